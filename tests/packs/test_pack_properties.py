@@ -20,8 +20,6 @@ from hypothesis import strategies as st
 import relpack
 from relpack import RelpackError
 from relpack.core import units
-from relpack.core.conforms import conforms
-from relpack.core.schema import _validator, _written_out
 
 SCALE = int(os.environ.get("RELPACK_FUZZ", "1"))  # raise it for a longer search
 WHOLE = tomllib.loads(Path(__file__).with_name("every-feature.toml").read_text(encoding="utf-8"))
@@ -158,13 +156,6 @@ def test_a_mutated_pack_is_checked_or_refused(tmp_path, changes, as_extension):
         registry = registry_with(tmp_path, *documents)
         for check in relpack.check_packs(registry=registry).packs:
             assert all(".toml" in problem for problem in check.problems)
-
-
-@fuzz(150)
-@given(st.lists(CHANGES, min_size=1, max_size=2))
-def test_the_quick_schema_check_agrees_with_jsonschema(changes):
-    document = mutated(changes)
-    assert not conforms(document, _written_out("pack")) or _validator("pack").is_valid(document)
 
 
 DIMENSIONS = ["time", "voltage", "current", "power", "capacitance", "temperature", "ratio", "failure rate", "length"]

@@ -130,4 +130,4 @@ def test_unknown_addresses(address, message):
 def test_a_valid_pack_loads_without_heavy_imports():
     code = "import sys, relpack; relpack.evaluate(standard='sr332', category='fuse'); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert {"jsonschema", "scipy", "matplotlib"} & set(loaded) == set()
+    assert {"scipy", "matplotlib"} & set(loaded) == set()

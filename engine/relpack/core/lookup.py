@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from relpack.core.conforms import is_number
 from relpack.core.errors import RelpackError, listing, suggestion
-from relpack.core.schema import as_toml
+from relpack.core.schema import as_toml, is_number
 from relpack.core.sources import Source
 from relpack.core.tomlfile import KeyPath
 from relpack.core.units import Floats

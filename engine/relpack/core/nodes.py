@@ -1,6 +1,5 @@
 """The parts of a parsed formula. Each runs on whole arrays; a choice is always one text."""
 
-import operator
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -22,14 +21,6 @@ _ORDERINGS: dict[str, Callable[[Any, Any], Any]] = {
     "==": lambda less, equal: equal,
     "!=": lambda less, equal: ~equal,
 }
-_UFUNCS: dict[Any, Any] = {
-    operator.add: np.add,
-    operator.sub: np.subtract,
-    operator.mul: np.multiply,
-    operator.truediv: np.divide,
-    operator.neg: np.negative,
-}
-_LARGE_ARRAY = 10_000
 _ZERO, _ONE, _NAN = np.float64(0), np.float64(1), np.float64(np.nan)
 
 
@@ -96,26 +87,12 @@ class Apply(Node):
     def __init__(self, operands: tuple[Node, ...], function: Callable[..., Any]) -> None:
         super().__init__(operands)
         self.function = function
-        self._ufunc = function if isinstance(function, np.ufunc) else _UFUNCS.get(function)
-        # Nothing else holds what another Apply returns, so its memory can take this one's result.
-        self._spare = next((index for index, each in enumerate(operands) if self._ufunc and type(each) is Apply), None)
 
     def run(self, run: "Run") -> Any:
         values = []
         for operand in self.operands:
             values.append(operand.run(run))
-        if self._ufunc and self._spare is not None and _holds_result(spare := values[self._spare], values):
-            return self._ufunc(*values, out=spare)
         return self.function(*values)
-
-
-def _holds_result(spare: Any, values: list[Any]) -> bool:
-    return (
-        type(spare) is np.ndarray
-        and spare.size >= _LARGE_ARRAY
-        and spare.dtype == np.result_type(*values) == np.float64
-        and all(np.shape(value) in ((), spare.shape) for value in values)
-    )
 
 
 class PluginCall(Node):

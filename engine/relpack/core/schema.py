@@ -7,7 +7,6 @@ from functools import cache
 from pkgutil import get_data
 from typing import TYPE_CHECKING, Any
 
-from relpack.core.conforms import conforms, is_number
 from relpack.core.errors import RelpackError, listing, nearest, suggestion
 from relpack.core.tomlfile import KeyPath, TomlFile
 from relpack.core.version import FORMAT, VERSION
@@ -42,6 +41,11 @@ class Fault:
     unknown_key: bool = False
     #: The key that an unknown one is probably a misspelling of.
     meant: str | None = None
+
+
+def is_number(value: Any) -> bool:
+    """Whether `value` is a finite number. TOML allows inf and nan, and JSON Schema's bounds would let nan through."""
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= 1e308
 
 
 @cache
@@ -143,8 +147,6 @@ def require_known_format(file: TomlFile) -> None:
 def schema_faults(file: TomlFile, name: str) -> list[Fault]:
     """Everything in a file that `schemas/NAME.schema.json` does not allow."""
     require_known_format(file)
-    if conforms(file.data, _written_out(name)):
-        return []
     try:
         errors = list(_validator(name).iter_errors(file.data))
     except (RecursionError, ValueError):  # jsonschema puts the value at fault into its own message
