@@ -8,12 +8,12 @@ from typing import Any
 import click
 import published
 
-from relpack.analyses.catalogue import PackContents, VariableEntry
+from relpack.analyses.packs.catalogue import PackContents, VariableEntry
 from relpack.api.packs import list_packs, show_pack
 from relpack.cli.main import cli
-from relpack.core import limits
-from relpack.core.glossary import GLOSSARY
-from relpack.core.registry import default_registry
+from relpack.core import size_limits
+from relpack.core.plugins.registry import default_registry
+from relpack.core.quantities.glossary import GLOSSARY
 from relpack.core.schema import load_schema
 
 FOLDER = Path(__file__).with_name("reference")
@@ -127,11 +127,11 @@ def file_keys() -> Iterator[str]:
         yield from table(["Key", "Meaning"], _keys(schema, schema.get("$defs", {}), "", set()))
 
 
-def size_limits() -> Iterator[str]:
+def limits_page() -> Iterator[str]:
     yield from ["# Limits", "", "Past one of these, input is refused at once, with exit status 2."]
-    source = Path(limits.__file__).read_text(encoding="utf-8")
+    source = Path(size_limits.__file__).read_text(encoding="utf-8")
     pairs = [(line.split(" = ")[0], line.partition("  # ")[2]) for line in source.splitlines() if " = " in line]
-    yield from table(["What", "Limit"], [(meaning, f"{getattr(limits, name):,}") for name, meaning in pairs])
+    yield from table(["What", "Limit"], [(meaning, f"{getattr(size_limits, name):,}") for name, meaning in pairs])
 
 
 def validation() -> Iterator[str]:
@@ -149,7 +149,7 @@ def pages() -> dict[str, str]:
         "categories": categories(packs),
         "packs": pack_pages(packs),
         "keys": file_keys(),
-        "limits": size_limits(),
+        "limits": limits_page(),
         "validation": validation(),
     }
     return {f"{name}.md": "\n".join([NOTICE, "", *lines, ""]) for name, lines in made.items()}

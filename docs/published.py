@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import relpack
-from relpack.core.registry import default_registry
+from relpack.core.plugins.registry import default_registry
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 Row = tuple[str, str, str, str]

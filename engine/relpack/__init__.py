@@ -4,16 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from relpack.core.errors import RelpackError
-from relpack.core.hooks import Reader, Writer, hookimpl
+from relpack.core.plugins.hooks import Reader, Writer, hookimpl
 from relpack.core.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from relpack.analyses.accelerate import Acceleration
-    from relpack.analyses.compare import Comparison
+    from relpack.analyses.accelerate.acceleration import Acceleration
     from relpack.analyses.derate.result import Derating
     from relpack.analyses.evaluate import Evaluation
     from relpack.analyses.fit.result import Fit, GroupedFit
-    from relpack.analyses.plan import Plan
+    from relpack.analyses.plan.planning import Plan
+    from relpack.analyses.predict.compare import Comparison
     from relpack.analyses.predict.result import Prediction
     from relpack.api.accelerate import accelerate
     from relpack.api.derate import derate
@@ -25,22 +25,22 @@ if TYPE_CHECKING:
     from relpack.api.report import write_report
     from relpack.cli.options import result_command, table_options
     from relpack.cli.terminal import format_table
-    from relpack.core.registry import Registry
-    from relpack.core.result import Result
+    from relpack.core.plugins.registry import Registry
     from relpack.inputs.table import TableOptions, read_table
+    from relpack.results.result import Result
 
 # Names load on first use, so that a command or a plugin pays only for what it needs.
 _HOMES = {
-    "Acceleration": "analyses.accelerate",
-    "Comparison": "analyses.compare",
+    "Acceleration": "analyses.accelerate.acceleration",
+    "Comparison": "analyses.predict.compare",
     "Derating": "analyses.derate.result",
     "Evaluation": "analyses.evaluate",
     "Fit": "analyses.fit.result",
     "GroupedFit": "analyses.fit.result",
-    "Plan": "analyses.plan",
+    "Plan": "analyses.plan.planning",
     "Prediction": "analyses.predict.result",
-    "Registry": "core.registry",
-    "Result": "core.result",
+    "Registry": "core.plugins.registry",
+    "Result": "results.result",
     "TableOptions": "inputs.table",
     "accelerate": "api.accelerate",
     "check_packs": "api.packs",

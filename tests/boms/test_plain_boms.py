@@ -78,7 +78,7 @@ def test_what_is_no_bom_is_refused(board, text, message):
 def test_recognition_is_not_loaded_when_every_line_has_a_category():
     code = (
         "import sys, relpack; relpack.predict({'ref': ['C1'], 'category': ['capacitor.film'], 'fit': [1]}, 'sr332');"
-        "print('relpack.inputs.bom.plain' in sys.modules, 'relpack.inputs.bom.recognise' in sys.modules)"
+        "print('relpack.inputs.bom.native' in sys.modules, 'relpack.inputs.bom.recognition.scoring' in sys.modules)"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.split() == ["True", "False"]

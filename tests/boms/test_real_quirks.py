@@ -3,7 +3,7 @@
 import pytest
 
 import relpack
-from relpack.core.registry import default_registry
+from relpack.core.plugins.registry import default_registry
 from relpack.inputs.bom import read_bom
 
 TWO_RESISTORS_AND_A_CAPACITOR = {

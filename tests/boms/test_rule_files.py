@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import relpack
-from relpack.core.registry import default_registry
+from relpack.core.plugins.registry import default_registry
 from relpack.core.tomlfile import TomlFile
 from relpack.inputs.bom import read_bom
-from relpack.inputs.bom.rulefiles import entries, file_problems
+from relpack.inputs.bom.recognition.rule_loader import entries, file_problems
 
 BUNDLED = default_registry().bom_rules()
 GB = {"environment": "GB"}

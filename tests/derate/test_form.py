@@ -150,7 +150,7 @@ def test_an_impossible_value_is_never_a_pass(derate):
 
 
 def test_a_search_that_does_not_converge_is_not_used(derate, monkeypatch):
-    monkeypatch.setattr("relpack.analyses.derate.rays._ROUNDS", 1)
+    monkeypatch.setattr("relpack.analyses.derate.solver.ray_search._ROUNDS", 1)
     conditions = {"temperature": normal(35, 8), "voltage": normal(10, 1)}
     result = derate(conditions, ["linear", "step"])
     assert (result.form.probability, result.form.converged, result.ok) == (None, False, False)

@@ -19,7 +19,7 @@ from hypothesis import strategies as st
 
 import relpack
 from relpack import RelpackError
-from relpack.core import units
+from relpack.core.quantities import units
 
 SCALE = int(os.environ.get("RELPACK_FUZZ", "1"))  # raise it for a longer search
 WHOLE = tomllib.loads(Path(__file__).with_name("every-feature.toml").read_text(encoding="utf-8"))

@@ -13,7 +13,7 @@ import click
 
 import relpack
 from relpack.cli.main import cli
-from relpack.core.hooks import Hooks
+from relpack.core.plugins.hooks import Hooks
 
 SNAPSHOT = Path(__file__).with_name("surface.txt")
 # The keys below these are the user's own names.

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from relpack import RelpackError, read_table
-from relpack.core.columns import Column
-from relpack.core.glossary import usual_measure
-from relpack.core.values import measure_of
+from relpack.core.quantities.glossary import usual_measure
+from relpack.core.quantities.values import measure_of
+from relpack.data.columns.column import Column
 
 HOURS, HUMIDITY = measure_of("h"), usual_measure("humidity")
 

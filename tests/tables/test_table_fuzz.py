@@ -10,11 +10,11 @@ from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from relpack import RelpackError
-from relpack.core.columns import Column
-from relpack.core.glossary import usual_measure
-from relpack.core.values import measure_of, read_value
+from relpack.core.quantities.glossary import usual_measure
+from relpack.core.quantities.values import measure_of, read_value
+from relpack.data.columns.column import Column
 from relpack.inputs.designators import expand, expand_column
-from relpack.inputs.table.delimited import read_delimited
+from relpack.inputs.table.formats.delimited import read_delimited
 
 seeded = settings(
     derandomize=True, max_examples=200, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 
 from relpack import RelpackError
-from relpack.core import limits
+from relpack.core import size_limits
 
 pytest.importorskip("resource")
 
@@ -44,11 +44,11 @@ def refusal(tmp_path):
 
 
 def test_file_size(refusal):
-    assert "larger than the limit" in refusal("a,b\n", limits.TABLE_BYTES + 1)
+    assert "larger than the limit" in refusal("a,b\n", size_limits.TABLE_BYTES + 1)
 
 
 def test_rows(refusal):
-    assert "rows; the limit is 20,000,000" in refusal("a,b\n" + "\n" * limits.TABLE_ROWS)
+    assert "rows; the limit is 20,000,000" in refusal("a,b\n" + "\n" * size_limits.TABLE_ROWS)
 
 
 def test_columns(refusal):
@@ -90,7 +90,7 @@ def test_unpacked_size(refusal, xlsx):
     buffer = io.BytesIO(xlsx(A=[["a"]]))
     with zipfile.ZipFile(buffer, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", b" " * 1000)
-        archive.getinfo("xl/padding.xml").file_size = limits.WORKBOOK_UNPACKED_BYTES
+        archive.getinfo("xl/padding.xml").file_size = size_limits.WORKBOOK_UNPACKED_BYTES
     assert "unpacks to more than the limit" in refusal(buffer.getvalue())
 
 
@@ -103,6 +103,6 @@ def test_an_understated_unpacked_size(refusal, xlsx):
 
 
 def test_xml_size(table, monkeypatch):
-    monkeypatch.setattr(limits, "XML_BYTES", 10)
+    monkeypatch.setattr(size_limits, "XML_BYTES", 10)
     with pytest.raises(RelpackError, match="limit for XML"):
         table("<export></export>")

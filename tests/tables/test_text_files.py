@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from relpack import RelpackError
-from relpack.core.glossary import usual_measure
-from relpack.core.values import measure_of
+from relpack.core.quantities.glossary import usual_measure
+from relpack.core.quantities.values import measure_of
 from relpack.inputs.table import decode
 
 HEAD = "ref,temperature (°C),time\n"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from relpack import RelpackError
-from relpack.core.columns import Column
+from relpack.data.columns.column import Column
 
 MOMENT = datetime(2024, 3, 15, 14, 30)
 

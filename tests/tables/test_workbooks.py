@@ -7,9 +7,9 @@ from types import SimpleNamespace
 import pytest
 
 from relpack import RelpackError, read_table
-from relpack.core.glossary import usual_measure
-from relpack.core.hooks import Reader
-from relpack.core.values import measure_of
+from relpack.core.plugins.hooks import Reader
+from relpack.core.quantities.glossary import usual_measure
+from relpack.core.quantities.values import measure_of
 
 HOURS, STRESS = measure_of("h"), usual_measure("voltage_stress")
 LIFE = [["time", "status"], [100, "F"], [250.5, "S"]]

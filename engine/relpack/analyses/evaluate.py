@@ -7,12 +7,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from relpack.analyses.working import Working, working
-from relpack.core.conditions import Subject, condition_names, is_single, read_conditions
 from relpack.core.errors import RelpackError
-from relpack.core.model import Binding, Variable
-from relpack.core.outcome import assumptions, distinct_notes, idle_input_notes, require_result, warning_notes
-from relpack.core.result import IF_PRESENT, NOT_IN_JSON, Result, credit
-from relpack.core.run import Given, Run
+from relpack.core.evaluation.model import Binding, Variable
+from relpack.core.evaluation.run import Given, Run
+from relpack.core.packs.diagnostics import assumptions, distinct_notes, idle_input_notes, require_result, warning_notes
+from relpack.core.plugins.conditions import Subject, condition_names, is_single, read_conditions
+from relpack.results.result import IF_PRESENT, NOT_IN_JSON, Result, credit
 
 Shape = tuple[int, ...]
 #: An array of choices: the distinct ones, and each entry's position among them.

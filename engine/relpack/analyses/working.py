@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from relpack.core.run import Run
+from relpack.core.evaluation.run import Run
+from relpack.core.quantities.units import convert
 from relpack.core.sources import Source
-from relpack.core.units import convert
 
 
 @dataclass(frozen=True)

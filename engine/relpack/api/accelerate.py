@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from relpack.analyses import accelerate as analysis
-from relpack.analyses.service_time import Durations, read_amount
+from relpack.analyses.accelerate import acceleration as analysis
+from relpack.analyses.accelerate.service_time import Durations, read_amount
 from relpack.api.arguments import require_mappings, require_text
-from relpack.core import units
-from relpack.core.conditions import find_subject, read_conditions
 from relpack.core.errors import RelpackError
-from relpack.core.registry import PathLike, Registry, registry_for
+from relpack.core.plugins.conditions import find_subject, read_conditions
+from relpack.core.plugins.registry import PathLike, Registry, registry_for
+from relpack.core.quantities import units
 
 if TYPE_CHECKING:
     from relpack.inputs.table import TableOptions
@@ -47,7 +47,7 @@ def accelerate(
     subject = find_subject(registry, model, standard, category)
     log = None
     if use_log is not None:
-        from relpack.inputs.use_log import read_use_log
+        from relpack.inputs.logs.reader import read_use_log
 
         analysis.require_life_model(subject.binding.model)
         log = read_use_log(

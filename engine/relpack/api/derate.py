@@ -7,11 +7,11 @@ from typing import Any
 from relpack.analyses.derate import derating
 from relpack.analyses.derate.result import Derating
 from relpack.api.predict import open_design
-from relpack.core import limits
-from relpack.core.conditions import is_single
+from relpack.core import size_limits
 from relpack.core.errors import RelpackError
-from relpack.core.registry import PathLike, Registry
-from relpack.core.values import read_probability
+from relpack.core.plugins.conditions import is_single
+from relpack.core.plugins.registry import PathLike, Registry
+from relpack.core.quantities.values import read_probability
 from relpack.inputs.table import TableOptions
 
 
@@ -46,7 +46,7 @@ def derate(
         bounds or {},
         optimize,
         None if target is None else read_probability(target, "--target"),
-        None if samples is None else _whole_number(samples, "--samples", limits.DERATE_SAMPLES),
+        None if samples is None else _whole_number(samples, "--samples", size_limits.DERATE_SAMPLES),
         _whole_number(seed, "--seed", 2**63),
         progress or (lambda step: None),
     )

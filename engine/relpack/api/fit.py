@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any, TypedDict, Unpack, overload
 
 from relpack.analyses.fit import fitting
-from relpack.analyses.fit.question import Options, Question
+from relpack.analyses.fit.request import Options, Question
 from relpack.analyses.fit.result import Fit, GroupedFit
 from relpack.api.arguments import several
-from relpack.core.conditions import Subject, find_subject
 from relpack.core.errors import RelpackError
-from relpack.core.registry import PathLike, Registry, registry_for
-from relpack.inputs.life_columns import EXPECTED_HEADERS
-from relpack.inputs.life_data import read_life_data
+from relpack.core.plugins.conditions import Subject, find_subject
+from relpack.core.plugins.registry import PathLike, Registry, registry_for
+from relpack.inputs.life.columns import EXPECTED_HEADERS
+from relpack.inputs.life.reader import read_life_data
 from relpack.inputs.table import TableOptions, read_table
 
 

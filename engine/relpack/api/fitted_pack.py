@@ -6,12 +6,12 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import tomli_w
 
-from relpack.analyses.examples import check_pack
 from relpack.analyses.fit.result import Fit, GroupedFit
-from relpack.analyses.fit.saving import pack_document, pack_name
+from relpack.analyses.fit.to_pack import pack_document, pack_name
+from relpack.analyses.packs.examples import check_pack
 from relpack.core.errors import RelpackError
 from relpack.core.files import write_file
-from relpack.core.registry import Registry
+from relpack.core.plugins.registry import Registry
 
 
 def name_for(path: Path, registry: Registry) -> str:

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from string import Template
 
-from relpack.analyses.catalogue import PackContents, PackEntry, PackList, describe_pack
-from relpack.analyses.examples import PackCheck, PackChecks, check_pack
+from relpack.analyses.packs.catalogue import PackContents, PackEntry, PackList, describe_pack
+from relpack.analyses.packs.examples import PackCheck, PackChecks, check_pack
 from relpack.core.errors import RelpackError
-from relpack.core.registry import PathLike, Registry, registry_for
-from relpack.core.result import credit
+from relpack.core.plugins.registry import PathLike, Registry, registry_for
+from relpack.results.result import credit
 
 _SCAFFOLD = Path(__file__).with_name("scaffold")
 

@@ -1,7 +1,7 @@
 """`relpack.plan`."""
 
-from relpack.analyses import plan as analysis
-from relpack.analyses.plan_request import read_request
+from relpack.analyses.plan import planning as analysis
+from relpack.analyses.plan.request import read_request
 
 
 def plan(

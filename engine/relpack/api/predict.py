@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from relpack.analyses import compare as comparison
+from relpack.analyses.predict import compare as comparison
 from relpack.analyses.predict import prediction
 from relpack.analyses.predict.result import Prediction
 from relpack.api.arguments import require_mappings, require_text, several
-from relpack.core.design import Design
 from relpack.core.errors import RelpackError
-from relpack.core.registry import PathLike, Registry, registry_for
-from relpack.inputs.design import read_design
+from relpack.core.plugins.registry import PathLike, Registry, registry_for
+from relpack.data.design import Design
+from relpack.inputs.design_file import read_design
 from relpack.inputs.table import TableOptions
 
 # Not a field of the design: results hold their design and can be pickled, and a registry's plugins can't be.

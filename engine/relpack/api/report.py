@@ -4,9 +4,9 @@ from pathlib import Path
 
 from relpack.core.errors import RelpackError, listing
 from relpack.core.files import write_file
-from relpack.core.hooks import Writer
-from relpack.core.registry import PathLike, Registry, registry_for
-from relpack.core.result import Result
+from relpack.core.plugins.hooks import Writer
+from relpack.core.plugins.registry import PathLike, Registry, registry_for
+from relpack.results.result import Result
 
 
 def find_writer(path: Path, registry: Registry | None = None) -> Writer:

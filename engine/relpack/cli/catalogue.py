@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from relpack.analyses.catalogue import CategoryEntry, ModelEntry, PackContents, VariableEntry
+from relpack.analyses.packs.catalogue import CategoryEntry, ModelEntry, PackContents, VariableEntry
 from relpack.cli.terminal import wrap
 
 #: Past so many categories, a whole pack's summary only names them, each under its model.

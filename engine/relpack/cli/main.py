@@ -31,7 +31,7 @@ _MODULES = {
 
 
 def _plugin_commands() -> dict[str, click.Command]:
-    from relpack.core.registry import default_registry
+    from relpack.core.plugins.registry import default_registry
 
     return {str(command.name): command for command in default_registry().commands()}
 
@@ -42,11 +42,11 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name in _MODULES:
-            command: click.Command = import_module(f"relpack.cli.{_MODULES[cmd_name]}").command
+            command: click.Command = import_module(f"relpack.cli.commands.{_MODULES[cmd_name]}").command
             return command
         if cmd_name in (commands := _plugin_commands()) or ctx.resilient_parsing:
             return commands.get(cmd_name)
-        from relpack.core.registry import default_registry
+        from relpack.core.plugins.registry import default_registry
 
         hint = suggestion(cmd_name, self.list_commands(ctx))
         raise RelpackError(f"No such command {cmd_name!r}. {hint}", *default_registry().warnings)

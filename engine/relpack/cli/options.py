@@ -13,7 +13,7 @@ import click
 from relpack.api.report import find_writer, write_report
 from relpack.cli.terminal import WIDTH, printable, wrap
 from relpack.core.errors import RelpackError
-from relpack.core.result import Result
+from relpack.results.result import Result
 
 R = TypeVar("R", bound=Result)
 Command = Callable[..., Any]

@@ -9,7 +9,7 @@ from relpack.cli.part_text import line_name, rate, share_of, short_refs
 from relpack.cli.prediction_notes import assumed_lines, limit_lines, requirement_lines, skipped_lines, unresolved_lines
 from relpack.cli.terminal import duration, format_table, number, percent, wrap
 from relpack.core.errors import counted, listing
-from relpack.core.units import HOURS_PER_YEAR
+from relpack.core.quantities.units import HOURS_PER_YEAR
 
 _MOST_LINES = 16
 

@@ -7,7 +7,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from relpack.core.units import HOURS_PER_YEAR
+from relpack.core.quantities.units import HOURS_PER_YEAR
 
 WIDTH = 80
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")

@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import tomli
 
-from relpack.core import limits
+from relpack.core import size_limits
 from relpack.core.errors import RelpackError
 from relpack.core.files import read_text
 
@@ -49,7 +49,7 @@ class TomlFile:
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        text = read_text(path, limits.TOML_BYTES).replace("\r\n", "\n").replace("\r", "\n")
+        text = read_text(path, size_limits.TOML_BYTES).replace("\r\n", "\n").replace("\r", "\n")
         try:
             return cls(str(path), tomli.loads(text), text, path)
         except tomli.TOMLDecodeError as error:

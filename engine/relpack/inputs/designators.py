@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from relpack.core import limits
+from relpack.core import size_limits
 from relpack.core.errors import RelpackError
-from relpack.core.packed import WIDEST, Indices, Packed
+from relpack.data.columns.string_array import WIDEST, Indices, Packed
 
 _TO = r"(?:\.{2,3}|[-~–—−‐‑…～〜])"
 _SEPARATORS = re.compile(r"[\s,;，、；]+")
@@ -21,7 +21,7 @@ _RANGE = re.compile(rf"(.*?[^\d])(\d{{1,18}}){_TO}(\1)?(\d{{1,18}})", re.IGNOREC
 _LETTER = re.compile(r"[^\W\d]")
 _LONGEST_RANGE = 80
 _IS_ODD = bytes(not (chr(byte).isascii() and chr(byte).isalnum()) and byte not in b"_,\n" for byte in range(256))
-_TOO_MANY = f"more than {limits.DESIGNATORS:,} designators are listed, which is the limit"
+_TOO_MANY = f"more than {size_limits.DESIGNATORS:,} designators are listed, which is the limit"
 
 
 class _Range(NamedTuple):
@@ -52,7 +52,7 @@ def expand(text: str) -> list[str]:
 def _runs(text: str) -> list[_Run]:
     text = _SPACED_RANGE.sub(lambda match: match[1] or "-", " ".join(text.split()))
     runs = [_range(word) or word for word in _SEPARATORS.split(text) if word.strip("-–—.")]
-    if _count(runs) > limits.DESIGNATORS:
+    if _count(runs) > size_limits.DESIGNATORS:
         raise RelpackError(_TOO_MANY)
     return runs
 
@@ -79,9 +79,9 @@ def _range(word: str) -> _Range | None:
     if not repeated and high <= low:
         return None
     low, high = sorted((low, high))
-    if high - low >= limits.DESIGNATOR_RANGE:
+    if high - low >= size_limits.DESIGNATOR_RANGE:
         raise RelpackError(
-            f"the range {word} holds {high - low + 1:,} designators; the limit is {limits.DESIGNATOR_RANGE:,}"
+            f"the range {word} holds {high - low + 1:,} designators; the limit is {size_limits.DESIGNATOR_RANGE:,}"
         )
     width = len(first) if first.startswith("0") else 0
     return _Range(prefix, range(low, high + 1), width)
@@ -103,7 +103,7 @@ def expand_column(texts: Sequence[str], place: Callable[[int], str] = lambda ind
         names, lines = _split("\n".join(refs))
     named = names.lengths > 0
     counts = np.bincount(lines[named], minlength=len(refs)).astype(np.int64)
-    if counts.sum() > limits.DESIGNATORS:
+    if counts.sum() > size_limits.DESIGNATORS:
         raise RelpackError(f"{place(len(refs) - 1)}: {_TOO_MANY}.")
     return Designators(refs, counts, _duplicates(names.take(named)))
 
@@ -135,7 +135,7 @@ def _expand_lines(texts: Sequence[str], lines: list[int], place: Callable[[int],
     for line in lines:
         try:
             runs.append(_runs(texts[line]))
-            if (total := total + _count(runs[-1])) > limits.DESIGNATORS:
+            if (total := total + _count(runs[-1])) > size_limits.DESIGNATORS:
                 raise RelpackError(_TOO_MANY)
         except RelpackError as error:
             raise RelpackError(f"{place(line)}: {error}.") from None

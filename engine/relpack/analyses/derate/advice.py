@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from relpack.analyses.derate.result import Derating, Move, PartIndex
 from relpack.core.errors import listing
-from relpack.core.units import show
+from relpack.core.quantities.units import show
 
 WORTH_SAYING = 1e-6
 _FEW_SAMPLES = 10

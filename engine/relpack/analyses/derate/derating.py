@@ -9,25 +9,25 @@ import numpy as np
 
 from relpack.analyses.derate import records
 from relpack.analyses.derate.advice import advise
-from relpack.analyses.derate.bound import form_probability
-from relpack.analyses.derate.cautions import cautions, misplaced_means, strays
-from relpack.analyses.derate.form import Indexes, find_indexes
-from relpack.analyses.derate.marginals import NO_STRESS
-from relpack.analyses.derate.optimize import Optimiser
-from relpack.analyses.derate.problem import Problem, build_problem
 from relpack.analyses.derate.result import Assumed, Derating, Form
-from relpack.analyses.derate.sampling import Cloud, Progress, sample, samples_for
 from relpack.analyses.derate.settings import Setting, find_name, move, name_settings
+from relpack.analyses.derate.solver.ditlevsen import form_probability
+from relpack.analyses.derate.solver.form import Indexes, find_indexes
+from relpack.analyses.derate.solver.marginals import NO_STRESS
+from relpack.analyses.derate.solver.optimize import Optimiser
+from relpack.analyses.derate.solver.problem import Problem, build_problem
+from relpack.analyses.derate.solver.sampling import Cloud, Progress, sample, samples_for
+from relpack.analyses.derate.solver.target import find_limits, trace_curves
 from relpack.analyses.derate.stresses import as_written
-from relpack.analyses.derate.target import find_limits, trace_curves
+from relpack.analyses.derate.warnings import cautions, misplaced_means, strays
+from relpack.analyses.study.assumptions import find_marks, model_warnings, setting_warnings
 from relpack.analyses.study.lives import find_life
-from relpack.analyses.study.notes import find_marks, model_warnings, setting_warnings
 from relpack.analyses.study.rating import steady_rates
 from relpack.analyses.study.study import Study, prepare
-from relpack.core.design import Design
 from relpack.core.errors import RelpackError, listing
-from relpack.core.registry import Registry
-from relpack.core.result import credit
+from relpack.core.plugins.registry import Registry
+from relpack.data.design import Design
+from relpack.results.result import credit
 
 _FEWEST_FAILURES = 10  # that the samples must expect at the target, to be its judge
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from scipy.special import ndtr
 
-from relpack.analyses.derate.form import Indexes
-from relpack.analyses.derate.marginals import NO_STRESS
-from relpack.analyses.derate.problem import Problem
 from relpack.analyses.derate.result import Omission, PartIndex, StressSummary
+from relpack.analyses.derate.solver.form import Indexes
+from relpack.analyses.derate.solver.marginals import NO_STRESS
+from relpack.analyses.derate.solver.problem import Problem
 from relpack.analyses.study.study import Study
 
 

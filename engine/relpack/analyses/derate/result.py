@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
-from relpack.core.design import Mission
-from relpack.core.result import IF_PRESENT, Result
+from relpack.data.design import Mission
+from relpack.results.result import IF_PRESENT, Result
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from relpack.analyses.study.layers import Layer, Stack
-from relpack.analyses.study.stacking import Rank
+from relpack.analyses.study.settings.precedence import Rank
+from relpack.analyses.study.settings.stack import Layer, Stack
 from relpack.analyses.study.study import Study
-from relpack.core.design import LABEL_KEYS, PART_KEYS, Distribution, Stated
 from relpack.core.errors import RelpackError, suggestion
-from relpack.core.values import split_value
+from relpack.core.quantities.values import split_value
+from relpack.data.design import LABEL_KEYS, PART_KEYS, Distribution, Stated
 
 _NOT_INPUTS = {*PART_KEYS, *LABEL_KEYS}
 

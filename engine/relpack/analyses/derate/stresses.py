@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from relpack.analyses.derate.settings import Setting, find_name
-from relpack.core import units
-from relpack.core.design import Correlation, Distribution
 from relpack.core.errors import RelpackError, listing
-from relpack.core.model import Variable
-from relpack.core.units import Floats, Unit
-from relpack.core.values import Measure, read_value, require_one_unit, split_value
+from relpack.core.evaluation.model import Variable
+from relpack.core.quantities import units
+from relpack.core.quantities.units import Floats, Unit
+from relpack.core.quantities.values import Measure, read_value, require_one_unit, split_value
+from relpack.data.design import Correlation, Distribution
 
 _COV = Measure(units.PERCENT, low=0.0)
 

@@ -10,19 +10,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from relpack.analyses.fit.bounds import Bounds, Spans
-from relpack.analyses.fit.estimate import Estimate, from_coefficient
-from relpack.analyses.fit.forms import LOG, PLAIN, RECIPROCAL, reached
-from relpack.analyses.fit.law import Conditions, Runs
-from relpack.analyses.fit.question import Question, stated_value
+from relpack.analyses.fit.labels import in_user_unit, label
+from relpack.analyses.fit.request import Question, stated_value
+from relpack.analyses.fit.solver.bounds import Bounds, Spans
+from relpack.analyses.fit.solver.estimate import Estimate, from_coefficient
+from relpack.analyses.fit.solver.law import Conditions, Runs
+from relpack.analyses.fit.solver.linear_terms import LOG, PLAIN, RECIPROCAL, reached
 from relpack.analyses.fit.validity import MOST_LEVELS, Validity, check_validity, log_scale_and_sigma
-from relpack.analyses.fit.wording import in_user_unit, label
-from relpack.core.lifedata import LifeData
-from relpack.core.packed import groups
-from relpack.core.result import IF_PRESENT
-from relpack.core.run import Run
-from relpack.core.units import Floats
-from relpack.core.values import Measure
+from relpack.core.evaluation.run import Run
+from relpack.core.quantities.units import Floats
+from relpack.core.quantities.values import Measure
+from relpack.data.columns.string_array import groups
+from relpack.data.life_data import LifeData
+from relpack.results.result import IF_PRESENT
 
 B_LIVES = {"B1": 0.01, "B5": 0.05, "B10": 0.1, "B50": 0.5}
 _PURE = Measure()

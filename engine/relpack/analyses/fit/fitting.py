@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from relpack.analyses.fit.distributions import Distribution
-from relpack.analyses.fit.estimate import Estimate, Undetermined, estimate
 from relpack.analyses.fit.findings import Findings
-from relpack.analyses.fit.newton import NO_CURVES
-from relpack.analyses.fit.question import Question, stated_value
+from relpack.analyses.fit.request import Question, stated_value
 from relpack.analyses.fit.result import Candidate, Fit, GroupedFit
+from relpack.analyses.fit.solver.estimate import Estimate, Undetermined, estimate
+from relpack.analyses.fit.solver.newton import NO_CURVES
+from relpack.analyses.life_distributions import Distribution
 from relpack.core.errors import RelpackError, listing
-from relpack.core.lifedata import LifeData
-from relpack.core.outcome import missing_message, stated_reason
-from relpack.core.result import Result, credit
+from relpack.core.packs.diagnostics import missing_message, stated_reason
+from relpack.data.life_data import LifeData
+from relpack.results.result import Result, credit
 
 
 def _findings(question: Question, data: LifeData, distribution: Distribution) -> Findings:

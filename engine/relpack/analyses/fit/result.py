@@ -6,13 +6,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from relpack.analyses.fit import cautions, drawing
+from relpack.analyses.fit import plot_data
+from relpack.analyses.fit import warnings as fit_warnings
 from relpack.analyses.fit.findings import Bounded, Findings, Level, Parameter, Reliability
-from relpack.analyses.fit.plots import LifeStressCurve, ProbabilitySeries, Residuals
+from relpack.analyses.fit.labels import shown_conditions
+from relpack.analyses.fit.plot_records import LifeStressCurve, ProbabilitySeries, Residuals
 from relpack.analyses.fit.validity import Hypothesis
-from relpack.analyses.fit.wording import shown_conditions
-from relpack.core.result import IF_PRESENT, Result
-from relpack.core.units import Floats
+from relpack.core.quantities.units import Floats
+from relpack.results.result import IF_PRESENT, Result
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Fit(_LateWarnings):
     _findings: Findings = field(repr=False)
 
     def _further_warnings(self) -> list[str]:
-        return list(cautions.cautions(self._findings, self.parameters))
+        return list(fit_warnings.cautions(self._findings, self.parameters))
 
     @property
     def use(self) -> dict[str, str] | None:
@@ -113,7 +114,7 @@ class Fit(_LateWarnings):
 
     @property
     def assumed(self) -> dict[str, str]:
-        return cautions.assumed(self._findings)
+        return fit_warnings.assumed(self._findings)
 
     @property
     def stresses(self) -> list[str]:
@@ -129,18 +130,18 @@ class Fit(_LateWarnings):
     def probability_plot(self) -> list[ProbabilitySeries]:
         """A series for each level, and last, one with no points for the use conditions."""
         with np.errstate(all="ignore"):
-            return drawing.probability_plot(self._findings)
+            return plot_data.probability_plot(self._findings)
 
     @cached_property
     def life_stress(self) -> list[LifeStressCurve]:
         """A curve for each stress that varied, reaching to its use value."""
         with np.errstate(all="ignore"):
-            return drawing.life_stress(self._findings)
+            return plot_data.life_stress(self._findings)
 
     @cached_property
     def residuals(self) -> Residuals:
         with np.errstate(all="ignore"):
-            return drawing.residuals(self._findings)
+            return plot_data.residuals(self._findings)
 
 
 @dataclass(kw_only=True, eq=False)

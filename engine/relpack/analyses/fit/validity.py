@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from relpack.analyses.fit.distributions import chi_square_tail
-from relpack.analyses.fit.estimate import Estimate
-from relpack.analyses.fit.law import constant_law
-from relpack.analyses.fit.likelihood import Likelihood, Observations
-from relpack.analyses.fit.newton import NO_CURVES, by_plain_steps, maximise
+from relpack.analyses.fit.solver.estimate import Estimate
+from relpack.analyses.fit.solver.law import constant_law
+from relpack.analyses.fit.solver.likelihood import Likelihood, Observations
+from relpack.analyses.fit.solver.newton import NO_CURVES, by_plain_steps, maximise
+from relpack.analyses.life_distributions import chi_square_tail
 from relpack.core.errors import counted, listing
-from relpack.core.lifedata import LifeData
-from relpack.core.units import Floats
+from relpack.core.quantities.units import Floats
+from relpack.data.life_data import LifeData
 
 SIGNIFICANCE = 0.05
 #: With more levels than this, the stress is a measurement of each unit rather than a setting.

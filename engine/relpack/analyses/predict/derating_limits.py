@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from relpack.analyses.study.layers import Indices
 from relpack.analyses.study.rating import Batch, run_batches
+from relpack.analyses.study.settings.stack import Indices
 from relpack.analyses.study.study import Study
 from relpack.core.errors import RelpackError
-from relpack.core.model import Binding
-from relpack.core.outcome import assumptions
-from relpack.core.pack import Pack
+from relpack.core.evaluation.model import Binding
+from relpack.core.packs.diagnostics import assumptions
+from relpack.core.packs.pack import Pack
 
 _ROUNDING = 1e-9
 

@@ -9,27 +9,27 @@ from typing import Any
 import numpy as np
 
 from relpack.analyses.predict import records
-from relpack.analyses.predict.cautions import idle_rule_warnings, lifeless_warnings, require_possible
 from relpack.analyses.predict.derating_limits import LimitCheck, check_limits
-from relpack.analyses.predict.ledger import Ledger
+from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.result import OPERATING_TIME, Prediction, reliability_points
 from relpack.analyses.predict.sweep import mtbf_hours, sweep, sweep_values
+from relpack.analyses.predict.warnings import idle_rule_warnings, lifeless_warnings, require_possible
+from relpack.analyses.study.assumptions import find_marks, model_warnings, setting_warnings
 from relpack.analyses.study.lives import Life, find_life
-from relpack.analyses.study.notes import find_marks, model_warnings, setting_warnings
 from relpack.analyses.study.rating import Rates, steady_rates
 from relpack.analyses.study.study import Study, prepare
 from relpack.analyses.study.survival import Survival
-from relpack.core.design import Design
 from relpack.core.errors import RelpackError, listing
-from relpack.core.glossary import GLOSSARY
-from relpack.core.lookup import BandTable
-from relpack.core.model import Variable
-from relpack.core.outcome import how_to_give
-from relpack.core.pack import Pack
-from relpack.core.registry import Registry
-from relpack.core.result import credit
-from relpack.core.units import HOURS_PER_YEAR
-from relpack.core.values import measure_of, read_value
+from relpack.core.evaluation.model import Variable
+from relpack.core.formulas.lookup_tables import BandTable
+from relpack.core.packs.diagnostics import how_to_give
+from relpack.core.packs.pack import Pack
+from relpack.core.plugins.registry import Registry
+from relpack.core.quantities.glossary import GLOSSARY
+from relpack.core.quantities.units import HOURS_PER_YEAR
+from relpack.core.quantities.values import measure_of, read_value
+from relpack.data.design import Design
+from relpack.results.result import credit
 
 _USUAL_YEARS = (1, 5, 10)
 _SOONEST = 8

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from relpack.analyses.working import Working
-from relpack.core.result import IF_PRESENT
+from relpack.results.result import IF_PRESENT
 
 
 @dataclass(frozen=True)

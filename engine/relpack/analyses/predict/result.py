@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from relpack.analyses.predict import records
 from relpack.analyses.predict.derating_limits import Margin, Unchecked
-from relpack.analyses.predict.ledger import Ledger
+from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.sweep import Sweep, shifted_totals
 from relpack.analyses.study.survival import Survival
-from relpack.core.design import Mission
 from relpack.core.errors import RelpackError
-from relpack.core.result import IF_PRESENT, NOT_IN_JSON, Result
-from relpack.core.units import HOUR, KELVIN, Floats
-from relpack.core.values import Measure, read_array
+from relpack.core.quantities.units import HOUR, KELVIN, Floats
+from relpack.core.quantities.values import Measure, read_array
+from relpack.data.design import Mission
+from relpack.results.result import IF_PRESENT, NOT_IN_JSON, Result
 
 OPERATING_TIME = Measure(HOUR, low=0.0)
 _SHIFT = Measure(KELVIN, difference=True)

@@ -8,17 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relpack.analyses.predict.ledger import Ledger
+from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.prediction import Request, lacking_everywhere, predict, standards
 from relpack.analyses.study.rating import steady_rates
 from relpack.analyses.study.study import prepare
-from relpack.core.design import Design
 from relpack.core.errors import RelpackError, counted, listing
-from relpack.core.formula import Formula
-from relpack.core.glossary import GLOSSARY
-from relpack.core.model import Variable
-from relpack.core.registry import Registry
+from relpack.core.evaluation.model import Variable
+from relpack.core.formulas.parser import Formula
+from relpack.core.plugins.registry import Registry
+from relpack.core.quantities.glossary import GLOSSARY
 from relpack.core.version import FORMAT
+from relpack.data.design import Design
 
 _MOST_RULES = 300
 _IDENTIFYING = ("part_number", "value", "description", "footprint")

@@ -8,19 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from relpack.analyses.study.layers import Layer
 from relpack.analyses.study.rating import OWN_RATE, Rates, run_batches
-from relpack.analyses.study.stacking import Rank
+from relpack.analyses.study.settings.precedence import Rank
+from relpack.analyses.study.settings.stack import Layer
 from relpack.analyses.study.study import Study
-from relpack.core import limits, units
-from relpack.core.conditions import known_name
-from relpack.core.design import Stated
+from relpack.core import size_limits
 from relpack.core.errors import RelpackError, counted
-from relpack.core.model import Variable
-from relpack.core.outcome import bad_rows, warning_notes
-from relpack.core.run import Given, Run
-from relpack.core.units import Floats
-from relpack.core.values import split_value
+from relpack.core.evaluation.model import Variable
+from relpack.core.evaluation.run import Given, Run
+from relpack.core.packs.diagnostics import bad_rows, warning_notes
+from relpack.core.plugins.conditions import known_name
+from relpack.core.quantities import units
+from relpack.core.quantities.units import Floats
+from relpack.core.quantities.values import split_value
+from relpack.data.design import Stated
 
 _ABOUT_POINTS = 12
 
@@ -61,8 +62,10 @@ def sweep_values(name: str, written: str | Sequence[Any]) -> list[Any]:
     except RelpackError as error:
         raise RelpackError(f"--sweep {name}={written}: {error}. Write LOW..HIGH or LOW..HIGH:STEP.") from None
     step = steps[0] if steps else _round_step((high - low) / _ABOUT_POINTS)
-    if (high - low) / step > limits.SWEEP_POINTS:
-        raise RelpackError(f"--sweep {name}={written}: more than {limits.SWEEP_POINTS:,} points. Take a larger step.")
+    if (high - low) / step > size_limits.SWEEP_POINTS:
+        raise RelpackError(
+            f"--sweep {name}={written}: more than {size_limits.SWEEP_POINTS:,} points. Take a larger step."
+        )
     return [f"{value:.12g} {unit}".strip() for value in [*np.arange(low, high - step * 1e-9, step), high]]
 
 

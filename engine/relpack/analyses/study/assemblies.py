@@ -8,12 +8,12 @@ from unicodedata import normalize
 
 import numpy as np
 
-from relpack.analyses.study.layers import NOWHERE, Indices, Layer, split_by
-from relpack.analyses.study.stacking import Rank
-from relpack.core import limits
-from relpack.core.design import Assembly
+from relpack.analyses.study.settings.precedence import Rank
+from relpack.analyses.study.settings.stack import NOWHERE, Indices, Layer, split_by
+from relpack.core import size_limits
 from relpack.core.errors import RelpackError, nearest, suggestion
-from relpack.core.units import Floats
+from relpack.core.quantities.units import Floats
+from relpack.data.design import Assembly
 
 _CLOSE_NAME = 0.85
 _MOST_PAIRS = 50_000
@@ -117,10 +117,12 @@ def build_tree(declared: list[Assembly], names: list[str], codes: Indices, warni
                 raise RelpackError(f"{assembly.place}: parent: no assembly is named {assembly.parent!r}. {hint}")
             holder = _parent_in_name(name, known) if assembly.parent is None else assembly.parent
             parent = (
-                place(spelt.get(_key(holder), holder), (*inside, name)) if len(inside) <= limits.ASSEMBLY_DEPTH else 0
+                place(spelt.get(_key(holder), holder), (*inside, name))
+                if len(inside) <= size_limits.ASSEMBLY_DEPTH
+                else 0
             )
-            if max(len(inside), depths[parent]) >= limits.ASSEMBLY_DEPTH:
-                raise RelpackError(f"{assembly.place}: assemblies nest more than {limits.ASSEMBLY_DEPTH} deep.")
+            if max(len(inside), depths[parent]) >= size_limits.ASSEMBLY_DEPTH:
+                raise RelpackError(f"{assembly.place}: assemblies nest more than {size_limits.ASSEMBLY_DEPTH} deep.")
             places[_key(name)] = len(assemblies)
             assemblies.append(replace(assembly, parent=assemblies[parent].name or None))
             parents.append(parent)

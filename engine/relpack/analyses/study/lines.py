@@ -7,10 +7,10 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from relpack.analyses.study.layers import NOWHERE, Indices
-from relpack.analyses.study.patterns import TextIndex
-from relpack.core.design import Design
+from relpack.analyses.study.settings.patterns import TextIndex
+from relpack.analyses.study.settings.stack import NOWHERE, Indices
 from relpack.core.errors import RelpackError, listing
+from relpack.data.design import Design
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from relpack.analyses.study.layers import NOWHERE, Indices, Layer, Stack
+from relpack.analyses.study.settings.stack import NOWHERE, Indices, Layer, Stack
 from relpack.analyses.study.study import Study
-from relpack.core.design import Phase
 from relpack.core.errors import RelpackError
-from relpack.core.model import Binding, Variable
-from relpack.core.outcome import bad_result_message, bad_rows, how_to_give, stated_reason
-from relpack.core.pack import Match
-from relpack.core.run import Run
-from relpack.core.units import FIT, Floats
-from relpack.core.values import Measure
+from relpack.core.evaluation.model import Binding, Variable
+from relpack.core.evaluation.run import Run
+from relpack.core.packs.diagnostics import bad_result_message, bad_rows, how_to_give, stated_reason
+from relpack.core.packs.pack import Match
+from relpack.core.quantities.units import FIT, Floats
+from relpack.core.quantities.values import Measure
+from relpack.data.design import Phase
 
 OWN_RATE = Variable("fit", measure=Measure(FIT, low=0.0))
 

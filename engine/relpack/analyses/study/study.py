@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 
 from relpack.analyses.study.assemblies import Tree, build_tree
-from relpack.analyses.study.keys import Keys
-from relpack.analyses.study.layers import Indices, Layer, Stack, split_by
 from relpack.analyses.study.lines import Lines, join_lines
-from relpack.analyses.study.stacking import Rank, part_stack
+from relpack.analyses.study.settings.check_keys import Keys
+from relpack.analyses.study.settings.precedence import Rank, part_stack
+from relpack.analyses.study.settings.stack import Indices, Layer, Stack, split_by
 from relpack.analyses.study.wearout import Mechanism, find_mechanisms, with_distributions
-from relpack.core.conditions import is_single
-from relpack.core.design import LABEL_KEYS, Design, Phase, Stated
 from relpack.core.errors import RelpackError
-from relpack.core.pack import Pack
-from relpack.core.registry import Registry
+from relpack.core.packs.pack import Pack
+from relpack.core.plugins.conditions import is_single
+from relpack.core.plugins.registry import Registry
+from relpack.data.design import LABEL_KEYS, Design, Phase, Stated
 
 _NO = ("false", "no", "n", "0")
 _YES = ("true", "yes", "y", "1", "x")

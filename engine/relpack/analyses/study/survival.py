@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from relpack.analyses.study.assemblies import Tree
-from relpack.analyses.study.layers import Indices
-from relpack.core.lookup import BandTable
-from relpack.core.units import Floats
+from relpack.analyses.study.settings.stack import Indices
+from relpack.core.formulas.lookup_tables import BandTable
+from relpack.core.quantities.units import Floats
 
 _LOG_HOURS = (-60.0, 120.0)  # the times that a search looks between
 _BISECTIONS = 60

@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 import tomli
 
-from relpack.analyses.study.layers import Cells, Indices, Layer, Stack, split_by
-from relpack.analyses.study.stacking import Rank
-from relpack.core.conditions import find_subject, known_name
-from relpack.core.design import Mission, Stated
+from relpack.analyses.study.settings.precedence import Rank
+from relpack.analyses.study.settings.stack import Cells, Indices, Layer, Stack, split_by
 from relpack.core.errors import RelpackError, listing
-from relpack.core.model import Binding, Variable
-from relpack.core.registry import Registry
-from relpack.core.units import Floats
-from relpack.core.values import choice_text, measure_of
+from relpack.core.evaluation.model import Binding, Variable
+from relpack.core.plugins.conditions import find_subject, known_name
+from relpack.core.plugins.registry import Registry
+from relpack.core.quantities.units import Floats
+from relpack.core.quantities.values import choice_text, measure_of
+from relpack.data.design import Mission, Stated
 
 _OWN_KEYS = ("model", "standard", "category")
 _SPREADS = {"weibull": "shape", "lognormal": "sigma"}

@@ -6,17 +6,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from relpack.core.errors import RelpackError, listing
-from relpack.core.parts import Bom
-from relpack.inputs.bom.dialect import WORDING, Dialect, load_dialect
-from relpack.inputs.bom.layout import Layout, find_layout, is_export
-from relpack.inputs.bom.naming import stated_name
-from relpack.inputs.bom.plain import lines_without_category, read_plain
-from relpack.inputs.bom.rulefiles import RuleFiles, versions
+from relpack.data.bom import Bom
+from relpack.inputs.bom.columns.naming import stated_name
+from relpack.inputs.bom.columns.roles import Layout, find_layout, is_export
+from relpack.inputs.bom.columns.vocabulary import WORDING, Dialect, load_dialect
+from relpack.inputs.bom.native import lines_without_category, read_plain
+from relpack.inputs.bom.recognition.rule_loader import RuleFiles, versions
 from relpack.inputs.bom.sheets import export_table, find_sheet
 from relpack.inputs.table import Table, TableOptions, make_table, read_table
 
 if TYPE_CHECKING:
-    from relpack.core.registry import Registry
+    from relpack.core.plugins.registry import Registry
 
 __all__ = ["read_bom"]
 
@@ -39,7 +39,7 @@ def read_bom(
     layout = find_layout(table, dialect)
     _require_parts(table, layout)
     if is_export(layout, registry.categories, any(map(stated_name, table.columns))):
-        from relpack.inputs.bom.export import read_export
+        from relpack.inputs.bom.cad_export import read_export
 
         if sections is None:
             table, sections = export_table(sheet, dialect, options)
@@ -63,7 +63,7 @@ def _require_parts(table: Table, layout: Layout) -> None:
 def _read_ours(table: Table, layout: Layout, dialect: Dialect, files: RuleFiles) -> Bom:
     bom, layout = read_plain(table, layout, dialect)
     if lacking := lines_without_category(bom):
-        from relpack.inputs.bom.inference import infer_lines
+        from relpack.inputs.bom.recognition.inference import infer_lines
 
         infer_lines(bom, lacking, layout, dialect, files)
     return bom

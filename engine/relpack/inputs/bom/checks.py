@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from relpack.core.errors import counted, listing
-from relpack.core.parts import Bom
+from relpack.data.bom import Bom
 from relpack.inputs.designators import expand_column
 
 _MOST_LINES = 5

@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from relpack.core.errors import RelpackError, counted, listing
-from relpack.inputs.bom.aligned import read_aligned
-from relpack.inputs.bom.dialect import Dialect, squash
-from relpack.inputs.bom.layout import looks_like_designators
-from relpack.inputs.bom.listed import read_listed
-from relpack.inputs.bom.quotes import read_loosely_quoted, unwrapped
+from relpack.inputs.bom.columns.roles import looks_like_designators
+from relpack.inputs.bom.columns.vocabulary import Dialect, squash
+from relpack.inputs.bom.formats.bad_quotes import read_loosely_quoted, unwrapped
+from relpack.inputs.bom.formats.fixed_width import read_aligned
+from relpack.inputs.bom.formats.free_text import read_listed
 from relpack.inputs.readers import read_by_content
 from relpack.inputs.table import Grid, Table, TableOptions, find_header, make_table, read_sheets
 
 if TYPE_CHECKING:
-    from relpack.core.registry import Registry
+    from relpack.core.plugins.registry import Registry
 
 _SEARCHED_ROWS = 200
 _NAMES = frozenset({"designator", "maybe_designator"})

@@ -1,11 +1,11 @@
 """The one table reader, which serves every input."""
 
 from relpack.core.encoding import decode
+from relpack.inputs.table.from_grid import make_table
 from relpack.inputs.table.grid import Grid
-from relpack.inputs.table.header import find_header
-from relpack.inputs.table.layout import make_table
+from relpack.inputs.table.header_row import find_header
 from relpack.inputs.table.options import TableOptions
-from relpack.inputs.table.sources import choose_sheet, read_sheets, read_table
+from relpack.inputs.table.reader import choose_sheet, read_sheets, read_table
 from relpack.inputs.table.table import Table
 
 __all__ = [

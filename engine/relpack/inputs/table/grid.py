@@ -7,10 +7,10 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import NDArray
 
-from relpack.core import limits
-from relpack.core.columns import cell_text
+from relpack.core import size_limits
 from relpack.core.errors import RelpackError
-from relpack.core.packed import Bools, Indices, Packed
+from relpack.data.columns.column import cell_text
+from relpack.data.columns.string_array import Bools, Indices, Packed
 
 
 class Grid(Sequence[list[Any]]):
@@ -115,11 +115,11 @@ class Grid(Sequence[list[Any]]):
 
 
 def require_cells(origin: str, count: int) -> None:
-    if count > limits.TABLE_CELLS:
-        raise RelpackError(f"{origin} has more cells than the limit, {limits.TABLE_CELLS:,}.")
+    if count > size_limits.TABLE_CELLS:
+        raise RelpackError(f"{origin} has more cells than the limit, {size_limits.TABLE_CELLS:,}.")
 
 
 def require_size(origin: str, rows: int, columns: int) -> None:
-    for count, most, noun in ((rows, limits.TABLE_ROWS, "rows"), (columns, limits.TABLE_COLUMNS, "columns")):
+    for count, most, noun in ((rows, size_limits.TABLE_ROWS, "rows"), (columns, size_limits.TABLE_COLUMNS, "columns")):
         if count > most:
             raise RelpackError(f"{origin} has {count:,} {noun}; the limit is {most:,}.")

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-from relpack.core.columns import Column
 from relpack.core.errors import RelpackError, listing
-from relpack.core.glossary import SPELLINGS
-from relpack.core.headers import fold, split_header
+from relpack.core.quantities.glossary import SPELLINGS
+from relpack.data.columns.column import Column
+from relpack.data.columns.headers import fold, split_header
 
 
 @lru_cache(maxsize=4096)

@@ -1,0 +1,1 @@
+"""Acceleration factors between a test and use."""

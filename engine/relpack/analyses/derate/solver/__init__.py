@@ -1,0 +1,1 @@
+"""The numerical methods of a derating study: FORM, sampling and optimisation."""

@@ -1,0 +1,187 @@
+"""Each part's cumulative hazard at the end of the mission, as a function of the stresses."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from relpack.analyses.derate.solver.marginals import NO_STRESS
+from relpack.analyses.study.settings.stack import NOWHERE, Indices
+from relpack.core.evaluation.model import Binding
+from relpack.core.evaluation.run import Given, Run
+from relpack.core.quantities.units import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Feed:
+    """A numeric input of a term: for each of its entries, `offset + scale * stress`."""
+
+    name: str
+    rank: int
+    stress: Indices
+    scale: Floats
+    offset: Floats
+
+    def take(self, at: Indices) -> "Feed":
+        return Feed(self.name, self.rank, self.stress[at], self.scale[at], self.offset[at])
+
+    @cached_property
+    def condensed(self) -> "Feed":
+        """With one entry, where all are alike: a model then works out what depends on it only once."""
+        columns = (self.stress, self.scale, self.offset)
+        alike = len(self.stress) > 1 and all(column.min() == column.max() for column in columns)
+        return self.take(np.zeros(1, np.intp)) if alike else self
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """One model in one phase. It adds `weight * rate`, or `weight / life`, to the damage of its `entries`."""
+
+    binding: Binding
+    weight: float
+    entries: Indices
+    choices: dict[str, Given]
+    random: list[Feed]
+    steady: list[Feed]
+
+    def take(self, at: Indices, entries: Indices) -> "Term":
+        random, steady = ([feed.take(at) for feed in feeds] for feeds in (self.random, self.steady))
+        return replace(self, entries=entries, random=random, steady=steady)
+
+    @cached_property
+    def _constants(self) -> dict[str, Given]:
+        columns = {feed.name: (feed.condensed.offset, feed.rank) for feed in self.steady}
+        return self.choices | {
+            name: Given(column[:, None] if len(column) > 1 else float(column[0]), rank=rank)
+            for name, (column, rank) in columns.items()
+        }
+
+    def run(self, inputs: list[Floats]) -> Run:
+        """`inputs` are those of the random feeds, with a column for each point."""
+        given = {feed.name: Given(value, rank=feed.rank) for feed, value in zip(self.random, inputs, strict=True)}
+        return Run(self.binding, self._constants | given)
+
+    def damage(self, inputs: list[Floats]) -> Any:
+        """NaN where the model has no value."""
+        result = self.run(inputs).result
+        result = np.where(result >= 0, result, np.nan)
+        return self.weight / result if self.binding.model.kind == "life" else self.weight * result
+
+
+class _Wiring:
+    """Converts stresses to every term's random inputs in one step. `rows` say where each feed finds its stresses."""
+
+    def __init__(self, feeds: list[list[Feed]], rows: list[Indices]) -> None:
+        flat = [feed for some in feeds for feed in some]
+        self._rows = np.concatenate([np.zeros(0, np.intp), *rows])
+        self._scale = np.concatenate([[], *(feed.scale for feed in flat)])[:, None]
+        self._offset = np.concatenate([[], *(feed.offset for feed in flat)])[:, None]
+        ends = accumulate(map(len, rows))
+        self._spans = [[slice((end := next(ends)) - len(feed.stress), end) for feed in some] for some in feeds]
+
+    def inputs(self, values: Floats, places: Indices | None = None) -> list[list[Floats]]:
+        converted = values[self._rows if places is None else places[self._rows]]
+        converted *= self._scale
+        converted += self._offset
+        return [[converted[span] for span in spans] for spans in self._spans]
+
+
+@dataclass(frozen=True, eq=False)
+class Hazards:
+    """A row is one part of a line, and an entry one way in which it fails; a row's entries stand together.
+
+    An entry's damage is time over life, summed over the phases; `base` is what no stress moves. A steady rate is a
+    Weibull entry of shape 1. `slots` has the stresses of each row down a column, filled up with NO_STRESS.
+    """
+
+    row_of: Indices
+    base: Floats
+    spread: Floats
+    lognormal: np.typing.NDArray[np.bool_]
+    terms: list[Term]
+    slots: Indices
+
+    def __len__(self) -> int:
+        return int(self.slots.shape[1])
+
+    @cached_property
+    def _starts(self) -> Indices:
+        return np.searchsorted(self.row_of, np.arange(len(self) + 1))
+
+    @cached_property
+    def _by_stress(self) -> _Wiring:
+        feeds = [[feed.condensed for feed in term.random] for term in self.terms]
+        return _Wiring(feeds, [feed.stress for some in feeds for feed in some])
+
+    @cached_property
+    def _by_cell(self) -> _Wiring:
+        cells = []
+        for term in self.terms:
+            rows = self.row_of[term.entries]
+            slots = self.slots[:, rows]
+            cells += [(slots == feed.stress).argmax(axis=0) * len(self) + rows for feed in term.random]
+        return _Wiring([term.random for term in self.terms], cells)
+
+    def touched_by(self, stress: int) -> Indices:
+        return np.flatnonzero((self.slots == stress).any(axis=0))
+
+    def take(self, rows: Indices) -> "Hazards":
+        """These rows, which may repeat."""
+        counts = np.diff(self._starts)[rows]
+        row_of = np.repeat(np.arange(len(rows)), counts)
+        old = np.arange(len(row_of)) + (self._starts[rows] - (np.cumsum(counts) - counts))[row_of]
+        terms = []
+        for term in self.terms:
+            places = np.full(len(self.row_of), NOWHERE)
+            places[term.entries] = np.arange(len(term.entries))
+            if len(entries := np.flatnonzero(places[old] != NOWHERE)):
+                terms.append(term.take(places[old[entries]], entries))
+        return Hazards(row_of, self.base[old], self.spread[old], self.lognormal[old], terms, self.slots[:, rows])
+
+    def shared(self, values: Floats, places: Indices | None = None) -> Floats:
+        """At points that all rows share. `values` has a row for each stress, or the row that `places` gives it."""
+        return self._hazard(self._by_stress.inputs(values, places), values.shape[1])
+
+    def runs(self, values: Floats) -> Iterator[tuple[Indices, Run]]:
+        """Each term's rows, and its model's run at points that all rows share."""
+        for term, inputs in zip(self.terms, self._by_stress.inputs(values), strict=True):
+            yield self.row_of[term.entries], term.run(inputs)
+
+    def apart(self, values: Floats) -> Floats:
+        """At each row's own points. `values` has a row for each cell of the flattened `slots`."""
+        return self._hazard(self._by_cell.inputs(values), values.shape[1])
+
+    def _hazard(self, inputs: list[list[Floats]], points: int) -> Floats:
+        damage = self.base[:, None].repeat(points, axis=1)
+        with np.errstate(all="ignore"):
+            for term, own in zip(self.terms, inputs, strict=True):
+                damage[term.entries] += term.damage(own)
+            return self.of_damage(damage)
+
+    def of_damage(self, damage: Floats) -> Floats:
+        """The rows' hazards from the entries' damage, with a column for each point."""
+        hazard: Floats = damage ** self.spread[:, None]
+        if len(at := self.lognormal.nonzero()[0]):
+            hazard[at] = -log_ndtr(-np.log(damage[at]) / self.spread[at, None])
+        if len(hazard) == len(self):
+            return hazard
+        total, counts = hazard[self._starts[:-1]], np.diff(self._starts)
+        for position in range(1, counts.max()):  # many times as fast as np.add.reduceat
+            rows = np.flatnonzero(counts > position)
+            total[rows] += hazard[self._starts[rows] + position]
+        return total
+
+
+def find_slots(rows: int, row_of: Indices, terms: list[Term]) -> Indices:
+    found: list[set[int]] = [set() for _ in range(rows)]
+    for term in terms:
+        for feed in term.random:
+            for row, stress in zip(row_of[term.entries].tolist(), feed.stress.tolist(), strict=True):
+                found[row].add(stress)
+    columns = [sorted(each - {NO_STRESS}) for each in found]
+    depth = max(1, *map(len, columns))
+    return np.array([column + [NO_STRESS] * (depth - len(column)) for column in columns], np.intp).T.copy()

@@ -1,0 +1,220 @@
+"""A study as a function of its stresses."""
+
+import math
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from relpack.analyses.derate.settings import Setting
+from relpack.analyses.derate.solver.hazards import Feed, Hazards, Term, find_slots
+from relpack.analyses.derate.solver.marginals import NO_STRESS, Marginals, tabulate
+from relpack.analyses.derate.stresses import Stress, conversion, read_correlations, read_stress
+from relpack.analyses.study.assemblies import Tree
+from relpack.analyses.study.lives import Life
+from relpack.analyses.study.rating import Batch, Rates
+from relpack.analyses.study.settings.stack import Indices
+from relpack.analyses.study.study import Study
+from relpack.core.evaluation.model import Variable
+from relpack.core.evaluation.run import Given, Run
+from relpack.core.quantities.glossary import GLOSSARY, usual_measure
+from relpack.core.quantities.units import Floats
+from relpack.data.design import Stated
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A part meets the requirement when its hazard is at most `allowed`.
+
+    `lines` are those of the hazards' rows, and `damage` is each entry's at the means. `idle` are design variables that
+    reach no model.
+    """
+
+    stresses: list[Stress]
+    idle: list[Stress]
+    correlation: Floats | None
+    hazards: Hazards
+    damage: Floats
+    allowed: float
+    lines: Indices
+    quantity: Floats
+    tree: Tree
+
+    @cached_property
+    def table(self) -> Floats:
+        return tabulate(self.stresses)
+
+    @property
+    def means(self) -> Floats:
+        """With an entry for NO_STRESS, like every array of means."""
+        return np.array([*(stress.mean for stress in self.stresses), 0.0])
+
+    @property
+    def variables(self) -> list[tuple[int, float, float]]:
+        """Each design variable's index and bounds."""
+        return [(index, *stress.bounds) for index, stress in enumerate(self.stresses) if stress.bounds]
+
+    def marginals(self, means: Floats) -> Marginals:
+        return Marginals(self.table, np.arange(len(means)), means)
+
+    @cached_property
+    def outside(self) -> Floats:
+        """`Marginals.outside` at the design's means."""
+        return self.marginals(self.means).outside()
+
+
+@dataclass(frozen=True, eq=False)
+class _Piece:
+    """The rows `kept` of a batch, the entries that they add to, and the settings that vary among their inputs."""
+
+    batch: Batch
+    kept: Indices
+    entries: Indices
+    weight: float
+    varying: list[tuple[str, Setting, Indices]]
+
+
+def build_problem(
+    study: Study, rates: Rates, lives: list[Life], settings: Mapping[str, Setting], bounds: Mapping[str, Any]
+) -> Problem:
+    """Some line must have a rate or a life. `bounds` are those of `--bounds`, by the settings' names."""
+    mission = study.design.mission
+    assert mission.operating_hours
+    assert mission.reliability
+    rated = (~np.isnan(rates.each)).nonzero()[0]
+    owners = np.concatenate([rated, *(life.wear.lines for life in lives)])
+    order = owners.argsort(kind="stable")
+    lines, entry_of = np.bincount(owners).nonzero()[0], order.argsort()
+    row_of = lines.searchsorted(owners[order])
+
+    per_hour = np.concatenate([rates.each[rated] * 1e-9, *(1 / life.wear.life_hours for life in lives)])
+    damage = per_hour[order] * mission.operating_hours
+    base = damage.copy()
+    candidates = {each.current: each for each in settings.values() if each.is_random or each.name in bounds}
+    pieces = list(_pieces(study, rates, rated, lives, entry_of, candidates))
+    for piece in pieces:
+        base[piece.entries] = 0  # what remains are the makers' rates
+    stresses, idle = _stresses(study, pieces, settings, bounds)
+    terms = _terms(pieces, {stress.name: index for index, stress in enumerate(stresses)})
+    spread = np.concatenate([np.ones(len(rated)), *(life.wear.spread for life in lives)])
+    kinds = np.array([False, *(life.wear.distribution == "lognormal" for life in lives)])
+    lognormal = np.repeat(kinds, [len(rated), *(len(life.wear.lines) for life in lives)])
+    random = [name for name, each in settings.items() if each.is_random]
+    return Problem(
+        stresses,
+        idle,
+        read_correlations(study.design.correlations, random, stresses),
+        Hazards(row_of, base, spread[order], lognormal[order], terms, find_slots(len(lines), row_of, terms)),
+        damage,
+        -math.log(mission.reliability),
+        lines,
+        study.lines.quantity[lines].astype(float),
+        study.tree,
+    )
+
+
+def _pieces(
+    study: Study, rates: Rates, rated: Indices, lives: list[Life], entry_of: Indices, candidates: dict[Stated, Setting]
+) -> Iterator[_Piece]:
+    mission, stacks = study.design.mission, dict(study.phases)
+    keys = {setting.key for setting in candidates.values()}
+
+    def piece(batch: Batch, kept: Indices, entries: Indices, per_hour: float, own: Mapping[str, Any]) -> _Piece:
+        varying = [
+            (name, candidates[stated], positions)
+            for name in batch.run.given
+            if name in keys and name not in own
+            for layer, positions in stacks[batch.phase].setters(name, batch.lines[kept])
+            if isinstance(stated := layer.values[name], Stated) and stated in candidates
+        ]
+        weight = batch.phase.share * (mission.operating_hours or 0) * per_hour
+        return _Piece(batch, kept, entry_of[entries], weight, varying)
+
+    for batch in rates.batches:
+        if len(kept := np.flatnonzero(~np.isnan(rates.each[batch.lines]))):
+            yield piece(batch, kept, np.searchsorted(rated, batch.lines[kept]), 1e-9, {})
+    start = len(rated)
+    for life in lives:
+        mechanism = life.mechanism
+        for batch in life.batches:
+            entries, kept = start + mechanism.lines.searchsorted(batch.lines), np.arange(len(batch.lines))
+            yield piece(batch, kept, entries, 1 / mechanism.hours_per_unit(mission), mechanism.layer.values)
+        start += len(mechanism.lines)
+
+
+def _stresses(
+    study: Study, pieces: list[_Piece], settings: Mapping[str, Setting], bounds: Mapping[str, Any]
+) -> tuple[list[Stress], list[Stress]]:
+    """Those that some model reads, and the design variables that none does, in the design's order."""
+    feeds: dict[str, dict[Variable, None]] = {}
+    for piece in pieces:
+        run = piece.batch.run
+        for name, setting, _ in piece.varying:
+            if _is_read(run, name):
+                feeds.setdefault(setting.name, {})[run.model.variables[name]] = None
+    used, idle = [], []
+    for name, each in settings.items():
+        if name in feeds:
+            used.append(read_stress(each, list(feeds[name]), bounds.get(name), study.warnings))
+        elif (name in bounds or each.has_bounds) and (variable := _variable_named(each.key, study)):
+            idle.append(read_stress(each, [variable], bounds.get(name), study.warnings))
+    return used, idle
+
+
+def _is_read(run: Run, name: str) -> bool:
+    """An input that did not count at the means may count elsewhere, behind a condition in the model's formulas."""
+    if name in run.inputs:
+        return run.inputs[name].how != "derived"
+    formulas = [run.model.formula, *(factor.formula for factor in run.model.factors.values())]
+    return any(name in formula.names for formula in formulas)
+
+
+def _variable_named(key: str, study: Study) -> Variable | None:
+    if key in GLOSSARY and GLOSSARY[key].unit and not GLOSSARY[key].dimension_is_free:
+        return Variable(key, measure=usual_measure(key))
+    models = (model for pack in study.packs for model in pack.models.values())
+    return next((model.variables[key] for model in models if key in model.variables), None)
+
+
+def _terms(pieces: list[_Piece], places: dict[str, int]) -> list[Term]:
+    """Parts that are listed one by one still run as one array, if their model and choices are the same."""
+    alike: dict[Hashable, list[_Piece]] = {}
+    for piece in pieces:
+        run = piece.batch.run
+        ranks = sorted({given.rank for given in run.given.values()})
+        inputs = [
+            (name, ranks.index(given.rank), given.value if isinstance(given.value, str) else None)
+            for name, given in run.given.items()
+        ]
+        subject = run.binding if run.binding.category else run.model
+        alike.setdefault((subject, piece.batch.phase, *inputs), []).append(piece)
+    return [_term(some, places) for some in alike.values()]
+
+
+def _term(pieces: list[_Piece], places: dict[str, int]) -> Term:
+    run = pieces[0].batch.run
+    entries = np.concatenate([piece.entries for piece in pieces])
+    choices: dict[str, Given] = {name: given for name, given in run.given.items() if isinstance(given.value, str)}
+    feeds = {
+        name: Feed(name, given.rank, np.full(len(entries), NO_STRESS), np.zeros(len(entries)), np.zeros(len(entries)))
+        for name, given in run.given.items()
+        if name not in choices
+    }
+    start, random = 0, set()
+    for piece in pieces:
+        for name, feed in feeds.items():
+            value = piece.batch.run.given[name].value
+            feed.offset[start : start + len(piece.kept)] = (
+                value[piece.kept] if isinstance(value, np.ndarray) and value.ndim else value
+            )
+        for name, setting, positions in piece.varying:
+            if setting.name in places:
+                feed, at = feeds[name], start + positions
+                feed.stress[at] = places[setting.name]
+                feed.scale[at], feed.offset[at] = conversion(setting, run.model.variables[name])
+                random.add(name)
+        start += len(piece.kept)
+    varying, steady = ([feed for name, feed in feeds.items() if (name in random) == kind] for kind in (True, False))
+    return Term(run.binding, pieces[0].weight, entries, choices, varying, steady)

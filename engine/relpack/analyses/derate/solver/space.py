@@ -1,0 +1,52 @@
+"""Each part's limit state in a standard normal space of its own."""
+
+import math
+
+import numpy as np
+
+from relpack.analyses.derate.solver.hazards import Hazards
+from relpack.analyses.derate.solver.marginals import NO_STRESS, Marginals
+from relpack.analyses.derate.solver.problem import Problem
+from relpack.analyses.study.settings.stack import Indices
+from relpack.core.quantities.units import Floats
+
+_HUGE = 1e300
+
+
+class Space:
+    """A point has a coordinate for each slot, so arrays run over slots, then rows, then points.
+
+    `means` has the shape of the slots: every row may stand at another design.
+    """
+
+    def __init__(self, problem: Problem, hazards: Hazards, means: Floats) -> None:
+        self.problem, self.hazards, self.means = problem, hazards, means
+        self.depth, self.rows = hazards.slots.shape
+        self.filled = hazards.slots != NO_STRESS
+        self._marginals = Marginals(problem.table, hazards.slots.ravel(), means.ravel())
+        self._factors = None
+        if problem.correlation is not None:
+            slots, diagonal = hazards.slots.T, np.arange(self.depth)
+            matrices = np.pad(problem.correlation, (0, 1))[slots[:, :, None], slots[:, None, :]]
+            matrices[:, diagonal, diagonal] = 1
+            self._factors = np.linalg.cholesky(matrices)
+
+    def take(self, rows: Indices) -> "Space":
+        return Space(self.problem, self.hazards.take(rows), self.means[:, rows])
+
+    def values(self, points: Floats) -> Floats:
+        """The stresses, with a row for each cell of the flattened slots."""
+        scores = points if self._factors is None else (self._factors @ points.swapaxes(0, 1)).swapaxes(0, 1)
+        return self._marginals.possible(self._marginals.values(scores.reshape(self.depth * self.rows, -1)))
+
+    def margin(self, points: Floats) -> Floats:
+        """The log of the allowed hazard over the part's: negative where it falls short, or its model has no value."""
+        hazard = np.maximum(np.fmin(self.hazards.apart(self.values(points)), _HUGE), 1 / _HUGE)
+        return math.log(self.problem.allowed) - np.log(hazard)
+
+    def loadings(self, directions: Floats) -> Floats:
+        """A unit direction of each row, as weights of the stresses' own normal scores, which may be correlated."""
+        if self._factors is None:
+            return directions
+        weights: Floats = np.linalg.solve(self._factors.swapaxes(1, 2), directions.T[:, :, None])[:, :, 0].T
+        return weights

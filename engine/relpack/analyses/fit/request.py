@@ -1,0 +1,194 @@
+"""What a fit is asked for: the options, checked, and which of the model's parameters are estimated."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from relpack.analyses.fit.solver.bounds import METHODS
+from relpack.analyses.fit.solver.law import Conditions, Law, Runs, constant_law, find_law
+from relpack.analyses.fit.solver.linear_terms import reached
+from relpack.analyses.life_distributions import DISTRIBUTIONS, Distribution
+from relpack.core import size_limits
+from relpack.core.errors import RelpackError, listing, nearest, suggestion
+from relpack.core.evaluation.model import Binding, Model, Setting, Variable
+from relpack.core.formulas.parser import Formula
+from relpack.core.packs.diagnostics import how_to_give
+from relpack.core.plugins.conditions import Subject, known_name, read_conditions
+from relpack.core.quantities import units
+from relpack.core.quantities.glossary import GLOSSARY
+from relpack.core.quantities.values import Measure, read_probability, read_value, require_one_unit, split_value
+from relpack.data.life_data import LifeData
+
+BEST = "best"
+_POSITIVE = Measure(low=0.0, above=True)
+_FEWEST_SAMPLES = 20
+
+
+class Options(NamedTuple):
+    """As `relpack.fit` takes them."""
+
+    distribution: str
+    use: Mapping[str, Any]
+    fix: Mapping[str, Any]
+    free: Collection[str]
+    at: Iterable[Any]
+    confidence: Any
+    bounds: str
+    samples: int
+    seed: int
+
+
+def _choice(text: str, known: Collection[str], option: str) -> str:
+    if (folded := str(text).strip().casefold()) not in known:
+        raise RelpackError(f"{option} {text}: no such choice. {suggestion(folded, known)}")
+    return folded
+
+
+def _whole(value: Any, low: int, high: int, option: str) -> int:
+    if not isinstance(value, int | Integral) or not low <= int(value) <= high:
+        raise RelpackError(f"{option} {value}: give a whole number from {low:,} to {high:,}.")
+    return int(value)
+
+
+def _is_rating(name: str) -> bool:
+    return name in GLOSSARY and GLOSSARY[name].rating
+
+
+def stated_value(binding: Binding, name: str) -> Setting | Formula | None:
+    """What the pack says of a variable, as a fact or a default."""
+    variable = binding.model.variables[name]
+    stated = (binding.facts.get(name), binding.defaults.get(name), variable.value, variable.default)
+    return next((each for each in stated if each is not None), None)
+
+
+class Question:
+    """Of what `--fix` gives, the spread is `sigma`, a stress joins `data`, the rest is `held`."""
+
+    def __init__(self, subject: Subject | None, data: LifeData, options: Options) -> None:
+        self.subject, self.model = subject, subject.binding.model if subject else None
+        self.warnings = list(subject.warnings) if subject else []
+        name = _choice(options.distribution, [*DISTRIBUTIONS, BEST], "--distribution")
+        self.distributions = list(DISTRIBUTIONS.values()) if name == BEST else [DISTRIBUTIONS[name]]
+        self.bounds = _choice(options.bounds, METHODS, "--bounds")
+        self.confidence = read_probability(options.confidence, "--confidence")
+        self.samples = _whole(options.samples, _FEWEST_SAMPLES, size_limits.BOOTSTRAP_SAMPLES, "--samples")
+        self.seed = _whole(options.seed, 0, 2**64, "--seed")
+        self._time = Measure(data.unit, low=0.0, above=True)
+        self.times = [read_value(each, self._time, "--at") for each in options.at]
+        self.sigma: float | None = None
+        self.held: dict[str, Setting] = {}
+        for key, raw in options.fix.items():
+            self._hold(key, raw, data)
+        self._freed = {known_name(each, self.model.parameters if self.model else (), "--free") for each in options.free}
+        if both := self._freed & self.held.keys():
+            raise RelpackError(f"--fix and --free both name {listing(sorted(both))}. Keep one.")
+        self._steady = {name: self.held.pop(name) for name in list(self.held) if self._is_stress(name)}
+        if self._steady:
+            columns = {name: np.full(len(data), value) for name, value in self._steady.items()}
+            data = replace(data, stresses=data.stresses | columns)
+        self.data = data
+        self.use = self._read_use(options.use, data)
+        for name, written in data.written_units.items():
+            require_one_unit(
+                name, [*written, *(split_value(raw)[1] for key, raw in options.use.items() if key == name)]
+            )
+
+    def _is_stress(self, name: str) -> bool:
+        """Whether a name is a condition of the test, rather than a parameter or a rating of the part."""
+        if not self.model or self.model.variables[name].is_parameter:
+            return False
+        return name != self.model.scale and not _is_rating(name)
+
+    def spread_name(self, distribution: Distribution) -> str | None:
+        """`shape` or `sigma`, unless the model has taken that name."""
+        taken = self.model and distribution.spread in self.model.variables
+        return f"{distribution.name}_{distribution.spread}" if taken else distribution.spread
+
+    def _hold(self, key: str, raw: Any, data: LifeData) -> None:
+        spreads = {name: each for each in DISTRIBUTIONS.values() if (name := self.spread_name(each))}
+        variables = self.model.variables if self.model else {"scale": Variable("scale", True, self._time)}
+        known = [*variables, *spreads]
+        folded = key.strip().casefold().replace("-", "_")
+        name = key if key in known else next((each for each in known if each.casefold() == folded), None)
+        if name is None:  # a loose match would mislead: beta is not ea, nor scale shape
+            hint = f"Did you mean {close!r}? " if (close := nearest(folded, known, 0.8)) else ""
+            raise RelpackError(f"--fix {key}: the fit has nothing of that name. {hint}It has {listing(known, 40)}.")
+        if name in spreads:
+            if self.distributions != [spreads[name]]:
+                raise RelpackError(f"--fix {name} goes with --distribution {spreads[name].name}.")
+            self.sigma = read_value(raw, _POSITIVE, f"--fix {name}") ** spreads[name].power
+            return
+        if name in data.stresses:
+            raise RelpackError(f"--fix {name}: the data have a column for it. Keep one of the two.")
+        self.held[name] = variables[name].read(raw, f"--fix {name}")
+
+    def _read_use(self, use: Mapping[str, Any], data: LifeData) -> dict[str, Setting] | None:
+        """None if the life is wanted at no conditions."""
+        if not use:
+            if data.stresses and self.times:
+                raise RelpackError(f"--at needs the conditions of use: add --use {next(iter(data.stresses))}=VALUE.")
+            return None if data.stresses else {}
+        if not (self.subject and self.model):
+            raise RelpackError("--use needs a --model that says how life depends on it, such as thermal:arrhenius.")
+        given = read_conditions(self.model, self.subject.pack, use, "--use", self.warnings)
+        for name, each in given.items():
+            if self.model.variables[name].is_parameter:
+                raise RelpackError(f"--use {name}: that is a parameter. Hold it with --fix {name}=VALUE.")
+            if not isinstance(each.value, float | str):
+                raise RelpackError(f"--use {name}: give one value.")
+        return {name: each.value for name, each in given.items()}
+
+    def use_conditions(self, data: LifeData) -> Conditions | None:
+        """What `--fix` gives, and a rating that every tested unit shares, hold in use too unless `--use` differs."""
+        if self.use is None:
+            return None
+        ratings = {
+            name: values[0]
+            for name, values in data.stresses.items()
+            if _is_rating(name) and (values == values[0]).all()
+        }
+        return Conditions(1, ratings | self._steady | self.use)
+
+    def law(self, data: LifeData, also_held: Collection[str] = ()) -> tuple[Law, Runs]:
+        """With its runs at the tested stresses."""
+        if not self.subject:
+            return constant_law(self.held), []
+        binding = self.subject.binding
+        free = [name for name in self._estimated(binding, data) if name not in also_held]
+        runs = Law(binding, self.held, {}, tuple(free)).runs(Conditions(len(data), data.stresses), {})
+        if missing := dict.fromkeys(name for part in runs for name in part.run.missing):
+            raise RelpackError(*(_missing(binding.model, name, data) for name in missing))
+        return find_law(binding, self.held, free, runs), runs
+
+    def _estimated(self, binding: Binding, data: LifeData) -> list[str]:
+        """A figure of the source is held, unless it is the scale or the model has nothing but such figures."""
+        model = binding.model
+        used = reached(model, model.formula.root)
+        open_ones = {
+            name: variable
+            for name, variable in model.variables.items()
+            if (variable.is_parameter or name == model.scale)
+            and name in used
+            and not (variable.choices or name in data.stresses)
+            and (name in self._freed or not (variable.derivations or isinstance(variable.default, Formula)))
+        }
+        figures = {name for name, each in open_ones.items() if each.value is not None or name in binding.facts}
+        kept = set() if figures == open_ones.keys() else figures - self._freed - {model.scale}
+        names = [name for name in open_ones if name not in kept and name not in self.held]
+        return sorted(names, key=lambda name: (name != model.scale, stated_value(binding, name) is not None))
+
+
+def _missing(model: Model, name: str, data: LifeData) -> str:
+    variable = model.variables[name]
+    needs = f"{model.address} needs {how_to_give(variable)}"
+    if variable.is_parameter:
+        return f"{needs}. Give it with --fix {name}=VALUE."
+    spare = data.spare_headers
+    likely = spare[0] if len(spare) == 1 and variable.measure.unit == units.ANY else nearest(name, spare, 0.85)
+    option = f"--column '{name}={likely}'" if likely else f"--column {name}=COLUMN"
+    unused = f" Unused columns: {listing(map(repr, spare), 12)}." if spare and not likely else ""
+    advice = f"Name one with {option}, or give --fix {name}=VALUE for all units."
+    return f"{needs}, and no column has that name. {advice}{unused}"

@@ -1,0 +1,1 @@
+"""Finding the maximum of the likelihood, and the bounds around it."""

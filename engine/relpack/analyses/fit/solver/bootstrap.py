@@ -1,0 +1,136 @@
+"""Running the test again on the fitted model: the same units, stresses, stopping times and looks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relpack.analyses.fit.solver.estimate import Estimate
+from relpack.analyses.fit.solver.law import Conditions
+from relpack.analyses.fit.solver.likelihood import BATCH_CELLS, Observations
+from relpack.analyses.fit.solver.newton import Summits, maximise
+from relpack.core.errors import RelpackError
+from relpack.core.quantities.units import Floats
+from relpack.data.columns.string_array import groups
+from relpack.data.life_data import LifeData
+
+_MOST_LOOKS = 200
+_MOST_FAILURES = 20_000_000
+_MOST_LEVELS_APART = 1000
+
+
+@dataclass(frozen=True)
+class _Cohorts:
+    """Units that were treated alike. Each has a `row` of the data for its stresses, and a time to `stop`."""
+
+    row: NDArray[np.intp]
+    size: NDArray[np.int64]
+    stop: Floats
+
+
+def _stops(data: LifeData, rows: NDArray[np.intp], among: NDArray[np.intp], random: np.random.Generator) -> Floats:
+    """When units that failed would have been taken off: as one of the survivors `among` that ran as long, if any."""
+    survivors = among[~data.failed[among]]
+    survivors = survivors[np.argsort(data.lower[survivors])]
+    times, running = np.append(data.lower[survivors], np.inf), np.append(0, np.cumsum(data.count[survivors]))
+    before = running[np.searchsorted(times, data.upper[rows])]
+    return np.asarray(times[np.searchsorted(running, random.uniform(before, running[-1]), "right") - 1])
+
+
+def _looks(data: LifeData, rows: NDArray[np.intp]) -> Floats:
+    times = np.unique(np.concatenate([data.lower[rows], data.upper[rows]]))
+    times = times[(times > 0) & (times < np.inf)]
+    return np.asarray(
+        times[np.unique(np.linspace(0, len(times) - 1, _MOST_LOOKS).astype(int))] if len(times) else times
+    )
+
+
+class _Test:
+    """`watched` units fail at known times. The others are `read` at set times: a cohort's row, size and looks."""
+
+    def __init__(self, estimate: Estimate, random: np.random.Generator) -> None:
+        data, self.random, self.sigma = estimate.data, random, estimate.sigma
+        self.distribution = estimate.distribution
+        self.location = estimate.location(Conditions(len(data), data.stresses))[0]
+        codes, failed = data.level_codes(), data.failed
+        order = np.lexsort([data.count, data.upper, data.lower, codes])
+        is_read = failed & (data.lower < data.upper)
+        only_once = not np.any(failed & (data.lower > 0))
+        stop = np.where(failed, data.upper if only_once else np.inf, data.lower)
+        levels = [order[each] for each in groups(codes[order])] if codes.max() < _MOST_LEVELS_APART else [order]
+        for rows in levels:
+            alike = rows if failed[rows].any() else order
+            is_read[rows[~failed[rows]]] = data.count[alike] @ is_read[alike] > data.count[alike] @ failed[alike] / 2
+        for rows in [*levels, order]:
+            open_ended = rows[stop[rows] == np.inf]
+            stop[open_ended] = _stops(data, open_ended, rows, random)
+        self.watched = self._cohorts(data, order[~is_read[order]], codes, stop)
+        self.read: list[tuple[int, int, Floats]] = []
+        every_look = _looks(data, order[is_read[order]])
+        for rows in levels:
+            rows = rows[is_read[rows]]
+            looks = every_look[:0] if only_once else _looks(data, rows) if failed[rows].sum() > 1 else every_look
+            cohorts = self._cohorts(data, rows, codes, stop)
+            for row, size, end in zip(cohorts.row, cohorts.size, cohorts.stop, strict=True):
+                self.read.append((row, size, np.append(looks[looks < end], [end] if end < np.inf else [])))
+        expected = self.watched.size @ self._share(self.watched.row, self.watched.stop)
+        if expected > _MOST_FAILURES:
+            raise RelpackError(
+                f"A bootstrap takes at most {_MOST_FAILURES:,} failures. With so many, use --bounds wald."
+            )
+        self.cells = int(expected) + 2 * len(self.watched.row) + sum(len(each[2]) + 1 for each in self.read)
+
+    @staticmethod
+    def _cohorts(data: LifeData, rows: NDArray[np.intp], codes: NDArray[np.intp], stop: Floats) -> _Cohorts:
+        _, firsts, members = np.unique(codes[rows] + 1j * np.minimum(stop[rows], 1e300), True, True)
+        sizes = np.bincount(members, data.count[rows], len(firsts)).astype(np.int64)
+        return _Cohorts(rows[firsts], sizes, stop[rows[firsts]])
+
+    def _share(self, rows: NDArray[np.intp] | int, times: Floats) -> Floats:
+        return self.distribution.share_failed((np.log(times) - self.location[rows]) / self.sigma)
+
+    def outcomes(self, samples: int) -> tuple[NDArray[np.intp], Observations]:
+        """Rows for every way in which a unit can end; a resample gives no units to those that it does not need."""
+        cohorts, random = self.watched, self.random
+        share = self._share(cohorts.row, cohorts.stop)
+        failures = random.binomial(cohorts.size, share, (samples, len(share)))
+        most = failures.max(0)
+        owner = np.repeat(np.arange(len(most)), most)
+        seen = (np.arange(len(owner)) - (np.cumsum(most) - most)[owner] < failures[:, owner]).astype(float)
+        z = self.distribution.quantile(np.clip(random.random(seen.shape) * share[owner], 1e-300, None))
+        stopped = cohorts.stop < np.inf
+        taken = [cohorts.row[owner], cohorts.row[stopped]]
+        y = [self.location[taken[0]] + self.sigma * z, np.log(cohorts.stop[stopped])]
+        count = [seen, (cohorts.size - failures)[:, stopped]]
+        found = [
+            random.multinomial(size, np.diff(self._share(row, looks), prepend=0, append=1), samples)
+            for row, size, looks in self.read
+        ]
+        for (row, _, looks), each in zip(self.read, found, strict=True):
+            taken, y, count = [*taken, np.array([row])], [*y, np.log(looks[-1:])], [*count, each[:, -1:]]
+        plain = sum(map(len, taken))
+        for row, _, looks in self.read:
+            taken, y = [*taken, np.full(len(looks), row)], [*y, np.log(looks)]
+        size = sum(map(len, taken))
+        counts = np.zeros((2, samples, size))
+        counts[0, :, :plain], counts[1, :, : len(owner)] = np.concatenate(count, axis=1), seen
+        return np.concatenate(taken), Observations(
+            np.concatenate([np.broadcast_to(each, (samples, each.shape[-1])) for each in y], axis=1),
+            counts[0],
+            counts[1],
+            np.arange(plain, size),
+            np.concatenate([[], *(np.diff(np.log(looks), prepend=-np.inf) for _, _, looks in self.read)]),
+            np.concatenate([np.empty((samples, 0)), *(each[:, :-1] for each in found)], axis=1),
+        )
+
+
+def refits(estimate: Estimate, samples: int, seed: int) -> Summits:
+    """The maxima of the resamples that have one."""
+    test = _Test(estimate, np.random.default_rng(seed))
+    batch, parts = max(1, BATCH_CELLS // 20 // test.cells), []
+    for done in range(0, samples, batch):
+        size = min(batch, samples - done)
+        likelihood = estimate.likelihood.resampled(*test.outcomes(size))
+        ends = maximise(likelihood, np.repeat(estimate.summit.points, size, axis=0), 60, 1e-4)
+        parts.append(ends.take(ends.found))
+    return Summits(*map(np.concatenate, zip(*parts, strict=True)))

@@ -1,0 +1,117 @@
+"""Two-sided bounds on any quantities of a fit: Wald, likelihood-ratio or bootstrap."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from relpack.analyses.fit.solver.bootstrap import refits
+from relpack.analyses.fit.solver.estimate import Estimate, Quantities
+from relpack.analyses.fit.solver.likelihood import BATCH_CELLS, Local
+from relpack.analyses.fit.solver.newton import Summits, steadied
+from relpack.analyses.life_distributions import two_sided_z
+from relpack.core.quantities.units import Floats
+
+METHODS = ("wald", "likelihood", "bootstrap")
+_ROUNDS = 300
+_FEWEST_REFITS = 10
+
+
+class Spans(NamedTuple):
+    """A bound that could not be found is NaN."""
+
+    estimate: Floats
+    se: Floats
+    lower: Floats
+    upper: Floats
+
+    def each(self) -> list[list[float]]:
+        """The four numbers of each quantity."""
+        return np.array(self).T.tolist()  # type: ignore[no-any-return]
+
+
+class Bounds:
+    def __init__(self, estimate: Estimate, method: str, confidence: float, samples: int, seed: int) -> None:
+        self.estimate, self.method, self.confidence = estimate, method, confidence
+        self.samples, self.seed = samples, seed
+
+    @cached_property
+    def refits(self) -> Summits:
+        """The resamples that have an estimate."""
+        return refits(self.estimate, self.samples, self.seed)
+
+    def wald(self, value: Any, se: Any) -> Spans:
+        reach = two_sided_z(self.confidence) * se
+        return Spans(value, se, value - reach, value + reach)
+
+    def of(self, quantities: Quantities) -> Spans:
+        """Give each quantity on the scale on which it is nearest to normal."""
+        with np.errstate(all="ignore"):
+            value, se = (each[0] for each in self.estimate.with_errors(quantities, self.estimate.summit))
+            if self.method == "wald" or not (se > 0).any():
+                return self.wald(value, se)
+            found = (
+                self._profiled(quantities, len(se))
+                if self.method == "likelihood"
+                else self._studentised(quantities, value, se)
+            )
+            return Spans(value, se, *np.where(se > 0, found, value))
+
+    def _studentised(self, quantities: Quantities, value: Floats, se: Floats) -> Floats:
+        """The bootstrap-t: each refit's error, in its own standard errors, takes the place of the normal's.
+
+        Where a test stops at a set time with few failures, that ratio's skew is overstated and its bounds cover too
+        seldom. So each bound lies halfway between the equal-tailed one and the symmetric one.
+        """
+        count, size = self.refits.points.shape
+        if count < _FEWEST_REFITS:
+            return np.full((2, len(value)), np.nan)
+        cells = count * size * (len(value) + len(self.estimate.data) * bool(self.estimate.law.curved))
+        ratios = []
+        for chosen in np.array_split(np.arange(count), min(count, 1 + cells // BATCH_CELLS)):
+            values, errors = self.estimate.with_errors(quantities, self.refits.take(chosen))
+            ratios.append((values - value) / errors)
+        every, tails = np.concatenate(ratios).T, [(1 + self.confidence) / 2, (1 - self.confidence) / 2]
+        skewed = np.quantile(every, tails, axis=1, method="weibull")
+        even = np.quantile(np.abs(every), self.confidence, axis=1, method="weibull")
+        return np.asarray(value - se * (skewed + np.array([even, -even])) / 2)
+
+    def _profiled(self, quantities: Quantities, count: int) -> Floats:
+        """The least and most of each quantity where the log-likelihood is within z²/2 of its maximum.
+
+        Each step goes to that extreme under the local quadratic model, as Venzon and Moolgavkar's does.
+        """
+        estimate, likelihood = self.estimate, self.estimate.likelihood
+        drop = two_sided_z(self.confidence) ** 2 / 2
+        contour = estimate.summit.value[0] - drop
+        found = np.full(2 * count, np.nan)
+        active = np.arange(2 * count)
+        points = np.repeat(estimate.summit.points, 2 * count, axis=0)
+        here, length, previous = likelihood.at(points), np.ones(2 * count), np.zeros(points.shape)
+        for _ in range(_ROUNDS):
+            values, gradients = estimate.with_gradients(quantities, points)
+            own = (np.arange(len(active)), ..., active % count)
+            aim = gradients[own] * np.where(active < count, -1, 1)[:, None]
+            if likelihood.sigma:
+                aim[:, likelihood.slope_index(points)] = 0
+            solved = np.linalg.solve(steadied(here.information), np.stack([here.gradient, aim], -1))
+            back, out = solved[..., 0], solved[..., 1]
+            room = np.maximum(2 * (here.value - contour) + (back * here.gradient).sum(-1), 0)
+            step = back + out * np.sqrt(room / (out * aim).sum(-1))[:, None]
+            pushed = (here.information @ step[..., None])[..., 0]
+            distance = (pushed * step).sum(-1)
+            done = (distance < 1e-9) & (np.abs(here.value - contour) < 1e-4) & (np.abs(step).max(-1) < 1e-2)
+            found[active[done]] = (values[own] + (gradients[own] * step).sum(-1))[done]
+            turned = (pushed * previous).sum(-1) < -0.3 * distance
+            length = np.where(turned, length / 2, length)
+            trial = points + step * length[:, None] * likelihood.scales(points)
+            there = likelihood.at(trial)
+            fair = there.value > np.minimum(contour - drop / 2, here.value)
+            for new, old in zip((trial, *there), (points, *here), strict=True):
+                new[~fair] = old[~fair]
+            length = np.where(fair, np.where(turned, length, np.minimum(1.5 * length, 1)), length / 3)
+            if not (going := ~done & np.isfinite(distance) & (length > 1e-12)).any():
+                break
+            active, points, length, previous = (each[going] for each in (active, trial, length, step * fair[:, None]))
+            here = Local(*(each[going] for each in there))
+        return found.reshape(2, count)

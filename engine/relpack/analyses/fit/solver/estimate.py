@@ -1,0 +1,160 @@
+"""The maximum of the likelihood, or a refusal."""
+
+import math
+import sys
+from collections.abc import Callable
+from functools import cache, partial
+
+import numpy as np
+
+from relpack.analyses.fit.solver import identifiability, small_samples
+from relpack.analyses.fit.solver.global_search import Search
+from relpack.analyses.fit.solver.law import Conditions, Law, Runs
+from relpack.analyses.fit.solver.likelihood import Likelihood, Observations
+from relpack.analyses.fit.solver.linear_terms import LOG, RECIPROCAL
+from relpack.analyses.fit.solver.newton import NO_CURVES, Summits, by_plain_steps, maximise
+from relpack.analyses.life_distributions import Distribution
+from relpack.core.errors import RelpackError, listing
+from relpack.core.packs.diagnostics import stated_reason
+from relpack.core.quantities.units import Floats
+from relpack.data.life_data import LifeData
+
+#: From a batch of points to a row of numbers for each.
+Quantities = Callable[[Floats], Floats]
+
+_LARGEST_LOG = math.log(sys.float_info.max)
+_NUDGE = 2.0**-18
+
+
+class Undetermined(RelpackError):
+    """No outcome at the tested stresses could determine `name`. If it is `confounded`, none at any stresses could."""
+
+    name: str
+    confounded: bool
+
+
+class Estimate:
+    """`summit` is a batch of one point. `rivals` are other values of the curved parameters that fit as well.
+
+    `values` are the law's estimated parameters, and `size` counts them with the spread.
+    """
+
+    def __init__(self, law: Law, data: LifeData, likelihood: Likelihood, summit: Summits, rivals: Floats) -> None:
+        self.law, self.data, self.likelihood, self.summit, self.rivals = law, data, likelihood, summit, rivals
+        self.distribution = likelihood.distribution
+        self.log_likelihood: float = summit.value.item() + likelihood.constant
+        self.size = len(law.linear) + len(law.curved) + (likelihood.sigma is None)
+        edge = likelihood.slope_index(summit.points) + 1
+        point, u = summit.points.tolist()[0][:edge], summit.points[:, edge:]
+        self._mixing: small_samples.Matrix = likelihood.frame(u).mixing[0].T.tolist()[:-1]
+        self.sigma: float = 1 / point[-1]
+        self._coefficients = [-each * self.sigma for each in small_samples.times(self._mixing, point)]
+        self.values = dict(zip(law.linear, map(from_coefficient, self._coefficients, law.linear.values()), strict=True))
+        if law.curved:
+            self.values |= zip(law.curved, likelihood.natural(summit.points)[2][0].tolist(), strict=True)
+
+    def linear_errors(self) -> list[tuple[float, float]]:
+        """For a log-linear law, each coefficient and then the log of the spread, with its standard error."""
+        covariance, errors = self.summit.covariance.tolist()[0], []
+        for coefficient, mixing in zip(self._coefficients, self._mixing, strict=True):
+            gradient = [each * self.sigma for each in mixing]
+            gradient[-1] = coefficient + mixing[-1]
+            variance = small_samples.times([gradient], small_samples.times(covariance, gradient))[0]
+            errors.append((coefficient, math.sqrt(variance)))
+        return [*errors, (math.log(self.sigma) * self.distribution.power, math.sqrt(covariance[-1][-1]))]
+
+    def location(self, conditions: Conditions, points: Floats | None = None) -> Floats:
+        """The log of the formula's life, for each point and each of the conditions."""
+        coefficients, _, curved = self.likelihood.natural(self.summit.points if points is None else points)
+        terms = self.law.terms(conditions, curved if self.law.curved else NO_CURVES)
+        return np.asarray((coefficients[:, None] @ terms[:, :-1])[:, 0] + terms[:, -1])
+
+    def with_gradients(self, quantities: Quantities, points: Floats) -> tuple[Floats, Floats]:
+        """By central differences; the gradients' axes are point, coordinate and quantity."""
+        count, size = points.shape
+        around = points[:, None] + _nudges(size) * self.likelihood.scales(points)[:, None]
+        values = quantities(around.reshape(-1, size)).reshape(count, 2 * size + 1, -1)
+        return values[:, -1], (values[:, :size] - values[:, size:-1]) / (2 * _NUDGE)
+
+    def with_errors(self, quantities: Quantities, summits: Summits) -> tuple[Floats, Floats]:
+        """Values and their standard errors by the delta method, at each summit."""
+        values, gradients = self.with_gradients(quantities, summits.points)
+        return values, np.sqrt((gradients * (summits.covariance @ gradients)).sum(1))
+
+
+@cache
+def _nudges(size: int) -> Floats:
+    """Up and down each coordinate, and last, none."""
+    return np.concatenate([np.eye(size), -np.eye(size), np.zeros((1, size))]) * _NUDGE
+
+
+def from_coefficient(coefficient: float, how: int) -> float:
+    if how == LOG:
+        return math.inf if coefficient > _LARGEST_LOG else math.exp(coefficient)
+    if how == RECIPROCAL:
+        return 1 / coefficient if coefficient else math.inf
+    return coefficient
+
+
+def estimate(
+    law: Law, runs: Runs, data: LifeData, distribution: Distribution, sigma: float | None, spread: str | None
+) -> Estimate:
+    """`sigma` is None where it is to be estimated, and `spread` is then its name for the user."""
+    if not data.failures and (law.free or not sigma):
+        raise identifiability.no_failures(data, law, spread)
+    if law.curved:
+        _require_determined(law, data)
+        if (searched := Search(law, data, distribution, sigma).run()) is None:
+            raise _no_life(law, data)
+        likelihood, summit, rivals = searched
+    else:
+        terms = partial(law.terms_of, runs, len(data))
+        likelihood = Likelihood(Observations.of(data), distribution, sigma, terms, np.empty(0))
+        summit = by_plain_steps(likelihood) or maximise(likelihood, _start(law, data, likelihood))
+        rivals = NO_CURVES[:0]
+    if not summit.found[0]:
+        raise identifiability.no_maximum(law, data, likelihood, summit, spread)
+    return Estimate(law, data, likelihood, summit, rivals)
+
+
+def _start(law: Law, data: LifeData, likelihood: Likelihood) -> Floats:
+    start = likelihood.start(NO_CURVES)
+    if np.isfinite(start).all():
+        return start
+    if np.isfinite(likelihood.terms(NO_CURVES)).all():
+        _require_determined(law, data)
+    elif law.binding:
+        raise _no_life(law, data)
+    return np.nan_to_num(start)
+
+
+def _require_determined(law: Law, data: LifeData) -> None:
+    levels = identifiability.distinct_conditions(data)
+    if not (name := identifiability.undetermined(law, levels)):
+        return
+    if not law.curved and not law.terms(levels, NO_CURVES)[0, law.free.index(name)].any():
+        why = f"it has no effect at the tested stresses. Give it with --fix {name}=VALUE"
+        error, hidden = Undetermined(f"{name} can't be estimated: {why}."), None
+    elif hidden := identifiability.confounded(law, levels):
+        others = listing(each for each in law.free if each != hidden)
+        why = f"the formula lets {others} make up for any value of it" if others else "it has no effect"
+        error = Undetermined(f"{hidden} can't be estimated from any test: {why}. Give it with --fix {hidden}=VALUE.")
+    else:
+        error = Undetermined(*identifiability.too_few_levels(law, levels, name).problems)
+    error.name, error.confounded = hidden or name, bool(hidden)
+    raise error
+
+
+def _no_life(law: Law, data: LifeData) -> RelpackError:
+    assert law.binding
+    address, conditions = law.binding.model.address, Conditions(len(data), data.stresses)
+    if law.curved:
+        return RelpackError(
+            f"No values of {listing(law.curved)} were found at which {address} gives a positive life at every tested "
+            f"level. Check the stresses, or hold one with --fix {law.curved[0]}=VALUE."
+        )
+    row = np.isfinite(law.terms(conditions, NO_CURVES)[0]).all(0).argmin()
+    stresses = {name: values[row].item() for name, values in conditions.stresses.items()}
+    shown = listing(f"{name} = {law.variable(name).show(value)}" for name, value in stresses.items())
+    reason = stated_reason(law.run(stresses, {})) or f"{address} gives no positive, finite life"
+    return RelpackError(f"{reason} at {shown or 'the held values'}. Leave those units out, or use another model.")

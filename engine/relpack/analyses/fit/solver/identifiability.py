@@ -1,0 +1,212 @@
+"""Why a test gives no estimate, and which `--fix` would."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from relpack.analyses.fit.solver.global_search import trial_values
+from relpack.analyses.fit.solver.law import Conditions, Law
+from relpack.analyses.fit.solver.likelihood import NUDGE, Likelihood
+from relpack.analyses.fit.solver.linear_terms import LOG
+from relpack.analyses.fit.solver.newton import LEAST_SIGMA, Summits
+from relpack.core.errors import RelpackError, listing
+from relpack.core.quantities.units import Floats
+from relpack.data.life_data import LifeData
+
+_NEGLIGIBLE = 1e-6
+_PROBES = 200
+_PROBE_ROWS = 60
+
+
+def _fixes(names: Sequence[str], joint: str = " or ") -> str:
+    return joint.join(f"--fix {name}=VALUE" for name in names)
+
+
+def no_failures(data: LifeData, law: Law, spread: str | None) -> RelpackError:
+    given = _fixes([*law.free, *filter(None, [spread])], " ")
+    return RelpackError(
+        f"No unit of the {data.units:,} failed, so no life can be estimated: the longer it is, the better it fits. "
+        f"`relpack plan` gives the lower bound that such a test shows. To score given values, hold them all: {given}."
+    )
+
+
+def _triangle(matrix: Floats) -> Floats:
+    """The R of its QR factors, which has its null space in few rows."""
+    return np.asarray(np.linalg.qr(matrix, "r"))
+
+
+def _first_dependent(columns: Floats, tolerance: float) -> int | None:
+    """The first parameter whose effect those before it can mimic, at every probe where all have an effect."""
+    sizes = np.linalg.norm(columns, axis=-1)
+    for place in range(columns.shape[1]):
+        if not sizes[:, place].any():
+            return place
+        telling = np.ones(len(columns), bool) if len(columns) == 1 else (sizes[:, : place + 1] > 1e-4).all(1)
+        if not telling.any():
+            return None
+        if place >= columns.shape[2]:
+            return place
+        unit = columns[telling, : place + 1] / sizes[telling, : place + 1, None]
+        if np.abs(_triangle(unit.swapaxes(1, 2))[:, place, place]).max() < tolerance:
+            return place
+    return None
+
+
+def undetermined(law: Law, conditions: Conditions) -> str | None:
+    """A parameter that no outcome at these stresses could determine."""
+    if not law.curved:
+        place = _first_dependent(law.terms(conditions, np.empty((1, 0)))[:, :-1], 2e-10)
+        return None if place is None else law.free[place]
+    random = np.random.default_rng(0)
+    values = trial_values(law, conditions, _PROBES, random)
+    terms = law.terms(conditions, values)
+    coefficients = random.uniform(0.5, 1, terms.shape[:2]) / np.maximum(np.abs(terms).max(-1), 1e-100)
+    coefficients[:, -1] = 1
+    changes = [
+        coefficients[:, None] @ (law.terms(conditions, values * nudge) - law.terms(conditions, values / nudge)) / NUDGE
+        for nudge in np.exp(np.eye(len(law.curved)) * NUDGE / 2)
+    ]
+    columns = np.concatenate([terms[:, :-1] * coefficients[:, :-1, None], *changes], axis=1)
+    columns = columns[(np.abs(columns) < 1e3).all((1, 2))]
+    place = _first_dependent(columns, 1e-5) if len(columns) > 1 else None
+    return None if place is None else law.free[place]
+
+
+def distinct_conditions(data: LifeData) -> Conditions:
+    """The stress levels; of very many, an even sample."""
+    firsts = np.unique(data.level_codes(), return_index=True)[1]
+    picks = np.unique(np.linspace(0, len(firsts) - 1, 20 * _PROBE_ROWS).astype(int))
+    return Conditions(len(data), data.stresses).take(firsts[picks])
+
+
+def confounded(law: Law, levels: Conditions) -> str | None:
+    """A parameter that the formula itself hides: no choice of stresses could determine it."""
+    random = np.random.default_rng(0)
+    spread = levels.take(np.linspace(0, levels.size - 1, _PROBE_ROWS).astype(np.intp))
+    stresses = {
+        name: (values + (values == 0)) * random.uniform(0.9, 1, _PROBE_ROWS) if values.dtype.kind == "f" else values
+        for name, values in spread.stresses.items()
+    }
+    return undetermined(law, Conditions(_PROBE_ROWS, stresses))
+
+
+def too_few_levels(law: Law, levels: Conditions, name: str) -> RelpackError:
+    steady = [each for each, values in levels.stresses.items() if len(set(values.tolist())) == 1]
+    if blamed := [each for each in steady if _would_help(law, levels, each, name)]:
+        shown = [f"{each} is {law.variable(each).show(levels.stresses[each][0])}" for each in blamed]
+        why = f"{listing(shown)} for every unit"
+    elif levels.size < len(law.free):
+        why = (
+            f"{len(law.free)} parameters ({listing(law.free)}) need as many stress levels, and there are {levels.size}"
+        )
+    else:
+        why = "the stresses change together, so its effect can't be told from the others'"
+    return RelpackError(f"{name} can't be estimated: {why}. Test at more levels, or hold it with {_fixes([name])}.")
+
+
+def _would_help(law: Law, levels: Conditions, stress: str, name: str) -> bool:
+    if levels.stresses[stress].dtype.kind != "f":
+        return False
+    more = levels.take(np.tile(np.arange(levels.size), 4))
+    varied = (more.stresses[stress] + 1e-3) * np.repeat([1, 0.97, 0.94, 0.91], levels.size)
+    return undetermined(law, Conditions(more.size, {**more.stresses, stress: varied})) != name
+
+
+def recession(likelihood: Likelihood, with_slope: bool) -> Floats | None:
+    """A direction along which no row of a log-linear fit ever becomes less likely. There is a maximum iff none exists.
+
+    It leaves z alone at each seen failure, lowers none at an upper end, and raises none at a lower end.
+    """
+    from scipy.linalg import null_space
+    from scipy.optimize import linprog
+
+    data, rows = likelihood.data, likelihood.frame(np.empty((1, 0))).rows[0].T
+    closed = data.width < np.inf
+    starts = rows[data.bracketed[closed]]
+    starts[:, -1] -= data.width[closed]
+    slope = np.eye(rows.shape[1])[-1:]
+    level = _triangle(np.concatenate([rows[data.seen > 0], 0 * slope if with_slope else slope]))
+    free = null_space(level, LEAST_SIGMA / max(np.abs(level).max(), LEAST_SIGMA))
+    rising = np.concatenate([-rows[data.count > data.seen], rows[data.bracketed], -starts, slope]) @ free
+    if not free.shape[1]:
+        return None
+    rising = np.unique(rising, axis=0)
+    best = linprog(-rising.sum(0), -rising, np.zeros(len(rising)), bounds=(-1, 1))
+    if best.success and (rising @ best.x).max() > _NEGLIGIBLE:
+        return np.asarray(free @ best.x)
+    flat = null_space(_triangle(rising), 1e-9) if np.abs(rising).max() > 1e-9 else np.eye(free.shape[1])
+    return np.asarray(free @ flat[:, 0]) if flat.shape[1] else None
+
+
+def _moved(law: Law, likelihood: Likelihood, direction: Floats) -> list[str]:
+    """The linear parameters that a direction moves, a mere multiplier only if no other is."""
+    change = np.abs(direction @ likelihood.frame(np.empty((1, 0))).mixing[0])[:-1]
+    change *= np.abs(likelihood.terms(np.empty((1, 0)))[0, :-1]).max(-1)
+    names = [name for name, each in zip(law.linear, change, strict=True) if each > _NEGLIGIBLE * change.max()]
+    return [name for name in names if law.linear[name] != LOG] or names
+
+
+def no_maximum(law: Law, data: LifeData, likelihood: Likelihood, end: Summits, spread: str | None) -> RelpackError:
+    """`spread` names the shape or sigma, if it is estimated."""
+    if law.curved:
+        return _no_curved_maximum(law, likelihood, end, spread)
+    if (direction := recession(likelihood, False)) is not None:
+        names = _moved(law, likelihood, direction)
+        codes = data.level_codes()
+        failing, levels = len(np.unique(codes[data.failed])), codes.max() + 1
+        if failing < levels:
+            why = f"units failed at only {failing} of the {levels} stress levels"
+        else:
+            why = f"every unit{' at some level' if levels > 1 else ''} had failed by the first look"
+        return RelpackError(
+            f"No finite estimate of {listing(names)} exists: {why}, so an ever more extreme value fits ever better. "
+            f"Hold {'it' if len(names) == 1 else 'one'} with {_fixes(names)}."
+        )
+    if spread and recession(likelihood, True) is not None:
+        return RelpackError(
+            f"No finite estimate of {spread} exists: {_why_no_scatter(data, law)}, so lives with no scatter at all "
+            f"fit at least as well as any. Hold it with {_fixes([spread])}, from experience of like parts."
+        )
+    if spread and not np.any(data.failed & (data.lower > 0)) and likelihood.natural(end.points)[1][0] > 100:
+        return RelpackError(
+            f"No finite estimate of {spread} exists: the share found failed does not grow with time. "
+            f"Hold it with {_fixes([spread])}."
+        )
+    names = [name for name in [*law.free, spread] if name and law.linear.get(name) != LOG] or law.free
+    why = too_few_failing_levels(law, data) or "the data say next to nothing of some parameter"
+    return RelpackError(
+        f"The likelihood is too flat for a maximum to be verified: {why}. Hold one with {_fixes(names)}."
+    )
+
+
+def too_few_failing_levels(law: Law, data: LifeData) -> str | None:
+    """In words, if the failures alone could not determine the law."""
+    codes = data.level_codes()
+    if (failing := len(np.unique(codes[data.failed]))) >= len(law.free):
+        return None
+    return f"units failed at only {failing} of the {codes.max() + 1} stress levels, too few for {listing(law.free)}"
+
+
+def _why_no_scatter(data: LifeData, law: Law) -> str:
+    failed = data.failed
+    if np.any(data.lower[failed] < data.upper[failed]):
+        return "the failures of each level can all lie at one moment between two looks"
+    if data.failures == 1:
+        return "only one unit failed, and none outlived it"
+    if np.ptp(np.log(data.upper[failed])) < 10 * LEAST_SIGMA:
+        return "every failure is at the same time, and no unit outlived it"
+    return f"some {listing(law.free)} put the law through every failure exactly, with no survivor beyond it"
+
+
+def _no_curved_maximum(law: Law, likelihood: Likelihood, end: Summits, spread: str | None) -> RelpackError:
+    if spread and likelihood.natural(end.points)[1][0] < 1e-4:
+        names = [spread]
+    else:
+        variances = np.nan_to_num(np.abs(np.diag(end.covariance[0]))[-len(law.curved) :], nan=np.inf)
+        names = [law.curved[place] for place in np.argsort(-variances)]
+    others = [name for name in [*law.linear, spread] if name and name not in names and law.linear.get(name) != LOG]
+    return RelpackError(
+        f"No estimate of {names[0]} could be verified: the likelihood is highest where it has no peak, on a plateau, "
+        f"at a corner or toward a limit of the law. Hold a parameter with {_fixes([*names, *others])}, "
+        "or use a simpler model."
+    )

@@ -1,0 +1,106 @@
+"""What a fit warns of, and what it assumed."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from relpack.analyses.fit.findings import Bounded, Findings, Parameter
+from relpack.analyses.fit.solver.identifiability import too_few_failing_levels
+from relpack.analyses.fit.solver.linear_terms import LOG
+from relpack.core.errors import counted, listing
+from relpack.core.packs.diagnostics import assumptions, warning_notes
+from relpack.core.quantities import units
+
+_FEW_FAILURES = 20
+_FEW_TO_RESAMPLE = 10
+_USUAL_ACTIVATION_EV = (0.1, 2.0)
+_LONG_ACCELERATION = 100
+_LONG_REACH = 3
+_LONG_WAIT = 10
+_TOLERATED_LOSS = 0.02
+_ELECTRONVOLT = units.declared_unit("eV")
+
+
+def assumed(findings: Findings) -> dict[str, str]:
+    runs = [*findings.tested_runs, *findings.use_runs]
+    return {note.name: note.text for run in runs for note in assumptions(run)}
+
+
+def cautions(findings: Findings, parameters: Mapping[str, Parameter]) -> Iterator[str]:
+    yield from findings.validity.warnings
+    yield from _of_parameters(findings, parameters)
+    yield from _of_extrapolation(findings)
+    yield from _of_bounds(findings, parameters)
+    yield from (f"{note.text}." for run in [*findings.tested_runs, *findings.use_runs] for note in warning_notes(run))
+
+
+def _of_parameters(findings: Findings, parameters: Mapping[str, Parameter]) -> Iterator[str]:
+    estimate, law = findings.estimate, findings.estimate.law
+    for name, value in estimate.values.items():
+        unit, (low, high) = law.variable(name).measure.unit, _USUAL_ACTIVATION_EV
+        if unit.dimension == "energy" and not low <= (energy := units.convert(value, unit, _ELECTRONVOLT)) <= high:
+            yield (
+                f"The activation energy {name} is {energy:.3g} eV, outside the usual {low:g} to {high:g} eV. "
+                "Check the temperatures and their unit, and that every level fails in the same way."
+            )
+        if law.linear.get(name) == LOG and not 1e-300 < value < 1e300:
+            yield f"{name} is beyond the range of floating point. The lives, which use its logarithm, are right."
+    if why := too_few_failing_levels(law, estimate.data):
+        yield f"The law rests on when the survivors were stopped: {why}. Test for longer, or hold one with --fix."
+    for name in findings.confounded:
+        shown = law.variable(name).show(parameters[name].estimate)
+        yield f"{name} is held at the pack's {shown}: the other parameters make up for any value of it."
+    for rival in estimate.rivals[:1]:
+        values = listing(f"{name} = {value:.4g}" for name, value in zip(law.curved, rival, strict=True))
+        yield f"Another maximum is just as high, at {values}. The two may differ away from the tested levels."
+    if law.binding and (stated := law.binding.model.distribution) not in (None, estimate.distribution.name):
+        yield f"{law.binding.model.address} states a {stated} life, but this fit is {estimate.distribution.name}."
+
+
+def _of_extrapolation(findings: Findings) -> Iterator[str]:
+    estimate, data, use = findings.estimate, findings.estimate.data, findings.use
+    if not use:
+        return
+    if not data.stresses:
+        longest, lives = max(data.lower.max(), data.upper[data.failed].max(initial=0)), findings.at_use[0] or {}
+        if far := [name for name, life in lives.items() if life.estimate > _LONG_WAIT * longest]:
+            yield f"A long extrapolation, to over {_LONG_WAIT} times the longest time on test: {listing(far)} life."
+        return
+    if "temperature_rise" in data.stresses and "temperature_rise" not in findings.use_runs[0].inputs:
+        yield "The tested units had a temperature_rise, but --use gives none, so the life is for no self-heating."
+    tested = estimate.location(findings.conditions)[0][data.failed if data.failures else ...]
+    gap, span = estimate.location(use)[0, 0] - tested.max(), np.ptp(tested)
+    factor = f"{np.exp(gap):,.0f}" if math.log(100) < gap < math.log(1e9) else f"{np.exp(gap):.3g}"
+    if gap > math.log(_LONG_ACCELERATION) or (estimate.law.free[1:] and gap > _LONG_REACH * span > 0):
+        spanned = f", while such levels span a factor of {np.exp(span):.3g}" if span else ""
+        yield (
+            f"A long extrapolation: life in use is {factor} times that at the mildest level with failures{spanned}. "
+            "The bounds assume that the law holds that far."
+        )
+    elif len(findings.varying) and (shortfall := tested.min() - tested.max() - gap) > 1e-9:
+        yield (
+            f"Life in use comes out {np.exp(shortfall):.3g} times shorter than at any level with failures. "
+            "Check --use, and that life falls as the stress rises."
+        )
+
+
+def _of_bounds(findings: Findings, parameters: Mapping[str, Parameter]) -> Iterator[str]:
+    bounds, failures = findings.bounds, findings.estimate.data.failures
+    if not findings.estimate.size:
+        yield "Every parameter is held, so nothing was estimated and the lives have no bounds."
+    elif bounds.method == "wald" and failures < _FEW_FAILURES:
+        yield f"With only {counted(failures, 'failure')}, Wald bounds tend to be too narrow. Try --bounds likelihood."
+    elif bounds.method == "wald" and findings.estimate.law.curved:
+        yield "The law is not log-linear in its parameters, so Wald bounds are rough. Try --bounds likelihood."
+    elif (
+        bounds.method == "bootstrap"
+        and (lost := bounds.samples - len(bounds.refits.points)) > _TOLERATED_LOSS * bounds.samples
+    ):
+        yield f"{lost:,} of {bounds.samples:,} resamples have no estimate and are left out. Try --bounds likelihood."
+    elif bounds.method == "bootstrap" and failures < _FEW_TO_RESAMPLE:
+        yield f"With only {counted(failures, 'failure')}, bootstrap bounds are rough. Compare --bounds likelihood."
+    spans: dict[str, Parameter | Bounded] = {**parameters, **(findings.at_use[0] or {})}
+    spans |= {f"the reliability at {each.time:g}": each for each in findings.at_use[1]}
+    if open_ended := [name for name, each in spans.items() if np.isnan([each.lower or 0, each.upper or 0]).any()]:
+        yield f"A bound could not be found for {listing(open_ended)}: the data may set no limit on that side."

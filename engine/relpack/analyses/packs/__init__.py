@@ -1,0 +1,1 @@
+"""Describing packs, and running their worked examples."""

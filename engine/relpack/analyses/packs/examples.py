@@ -1,0 +1,112 @@
+"""Running the worked examples inside a pack."""
+
+import math
+from dataclasses import dataclass, fields
+from typing import Any, ClassVar
+
+from relpack.analyses.accelerate.acceleration import accelerate
+from relpack.analyses.accelerate.service_time import Durations
+from relpack.analyses.evaluate import evaluate
+from relpack.core.errors import RelpackError
+from relpack.core.evaluation.model import Model
+from relpack.core.packs.pack import Example, Pack
+from relpack.core.plugins.conditions import Subject, find_subject
+from relpack.core.plugins.registry import Registry
+from relpack.core.quantities import units
+from relpack.core.quantities.glossary import measure_for
+from relpack.core.quantities.values import Measure, split_value
+from relpack.data.columns.headers import fold
+from relpack.results.result import Result
+
+_DEFAULT_RTOL = 1e-3
+_DURATION_KEYS = tuple(each.name for each in fields(Durations))
+
+
+@dataclass(frozen=True)
+class PackCheck:
+    """`problems` make the pack invalid; `failures` are examples that don't give what they expect."""
+
+    name: str
+    examples: int
+    failures: list[str]
+    problems: list[str]
+
+
+@dataclass(kw_only=True, eq=False)
+class PackChecks(Result):
+    kind: ClassVar[str] = "packs check"
+
+    packs: list[PackCheck]
+
+    @property
+    def ok(self) -> bool:
+        return not any(pack.failures or pack.problems for pack in self.packs)
+
+
+def check_pack(name: str, registry: Registry) -> PackCheck:
+    try:
+        pack = registry.pack(name)
+    except RelpackError as error:
+        return PackCheck(name, 0, [], error.problems)
+    failures, problems = [], []
+    for example in pack.examples:
+        label = example.entry.get("name") or example.entry.get("category") or example.entry["model"]
+        try:
+            if misses := _misses(example, pack, registry):
+                failures.append(f"{example.place}: example {label!r}: {'; '.join(misses)}.")
+        except RelpackError as error:
+            problems += [f"{example.place}: example {label!r}: {problem}" for problem in error.problems]
+    return PackCheck(pack.name, len(pack.examples), failures, problems)
+
+
+def _misses(example: Example, pack: Pack, registry: Registry) -> list[str]:
+    entry = example.entry
+    subject = find_subject(registry, entry.get("model"), pack.name, entry.get("category"))
+    value, unit, factors = _outcome(subject, entry)
+    number, unit_text = split_value(entry["expect"])
+    written = Measure(unit).written_unit(unit_text) if unit_text else unit
+    value = units.convert(value, unit, written, _is_difference(subject.binding.model, unit, written))
+    pairs = {entry.get("result", "the result"): (value, number, written.symbol)}
+    pairs |= {name: (factors.get(name, math.nan), wanted, "") for name, wanted in entry.get("factors", {}).items()}
+    rtol = entry.get("rtol", _DEFAULT_RTOL)
+    return [
+        f"{name} is {units.show(found, symbol)}, but {units.show(wanted, symbol)} is expected (rtol {rtol:g})"
+        for name, (found, wanted, symbol) in pairs.items()
+        if not abs(found - wanted) <= rtol * abs(wanted)
+    ]
+
+
+def _outcome(subject: Subject, entry: dict[str, Any]) -> tuple[float, units.Unit, dict[str, float]]:
+    """An example's result, the unit of a bare `expect` in which it is given, and its factors."""
+    model = subject.binding.model
+    if entry.keys() & {"use", "test", "result", *_DURATION_KEYS}:
+        return *_acceleration(subject, entry), {}
+    result = evaluate(subject, entry.get("given", {}), "given")
+    return units.convert(result.value, model.result_unit, model.unit), model.unit, result.factors
+
+
+def _acceleration(subject: Subject, entry: dict[str, Any]) -> tuple[float, units.Unit]:
+    if "factors" in entry:
+        raise RelpackError("an example of acceleration has no `factors`, for they differ between use and test.")
+    durations = Durations(**{key: entry.get(key) for key in _DURATION_KEYS})
+    result = accelerate(subject, entry.get("given", {}), entry.get("use", {}), entry.get("test", {}), durations)
+    name, model = entry.get("result", "factor"), subject.binding.model
+    if (value := getattr(result, name)) is None:
+        pace = ", and `cycles_per_day`" if name == "service_years" and result.unit == "cycle" else ""
+        raise RelpackError(f"{name} needs one of `test_duration`, `use_duration` and `service_life`{pace}.")
+    if name in ("factor", "service_years"):
+        return value, units.PURE if name == "factor" else units.declared_unit("y")
+    return units.convert(value, model.result_unit, model.unit), model.unit
+
+
+def _is_difference(model: Model, unit: units.Unit, written: units.Unit) -> bool:
+    """Whether a result in a temperature unit is a difference. As for an input, the name tells."""
+    if unit.offset == written.offset:
+        return False
+    difference = measure_for(fold(model.name), unit.symbol).difference
+    if difference is None:
+        raise RelpackError(
+            f"{model.name} may give a temperature or a difference, so `expect` can't be converted from "
+            f"{written.symbol}. Write it in {unit.symbol}."
+        )
+    return difference

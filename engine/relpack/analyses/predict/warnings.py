@@ -1,0 +1,76 @@
+"""Settings that no model read. They change no number, though whoever wrote them meant them to."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from relpack.analyses.study.rating import Batch, Rates
+from relpack.analyses.study.settings.precedence import Rank
+from relpack.analyses.study.settings.stack import read_stated
+from relpack.analyses.study.study import Study
+from relpack.core.errors import counted, listing
+from relpack.core.evaluation.model import Variable
+from relpack.core.quantities.glossary import GLOSSARY, RATINGS, usual_measure
+from relpack.core.quantities.units import ANY, declared_unit
+from relpack.data.design import LABEL_KEYS, PART_KEYS, Stated
+
+_NO_CONDITIONS = {*PART_KEYS, *LABEL_KEYS, *RATINGS}
+_STRESSES = ("temperature", "ratio", "voltage", "current", "power")
+
+
+def require_possible(study: Study) -> None:
+    """An impossible stress is an error even where it is overridden, or where this standard has no use for it."""
+    layers = dict.fromkeys(layer for _, stack in study.phases for layer in stack.layers)
+    stated: dict[str, dict[str, Stated]] = {}
+    for layer in layers:
+        for name, value in layer.values.items():
+            if isinstance(value, Stated) and name in GLOSSARY:
+                stated.setdefault(name, {}).setdefault(repr(value.raw), value)
+    for name, values in stated.items():
+        if _means_the_same_everywhere(study, name):
+            variable = Variable(name, measure=usual_measure(name))
+            for value in values.values():
+                read_stated(variable, value, [])
+
+
+def _means_the_same_everywhere(study: Study, name: str) -> bool:
+    term = GLOSSARY[name]
+    if term.rating or term.dimension_is_free or declared_unit(term.unit).dimension not in _STRESSES:
+        return False
+    declared = (model.variables.get(name) for pack in study.packs for model in pack.models.values())
+    return not any(each and (each.choices or each.measure.unit == ANY) for each in declared)
+
+
+def idle_rule_warnings(study: Study, rates: Rates, batches: list[Batch]) -> Iterator[str]:
+    """For rules that set only conditions, of parts whose models take none of them."""
+    used = {run.given[name].rank for run in (each.run for each in batches) for name in run.inputs if name in run.given}
+    rated, idle = ~np.isnan(rates.each), []
+    for layer in study.stack.layers:
+        if layer.rank < Rank.RULE or layer.rank in used or layer.lines is None or not layer.values:
+            continue
+        lines = layer.lines[rated[layer.lines]]
+        wins = (np.any(study.stack.ranks(name, lines) == layer.rank) for name in layer.values)
+        if _NO_CONDITIONS.isdisjoint(layer.values) and len(lines) == len(layer.lines) and any(wins):
+            idle.append((layer, lines))
+    if idle:
+        layer, lines = idle[0]
+        more = f" The same holds for {counted(len(idle) - 1, 'more rule')}." if idle[1:] else ""
+        yield (
+            f"{study.design.rules[layer.rank - Rank.RULE].place}: this rule has no effect: no model of "
+            f"{study.lines.name(lines)} used {listing(layer.values)}.{more}"
+        )
+
+
+def lifeless_warnings(study: Study) -> Iterator[str]:
+    """For parts that state a life's distribution, but have no life."""
+    lifeless = np.zeros(len(study.lines), bool)
+    lifeless[study.counted] = True
+    for mechanism in study.mechanisms:
+        lifeless[mechanism.lines] = False
+    lines = np.flatnonzero(lifeless)
+    for name in ("shape", "sigma"):
+        if name not in study.stack or any(name in pack.variable_names for pack in study.packs):
+            continue
+        # A BOM's column of this name may be about a package's outline.
+        if len(some := lines[study.stack.ranks(name, lines) > Rank.CELL]):
+            yield f"{study.lines.name(some)}: {name} has no effect without a `wearout` model."

@@ -1,0 +1,1 @@
+"""Working out which of a design's settings applies to each line."""

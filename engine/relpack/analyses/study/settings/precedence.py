@@ -1,0 +1,117 @@
+"""Which settings of a design become layers, and in what order they win."""
+
+from collections.abc import Collection, Iterable, Mapping
+from enum import IntEnum
+
+import numpy as np
+
+from relpack.analyses.study.lines import Lines
+from relpack.analyses.study.settings.patterns import TextIndex
+from relpack.analyses.study.settings.stack import NOWHERE, Cells, Indices, Layer, Stack
+from relpack.core import size_limits
+from relpack.core.errors import RelpackError, suggestion
+from relpack.core.packs.categories import Categories, ancestors, fold_category
+from relpack.core.quantities.glossary import SPELLINGS
+from relpack.data.columns.column import Column, cell_text
+from relpack.data.columns.headers import split_header
+from relpack.data.design import LABEL_KEYS, Design, Rule, Stated
+
+_MATCH_SPELLINGS = {"mpn": "part_number", "package": "footprint"}
+
+
+class Rank(IntEnum):
+    """The later wins. Nested assemblies, and rules, count up from theirs."""
+
+    CONDITIONS = 1
+    SET = 2
+    PHASE = 3
+    ASSEMBLY = 4
+    INFERRED = ASSEMBLY + size_limits.ASSEMBLY_DEPTH + 1
+    LIBRARY = INFERRED + 1
+    CELL = LIBRARY + 1
+    PART = CELL + 1
+    RULE = PART + 1
+    WEAROUT = 1_000_000
+    SWEEP = WEAROUT + 1
+
+
+def _cells(columns: Mapping[str, Column], index: Indices) -> dict[str, Cells]:
+    return {name: Cells(column, index) for name, column in columns.items()}
+
+
+def part_stack(design: Design, lines: Lines, categories: Categories, warnings: list[str]) -> Stack:
+    """What each line says of itself, with libraries below and rules above."""
+    layers = []
+    if bom := design.bom:
+        layers.append(Layer("read from the BOM's words", Rank.INFERRED, _cells(bom.inferred, lines.in_bom)))
+        layers.append(Layer("BOM", Rank.CELL, _cells(bom.columns, lines.in_bom)))
+    layers += [
+        Layer("part", Rank.PART, part.settings, own) for part, own in zip(design.parts, lines.of_parts, strict=True)
+    ]
+    stack = Stack(layers, len(lines), warnings)
+    for library in design.libraries:
+        index = np.full(len(lines), NOWHERE)
+        for key in ("value", "part_number"):  # many BOMs have the part number as the value
+            texts, codes = stack.texts(key)
+            rows = np.array([library.rows.get(text.casefold(), NOWHERE) for text in texts])[codes]
+            index = np.where(rows == NOWHERE, index, rows)
+        if np.all(index == NOWHERE):
+            warnings.append(f"{library.origin}: none of its part numbers is in this design.")
+        stack = stack.under(Layer("library", Rank.LIBRARY, _cells(library.columns, index)))
+    return stack.under(*_rule_layers(design.rules, lines, stack, categories)) if design.rules else stack
+
+
+class _Matched:
+    """One key's text for each line, as the rules so far have left it."""
+
+    def __init__(self, key: str, stack: Stack, rules: list[Rule], categories: Categories) -> None:
+        self.key, self.categories = key, categories
+        texts, self.codes = stack.texts(key)
+        texts += [cell_text(rule.settings[key].raw) for rule in rules if key in rule.settings]
+        self.places = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+        self.index = TextIndex((name, code) for text, code in self.places.items() for name in self._names(text))
+
+    def _names(self, text: str) -> Iterable[str]:
+        return ancestors(self.categories.normalise(text)) if self.key == "category" else [text]
+
+    def among(self, lines: Indices, patterns: list[str]) -> Indices:
+        if self.key == "category":
+            patterns = [form for each in patterns for form in (fold_category(each), self.categories.normalise(each))]
+        wanted = np.zeros(len(self.places), bool)
+        wanted[list(self.index.find(patterns))] = True
+        return lines[wanted[self.codes[lines]]]
+
+    def follow(self, layer: Layer) -> None:
+        if isinstance(stated := layer.values.get(self.key), Stated):
+            self.codes[layer.lines] = self.places[cell_text(stated.raw)]
+
+
+def _rule_layers(rules: list[Rule], lines: Lines, stack: Stack, categories: Categories) -> list[Layer]:
+    """A rule sees what earlier rules have set."""
+    layers: list[Layer] = []
+    present, everything = set(stack.names), np.arange(len(lines))
+    columns: dict[str, _Matched] = {}
+    for number, (rule, by_ref) in enumerate(zip(rules, lines.of_rules, strict=True)):
+        matched = everything if by_ref is None else by_ref
+        for written, patterns in rule.match.items():
+            if written == "ref":
+                continue
+            if (key := _match_key(written, present, rule)) not in columns:
+                columns[key] = _Matched(key, stack.under(*layers), rules, categories)
+            matched = columns[key].among(matched, patterns)
+        if not len(matched):
+            stack.warnings.append(f"{rule.place}: this rule matches no part.")
+        layers.append(Layer(f"rule {number + 1}", Rank.RULE + number, rule.settings, matched))
+        present.update(rule.settings)
+        for column in columns.values():
+            column.follow(layers[-1])
+    return layers
+
+
+def _match_key(written: str, present: Collection[str], rule: Rule) -> str:
+    folded = split_header(written)[0]
+    known = {*present, *LABEL_KEYS, "category", "assembly"}
+    for key in (written, folded, SPELLINGS.get(folded), _MATCH_SPELLINGS.get(folded)):
+        if key in known:
+            return str(key)
+    raise RelpackError(f"{rule.place}: match: no part has a {written!r}. {suggestion(written, [*known, 'ref'], 40)}")

@@ -1,0 +1,37 @@
+"""`relpack init`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from relpack.api.starter import write_starter
+from relpack.cli.commands.predict import design_options
+from relpack.cli.options import echo, table_options, warning_lines
+from relpack.core.errors import counted
+
+
+@click.command("init")
+@click.argument("bom", type=click.Path(path_type=Path, dir_okay=False))
+@click.option(
+    "-o",
+    "--output",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="The design to write. The default is the BOM's path with .toml.",
+)
+@design_options
+@table_options
+def command(bom: Path, output: Path | None, **arguments: Any) -> None:
+    """Write a starter design for a BOM, never over an existing file.
+
+    It lists what is unresolved or assumed, by weight in the total, ready to fill in. Without --standard, it takes
+    the installed pack that rates the most parts.
+    """
+    output = output or bom.with_suffix(".toml")
+    written = write_starter(bom, output, **arguments)
+    lines = [f"Wrote {output}, for {written.standard}."]
+    lines += [f"Choose {name} under [conditions]: it has no default." for name in written.lacking]
+    if written.unresolved_parts:
+        lines.append(f"Fill in the rules for {counted(written.unresolved_parts, 'part')} that could not be rated.")
+    echo([*lines, f"Then: relpack predict {output}", *warning_lines(written.warnings)])

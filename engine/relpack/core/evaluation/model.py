@@ -1,0 +1,148 @@
+"""A model as every analysis sees it."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from relpack.core.errors import RelpackError, listing, nearest
+from relpack.core.formulas.parser import Formula
+from relpack.core.quantities import units
+from relpack.core.quantities.values import Measure, choice_text, read_value
+from relpack.core.sources import Source
+
+Setting = float | str
+_RESULT_UNITS = {"failure rate": units.FIT, "time": units.HOUR}
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """An input or a parameter. Numbers are held in `measure.unit`.
+
+    `value` is a figure of the source, and `default` an assumption; a user may override either.
+    An `implied` one is not in the model's formulas: the glossary lets it give another, as a rating gives a stress.
+    """
+
+    name: str
+    is_parameter: bool = False
+    measure: Measure = field(default_factory=Measure)
+    description: str = ""
+    #: Each choice and its meaning; empty for a number.
+    choices: dict[str, str] = field(default_factory=dict)
+    aliases: dict[str, str] = field(default_factory=dict)
+    value: Setting | None = None
+    default: Setting | Formula | None = None
+    reason: str = ""
+    source: Source | None = None
+    derivations: tuple[Formula, ...] = ()
+    min: float = -math.inf
+    max: float = math.inf
+    implied: bool = False
+
+    def read(self, raw: object, where: str) -> Setting:
+        """One value as a user writes it."""
+        if not self.choices:
+            return read_value(raw, self.measure, where)
+        text = choice_text(raw)
+        if text in self._spellings:
+            return self._spellings[text]
+        close = nearest(text, [*self.choices, *self.aliases])
+        hint = f" Did you mean {close!r}?" if close else ""
+        raise RelpackError(f"{where} = {raw!r:.80}: not a choice.{hint} Use one of: {self.list_choices()}.")
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        spellings = [*self.aliases.items(), *((choice, choice) for choice in self.choices)]
+        return {choice_text(spelling): choice for spelling, choice in spellings}
+
+    def list_choices(self) -> str:
+        named = [f"{choice} ({meaning})" if meaning else choice for choice, meaning in self.choices.items()]
+        return listing([*named, *self.aliases], 60)
+
+    def show(self, value: Any) -> str:
+        return value if isinstance(value, str) else self.measure.show(float(value))
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    name: str
+    formula: Formula
+    source: Source | None = None
+    description: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """Where `when` holds, the result gets a note of this kind: `assumed`, `warning` or `error`."""
+
+    when: Formula
+    kind: str
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """`kind` is `failure_rate`, `life`, `quantity` or `limit`. `unit` is that of its formula."""
+
+    pack: str
+    name: str
+    kind: str
+    unit: units.Unit
+    source: Source
+    formula: Formula
+    variables: dict[str, Variable]
+    factors: dict[str, Factor]
+    description: str = ""
+    checks: tuple[Check, ...] = ()
+    #: Factors that no formula uses; they are computed for display.
+    shown_factors: tuple[str, ...] = ()
+    #: Of a life model.
+    scale: str | None = None
+    distribution: str | None = None
+    shape: float | None = None
+    sigma: float | None = None
+    #: Of a limit model: what must not exceed the formula.
+    stress: Formula | None = None
+    #: Operations in one evaluation, those of the models that it uses included.
+    cost: int = 0
+    #: How deep the calls of one evaluation nest.
+    depth: int = 0
+    #: Besides `source`, where a pack has changed the model of another.
+    other_sources: tuple[Source, ...] = ()
+
+    @property
+    def address(self) -> str:
+        return f"{self.pack}:{self.name}"
+
+    @property
+    def result_unit(self) -> units.Unit:
+        """The unit of every result: FIT for a rate, hours or cycles for a life."""
+        return _RESULT_UNITS.get(self.unit.dimension, self.unit) if self.kind != "limit" else self.unit
+
+    @property
+    def adds_rise(self) -> bool:
+        """Whether the engine adds `temperature_rise` to `temperature` for this model."""
+        return "temperature_rise" in self.variables and self.variables["temperature_rise"].implied
+
+    @property
+    def inputs(self) -> dict[str, Variable]:
+        return {name: each for name, each in self.variables.items() if not (each.is_parameter or each.implied)}
+
+    @property
+    def parameters(self) -> dict[str, Variable]:
+        return {name: each for name, each in self.variables.items() if each.is_parameter}
+
+
+@dataclass(frozen=True, eq=False)
+class Binding:
+    """A model with what a category says about it; for a bare model, nothing."""
+
+    model: Model
+    category: str = ""
+    facts: dict[str, Setting] = field(default_factory=dict)
+    defaults: dict[str, Setting] = field(default_factory=dict)
+    source: Source | None = None
+    #: Why this model only stands in for the category.
+    assumed: str = ""
+    #: Besides `source`: those of the figures that it keeps from the category that it builds on.
+    other_sources: tuple[Source, ...] = ()

@@ -1,0 +1,1 @@
+"""Parsing and running the formulas and lookup tables of a pack."""

@@ -1,0 +1,1 @@
+"""Finding, merging, checking and building packs."""

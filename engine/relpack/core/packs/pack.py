@@ -1,0 +1,126 @@
+"""A loaded pack."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from relpack.core.errors import RelpackError, listing, nearest, suggestion
+from relpack.core.evaluation.model import Binding, Model
+from relpack.core.formulas.lookup_tables import BandTable, Table
+from relpack.core.packs.categories import Categories, fold_category
+from relpack.core.sources import Source
+from relpack.core.tomlfile import TomlFile
+
+
+@dataclass(frozen=True, eq=False)
+class Category:
+    """What a pack binds to a category: one model, several, or the reason why it has none."""
+
+    name: str
+    bindings: tuple[Binding, ...]
+    description: str = ""
+    unrated: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """A category as a pack resolves it. Without `bindings`, `problem` says why."""
+
+    name: str
+    bindings: tuple[Binding, ...] = ()
+    fallback: str = ""
+    warning: str = ""
+    problem: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """A worked example as the pack writes it, and where it stands."""
+
+    file: TomlFile
+    index: int
+    entry: dict[str, Any]
+
+    @property
+    def place(self) -> str:
+        """Finding a line means scanning the file, so it waits until a message needs it."""
+        return self.file.place(("examples", self.index))
+
+
+@dataclass(frozen=True, eq=False)
+class Pack:
+    name: str
+    title: str
+    version: str
+    description: str
+    #: Its own files, then those of the pack that it extends.
+    files: tuple[Path, ...]
+    #: The name and version of each pack that it extends or takes a model from, and its own.
+    versions: dict[str, str]
+    sources: dict[str, Source]
+    tables: dict[str, Table]
+    models: dict[str, Model]
+    categories: dict[str, Category]
+    examples: tuple[Example, ...]
+    early_life: BandTable | None
+    spellings: Categories
+    #: Its TOML data, with included files and the extended pack merged in.
+    document: dict[str, Any]
+
+    @cached_property
+    def variable_names(self) -> frozenset[str]:
+        return frozenset(name for model in self.models.values() for name in model.variables)
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, Category]:
+        return {self.spellings.normalise(name): each for name, each in self.categories.items()} | self.categories
+
+    def model(self, name: str) -> Model:
+        if name not in self.models:
+            raise RelpackError(f"The pack {self.name} has no model {name!r}. {suggestion(name, self.models)}")
+        return self.models[name]
+
+    def match(self, text: str) -> Match:
+        """The nearest ancestor of a category that this pack binds."""
+        written = fold_category(text)
+        name = written if written in self.categories else self.spellings.normalise(text)
+        found = next(
+            (self._by_spelling[each] for each in self.spellings.lineage(text) if each in self._by_spelling),
+            None,
+        )
+        if found is None:
+            return Match(name, problem=f"{self.name} has no model for {name}. {self._advice(name)}".rstrip())
+        if found.unrated:
+            return Match(name, problem=f"{self.name} has no model for {name}: {found.unrated}")
+        if self._by_spelling.get(name) is found:
+            return Match(name, found.bindings)
+        warning = ""
+        if close := self._close_child(found.name, name):
+            warning = f"The category {name} is rated as {found.name}. Did you mean {close}?"
+        return Match(name, found.bindings, f"{name} is rated as {found.name}", warning)
+
+    def _close_child(self, parent: str, name: str) -> str | None:
+        depth = parent.count(".") + 1
+        known = (each for each in [*self.categories, *self.spellings.aliases] if each.startswith(parent + "."))
+        dropped = [*name.split(".")[depth:], ""][0]
+        close = nearest(dropped, {each.split(".")[depth] for each in known} - {dropped}, cutoff=0.75)
+        return close and self.spellings.normalise(f"{parent}.{close}")
+
+    def _advice(self, name: str) -> str:
+        top = name.partition(".")[0]
+        if relatives := [each for each in self.categories if each.partition(".")[0] == top]:
+            # The shared top level would make any relative look close, and another kind's rate is a wrong one.
+            close = nearest(name.partition(".")[2], [each.partition(".")[2] for each in relatives], cutoff=0.75)
+            return f"Did you mean '{top}.{close}'?" if close else f"It has only {listing(sorted(relatives))}."
+        close = (
+            None if top in self.spellings.top_level else nearest(name, [*self.categories, *self.spellings.top_level])
+        )
+        return f"Did you mean {close!r}?" if close else ""
+
+    def categories_supplying(self, model: Model, name: str) -> list[str]:
+        return [
+            category.name
+            for category in self.categories.values()
+            if any(each.model is model and name in (each.facts | each.defaults) for each in category.bindings)
+        ]

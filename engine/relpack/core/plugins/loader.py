@@ -1,0 +1,98 @@
+"""Loading plugins and calling their hooks, one by one, so that a broken one spoils nothing else."""
+
+from collections.abc import Callable, Iterable
+from importlib.metadata import EntryPoint, entry_points
+from typing import Any, TypeVar
+
+import pluggy
+
+from relpack.core.errors import suggestion
+from relpack.core.plugins.hooks import Hooks
+
+T = TypeVar("T")
+
+
+def _order(point: EntryPoint) -> tuple[bool, str, str]:
+    """relpack's own first, then by name: the order of installation must not change a result."""
+    return (point.dist is None or point.dist.name != "relpack", point.name, point.value)
+
+
+class Plugins:
+    """`warnings` names each plugin that failed."""
+
+    def __init__(self, extra: Iterable[object], installed: bool) -> None:
+        self.warnings: list[str] = []
+        #: Those of the warnings that are about a pack which can't be read.
+        self.unreadable_packs: list[str] = []
+        self._manager = pluggy.PluginManager("relpack")
+        self._manager.add_hookspecs(Hooks)
+        for point in sorted(entry_points(group="relpack"), key=_order) if installed else []:
+            try:
+                self._register(point.load(), f"{point.name} ({point.value})")
+            except (Exception, SystemExit) as error:
+                self._warn(f"{point.name} ({point.value})", "could not be loaded", error)
+        for plugin in extra:
+            name = getattr(plugin, "__name__", type(plugin).__name__)
+            try:
+                self._register(plugin, name)
+            except Exception as error:
+                self._warn(name, "could not be loaded", error)
+
+    def _register(self, plugin: object, name: str) -> None:
+        if self._manager.is_registered(plugin):
+            return
+        while self._manager.has_plugin(name):
+            name += "'"
+        try:
+            self._manager.register(plugin, name)
+            self._require_plain_hooks(plugin)
+        except Exception:
+            if self._manager.is_registered(plugin):
+                self._manager.unregister(plugin)
+            raise
+
+    def _require_plain_hooks(self, plugin: object) -> None:
+        """pluggy passes over a misspelt hook in silence, and over a function that lacks its mark."""
+        known = [name for name in vars(Hooks) if name.startswith("relpack_")]
+        marked = set()
+        for caller in self._manager.get_hookcallers(plugin) or ():
+            for hook in (each for each in caller.get_hookimpls() if each.plugin is plugin):
+                marked.add(caller.name)
+                if not (caller.has_spec() or hook.optionalhook):
+                    raise TypeError(f"there is no hook {caller.name!r}. {suggestion(caller.name, known)}")
+                if hook.wrapper or hook.hookwrapper:
+                    raise TypeError(f"{caller.name} can't be a wrapper.")
+        for name in known:
+            if name not in marked and callable(getattr(plugin, name, None)):
+                raise TypeError(f"{name} is not marked with @relpack.hookimpl.")
+
+    def names(self) -> list[str]:
+        return [name for name, _ in self._manager.list_name_plugin()]
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def _warn(self, name: str, what: str, error: BaseException) -> None:
+        self.warn(f"The plugin {name} {what}, and is left out: {type(error).__name__}: {error}")
+
+    def collect(self, hook: str, accept: Callable[[Any], Iterable[T]]) -> list[tuple[str, T]]:
+        """What each plugin returns from a hook, with the plugin's name. `accept` raises on a wrong type."""
+        found: list[tuple[str, T]] = []
+        for implementation in getattr(self._manager.hook, hook).get_hookimpls():
+            try:
+                answer = implementation.function()
+                found += [(implementation.plugin_name, item) for item in ([] if answer is None else accept(answer))]
+            except (Exception, SystemExit) as error:
+                self._warn(implementation.plugin_name, f"failed in {hook}", error)
+        return found
+
+
+def instances_of(kind: type[T]) -> Callable[[Any], list[T]]:
+    def accept(answer: Any) -> list[T]:
+        items = list(answer)
+        if not all(isinstance(item, kind) for item in items):
+            raise TypeError(f"it must return a list of {kind.__name__}")
+        return items
+
+    return accept

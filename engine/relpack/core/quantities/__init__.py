@@ -1,0 +1,1 @@
+"""Units, the values that users write, and the glossary of shared inputs."""

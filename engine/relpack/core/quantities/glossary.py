@@ -1,0 +1,69 @@
+"""The inputs that mean the same in every pack."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import tomli
+
+from relpack.core.errors import RelpackError
+from relpack.core.quantities import units
+from relpack.core.quantities.values import Measure
+
+
+@dataclass(frozen=True)
+class Term:
+    """One entry of `glossary.toml`, which explains the fields."""
+
+    description: str
+    unit: str = ""
+    min: float = -math.inf
+    above: float | None = None
+    max: float = math.inf
+    spellings: Sequence[str] = ()
+    quotient: Sequence[str] = ()
+    span: Sequence[str] = ()
+    rating: bool = False
+    shared: bool = False
+    choice: bool = False
+    dimension_is_free: bool = False
+
+
+_DOCUMENT = tomli.loads(Path(__file__).with_name("glossary.toml").read_text(encoding="utf-8"))
+GLOSSARY = {name: Term(**entry) for name, entry in _DOCUMENT["inputs"].items()}
+RATINGS = frozenset(name for name, term in GLOSSARY.items() if term.rating)
+SPELLINGS = {spelling: name for name, term in GLOSSARY.items() for spelling in term.spellings}
+
+
+def _is_difference(name: str) -> bool | None:
+    words = set(name.casefold().split("_"))
+    if words & set(_DOCUMENT["temperature_words"]["difference"]):
+        return True
+    return False if words & set(_DOCUMENT["temperature_words"]["absolute"]) else None
+
+
+def measure_for(name: str, unit_text: str | None, difference: bool | None = None) -> Measure:
+    """How to read an input that a model declares with this name and unit."""
+    term = GLOSSARY.get(name, Term("", dimension_is_free=True))
+    usual = units.declared_unit(term.unit)
+    unit = units.declared_unit(unit_text, usual.dimension)
+    if unit == units.PURE and usual.dimension == "ratio":
+        unit = units.FRACTION
+    if term.unit and not term.dimension_is_free and unit.dimension not in (usual.dimension, "any"):
+        found = f"its unit is {unit_text!r}" if unit_text else "it has no unit"
+        raise RelpackError(f"{name} is a {usual.dimension} in every pack, but {found}; use one such as {term.unit!r}.")
+    if unit.dimension == "temperature":
+        difference = _is_difference(name) if difference is None else difference
+        if difference is False:
+            return Measure(unit, False, units.convert(0.0, units.KELVIN, unit), above=True)
+    else:
+        difference = False
+    low = term.min if term.above is None else term.above
+    high = units.convert(term.max, usual, unit, True) if unit.dimension == usual.dimension else math.inf
+    return Measure(unit, difference, low, high, above=term.above is not None)
+
+
+def usual_measure(name: str) -> Measure:
+    """The measure of a glossary input, in the glossary's own unit."""
+    return measure_for(name, GLOSSARY[name].unit)

@@ -1,0 +1,229 @@
+"""Reading what users write ("85 degC", 80, "1000h") into the unit that a model works in."""
+
+import math
+import re
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from relpack.core.errors import RelpackError, listing
+from relpack.core.quantities import units
+from relpack.core.quantities.units import Floats, Numbers, Unit
+
+_BARE_UNITS = {
+    "temperature": units.CELSIUS,
+    "ratio": units.PERCENT,
+    "voltage": units.declared_unit("V"),
+    "current": units.declared_unit("A"),
+    "power": units.declared_unit("W"),
+}
+_NEEDS_UNIT = {"capacitance": "100 nF", "frequency": "16 MHz"}
+_VALUE = re.compile(
+    r"([-+]?(?:\d|[.,]\d)(?:[\d.,_']|\s(?=\d{3}(?!\d)))*(?<![,_'])(?:[eE][-+]?\d+)?)\s*(.*)",
+    re.ASCII | re.DOTALL,
+)
+_PLAIN = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?")
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_TYPOGRAPHY.update({code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)})  # the full-width forms
+_ENGLISH = re.compile(r"[-+]?[1-9](?:\d{0,2}|\d?(?:,\d\d)+)(?:,\d{3})+(?:\.\d*)?")  # also 12,34,567
+_CONTINENTAL = re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?")
+
+
+@dataclass(frozen=True)
+class Measure:
+    """How the values of one input are read: the unit wanted, and what is physically possible.
+
+    `difference` matters for temperatures alone; None means that the pack has not said.
+    `low` and `high` are in `unit`, and `above` excludes `low` itself.
+    """
+
+    unit: Unit = units.PURE
+    difference: bool | None = False
+    low: float = -math.inf
+    high: float = math.inf
+    above: bool = False
+
+    def written_unit(self, text: str) -> Unit:
+        """The unit of a value written with `text` after it ("" for a bare number)."""
+        dimension = self.unit.dimension
+        if dimension == "any":
+            return self.unit
+        if not text:
+            return self._bare_unit()
+        unit = units.find_unit(text, dimension)
+        if unit and (unit.dimension == dimension or (dimension == "number" and unit.dimension == "ratio")):
+            return unit
+        if dimension != "number" and units.spells(text, self.unit):
+            return self.unit
+        found = f"{text!r} is a unit of {unit.dimension}" if unit else f"{text!r} is not a known unit"
+        if dimension == "number":
+            raise RelpackError(f"{found}, but a pure number is wanted")
+        raise RelpackError(f"{found}; use {listing(units.symbols(dimension) or [self.unit.symbol], 12)}")
+
+    def _bare_unit(self) -> Unit:
+        dimension = self.unit.dimension
+        if dimension in _NEEDS_UNIT:
+            raise RelpackError(f"a {dimension} needs its unit, as in {_NEEDS_UNIT[dimension]!r}")
+        if self.difference is None and self.unit != units.CELSIUS:
+            raise RelpackError(
+                f"this may be a temperature in °C or a difference in {self.unit.symbol}; write its unit, "
+                "or have the pack declare `difference = true` or `false`"
+            )
+        return _BARE_UNITS.get(dimension, self.unit)
+
+    def convert(self, value: Numbers, written: Unit) -> Numbers:
+        return units.convert(value, written, self.unit, bool(self.difference))
+
+    def possible(self, value: Floats) -> np.typing.NDArray[np.bool_]:
+        """Which values are finite and physically possible."""
+        lower = value > self.low if self.above else value >= self.low
+        return np.isfinite(value) & lower & (value <= self.high)
+
+    def allows(self, value: float) -> bool:
+        return math.isfinite(value) and (value > self.low if self.above else value >= self.low) and value <= self.high
+
+    def requirement(self) -> str:
+        """What `possible` asks for, in words."""
+        ends = []
+        if self.low > -math.inf:
+            ends.append(f"{'above' if self.above else 'at least'} {self.show(self.low)}")
+        if self.high < math.inf:
+            ends.append(f"at most {self.show(self.high)}")
+        return " and ".join(ends) or "a finite number"
+
+    def show(self, value: float) -> str:
+        """A value in the unit that users think in: °C, % and so on."""
+        unit = self.unit
+        if unit.dimension == "ratio" or (unit.dimension == "temperature" and self.difference is False):
+            unit = _BARE_UNITS[unit.dimension]
+        return units.show(round(units.convert(value, self.unit, unit), 10) if unit != self.unit else value, unit)
+
+
+def measure_of(unit: str, *, difference: bool = False, positive: bool = False) -> Measure:
+    """The measure of a quantity that no model declares, such as a command's option."""
+    return Measure(units.declared_unit(unit), difference, 0.0 if positive else -math.inf, above=positive)
+
+
+def plain_numeral(digits: str, decimal: str | None = None) -> str:
+    """A numeral without its grouping, and with a decimal point. `decimal` is the mark, where it is known."""
+    text = re.sub(r"[ _']", "", digits)
+    english, continental = _ENGLISH.fullmatch(text), _CONTINENTAL.fullmatch(text)
+    if english and (decimal == "." or "." in text or text.count(",") > 1):
+        text = text.replace(",", "")
+    elif english and decimal is None:
+        readings = f"{text.replace(',', '')} or {text.replace(',', '.')}"
+        raise RelpackError(f"{digits!r} may mean {readings}; write one of those")
+    elif continental and (decimal == "," or "," in text or text.count(".") > 1):
+        text = text.replace(".", "")
+    return text.replace(",", ".")
+
+
+def parse_number(digits: str, decimal: str | None = None) -> float:
+    """A numeral with any usual grouping. `decimal` is the decimal mark, where the file has shown it."""
+    if decimal != "," and _PLAIN.fullmatch(digits):
+        return float(digits)
+    text = plain_numeral(digits, decimal)
+    try:
+        return float(text)
+    except ValueError:
+        raise RelpackError(f"{digits!r:.80} is not a number") from None
+
+
+def split_numeral(text: str) -> tuple[str, str] | None:
+    """Text as its numeral and what follows, if it starts with a number."""
+    match = _VALUE.fullmatch(text.translate(_TYPOGRAPHY).strip())
+    return (match[1], match[2]) if match else None
+
+
+def split_value(raw: object, decimal: str | None = None) -> tuple[float, str]:
+    """A value as its number and its unit's text ("" when bare)."""
+    if isinstance(raw, Real) and not isinstance(raw, bool):
+        try:
+            return float(raw), ""
+        except OverflowError:
+            raise RelpackError("the number is too large") from None
+    if isinstance(raw, str) and (parts := split_numeral(raw)):
+        return parse_number(parts[0], decimal), parts[1]
+    raise RelpackError("a number is wanted, with its unit if it has one")
+
+
+def read_value(raw: object, measure: Measure, where: str) -> float:
+    """One value in the measure's unit. `where` names it in an error: "design.toml:4: temperature"."""
+    try:
+        number, text = split_value(raw)
+        if not text and measure.unit.dimension == "ratio" and 0 < number <= 1:
+            raise RelpackError(f"a bare ratio is ambiguous; write '{number * 100:g} %' or '{number:g} %'")
+        value = measure.convert(number, measure.written_unit(text))
+        if not measure.allows(value):
+            raise RelpackError(f"impossible; it must be {measure.requirement()}")
+    except RelpackError as error:
+        raise RelpackError(f"{where} = {raw!r:.80}: {error}.") from None
+    return value
+
+
+def bare_ratio_unit(largest: float, where: str, warnings: list[str]) -> Unit:
+    """The unit of many bare ratios, judged by the largest of them."""
+    if 0 < largest <= 1:
+        warnings.append(f"{where}: every value is at most 1, so they are read as fractions (0.5 is 50 %).")
+        return units.FRACTION
+    if 1 < largest <= 2:
+        raise RelpackError(
+            f"{where}: the largest value, {largest:g}, may mean {largest:g} % or {largest * 100:g} %. "
+            "Write % after each value."
+        )
+    return units.PERCENT
+
+
+def read_array(raw: object, unit_text: str, measure: Measure, where: str, warnings: list[str]) -> Floats:
+    """An array of numbers that share a unit (or are all bare), in the measure's unit."""
+    try:
+        numbers = np.asarray(raw, dtype=np.float64)
+    except (TypeError, ValueError):
+        cells = np.asarray(raw, dtype=object)
+        return np.array([read_value(cell, measure, where) for cell in cells.flat]).reshape(cells.shape)
+    if not numbers.size:
+        return numbers
+    low, high = float(numbers.min()), float(numbers.max())
+    if not unit_text and measure.unit.dimension == "ratio":
+        unit = bare_ratio_unit(high, where, warnings)
+    else:
+        try:
+            unit = measure.written_unit(unit_text)
+        except RelpackError as error:
+            raise RelpackError(f"{where}: {error}.") from None
+    for extreme in (low, high):
+        if not measure.allows(measure.convert(extreme, unit)):
+            found = units.show(extreme, unit)
+            raise RelpackError(f"{where} holds {found}: impossible; it must be {measure.requirement()}.")
+    return measure.convert(numbers, unit)
+
+
+def read_probability(raw: object, where: str) -> float:
+    """A confidence, reliability or target: 0.9, 90 and "90%" are alike."""
+    try:
+        number, text = split_value(raw)
+    except RelpackError:
+        number, text = math.nan, ""
+    if text and units.find_unit(text, "ratio") != units.PERCENT:
+        number = math.nan
+    elif text or number > 1:
+        number /= 100
+    if not 0 < number < 1:
+        raise RelpackError(f"{where} = {raw!r:.80}: it must lie between 0 and 100 %, as in 0.9, 90 or 90%.")
+    return number
+
+
+def require_one_unit(name: str, unit_texts: list[str]) -> None:
+    """An input with `unit = "any"` converts nothing, so its values must not differ in unit."""
+    written = [text for text in dict.fromkeys(unit_texts) if text]
+    distinct = {units.find_unit(text) or text.replace("_per_", "/").replace(" ", "") for text in written}
+    if len(distinct) > 1:
+        raise RelpackError(f"{name} is given in {listing(written)}, but its model converts nothing. Use one unit.")
+
+
+def choice_text(raw: object) -> str:
+    """A choice as it is compared: without case or surrounding spaces, and with 0.0 as "0"."""
+    if isinstance(raw, float) and raw.is_integer():
+        raw = int(raw)
+    return str(raw).strip().casefold()

@@ -1,0 +1,1 @@
+"""The plain objects that readers hand to analyses."""

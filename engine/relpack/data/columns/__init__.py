@@ -1,0 +1,1 @@
+"""A table's column, and reading its cells as text, numbers or times."""

@@ -1,0 +1,316 @@
+"""One column of a table: its cells as texts, as numbers in a wanted unit, or as times."""
+
+import datetime
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from numbers import Number
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relpack.core.errors import RelpackError, counted
+from relpack.core.quantities import units, values
+from relpack.core.quantities.units import Floats, Unit
+from relpack.core.quantities.values import Measure
+from relpack.data.columns.headers import split_header
+from relpack.data.columns.numbers import NOT_A_NUMBER, PLACEHOLDERS, Numerals, Unreadable, read_numerals
+from relpack.data.columns.string_array import Bools, Indices, Packed, factorize, factorize_array
+
+_MARKS = {"point": ".", "comma": ","}
+_PLAIN_NUMBERS = {int, float, np.float64, np.int64, type(None)}
+_MOST_PROBLEMS = 5
+
+
+class Percent(float):
+    """A fraction that a spreadsheet shows as a percentage."""
+
+    def __str__(self) -> str:
+        return f"{self * 100:.12g}%"
+
+
+def cell_text(cell: object) -> str:
+    """A cell as stripped text: "" for None and NaN, "3" for 3.0."""
+    if isinstance(cell, str):
+        return cell.strip()
+    if cell is None:
+        return ""
+    if isinstance(cell, float | np.floating) and not isinstance(cell, Percent):
+        return "" if math.isnan(cell) else str(int(cell) if cell.is_integer() and -1e16 < cell < 1e16 else cell)
+    if isinstance(cell, bytes):
+        return cell.decode(errors="replace").strip()
+    text = str(cell).strip()
+    return "" if text in ("NaT", "<NA>") else text
+
+
+class Column:
+    """Cells under a header. Treat what its methods return as read-only: they are cached.
+
+    `key` is the header in snake_case without its unit, and `name` with it. `rows` are the cells' row numbers
+    in `origin`. `decimal` ("." or ",") is the decimal mark if it was stated; `decimal_hint` is what the rest
+    of the file suggests, for when this column does not show it. `date_order` is "dmy", "mdy" or "ymd".
+    """
+
+    def __init__(
+        self,
+        header: str,
+        cells: Sequence[Any] | NDArray[Any],
+        *,
+        unit: str = "",
+        origin: str = "",
+        rows: Sequence[int] | NDArray[Any] | None = None,
+        decimal: str | None = None,
+        decimal_hint: str | None = None,
+        date_order: str | None = None,
+    ) -> None:
+        self.header = header
+        self.key, self.name, header_unit = split_header(header)
+        self.unit = unit or header_unit
+        self.cells = cells
+        self.origin = origin
+        self.rows: Sequence[int] = range(1, len(cells) + 1) if rows is None else rows  # type: ignore[assignment]
+        self.decimal = _MARKS.get(decimal or "", decimal)
+        self.decimal_hint = decimal_hint
+        self.date_order = date_order
+        self._taken_from: tuple[Column, Indices] | None = None
+        self._numbers: dict[Measure, tuple[Floats, list[str]]] = {}
+
+    def __len__(self) -> int:
+        return len(self.cells)
+
+    def __repr__(self) -> str:
+        return f"<Column {self.header!r}, {counted(len(self), 'cell')}>"
+
+    def place(self, index: int) -> str:
+        """Where a cell stands: "file.csv:12"."""
+        return f"{self.origin}:{self.rows[index]}" if self.origin else f"row {self.rows[index]}"
+
+    def problem(self, index: int, reason: str) -> str:
+        """A message about one cell, naming its place, its header and what it holds."""
+        return f"{self.place(index)}: {self.header} = {cell_text(self.cells[index])!r:.80}: {reason}."
+
+    def refuse(self, wrong: Bools, reason: str) -> None:
+        """Raise for the first few cells that are `wrong`, if any is."""
+        indices = np.flatnonzero(wrong).tolist()
+        problems = [self.problem(index, reason) for index in indices[:_MOST_PROBLEMS]]
+        if more := len(indices) - len(problems):
+            problems.append(f"{self.where} has {counted(more, 'more cell')} like these.")
+        if problems:
+            raise RelpackError(*problems)
+
+    @property
+    def where(self) -> str:
+        """The column as a message names it."""
+        return f"{self.origin}: column {self.header!r}" if self.origin else f"Column {self.header!r}"
+
+    @cached_property
+    def present(self) -> Bools:
+        """Which cells hold something. A placeholder such as "-" or "n/a" counts as blank."""
+        if isinstance(self.cells, Packed):
+            return (self.cells.lengths > 0) & ~self.cells.among(PLACEHOLDERS)
+        if isinstance(self.cells, np.ndarray) and self.cells.dtype.kind in "mM":
+            return np.asarray(~np.isnat(self.cells))
+        if self._floats is not None:
+            return ~np.isnan(self._floats)
+        distinct, codes = self.factorize()
+        return np.array([bool(text) and text not in PLACEHOLDERS for text in distinct], bool)[codes]
+
+    def texts(self) -> list[str]:
+        """Each cell as stripped text, "" where it is empty."""
+        return self._texts
+
+    @cached_property
+    def _texts(self) -> list[str]:
+        if isinstance(self.cells, Packed):
+            return self.cells.tolist()
+        try:
+            return list(map(str.strip, self._objects))
+        except TypeError:
+            return list(map(cell_text, self._objects))
+
+    @property
+    def _objects(self) -> Sequence[Any]:
+        if isinstance(self.cells, np.ndarray):
+            return list(self.cells) if self.cells.dtype.kind in "mM" else self.cells.tolist()
+        return self.cells
+
+    def factorize(self) -> tuple[list[str], Indices]:
+        """The distinct texts in order of appearance, and each cell's place among them."""
+        return self._factors
+
+    @cached_property
+    def _factors(self) -> tuple[list[str], Indices]:
+        cells = self.cells
+        if isinstance(cells, Packed):
+            return cells.factorize()
+        is_plain_array = isinstance(cells, np.ndarray) and cells.dtype.kind in "biufU" and len(cells) > 2000
+        if is_plain_array and (found := factorize_array(np.asarray(cells))):
+            distinct, codes = factorize([cell_text(cells[first]) for first in found[0].tolist()])
+            return distinct, codes[found[1]]
+        return factorize(self._texts)
+
+    def take(self, indices: Sequence[int] | NDArray[Any]) -> "Column":
+        """Some of the cells. Their decimal mark and bare ratios are still judged by the whole column."""
+        chosen = np.asarray(indices)
+        chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.intp)
+        cells = self.cells
+        column = type(self)(
+            self.header,
+            cells.take(chosen) if isinstance(cells, Packed | np.ndarray) else [cells[i] for i in chosen.tolist()],
+            unit=self.unit,
+            origin=self.origin,
+            rows=self._row_array[chosen],
+            decimal=self.decimal,
+            decimal_hint=self.decimal_hint,
+            date_order=self.date_order,
+        )
+        column._taken_from = (self, chosen)
+        return column
+
+    @cached_property
+    def _row_array(self) -> NDArray[Any]:
+        rows = self.rows
+        return np.arange(rows.start, rows.stop, rows.step) if isinstance(rows, range) else np.asarray(rows)
+
+    @cached_property
+    def _floats(self) -> Floats | None:
+        """The cells, if they are all numbers or missing."""
+        cells = self.cells
+        if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
+            return cells.astype(np.float64)
+        if isinstance(cells, Packed) or not _PLAIN_NUMBERS.issuperset(map(type, cells)):
+            return None
+        try:
+            return np.array(cells, dtype=np.float64)
+        except OverflowError:
+            return None
+
+    @cached_property
+    def _numerals(self) -> Numerals:
+        if self._taken_from:
+            whole, chosen = self._taken_from[0]._numerals, self._taken_from[1]
+            return Numerals(whole.values[chosen], whole.labels, None if whole.codes is None else whole.codes[chosen])
+        if self._floats is not None:
+            return Numerals(self._floats, [""])
+        if isinstance(self.cells, Packed):
+            return read_numerals(self.cells, self.decimal, self.decimal_hint)
+        cells = self._objects
+        texts = Packed.of(cell if isinstance(cell, str) else "" for cell in cells)
+        found = read_numerals(texts, self.decimal, self.decimal_hint)
+        for index, cell in enumerate(cells):
+            if not isinstance(cell, str):
+                found.values[index], label = _stored_number(cell)
+                found.label(index, label)
+        return found
+
+    def unit_texts(self) -> list[str]:
+        """The distinct units that the numbers are written in, in their cells or else in the header."""
+        found = self._numerals
+        codes = [0] if found.codes is None else np.unique(found.codes[~np.isnan(found.values)]).tolist()
+        texts = (found.labels[code] or self.unit for code in codes)
+        return list(dict.fromkeys(text for text in texts if isinstance(text, str) and text))
+
+    def numbers(self, measure: Measure, warnings: list[str]) -> Floats:
+        """The cells in the measure's unit, NaN where blank. Any other cell that is no such number is an error."""
+        cached = self._numbers.get(measure)
+        if cached is None:
+            notes: list[str] = []
+            cached = self._numbers[measure] = (self._convert(measure, notes), notes)
+        warnings.extend(cached[1])
+        return cached[0]
+
+    def _convert(self, measure: Measure, warnings: list[str]) -> Floats:
+        found = self._numerals
+        if measure.unit.dimension == "any":
+            values.require_one_unit(self.where, self.unit_texts())
+        with np.errstate(over="ignore"):
+            if found.codes is not None:
+                numbers = self._convert_each_unit(measure, warnings)
+            elif len(self) and not math.isnan(np.fmax.reduce(found.values)):
+                numbers = measure.convert(found.values, self._bare_unit(measure, warnings))
+            else:
+                return found.values
+        if len(self) and not (measure.allows(np.fmin.reduce(numbers)) and measure.allows(np.fmax.reduce(numbers))):
+            wrong = ~measure.possible(numbers) & ~np.isnan(numbers)
+            self.refuse(wrong, f"impossible; it must be {measure.requirement()}")
+        return numbers
+
+    def _convert_each_unit(self, measure: Measure, warnings: list[str]) -> Floats:
+        found = self._numerals
+        assert found.codes is not None
+        numbers = found.values.copy()
+        for code in np.flatnonzero(np.bincount(found.codes)).tolist():
+            label, cells = found.labels[code], found.codes == code
+            if isinstance(label, Unreadable):
+                self.refuse(cells, label.reason)
+            elif label:
+                try:
+                    numbers[cells] = measure.convert(numbers[cells], measure.written_unit(label))
+                except RelpackError as error:
+                    self.refuse(cells, str(error))
+            elif not np.isnan(numbers[cells]).all():
+                numbers[cells] = measure.convert(numbers[cells], self._bare_unit(measure, warnings))
+        return numbers
+
+    def _bare_unit(self, measure: Measure, warnings: list[str]) -> Unit:
+        """The unit of the cells that have none of their own."""
+        text, dimension = self.unit, measure.unit.dimension
+        if dimension == "number" and len(text) > 3 and self.header.endswith(text) and text.islower():
+            in_name = units.find_unit(text)  # as in "thermal_cycles", a plain count
+            text = text if in_name and in_name.dimension == "ratio" else ""
+        if dimension == "time" and not text and self.header.lower().endswith(("(min)", "[min]", "mins", "_sec")):
+            text = "s" if self.name.endswith("sec") else "min"
+        if text in ("MV", "MW") and self.header.isupper() and dimension != "any":
+            raise RelpackError(f"{self.where}: in capitals, {text} may be milli or mega. Write m{text[1]}.")
+        try:
+            unit = measure.written_unit(text)
+        except RelpackError as error:
+            if text:
+                raise RelpackError(f"{self.where}: {error}.") from None
+            first = int(np.argmax(self._bare_cells()))
+            raise RelpackError(self.problem(first, f"{error}; the header may carry the unit")) from None
+        if unit != units.PERCENT or dimension == "any":
+            return unit
+        whole = self
+        while whole._taken_from:
+            whole = whole._taken_from[0]
+        largest = float(whole._numerals.values[whole._bare_cells()].max())
+        return values.bare_ratio_unit(largest, self.where, warnings)
+
+    def _bare_cells(self) -> Bools:
+        found = self._numerals
+        numeric: Bools = ~np.isnan(found.values)
+        return numeric if found.codes is None else numeric & (found.codes == 0)
+
+    def hours_since_epoch(
+        self, warnings: list[str], *, date_order: str | None = None, clock: "Column | None" = None
+    ) -> Floats:
+        """Timestamps as hours since 1970, NaN where blank. `clock` has the times of day, if they stand apart."""
+        from relpack.data.columns.timestamps import hours_since_epoch
+
+        return hours_since_epoch(self, warnings, date_order=date_order, clock=clock)
+
+    def holds_timestamps(self) -> bool:
+        """Whether the first cell is a date, a time of day or a Unix time, rather than a plain number."""
+        from relpack.data.columns.timestamps import holds_timestamps
+
+        return holds_timestamps(self)
+
+
+def _stored_number(cell: object) -> tuple[float, str | Unreadable]:
+    """A cell that is not text, as a number and its unit's text."""
+    if isinstance(cell, Percent):
+        return round(cell * 100, 12), "%"
+    if isinstance(cell, datetime.time):  # a duration under a day, as a spreadsheet keeps it
+        return cell.hour + cell.minute / 60 + (cell.second + cell.microsecond / 1e6) / 3600, "h"
+    if isinstance(cell, datetime.timedelta):
+        return cell.total_seconds() / 3600, "h"
+    if isinstance(cell, np.timedelta64):
+        return float(cell / np.timedelta64(1, "h")), "h"
+    if isinstance(cell, Number) and not isinstance(cell, bool | complex):
+        try:
+            return float(cell), ""  # type: ignore[arg-type]
+        except (OverflowError, ValueError):
+            return math.inf, ""
+    return math.nan, NOT_A_NUMBER if cell_text(cell) else ""

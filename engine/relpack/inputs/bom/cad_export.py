@@ -1,0 +1,163 @@
+"""A BOM as a CAD tool or a distributor wrote it."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from relpack.core.errors import counted, listing
+from relpack.core.packs.categories import Categories
+from relpack.data.bom import Bom
+from relpack.data.columns.column import Column
+from relpack.inputs.bom.checks import mismatch_warnings, warn_of_duplicates
+from relpack.inputs.bom.columns.input_columns import foreign_columns
+from relpack.inputs.bom.columns.naming import name_columns
+from relpack.inputs.bom.columns.roles import find_layout, is_our_category
+from relpack.inputs.bom.columns.vocabulary import Dialect
+from relpack.inputs.bom.not_fitted import find_marks
+from relpack.inputs.bom.recognition.inference import Finding, Inference, record
+from relpack.inputs.bom.recognition.rule_loader import RuleFiles
+from relpack.inputs.bom.recognition.scoring import NOT_ELECTRONIC, Verdict
+from relpack.inputs.bom.rows import Line, LineReader
+from relpack.inputs.table import Table
+
+
+def read_export(
+    table: Table,
+    sections: list[int],
+    dialect: Dialect,
+    categories: Categories,
+    files: RuleFiles,
+) -> Bom:
+    """`sections` are the rows at which the header is repeated."""
+    warnings = list(table.warnings)
+    layout = find_layout(table, dialect)
+    foreign = foreign_columns(table, layout, dialect, categories, warnings)
+    columns = name_columns(table, layout, foreign)
+    if "category" in columns:
+        columns["category"] = _stated_categories(columns["category"], categories)
+    if len(values := layout.all("value")) > 1:  # Altium leaves Value blank where Comment has it
+        rows = zip(*(column.texts() for column in values), strict=True)
+        columns["value"] = _with_cells(values[0], [next(filter(None, row), "") for row in rows])
+    stated = columns["category"].texts() if "category" in columns else [""] * len(table)
+    has_rate = columns["fit"].present if "fit" in columns else np.zeros(len(table), bool)
+
+    marks = find_marks(layout, table.columns, dialect, warnings)
+    inference = Inference(layout, dialect, files)
+    lines = LineReader(table, layout, dialect, warnings).read(marks, sections)
+    warnings += _quantity_warnings(table, lines)
+    parts = [part for line in lines for part in _by_kind(line, inference, categories.normalise(stated[line.index]))]
+    parts = [(line, _with_own_rate(found) if has_rate[line.index] else found) for line, found in parts]
+    warnings += _leave_out_accessories(table, parts)
+
+    indices = [line.index for line, _ in parts]
+    bom = Bom(
+        table.origin,
+        [",".join(line.refs) for line, _ in parts],
+        np.array([line.quantity for line, _ in parts], np.int64),
+        [table.rows[index] for index in indices],
+        {name: _take(column, indices, len(table)) for name, column in columns.items()},
+        skipped={at: line.skip for at, (line, _) in enumerate(parts) if line.skip},
+        warnings=warnings,
+        is_export=True,
+    )
+    record(bom, {at: _if_countable(line, found) for at, (line, found) in enumerate(parts)})
+    warn_of_duplicates(bom)
+    if not any(bom.refs) and (layout.all("price", "supplier_number") or layout.quantity is None):
+        warnings.append(
+            f"{table.origin} has no designators, so its quantities may be those bought and not those on one board."
+        )
+    return bom
+
+
+def _take(column: Column, indices: list[int], rows: int) -> Column:
+    """The lines' cells, with KiCad's "~" made blank."""
+    if "~" in column.factorize()[0]:
+        column = _with_cells(column, ["" if text == "~" else text for text in column.texts()])
+    return column if indices == list(range(rows)) else column.take(indices)
+
+
+def _with_cells(column: Column, cells: list[str]) -> Column:
+    return Column(
+        column.header,
+        cells,
+        unit=column.unit,
+        origin=column.origin,
+        rows=column.rows,
+        decimal=column.decimal,
+        decimal_hint=column.decimal_hint,
+    )
+
+
+def _stated_categories(column: Column, categories: Categories) -> Column:
+    """In a column of our categories, any cell in other words ("Mechanical") is only evidence."""
+    kept = {
+        text
+        for text in column.factorize()[0]
+        if is_our_category(text, categories) or re.fullmatch(r"[a-z0-9_.]+", text)
+    }
+    return _with_cells(column, [text if text in kept else "" for text in column.texts()])
+
+
+def _by_kind(line: Line, inference: Inference, stated: str) -> list[tuple[Line, Finding]]:
+    """A line that groups different parts (R1 and RT1, both "10k") becomes a line for each."""
+    by_letters: dict[str, list[str]] = {}
+    for name in line.refs:
+        by_letters.setdefault(inference.letters(name), []).append(name)
+    findings = {letters: inference.find(line.index, letters, stated) for letters in by_letters or [""]}
+    if known := [found for found in findings.values() if not found.verdict.doubt]:
+        # A freely named part (PWR among LED1, LED2) is what its neighbours are.
+        findings |= {key: known[0] for key, found in findings.items() if found.verdict.doubt and not key.isalpha()}
+    by_category = {found.verdict.category: found for found in reversed(findings.values())}
+    if len(by_category) == 1:
+        return [(line, found) for found in by_category.values()]
+    names: dict[str, list[str]] = {}
+    for letters, refs in by_letters.items():
+        names.setdefault(findings[letters].verdict.category, []).extend(refs)
+    return [(replace(line, refs=refs, stated=None), by_category[category]) for category, refs in names.items()]
+
+
+def _with_own_rate(found: Finding) -> Finding:
+    """A part that gives its own `fit` is counted, whatever it seems to be."""
+    if found.verdict.category in ("", NOT_ELECTRONIC):
+        return Finding(Verdict(), {}, [])
+    return found._replace(verdict=replace(found.verdict, by_designator=False))
+
+
+def _if_countable(line: Line, found: Finding) -> Finding:
+    if not line.unreadable or line.refs or found.verdict.category == NOT_ELECTRONIC:
+        return found
+    return Finding(Verdict(doubt=f"its quantity, {line.unreadable!r:.40}, is not a number of parts"), {}, [])
+
+
+def _quantity_warnings(table: Table, lines: list[Line]) -> list[str]:
+    numbered = [line for line in lines if line.is_numbered and not line.skip]
+    differing = [
+        (table.rows[line.index], ",".join(line.refs), len(line.refs), line.stated)
+        for line in numbered
+        if line.stated and line.stated != len(line.refs)
+    ]
+    ratios = {quantity / count for _, _, count, quantity in differing}
+    if len(differing) == len(numbered) > 2 and len(ratios) == 1:
+        return [f"{table.origin}: the quantities are for {ratios.pop():g} boards. The designators of one are counted."]
+    return mismatch_warnings(table.origin, differing, "The designators are counted.")
+
+
+def _leave_out_accessories(table: Table, parts: list[tuple[Line, Finding]]) -> list[str]:
+    """Among lines with designators, one without is not on the schematic: it counts only if it is recognised."""
+    named = [line for line, _ in parts if line.refs]
+    if len(named) < 0.7 * len(parts) and _count(named) < 0.8 * _count(line for line, _ in parts):
+        return []
+    left_out = [line for line, found in parts if found.verdict.doubt and not line.refs and not line.skip]
+    for line in left_out:
+        line.skip = ("not_electronic", "it has no designator, and nothing names it as an electronic part")
+    rows = listing(str(table.rows[line.index]) for line in left_out)
+    return [
+        f"{table.origin}: {counted(len(left_out), 'line')} with no designator and no known kind left out as not "
+        f"electronic (row {rows})."
+    ] * bool(left_out)
+
+
+def _count(lines: Iterable[Line]) -> int:
+    return sum(line.quantity for line in lines)

@@ -1,0 +1,38 @@
+"""The names under which a BOM's columns are handed on."""
+
+from relpack.core.errors import RelpackError
+from relpack.core.quantities.glossary import GLOSSARY
+from relpack.data.columns.column import Column
+from relpack.inputs.bom.columns.roles import Layout
+from relpack.inputs.table import Table
+from relpack.inputs.table.table import comparable, keys_of
+
+_ROLES = ("category", "assembly", "value", "part_number", "footprint", "description")
+_STATED = {comparable(name): name for name in (*GLOSSARY, "fit", "wearout", "exclude")}
+
+
+def stated_name(column: Column) -> str | None:
+    """The input, or other key of a part, that a header spells."""
+    return next((_STATED[key] for key in sorted(keys_of(column.header)) if key in _STATED), None)
+
+
+def name_columns(table: Table, layout: Layout, foreign: list[Column]) -> dict[str, Column]:
+    """`foreign` columns only look like relpack's: they go by `listed_` and their key."""
+    named = {role: column for role in _ROLES if (column := layout.first(role)) and column not in foreign}
+    for column in table.columns:
+        if column is layout.quantity or column in layout.designators or not column.header:
+            continue
+        name = f"listed_{column.key}" if column in foreign else stated_name(column) or column.key
+        other = named.setdefault(name, column)
+        if other is column:
+            continue
+        if name in _STATED.values() or name in ("category", "assembly"):
+            raise RelpackError(
+                f"{table.origin}: the columns {other.header!r} and {column.header!r} both give {name}. "
+                "Rename or remove one."
+            )
+        number = 2
+        while f"{name}_{number}" in named:
+            number += 1
+        named[f"{name}_{number}"] = column
+    return named

@@ -1,0 +1,1 @@
+"""Part lists that are not well-formed tables."""

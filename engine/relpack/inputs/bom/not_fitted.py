@@ -1,0 +1,132 @@
+"""Which parts are marked as not fitted."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from relpack.core.errors import listing
+from relpack.data.columns.column import Column
+from relpack.inputs.bom.columns.roles import Layout
+from relpack.inputs.bom.columns.vocabulary import Dialect
+
+_PROSE_WORDS = 8
+_VALUE_PIECES = re.compile(r"[\s/_,;()\[\]*]+|(?<=\w)-")
+# "NA(10k/0402)", "NC/BAT54", "100nF/16V/NC", "BAT54(NC)"
+_AROUND = {
+    "not_fitted_before": re.compile(r"([a-z]{2})\s?[(/]\D*\d"),
+    "not_fitted_beside": re.compile(r"\D*\d.*[(/]([a-z]{2,3})\)?$"),
+}
+_CONTACTS = re.compile(r"(?<![a-z])(?:\d?no|[sd]p[sd]t|sw|switch|relay|contact|button|thermostat|°c)(?![a-z])")
+_PACKAGE_CODE = re.compile(r"\w-[ieh]/[a-z]{2}$")  # Microchip's grade and package: MCP3464T-E/NC
+_PASSIVE = re.compile(r"[RCL]\d")
+_AMOUNT = re.compile(r"\d*[.,]?\d+\s?(?:[pnuµμmkr]|ohm|Ω|$)")
+
+
+class Mark(NamedTuple):
+    header: str
+    text: str
+
+    def __str__(self) -> str:
+        return f"{self.header} is {self.text!r:.80}"
+
+
+def find_marks(layout: Layout, searched: Iterable[Column], dialect: Dialect, warnings: list[str]) -> dict[int, Mark]:
+    """The lines that a yes-or-no column, or a mark in one of the `searched` columns, leaves out."""
+    marks: dict[int, Mark] = {}
+    flags = layout.all("not_fitted", "fitted")
+    for column in searched:
+        if column not in flags:
+            is_value = column in layout.all("value", "part_number", "notes")
+            _add(marks, column, _marked_texts(column, is_value, dialect, warnings))
+    marks |= _open_passives(layout, dialect)
+    for column in flags:
+        _add(marks, column, _flagged_texts(column, column in layout.all("not_fitted"), dialect, warnings))
+    return marks
+
+
+def _open_passives(layout: Layout, dialect: Dialect) -> dict[int, Mark]:
+    """As the value of R1, "open" leaves it out. On a switch or a connector it is a label."""
+    marks: dict[int, Mark] = {}
+    for column in layout.all("value"):
+        distinct = column.factorize()[0]
+        _add(marks, column, [code for code, text in enumerate(distinct) if dialect.is_a("not_fitted_passive", text)])
+    return {
+        line: mark
+        for line, mark in marks.items()
+        if any(_PASSIVE.match(names.texts()[line]) for names in layout.designators)
+    }
+
+
+def _add(marks: dict[int, Mark], column: Column, chosen: list[int]) -> None:
+    if chosen:
+        distinct, codes = column.factorize()
+        lines = np.flatnonzero(np.isin(codes, chosen))
+        for line, code in zip(lines.tolist(), codes[lines].tolist(), strict=True):
+            marks[line] = Mark(column.header or "a cell", distinct[code])
+
+
+def _flagged_texts(column: Column, yes_means_out: bool, dialect: Dialect, warnings: list[str]) -> list[int]:
+    distinct = column.factorize()[0]
+    out, unclear = [], []
+    for code, text in enumerate(distinct):
+        if dialect.not_fitted.search(text) or dialect.is_a("not_fitted_value", text):
+            out.append(code)
+        elif dialect.is_a("yes", text) or dialect.is_a("no", text):
+            if dialect.is_a("yes", text) == yes_means_out:
+                out.append(code)
+        elif not dialect.is_blank(text) and not dialect.is_a("fitted", text):
+            unclear.append(text)
+    # "Mount" or "Place" may as well say how or where; then it has no "no" in it.
+    if unclear and (yes_means_out or out):
+        warnings.append(
+            f"{column.origin}: column {column.header!r} holds {listing(map(repr, unclear), 3)}, which is neither "
+            "yes nor no. Those lines are counted as fitted."
+        )
+    elif not yes_means_out and not out and "" in distinct and any(dialect.is_a("yes", t) for t in distinct):
+        warnings.append(
+            f"{column.origin}: lines that are blank in column {column.header!r} are counted as fitted. "
+            "Write no for those that are not."
+        )
+    return out
+
+
+def _marked_texts(column: Column, is_value: bool, dialect: Dialect, warnings: list[str]) -> list[int]:
+    distinct, codes = column.factorize()
+    out = []
+    for code, text in enumerate(distinct):
+        folded = text.casefold()
+        found = dialect.not_fitted.search(folded)
+        if found is None or "://" in text:
+            if dialect.is_a("not_fitted_cell", text) or (is_value and _is_unfitted_value(folded, dialect)):
+                out.append(code)
+            continue
+        in_prose = found.start() > 1 and " " in found[0] and len(text.split()) > _PROSE_WORDS
+        if in_prose or dialect.conditional.search(folded):
+            place = column.place(int(np.argmax(codes == code)))
+            warnings.append(
+                f"{place}: {column.header} says {text!r:.80}. The line is counted; exclude it if it is not fitted."
+            )
+        else:
+            out.append(code)
+    return out
+
+
+def _is_unfitted_value(text: str, dialect: Dialect) -> bool:
+    """ "NC" alone or beside an amount ("10k/NC"), but not in "SPST NC" or as the unit of "100 nF"."""
+    if dialect.is_a("not_fitted_value", text.strip("()[]*-_ ")):
+        return True
+    if _PACKAGE_CODE.search(text):
+        return False
+    if any(dialect.is_a(mark, found[1]) for mark, pattern in _AROUND.items() if (found := pattern.match(text))):
+        return not _CONTACTS.search(text)
+    if len(text) > 40 or "n" not in text:
+        return False
+    pieces = [piece for piece in _VALUE_PIECES.split(text.replace("n/c", "nc")) if piece]
+    marked = [piece for piece in pieces if dialect.is_a("not_fitted_beside", piece)]
+    return (
+        bool(marked)
+        and all(piece in marked or piece[0].isdigit() for piece in pieces)
+        and any(_AMOUNT.match(piece) for piece in pieces)
+    )

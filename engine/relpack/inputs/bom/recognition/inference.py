@@ -1,0 +1,158 @@
+"""Working out the categories and ratings of a BOM's lines from their words."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from relpack.core.errors import counted, listing
+from relpack.data.bom import Bom
+from relpack.data.columns.column import Column
+from relpack.inputs.bom.columns.roles import Layout
+from relpack.inputs.bom.columns.vocabulary import FIELDS, RATINGS, Dialect
+from relpack.inputs.bom.recognition.ratings import Ratings
+from relpack.inputs.bom.recognition.rule_index import load_rules
+from relpack.inputs.bom.recognition.rule_loader import RuleFiles
+from relpack.inputs.bom.recognition.scoring import NOT_ELECTRONIC, Cell, Recogniser, Verdict
+
+_LONGEST_CELL = 300
+_LINK = re.compile(r"(?:\w+://|www\.)[^/\s]*|\?\S*")
+
+
+class Finding(NamedTuple):
+    verdict: Verdict
+    inputs: dict[str, Any]
+    evidence: list[str]
+    #: The inputs whose value is only usual for such a part.
+    guessed: frozenset[str] = frozenset()
+
+
+class Inference:
+    def __init__(self, layout: Layout, dialect: Dialect, files: RuleFiles) -> None:
+        rule_sets = [*([load_rules(files.own)] if files.own else []), load_rules(files.installed)]
+        self._recogniser = Recogniser(rule_sets, dialect)
+        self._ratings = Ratings([rule for rules in rule_sets for rule in rules.ratings])
+        self._dialect = dialect
+        self._columns = _columns_by_field(layout)
+        self._others = layout.all("unknown", "notes", "manufacturer")
+        self._found: dict[tuple[str, str, tuple[Cell, ...]], Finding] = {}
+
+    def letters(self, designator: str) -> str:
+        return self._recogniser.letters(designator)
+
+    def find(self, index: int, letters: str, stated: str = "") -> Finding:
+        """What row `index` says of a part with these designator letters. A `stated` category stands."""
+        cells = tuple(
+            Cell(field, column.header, _plain(text[:_LONGEST_CELL]) + _unit(field, column, text))
+            for field, column in self._columns
+            if not self._dialect.is_blank(text := column.texts()[index]) and not text.startswith("http")
+        )
+        key = (letters, stated, cells)
+        if key not in self._found:
+            self._found[key] = self._find(letters, stated, cells)
+        found = self._found[key]
+        if (found.verdict.doubt or found.verdict.by_designator) and (others := self._other_cells(index)):
+            key = (letters, stated, cells + others)
+            if key not in self._found:
+                self._found[key] = self._find(letters, stated, cells + others)
+            return found if self._found[key].verdict.doubt else self._found[key]
+        return found
+
+    def _other_cells(self, index: int) -> tuple[Cell, ...]:
+        """Links, notes, makers and unknown columns, which may hold a part number. They are read only in need."""
+        texts = ((column.header or "a cell", column.texts()[index]) for column in self._others)
+        return tuple(
+            Cell("other", header, _LINK.sub("", text).replace("/", " ")[:_LONGEST_CELL])
+            for header, text in texts
+            if len(text) > 2 and not text.replace(".", "").isdecimal()
+        )
+
+    def _find(self, letters: str, stated: str, cells: Sequence[Cell]) -> Finding:
+        if stated:
+            refined = self._recogniser.refine(stated, letters, cells)
+            verdict = Verdict(refined.category, sets=refined.sets)
+        else:
+            verdict = self._recogniser.recognise(letters, cells)
+        inputs = dict(verdict.sets)
+        evidence = [*verdict.evidence, *(f"{name} = {value}, as for its family" for name, value in inputs.items())]
+        guessed = set(inputs)
+        for name, value, source, is_usual in self._ratings.read(verdict.category, cells) if verdict.category else ():
+            if name not in inputs:
+                inputs[name] = value
+                evidence.append(f"{name} = {value}, {'usual for' if is_usual else 'from'} {source}")
+                guessed |= {name} if is_usual else set()
+            elif inputs[name] == value and not is_usual:
+                guessed.discard(name)
+        if not stated and verdict.category not in ("", NOT_ELECTRONIC):
+            inputs["category"] = verdict.category
+        return Finding(verdict, inputs, evidence, frozenset(guessed))
+
+
+def _columns_by_field(layout: Layout) -> list[tuple[str, Column]]:
+    columns = {field: layout.all(field) for field in FIELDS}
+    columns["category"] += layout.all("kind")
+    if not columns["description"]:
+        # With nothing else to go on, any column of words may describe the part.
+        spare = layout.all("unknown", "maybe_designator") if not layout.all("value", "footprint", "symbol") else []
+        columns["description"] = [column for column in spare if column not in layout.all(*FIELDS)]
+    if not layout.designators and not columns["description"]:
+        columns["description"], columns["value"] = columns["value"], []
+    return [(field, column) for field, each in columns.items() for column in each]
+
+
+def _plain(text: str) -> str:
+    """Full-width letters, ㎌ and ¼ as they are usually typed."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("\u2044", "/")
+
+
+def _unit(field: str, column: Column, text: str) -> str:
+    """The header's unit, for a bare number under "Capacitance (uF)"."""
+    return column.unit if field in RATINGS and text.replace(".", "").replace(",", "").isdecimal() else ""
+
+
+def infer_lines(bom: Bom, lines: list[int], layout: Layout, dialect: Dialect, files: RuleFiles) -> None:
+    """Recognise these lines of a BOM whose other lines state their category."""
+    inference = Inference(layout, dialect, files)
+    findings = {}
+    for line in lines:
+        found = [
+            inference.find(line, letters)
+            for letters in dict.fromkeys(map(inference.letters, bom.refs[line].split(",")))
+        ]
+        kinds = dict.fromkeys(each.verdict.category or "unknown" for each in found)
+        mixed = Verdict(doubt=f"its designators are of different kinds of part: {listing(kinds)}")
+        findings[line] = found[0] if len(kinds) == 1 else Finding(mixed, {}, [])
+    record(bom, findings)
+
+
+def record(bom: Bom, findings: dict[int, Finding]) -> None:
+    """Enter what was found for these lines."""
+    cells: dict[str, list[Any]] = {}
+    by_designator = []
+    for line, (verdict, inputs, evidence, guessed) in findings.items():
+        for name in guessed:
+            if name not in bom.guessed:
+                bom.guessed[name] = np.zeros(len(bom.refs), bool)
+            bom.guessed[name][line] = True
+        for name, value in inputs.items():
+            if name not in cells:
+                cells[name] = [""] * len(bom.refs)
+            cells[name][line] = value
+        if evidence:
+            bom.evidence[line] = list(evidence)
+        if verdict.category == NOT_ELECTRONIC and verdict.evidence:
+            bom.skipped.setdefault(line, ("not_electronic", verdict.evidence[0].rpartition(": ")[0]))
+        elif verdict.doubt:
+            bom.doubts[line] = verdict.doubt
+        elif verdict.by_designator and line not in bom.skipped:
+            by_designator += bom.refs[line].split(",")
+    bom.inferred = {
+        name: Column(name, each, origin=bom.origin, rows=bom.rows, decimal=".") for name, each in cells.items()
+    }
+    if by_designator:
+        bom.warnings.append(
+            f"{bom.origin}: only the designator gives the category of {counted(len(by_designator), 'part')}: "
+            f"{listing(by_designator)}. Check them."
+        )

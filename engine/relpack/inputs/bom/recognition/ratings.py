@@ -1,0 +1,102 @@
+"""Reading ratings out of values, descriptions, packages and part numbers."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from relpack.core.packs.categories import ancestors
+from relpack.core.quantities.glossary import GLOSSARY
+from relpack.inputs.bom.columns.vocabulary import squash
+from relpack.inputs.bom.recognition.rule_loader import entries
+from relpack.inputs.bom.recognition.scoring import Cell
+
+_PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "g": 1e9}
+_BINARY = {"k": 2**10, "m": 2**20, "g": 2**30}
+_SHOWN = {"F": "pnu", "Hz": "kM", "ohm": "kM"}
+_AMOUNT = re.compile(r"(\d*\.?\d*)\s?([^\W\d]?)(\d*)")
+# "4,700uF" groups thousands, but "16,000MHz" and "0,100uF" have a decimal comma.
+_THOUSANDS = re.compile(r"(?<![\w.,])([1-9]\d{0,2}),(\d\d0)(?=\s?(?:[upμ]F|ohm|Ω|V|mA|$))", re.IGNORECASE)
+_DECIMAL_COMMA = re.compile(r"(?<![\w.,])(\d{1,2}),(\d{1,3})(?=\s?[^\W\d]|$)")
+
+
+class Ratings:
+    """`rules` are `[[ratings]]` entries, in the order in which they are tried."""
+
+    def __init__(self, rules: Sequence[Mapping[str, Any]]) -> None:
+        self._rules = rules
+        self._by_category: dict[str, list[tuple[Mapping[str, Any], list[str], re.Pattern[str]]]] = {}
+
+    def read(self, category: str, cells: Sequence[Cell]) -> Iterator[tuple[str, str | int, str, bool]]:
+        """Each rating that is found: its input, its value, where it stands, and whether it is only usual."""
+        found = set()
+        for rule, fields, pattern in self._rules_for(category):
+            name = rule["input"]
+            if name in found:
+                continue
+            for cell in (cell for field in fields for cell in cells if cell.field == field):
+                match = pattern.search(_without_commas(cell.text) if "," in cell.text else cell.text)
+                if match and (value := _value(match, rule)) is not None:
+                    found.add(name)
+                    source = f"{match[0].strip()!r} in {cell.header}"
+                    yield name, _written(value, name), source, rule.get("usual", False)
+                    break
+
+    def _rules_for(self, category: str) -> list[tuple[Mapping[str, Any], list[str], re.Pattern[str]]]:
+        if category not in self._by_category:
+            lineage = set(ancestors(category))
+            self._by_category[category] = [
+                (rule, entries(rule["in"]), re.compile(rule["pattern"]))
+                for rule in self._rules
+                if lineage.intersection(entries(rule["categories"])) and lineage.isdisjoint(entries(rule.get("except")))
+            ]
+        return self._by_category[category]
+
+
+def _without_commas(text: str) -> str:
+    return _DECIMAL_COMMA.sub(r"\1.\2", _THOUSANDS.sub(r"\1\2", text))
+
+
+def _value(match: re.Match[str], rule: Mapping[str, Any]) -> float | None:
+    """The product of what the groups hold, if that is a possible value."""
+    name = rule["input"]
+    groups = [text.strip() for text in match.groups() if text]
+    if "values" in rule:
+        values = {squash(code): value for code, value in rule["values"].items()}
+        groups = [str(values.get(squash(text), "")) for text in groups]
+    elif "code" in rule:  # two digits and a count of zeros
+        groups = [
+            f"{text[:2]}{'0' * int(text[2])}{rule['code']}" if re.fullmatch("[0-9]{3}", text) else "" for text in groups
+        ]
+    value = math.prod(_amount(text, name) for text in groups) if groups else math.nan
+    return value if math.isfinite(value) and (value > 0 or GLOSSARY[name].above is None) else None
+
+
+def _amount(text: str, name: str) -> float:
+    """A number as engineers write it: 4.7k, 4u7, R050, 6V3, 1/8. NaN if it is none."""
+    above, slash, below = text.partition("/")
+    if slash:
+        return _amount(above, name) / (_amount(below, name) or math.nan)
+    match = _AMOUNT.fullmatch(text.replace(",", "."))
+    if not match:
+        return math.nan
+    whole, letter, decimals = match.groups()
+    try:
+        number = float(f"{whole or 0}.{decimals}" if decimals else whole)
+    except ValueError:
+        return math.nan
+    if name == "bits":
+        return number * _BINARY.get(letter.lower(), 1)
+    # Distributors write in capitals (300MA), and people in small letters (16mhz).
+    unit = GLOSSARY[name].unit
+    is_mega = letter in ("m", "M") and (unit == "Hz" or (unit == "ohm" and letter == "M"))
+    return number * _PREFIXES.get("M" if is_mega else letter.lower(), 1)
+
+
+def _written(value: float, name: str) -> str | int:
+    unit = GLOSSARY[name].unit
+    if not unit:
+        return round(value)
+    prefixes = [prefix for prefix in _SHOWN.get(unit, "") if _PREFIXES[prefix] <= value * 1.000001]
+    prefix = prefixes[-1] if prefixes else "p" if unit == "F" else ""
+    return f"{value / _PREFIXES.get(prefix, 1):.6g} {prefix}{unit}"

@@ -1,0 +1,170 @@
+"""Rules that name a kind of part, indexed so that thousands of them cost little to load and to try."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from typing import Any, NamedTuple
+
+from relpack.inputs.bom.columns.vocabulary import squash
+from relpack.inputs.bom.recognition.rule_loader import Version, entries, files_with
+
+_TOKENS = re.compile(r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?=[A-Z][a-z]{2})|[A-Z]?[a-zß-ÿ]+|[A-ZÀ-Þ]+|\d+|[а-яА-ЯёЁ]+|[^\W_]")
+_CHUNKS = re.compile(r"[\s,;:_|()]+")
+_PUNCTUATION = re.compile(r"[^A-Z0-9]+")
+_FAMILY_STEP = re.compile(r"\[[^]]*\]|[^ ./+_-]")
+_LITERAL = re.compile(r"[^#@?[$]*")
+_WILDCARDS = {"#": r"\d", "@": "[A-Z]", "?": "."}
+_LONGEST_PHRASE = 6
+_LONGEST_STEM = 24
+_SHORTEST_GLUED = 5
+_SHORTEST_COMPOUND = 10
+
+
+@dataclass(eq=False)
+class Rule:
+    """One `[[rules]]` entry; the schema explains its keys."""
+
+    category: str
+    weight: float
+    also: frozenset[str]
+    fields: frozenset[str]
+    refines: bool
+    label: bool
+    sets: Mapping[str, Any]
+    pattern: str
+
+    @cached_property
+    def kind(self) -> str:
+        """The top-level category."""
+        return self.category.partition(".")[0]
+
+    @cached_property
+    def regex(self) -> re.Pattern[str]:
+        return re.compile(self.pattern)
+
+    def reads(self, field: str) -> bool:
+        return not self.fields or field in self.fields
+
+
+class Match(NamedTuple):
+    rule: Rule
+    found: str
+    #: How many words stand before it.
+    position: int = 0
+
+
+def tokens(text: str) -> list[str]:
+    """Words, with CamelCase and runs of digits set apart. A phrase may span any neighbours."""
+    return [token.casefold() for token in _TOKENS.findall(text)]
+
+
+def part_numbers(text: str) -> list[str]:
+    """The pieces of a cell that may be part numbers, without punctuation."""
+    pieces = [_PUNCTUATION.sub("", piece) for piece in _CHUNKS.split(text.upper())]
+    return [piece for piece in pieces if len(piece) > 1 and not piece.isalpha()]
+
+
+@cache
+def _family(family: str) -> tuple[re.Pattern[str], float]:
+    """A family's pattern, and how much of a part number it pins down."""
+    steps = _FAMILY_STEP.findall(family)
+    pattern = "".join(_WILDCARDS.get(step) or step.replace("#", r"\d") for step in steps)
+    return re.compile(pattern), sum(1 if step.isalnum() else 0.4 for step in steps)
+
+
+class RuleSet:
+    """`kind` limits a search to one top-level category, and then takes in the rules that only refine."""
+
+    def __init__(self) -> None:
+        self.designators: dict[str, list[Rule]] = {}
+        self.ratings: list[dict[str, Any]] = []
+        self._phrases: dict[str, list[Rule]] = {}
+        self._families: dict[str, list[tuple[str, Rule]]] = {}
+        self._patterns: list[Rule] = []
+        self._families_of = lru_cache(maxsize=4096)(self._find_families)
+
+    def add(self, entry: Mapping[str, Any]) -> None:
+        rule = Rule(
+            entry["category"].strip().casefold(),
+            entry.get("weight", 1),
+            frozenset(entries(entry.get("also"))),
+            frozenset(entries(entry.get("in"))),
+            entry.get("refines", False),
+            entry.get("label", False),
+            entry.get("sets", {}),
+            entry.get("pattern", ""),
+        )
+        for letters in entries(entry.get("designators")):
+            self.designators.setdefault(letters.upper(), []).append(rule)
+        for phrase in entries(entry.get("words")):
+            self._phrases.setdefault(squash(phrase), []).append(rule)
+        for family in map(str.upper, entries(entry.get("parts"))):
+            stem = _LITERAL.match(family)[0]  # type: ignore[index]
+            stem = stem if stem.isalnum() else _PUNCTUATION.sub("", stem)
+            stem = family[0] if family[0] in "#@" else stem[:_LONGEST_STEM]
+            self._families.setdefault(stem, []).append((family, rule))
+        if rule.pattern:
+            self._patterns.append(rule)
+
+    def in_words(self, words: list[str], field: str, kind: str | None = None) -> Iterator[Match]:
+        """The longest phrase takes its words: "LED driver" is not also "LED"."""
+        glued = field in ("symbol", "footprint")
+        start = 0
+        while start < len(words):
+            best: list[Rule] = []
+            phrase, length = "", 1
+            for count, word in enumerate(words[start : start + _LONGEST_PHRASE], 1):
+                phrase += word
+                known = self._phrases.get(phrase)
+                if known is None and len(phrase) > 3 and phrase[-1] == "s" and len(word) > 1:
+                    known = self._phrases.get(phrase[:-1]) or self._phrases.get(phrase.removesuffix("es"))
+                if known and (rules := [rule for rule in known if _applies(rule, field, kind)]):
+                    best, length = rules, count
+            if not best and glued:
+                best = self._glued(words[start], field, kind, starts_too=True)
+            elif not best and len(words[start]) >= _SHORTEST_COMPOUND:
+                # Only a kind of part ends a compound. A property may be denied by its start: "unpolarized".
+                best = [rule for rule in self._glued(words[start], field, kind, starts_too=False) if not rule.refines]
+            for rule in best:
+                yield Match(rule, " ".join(words[start : start + length]), start)
+            start += length
+
+    def _glued(self, word: str, field: str, kind: str | None, starts_too: bool) -> list[Rule]:
+        """Eagle runs a device's name into its package's (DIODESOD). A compound ends in what it is (Zenerdiode)."""
+        for length in range(min(len(word) - 2, _LONGEST_STEM), _SHORTEST_GLUED - 1, -1):
+            for piece in (word[:length], word[-length:]) if starts_too else (word[-length:],):
+                if rules := [rule for rule in self._phrases.get(piece, ()) if _applies(rule, field, kind)]:
+                    return rules
+        return []
+
+    def in_part_number(self, number: str, field: str, kind: str | None = None) -> list[Match]:
+        """The family that fits most closely, and any that only refine."""
+        fitting = [(fit, rule) for fit, rule in self._families_of(number) if _applies(rule, field, kind)]
+        closest = max((fit for fit, rule in fitting if not rule.refines), default=0)
+        return [Match(rule, number) for fit, rule in fitting if rule.refines or fit == closest]
+
+    def _find_families(self, number: str) -> list[tuple[float, Rule]]:
+        stems = [number[:length] for length in range(min(len(number), _LONGEST_STEM) + 1)]
+        stems.append("#" if number[0].isdigit() else "@")
+        families = (each for stem in stems for each in self._families.get(stem, ()))
+        return [(_family(family)[1], rule) for family, rule in families if _family(family)[0].match(number)]
+
+    def in_text(self, text: str, field: str, kind: str | None = None) -> Iterator[Match]:
+        for rule in self._patterns:
+            if _applies(rule, field, kind) and (found := rule.regex.search(text)):
+                yield Match(rule, found[0].strip(" :_-"))
+
+
+def _applies(rule: Rule, field: str, kind: str | None) -> bool:
+    return (not rule.refines if kind is None else rule.kind in (kind, "none")) and rule.reads(field)
+
+
+@lru_cache(maxsize=16)
+def load_rules(files: tuple[Version, ...]) -> RuleSet:
+    rules = RuleSet()
+    for file in files_with(("rules", "ratings"), files):
+        for entry in file.data.get("rules", []):
+            rules.add(entry)
+        rules.ratings[:0] = file.data.get("ratings", [])  # a plugin's come later, and are tried first
+    return rules

@@ -1,0 +1,223 @@
+"""From an export's rows to its lines: without footers and headings, and with wrapped rows joined."""
+
+import re
+from bisect import bisect
+from dataclasses import dataclass
+
+from relpack.core import size_limits
+from relpack.core.errors import RelpackError, counted, listing
+from relpack.data.bom import SkipReason
+from relpack.data.columns.column import Column
+from relpack.data.columns.numbers import EITHER_MARK
+from relpack.inputs.bom.columns.roles import Layout, looks_like_designators
+from relpack.inputs.bom.columns.vocabulary import Dialect
+from relpack.inputs.bom.designator_cells import marked_designators, read_designators
+from relpack.inputs.bom.not_fitted import Mark
+from relpack.inputs.table import Table
+
+_QUANTITY = re.compile(
+    r"[x×]?\s*([1-9]\d{0,2}(?:[,' ]\d{3})+|\d{1,9})(?:[.,]0+)?"
+    r"\s*(?:[x×]|pcs?\.?|pieces?|ea|each|stk?\.?|шт\.?|个|개)?\s*(?:\(.*\))?",
+    re.IGNORECASE,
+)
+_LEGEND = re.compile(r"\s*[=:-]\s*\w")  # after a mark: "DNP = do not populate"
+_NAMING = ("value", "description", "footprint", "symbol")
+_ORDERING = ("part_number", "supplier_number")
+
+
+@dataclass
+class Line:
+    """`index` is the table's row. `stated` is its quantity, None if it has none that can be read."""
+
+    index: int
+    refs: list[str]
+    stated: int | None
+    unreadable: str = ""
+    skip: tuple[SkipReason, str] | None = None
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether it has designators proper, and not a label such as "LEDs"."""
+        return len(self.refs) > 1 or any(name[-1] != "?" and not name.isalpha() for name in self.refs)
+
+    @property
+    def quantity(self) -> int:
+        """Designators come from the schematic; a quantity may be for several boards, or include spares."""
+        if self.is_numbered or self.stated is None:
+            return max(len(self.refs), 1)
+        return self.stated or len(self.refs)
+
+
+class LineReader:
+    def __init__(self, table: Table, layout: Layout, dialect: Dialect, warnings: list[str]) -> None:
+        self._table, self._layout, self._dialect, self._warnings = table, layout, dialect, warnings
+        self._names = [" ".join(dict.fromkeys(cells)).strip() for cells in self._rows_of(layout.designators)]
+        self._naming = self._rows_of(layout.all(*_NAMING, "category", "kind"))
+        self._ordering = self._rows_of(layout.all(*_ORDERING))
+        counting = [layout.quantity] if layout.quantity is not None else []
+        self._quantities = ["".join(cells) for cells in self._rows_of(counting)]
+        self._rest = self._rows_of([c for c in table.columns if c not in (*layout.designators, *counting)])
+        self._listed = 0
+        self._dropped: list[str] = []
+
+    def _rows_of(self, columns: list[Column]) -> list[list[str]]:
+        """Each row's cells in these columns, without the blank ones."""
+        is_blank = self._dialect.is_blank
+        rows = zip(*(column.texts() for column in columns), strict=True) if columns else [()] * len(self._table)
+        return [[text for text in row if not is_blank(text)] for row in rows]
+
+    def read(self, marks: dict[int, Mark], sections: list[int]) -> list[Line]:
+        lines: list[Line] = []
+        heading = ""  # the one above parts that are not fitted
+        for line in map(self._line, range(len(self._table))):
+            if lines and self._continues(lines[-1], line):
+                lines[-1].refs += line.refs
+            elif self._is_footer(line):
+                continue
+            elif (remark := self._remark(line)) is not None:
+                heading = self._heed(remark, line.index, lines)
+            elif not line.refs and not self._quantities[line.index] and self._layout.quantity is not None:
+                if self._naming[line.index] and not self._is_alternate(lines, line):
+                    self._dropped.append(self._quoted(self._naming[line.index][0], line.index))
+            else:
+                if heading:
+                    line.skip = ("not_fitted", f"it stands under {heading!r:.80}")
+                elif self._is_alternate(lines, line):
+                    line.skip = ("excluded", f"another source for row {self._table.rows[lines[-1].index]}")
+                lines.append(line)
+        if self._dropped:
+            self._warnings.append(
+                f"{self._table.origin}: {counted(len(self._dropped), 'row')} with neither a designator nor a "
+                f"quantity left out: {listing(self._dropped, 3)}."
+            )
+        return [each for line in self._without_repeats(lines, sections) for each in self._marked(line, marks)]
+
+    def _quoted(self, text: str, index: int) -> str:
+        return f"{text[:40]!r} (row {self._table.rows[index]})"
+
+    def _line(self, index: int) -> Line:
+        text, column = self._quantities[index], self._layout.quantity
+        if column is not None and (column.decimal or column.decimal_hint) in (",", EITHER_MARK):
+            text = text.removesuffix(",000")
+        match = _QUANTITY.fullmatch(text)
+        stated = int(re.sub(r"\D", "", match[1])) if match else None
+        try:
+            refs = read_designators(self._names[index], stated, self._dialect)
+            self._listed += len(refs)
+            if self._listed > size_limits.DESIGNATORS:
+                raise RelpackError(f"more than {size_limits.DESIGNATORS:,} designators are listed")
+        except RelpackError as error:
+            raise RelpackError(f"{self._layout.designators[0].place(index)}: {error}.") from None
+        return Line(index, refs, stated, "" if match else text)
+
+    def _continues(self, above: Line, line: Line) -> bool:
+        """OrCAD and others wrap a long list of designators onto rows of their own."""
+        if not (above.refs and line.refs) or self._quantities[line.index]:
+            return False
+        adds_nothing = set(self._rest[line.index]) <= set(self._rest[above.index])
+        if adds_nothing and len(above.refs) + len(line.refs) <= (above.stated or 0):
+            return True
+        return not self._rest[line.index] and self._names[line.index - 1].endswith(",")
+
+    def _is_footer(self, line: Line) -> bool:
+        name, rest = self._names[line.index], self._rest[line.index]
+        if looks_like_designators(name):
+            return False
+        first = next((text for column in self._table.columns if (text := column.texts()[line.index])), "")
+        says_what = self._naming[line.index] + self._ordering[line.index]
+        if len(rest) < 4 and any(map(self._dialect.is_total, [first, name, *rest[:1]])):
+            return not self._dialect.not_fitted.search(first)  # "Not fitted:" is a heading
+        is_sum = not any(character.isalpha() for text in [name, *rest] for character in text)
+        return is_sum and (not says_what or (bool(self._layout.designators) and not self._ordering[line.index]))
+
+    def _remark(self, line: Line) -> str | None:
+        """A heading or a note: one cell of words, in whichever column."""
+        name, quantity = self._names[line.index], self._quantities[line.index]
+        cells = [text for text in (name, quantity, *self._rest[line.index]) if text]
+        if len(cells) != 1 or (looks_like_designators(name) and not _is_sentence(name)):
+            return None
+        lists_only_names = len(self._table.columns) == 1 or (
+            not self._layout.designators and self._layout.quantity is None
+        )
+        return None if lists_only_names or self._ordering[line.index] else cells[0]
+
+    def _heed(self, remark: str, index: int, lines: list[Line]) -> str:
+        """Act on a remark. It is returned if it heads parts that are not fitted."""
+        mark = self._dialect.not_fitted.search(remark)
+        if not mark:
+            if not self._layout.designators or any(map(str.isdigit, remark)):
+                self._dropped.append(self._quoted(remark, index))
+            return ""
+        if named := set(filter(looks_like_designators, re.findall(r"\w+", remark))):  # "DNP: R4, R7"
+            for line in [line for line in lines if not line.skip and named.intersection(line.refs)]:
+                lines += _strike(line, named, f"a note says {remark!r:.80}")
+            return ""
+        if self._dialect.conditional.search(remark) or (mark.start() < 3 and _LEGEND.match(remark, mark.end())):
+            return ""
+        self._warnings.append(
+            f"{self._table.origin}: the lines under {self._quoted(remark, index)} are taken as not fitted."
+        )
+        return remark
+
+    def _is_alternate(self, lines: list[Line], line: Line) -> bool:
+        """A line that only offers another source for the part above it."""
+        if not lines or not lines[-1].refs or line.stated == 0 or lines[-1].stated == 0:
+            return False
+        above = lines[-1]
+        same_words = bool(self._naming[line.index]) and self._naming[line.index] == self._naming[above.index]
+        says_so = any(
+            self._dialect.is_a("alternate", text.strip("()-:. "))
+            for text in (self._names[line.index], *self._rest[line.index])
+        )
+        if line.refs and not self._dialect.is_a("alternate", line.refs[0]):
+            differs = self._ordering[line.index] != self._ordering[above.index]
+            same_value = (
+                bool(self._naming[line.index]) and self._naming[line.index][:1] == self._naming[above.index][:1]
+            )
+            return line.refs == above.refs and line.is_numbered and (says_so or (same_value and differs))
+        return says_so or (same_words and line.stated in (None, above.stated))
+
+    def _without_repeats(self, lines: list[Line], sections: list[int]) -> list[Line]:
+        """KiCad can list every part twice: one by one, then grouped. The later section is kept."""
+        by_section: dict[int, list[Line]] = {}
+        for line in lines:
+            by_section.setdefault(bisect(sections, self._table.rows[line.index]), []).append(line)
+        kept: list[Line] = []
+        later: set[tuple[str, ...]] = set()
+        for section in reversed(by_section.values()):
+            parts = {(name, *self._naming[line.index][:1]) for line in section for name in line.refs or [""]}
+            if not (parts <= later and all(line.refs for line in section)):
+                kept[:0] = section
+                later |= parts
+        return kept
+
+    def _marked(self, line: Line, marks: dict[int, Mark]) -> list[Line]:
+        """A mark that names some of a line's designators ("R2 DNP") holds for those alone."""
+        mark = marks.get(line.index)
+        if line.skip:
+            return [line]
+        if line.stated == 0 and self._layout.quantity is not None:
+            line.skip = ("not_fitted", str(mark or f"{self._layout.quantity.header} is 0"))
+        elif mark:
+            in_names = mark.text == self._names[line.index]
+            named = marked_designators(mark.text, self._dialect) if in_names else set(re.findall(r"\w+", mark.text))
+            return [line, *_strike(line, named.intersection(line.refs) or set(line.refs), str(mark))]
+        return [line]
+
+
+def _is_sentence(text: str) -> bool:
+    """Whether a cell that starts with a designator goes on as prose: "L1: any bead of 120 ohm will do"."""
+    words = text.split()
+    return len(words) > 3 and 2 * sum(map(looks_like_designators, words)) < len(words)
+
+
+def _strike(line: Line, names: set[str], why: str) -> list[Line]:
+    """Mark these of a line's parts as not fitted. If others remain, the marked ones become a new line."""
+    struck = [name for name in line.refs if name in names]
+    if len(struck) == len(line.refs):
+        line.skip = ("not_fitted", why)
+        return []
+    if line.stated == len(line.refs):
+        line.stated -= len(struck)
+    line.refs = [name for name in line.refs if name not in names]
+    return [Line(line.index, struck, None, skip=("not_fitted", why))]

@@ -1,0 +1,274 @@
+"""Life-test tables, as labs write them."""
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relpack.core.errors import RelpackError, counted, listing
+from relpack.core.evaluation.model import Model, Variable
+from relpack.core.quantities import units
+from relpack.core.quantities.glossary import GLOSSARY
+from relpack.core.quantities.units import Floats, Unit
+from relpack.core.quantities.values import Measure
+from relpack.data.columns.column import Column
+from relpack.data.columns.string_array import groups
+from relpack.data.life_data import LifeData
+from relpack.inputs.life.columns import Columns
+from relpack.inputs.life.status import Status
+from relpack.inputs.table import Table
+from relpack.inputs.table.table import comparable, keys_of
+
+_BARE_ENDS = (("start", "end"), ("from", "to"), ("left", "right"))
+_TIME_WORDS = frozenset(["time", "hours", "cycles", "days"])
+_LIKE_KELVIN = 273.0
+_STRESS_WORDS = frozenset(["stress", "load", "field", "pressure", "vibration", "level", "temp", "temperature", "volts"])
+_STRESS_KEYS = frozenset(map(comparable, GLOSSARY))
+#: What programs write for an interval's missing end.
+_NO_LOWER, _NO_UPPER = ("nan", "-inf"), ("nan", "inf", "+inf", "infinity", "∞")
+_COUNT = Measure(low=0.0, high=1e15)
+
+
+class LifeTable(NamedTuple):
+    """`groups` has the rows of each group, and is empty without a group column."""
+
+    data: LifeData
+    groups: dict[str, NDArray[np.intp]]
+    warnings: list[str]
+
+
+def read_life_data(table: Table, model: Model | None, named: Mapping[str, str], group: str | None = None) -> LifeTable:
+    """`named` gives the header of a model's input, or of a role such as `time`, where it is not the usual one."""
+    warnings = list(table.warnings)
+    if not len(table):
+        raise RelpackError(f"{table.origin} has no rows of data.")
+    variables = {name: each for name, each in model.variables.items() if not each.is_parameter} if model else {}
+    columns = Columns(table, named, variables)
+    grouping = columns.by_header(group, "--group") if group else None
+    found = {name: columns.claim(name, columns.matching({comparable(name)})) for name in variables}
+    if grouping:  # it may be a stress as well
+        found |= {name: grouping for name in variables if not found[name] and comparable(name) in keys_of(group or "")}
+    lower, upper, unit = _read_times(columns, model, warnings)
+    count, stresses, written_units = _read_counts(columns.counts(warnings), len(table)), {}, {}
+    for name, column in found.items():
+        if column is not None and (values := _read_stress(column, variables[name], warnings)) is not None:
+            stresses[name] = values
+            if variables[name].measure.unit.dimension == "any":
+                written_units[name] = column.unit_texts()
+    data = LifeData(
+        lower,
+        upper,
+        count,
+        unit,
+        stresses,
+        written_units,
+        tuple(each.header for each in columns.spare),
+    )
+    warnings += _ignored_stresses(columns.spare, model, grouping)
+    if _least(lower) == 0 or _least(count) == 0:
+        kept = _informative_rows(data, table.origin, warnings)
+        data, grouping = data.take(kept), grouping.take(kept) if grouping else None
+    return LifeTable(data, _read_groups(grouping) if grouping else {}, warnings)
+
+
+def _least(values: Floats) -> float:
+    """NaN if any is. For a short column this is far quicker than `min`."""
+    return float(values[values.argmin()])
+
+
+def _informative_rows(data: LifeData, origin: str, warnings: list[str]) -> NDArray[np.bool_]:
+    untested = (data.lower == 0) & ~data.failed
+    if untested.any():
+        warnings.append(f"Left out, with no time on test: {counted(data.take(untested).units, 'surviving unit')}.")
+    if not (kept := (data.count > 0) & ~untested).any():
+        raise RelpackError(f"{origin} has no unit with any time on test.")
+    return np.asarray(kept)
+
+
+def _clock_unit(texts: Iterable[str]) -> Unit | None:
+    found = (units.find_unit(text, "time") for text in texts if text)
+    return next((unit for unit in found if unit and unit.dimension in ("time", "cycles")), None)
+
+
+@lru_cache(maxsize=256)
+def _header_unit(name: str, unit: str) -> Unit | None:
+    """In brackets, or as a word of the header: days_to_failure."""
+    return _clock_unit([unit, *(word for word in name.split("_") if len(word) > 3)])
+
+
+def _time_columns(columns: Columns, model: Model | None) -> tuple[Column | None, Column | None, Column | None]:
+    if "time" in columns.named:
+        return columns.named["time"], columns.named.get("time_lower"), columns.named.get("time_upper")
+    lower, upper = columns.role("time_lower"), columns.role("time_upper")
+    if {"time_min", "time_max"} <= {each.name for each in columns.spare}:
+        raise RelpackError(
+            f"{columns.table.origin}: time_min would be read as minutes. Write time_lower and time_upper."
+        )
+    found = [] if lower and upper and len(columns.candidates("time")) > 1 else columns.candidates("time")
+    if not (found or lower or upper):
+        for ends in _BARE_ENDS:
+            starts, stops = (columns.matching({end}) for end in ends)
+            if starts and stops:
+                return None, columns.claim("time_lower", starts), columns.claim("time_upper", stops)
+        found = [each for each in columns.spare if _clock_unit([each.unit])]
+        found = found or [each for each in columns.spare if not _TIME_WORDS.isdisjoint(each.name.split("_"))]
+    if model and len(found) > 1:
+        found = [
+            each
+            for each in found
+            if (_header_unit(each.name, each.unit) or units.HOUR).dimension == model.unit.dimension
+        ] or found
+    time = columns.claim("time", found)
+    if not (time or (lower and upper)):
+        headers = listing((repr(each.header) for each in columns.table.columns), 20)
+        raise RelpackError(
+            f"{columns.table.origin} has no column of times: time, hours or cycles, or both time_lower and "
+            f"time_upper. It has {headers}. Name one with --column time=COLUMN."
+        )
+    return time, lower, upper
+
+
+def _read_times(columns: Columns, model: Model | None, warnings: list[str]) -> tuple[Floats, Floats, Unit]:
+    time, lower, upper = trio = _time_columns(columns, model)
+    written = {column: _header_unit(column.name, column.unit) for column in trio if column}
+    first, shown = next(iter(written)), next(filter(None, written.values()), None)
+    bare = shown or (model.unit if model else units.HOUR)
+    if not (shown or model) and _clock_unit(first.unit_texts()) == units.CYCLE:
+        bare = units.CYCLE
+    unit = units.CYCLE if bare.dimension == "cycles" else units.HOUR
+    if model and model.result_unit != unit:
+        raise RelpackError(
+            f"{first.where} is in {bare.symbol}, but {model.address} gives a life in {model.unit.symbol}. "
+            f"Give the times in {model.unit.symbol}, or use a model whose unit is {unit.symbol}."
+        )
+    if not shown and bare != unit:
+        warnings.append(f"{first.where} has no unit, so its bare numbers are in the model's: {bare.symbol}.")
+
+    def numbers(column: Column | None, blanks: tuple[str, ...] = ()) -> Floats | None:
+        if column is None:
+            return None
+        own = written[column] or bare
+        own = own if own.dimension == unit.dimension else bare
+        return units.convert(_numbers(column, Measure(own, low=0.0), blanks, warnings), own, unit)
+
+    status = columns.status(warnings)
+    if status is None and not (lower and upper):
+        warnings.append(
+            f"{columns.table.origin} has no status column, so every unit counts as failed. "
+            "If some survived, add one (F or S), or name it with --column status=COLUMN."
+        )
+    return *_spans(first, numbers(time), numbers(lower, _NO_LOWER), numbers(upper, _NO_UPPER), status), unit
+
+
+def _numbers(column: Column, measure: Measure, blanks: tuple[str, ...], warnings: list[str]) -> Floats:
+    """The words `blanks` are as good as an empty cell."""
+    if blanks:
+        if isinstance(column.cells, np.ndarray) and column.cells.dtype.kind == "f":
+            endless = column.cells == (np.inf if "inf" in blanks else -np.inf)
+        else:
+            texts, codes = column.factorize()
+            endless = np.array([text.casefold() in blanks for text in texts])[codes]
+        if endless.any():
+            numbers = np.full(len(column), np.nan)
+            numbers[~endless] = column.take(~endless).numbers(measure, warnings)
+            return numbers
+    return column.numbers(measure, warnings)
+
+
+def _spans(
+    column: Column, time: Floats | None, lower: Floats | None, upper: Floats | None, status: Status | None
+) -> tuple[Floats, Floats]:
+    """Each row's two ends. `time` stands for whichever end has no column, and for both where they are blank."""
+    if lower is None and upper is None:
+        assert time is not None
+        lower = upper = time
+        if math.isnan(_least(time)):
+            column.refuse(np.isnan(time), "a time is wanted")
+        survived = status.survived if status else np.zeros(len(time), bool)
+    else:
+        lower, upper = _both_ends(time, lower, upper)
+        column.refuse(np.isnan(lower) & np.isnan(upper), "the row has no time")
+        column.refuse(lower > upper, "the interval ends before it starts")
+        survived = status.survived if status else np.isnan(upper)
+        if status:
+            unclear = survived & (np.isnan(lower) | (upper > lower)) & (time is None or np.isnan(time))
+            status.column.refuse(unclear, "a survivor has a lower time and no upper one; a failure's status is F")
+            status.column.refuse(~survived & np.isnan(upper), "a failure needs its upper time as well")
+        lower = np.where(survived, np.fmax(lower, upper), np.nan_to_num(lower))
+    if status and status.early is not None:
+        lower = np.where(status.early, 0.0, lower)
+    if status and status.between is not None:
+        status.column.refuse(status.between & (lower == upper), "an interval needs time_lower and time_upper")
+    upper = np.where(survived, np.inf, upper)
+    if _least(upper) == 0:
+        advice = "remove a unit that was dead on arrival, or give the first look as time_upper"
+        column.refuse(upper == 0, f"no life distribution has a failure at time zero; {advice}")
+    return lower, upper
+
+
+def _both_ends(time: Floats | None, lower: Floats | None, upper: Floats | None) -> tuple[Floats, Floats]:
+    if time is None:
+        assert lower is not None
+        assert upper is not None
+        return lower, upper
+    start, end = (time if each is None else each for each in (lower, upper))
+    alone = np.isnan(start) & np.isnan(end) if lower is not None and upper is not None else True
+    return np.where(alone & np.isnan(start), time, start), np.where(alone & np.isnan(end), time, end)
+
+
+def _read_counts(column: Column | None, rows: int) -> Floats:
+    if column is None:
+        return np.ones(rows)
+    count = column.numbers(_COUNT, [])
+    column.refuse(count != np.floor(count), "a whole number of units is wanted")
+    return count
+
+
+def _read_stress(column: Column, variable: Variable, warnings: list[str]) -> NDArray[Any] | None:
+    """None if the column is blank."""
+    measure = variable.measure
+    numbers = None if variable.choices else column.numbers(measure, warnings)
+    if math.isnan(least := math.nan if numbers is None else _least(numbers)):
+        if not column.present.any():
+            return None
+        column.refuse(~column.present, f"every row needs its {variable.name}")
+    is_temperature = measure.unit.dimension == "temperature" and measure.difference is False
+    if is_temperature and least > measure.convert(_LIKE_KELVIN, units.CELSIUS) and not column.unit_texts():
+        warnings.append(f"{column.where} has no unit, so it is read in °C. If it is in kelvin, add (K) to the header.")
+    if numbers is not None:
+        return numbers
+    texts, codes = column.factorize()
+    return np.array([variable.read(text, column.where) for text in texts])[codes]
+
+
+def _read_groups(column: Column) -> dict[str, NDArray[np.intp]]:
+    column.refuse(~column.present, "every row needs its group")
+    texts, codes = column.factorize()
+    spellings: dict[str, int] = {}
+    merged = np.array([spellings.setdefault(text.casefold(), index) for index, text in enumerate(texts)])
+    firsts, codes = np.unique(merged[codes], return_inverse=True)
+    return {texts[first]: rows for first, rows in zip(firsts, groups(codes), strict=True)}
+
+
+def _ignored_stresses(spare: list[Column], model: Model | None, grouping: Column | None) -> list[str]:
+    """Pooling units that ran at different stresses gives a life that is true of none of them."""
+    warnings = []
+    for column in spare:
+        unit = units.find_unit(column.unit) if column.unit else None
+        named = not (
+            _STRESS_KEYS.isdisjoint(keys_of(column.header)) and _STRESS_WORDS.isdisjoint(column.key.split("_"))
+        )
+        if not (named or (column.unit and not (unit and unit.dimension in ("time", "cycles")))):
+            continue
+        codes = column.factorize()[1]
+        within = groups(grouping.factorize()[1]) if grouping else [np.arange(len(column))]
+        if any(np.ptp(codes[rows]) for rows in within):
+            why = f"{model.address} does not use it" if model else "there is no --model"
+            warnings.append(
+                f"{column.where} varies, but {why}, so its levels are pooled. "
+                "If it is a stress, fit a model that has it, or --group by it."
+            )
+    return warnings

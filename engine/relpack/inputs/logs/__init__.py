@@ -1,0 +1,1 @@
+"""Reading a log or a profile of the conditions of use."""

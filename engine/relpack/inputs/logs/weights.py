@@ -1,0 +1,195 @@
+"""How much of a product's life each row of a use log stands for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from relpack.core.errors import RelpackError, counted, listing
+from relpack.core.quantities import units
+from relpack.core.quantities.units import Floats
+from relpack.core.quantities.values import Measure
+from relpack.data.columns.column import Column
+from relpack.data.use_log import Gap
+from relpack.inputs.table import Table
+
+#: What `--column` may name besides an input, and the headers that are taken for each.
+ROLES = {
+    "duration": ("duration", "dwell", "dwell_time", "time_spent", "hours_per_day", "hours_per_year", "지속시간"),
+    "share": ("share", "time_share", "share_of_time", "percent_of_time", "fraction_of_time", "time_fraction"),
+    "time": ("timestamp", "datetime", "elapsed", "elapsed_time", "unix_time", "epoch", "일시"),
+    "cycles": ("cycles", "cycle", "count", "cycle_count", "number_of_cycles"),
+}
+DATES = ("date", "날짜")
+#: Headers that are used both for durations and for a clock.
+EITHER = ("time", "t", "hours", "hour", "hrs", "h", "minutes", "seconds", "days", "시간", "시각")
+
+#: Headers that are taken for shares when nothing else tells the time.
+_LOOSE_SHARES = ("percent", "percentage", "fraction", "proportion", "weight")
+_WHOLE_PERIODS = (24, 168, 8760)  # a day, a week and a year
+
+_GAP_RATIO = 5
+_NEIGHBOURS = 5
+_FEWEST_OF_A_CLOCK = 13  # twelve months may well be durations that happen to rise
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """`values` are NaN where `column` is blank."""
+
+    column: Column
+    values: Floats
+    unit: str
+    gaps: list[Gap] = field(default_factory=list)
+
+
+def _amounts(column: Column, unit: units.Unit, warnings: list[str]) -> Weights:
+    return Weights(column, column.numbers(Measure(unit, low=0.0), warnings), unit.symbol)
+
+
+def cycle_weights(table: Table, chosen: Mapping[str, Column], warnings: list[str]) -> Weights:
+    column = chosen["cycles"] if "cycles" in chosen else table.find(*ROLES["cycles"])
+    if column is None:
+        raise RelpackError(
+            f"{table.origin}: the model's life is in cycles, so each row needs the number of such cycles, in a column "
+            "headed 'cycles' (or --column cycles=COLUMN). Cycles are not counted from a series of temperatures."
+        )
+    weights = _amounts(column, units.CYCLE, warnings)
+    steps = np.diff(weights.values)
+    if len(steps) > 2 and np.all(steps == 1) and "cycles" not in chosen:
+        warnings.append(f"{column.where} numbers the cycles, so each row counts as one. --column cycles=... overrides.")
+        return Weights(column, np.ones(len(column)), weights.unit)
+    if len(steps) >= _FEWEST_OF_A_CLOCK and np.all(steps > 0) and "cycles" not in chosen:
+        warnings.append(f"{column.where} only rises, like a running total, but is read as each row's own cycles.")
+    return weights
+
+
+def time_weights(table: Table, chosen: Mapping[str, Column], max_gap: float | None, warnings: list[str]) -> Weights:
+    role, column, clock = _time_column(table, chosen, warnings)
+    if role == "time":
+        return _from_clock(column, column.hours_since_epoch(warnings, clock=clock), max_gap, warnings)
+    if max_gap is not None:
+        warnings.append(f"--max-gap has no effect: {table.origin} has no timestamps.")
+    weights = _amounts(column, units.PERCENT if role == "share" else units.HOUR, warnings)
+    if role == "share" and abs((total := float(np.nansum(weights.values))) - 100) > 0.5:
+        raise RelpackError(f"{column.where}: the shares sum to {total:g} %; they must sum to 100 %.")
+    return weights
+
+
+def _time_column(table: Table, chosen: Mapping[str, Column], warnings: list[str]) -> tuple[str, Column, Column | None]:
+    """Its role, the column, and the times of day where they stand apart from the dates."""
+    roles = ("duration", "share", "time")
+    if named := [role for role in roles if role in chosen]:
+        if len(named) > 1:
+            raise RelpackError(f"--column names both {named[0]} and {named[1]}. Keep one.")
+        return (named[0], chosen[named[0]], None) if named != ["time"] else ("time", *_paired(table, chosen["time"]))
+    for role in roles:
+        if (column := table.find(*ROLES[role])) is not None:
+            return "share" if _in_percent(column) else role, column, None
+    stamps = [column for column in table.find_all(*EITHER) if column.holds_timestamps()]
+    if (date := table.find(*DATES)) is not None:
+        return "time", date, stamps[0] if stamps else None
+    if stamps:
+        return "time", stamps[0], None
+    if (column := table.find(*EITHER)) is not None:
+        return _role_by_content(column, warnings), column, None
+    stamps = [column for column in table.columns if column.holds_timestamps()]
+    if len(stamps) == 1:
+        return "time", stamps[0], None
+    if (column := table.find(*_LOOSE_SHARES)) is not None:
+        return "share", column, None
+    raise RelpackError(
+        f"{table.origin}: which column says how long each row lasts? Head it 'duration', 'share' or 'timestamp', or "
+        f"pass --column duration=COLUMN or --column time=COLUMN. Its other columns: {headers_of(table) or 'none'}."
+    )
+
+
+def _paired(table: Table, column: Column) -> tuple[Column, Column | None]:
+    """A named column that is one half of a date and a time of day brings in the other half."""
+    dates = table.find_all(*DATES)
+    clocks = [each for each in table.find_all(*EITHER) if each.holds_timestamps()]
+    if len(dates) == len(clocks) == 1 and column in (*dates, *clocks):
+        return dates[0], clocks[0]
+    return column, None
+
+
+def headers_of(table: Table) -> str:
+    return listing((repr(column.header) for column in table.columns), 12)
+
+
+def _in_percent(column: Column) -> bool:
+    if column.holds_timestamps():  # read as numbers, each of its cells would seem to have a unit of its own
+        return False
+    return any(units.find_unit(text, "ratio") == units.PERCENT for text in column.unit_texts())
+
+
+def _role_by_content(column: Column, warnings: list[str]) -> str:
+    if _in_percent(column):
+        return "share"
+    values = column.numbers(Measure(units.HOUR), [])[column.present]
+    steps = np.diff(values)
+    rising = len(steps) > 0 and np.all(steps >= 0) and np.any(steps > 0)
+    flags = f"--column 'duration={column.header}' or --column 'time={column.header}'"
+    if rising and values[0] == 0:
+        return "time"
+    if len(values) >= _FEWEST_OF_A_CLOCK and np.mean(steps > 0) > 0.9:
+        warnings.append(f"{column.where} rises, so it is read as elapsed time. State it with {flags}.")
+        return "time"
+    if rising and np.isclose(values.sum(), _WHOLE_PERIODS).any():
+        return "duration"
+    if rising:
+        raise RelpackError(f"{column.where} may hold each row's duration, or elapsed time. Say which with {flags}.")
+    if np.any(values == 0) or len(values) >= _FEWEST_OF_A_CLOCK:
+        warnings.append(f"{column.where} is read as each row's duration, not elapsed time. State it with {flags}.")
+    return "duration"
+
+
+def _from_clock(column: Column, hours: Floats, max_gap: float | None, warnings: list[str]) -> Weights:
+    """A reading holds until the next one; the last, and one before a gap, for the usual step."""
+    rows = np.flatnonzero(~np.isnan(hours))
+    if len(back := np.flatnonzero(np.diff(hours[rows]) < 0)):
+        warnings.append(
+            f"{column.place(rows[back[0] + 1])}: the time goes back ({counted(len(back), 'row')} in all), "
+            "so the rows are put in order of time."
+        )
+        rows = rows[np.argsort(hours[rows], kind="stable")]
+    times = hours[rows]
+    starts = np.flatnonzero(np.diff(times, prepend=-np.inf) > 0)
+    if len(starts) < 2:
+        raise RelpackError(f"{column.where} needs at least two different times.")
+    sharing = np.diff(starts, append=len(times))
+    if repeats := len(times) - len(starts):
+        first = rows[starts[np.argmax(sharing > 1)] + 1]
+        warnings.append(
+            f"{column.place(first)}: the time repeats ({counted(repeats, 'row')} in all); "
+            "readings at one time share its step equally."
+        )
+    steps = np.diff(times[starts])
+    at, usual = _gaps(steps, max_gap)
+    gaps = [
+        Gap(column.place(rows[starts[index + 1] - 1]), round(float(steps[index] - step), 6))
+        for index, step in zip(at.tolist(), usual.tolist(), strict=True)
+    ]
+    steps[at] = usual
+    weights = np.full(len(hours), np.nan)
+    weights[rows] = np.repeat(np.append(steps, _median(steps[-_NEIGHBOURS:])) / sharing, sharing)
+    return Weights(column, weights, "h", gaps)
+
+
+def _median(steps: Floats) -> Floats:
+    """The lower median along the last axis, so that it is a step that occurs."""
+    return np.sort(steps)[..., (steps.shape[-1] - 1) // 2]
+
+
+def _gaps(steps: Floats, max_gap: float | None) -> tuple[np.typing.NDArray[np.intp], Floats]:
+    """Which steps are gaps, and the usual step at each. A logger may change its pace, so usual means nearby."""
+    overall = float(_median(steps))
+    # Timestamps of today carry a rounding error of about 1e-10 h.
+    at = np.flatnonzero(steps > (_GAP_RATIO * overall if max_gap is None else max_gap) + 1e-8)
+    padded = np.pad(steps, _NEIGHBOURS, constant_values=overall)
+    window = at[:, None] + np.arange(_NEIGHBOURS)
+    usual = np.maximum(_median(padded[window]), _median(padded[window + _NEIGHBOURS + 1]))
+    if max_gap is not None:
+        return at, np.minimum(usual, max_gap)
+    long = steps[at] > _GAP_RATIO * usual + 1e-8
+    return at[long], usual[long]

@@ -1,0 +1,116 @@
+"""Workbooks: xlsx, xls and ods."""
+
+import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from threading import Lock
+from typing import Any
+
+from relpack.core import size_limits
+from relpack.core.errors import RelpackError
+from relpack.data.columns.column import Percent
+from relpack.inputs.table.formats.cell_metadata import Survey
+from relpack.inputs.table.formats.xls_metadata import survey_xls
+from relpack.inputs.table.formats.xlsx_ods_metadata import Archive, survey_archive
+from relpack.inputs.table.grid import Grid, require_size
+from relpack.inputs.table.options import named_sheet
+
+_UNCALCULATED = "#UNCALCULATED!"
+# Past this size, a sheet must not be almost all blank.
+_SMALL_SHEET = 3_000_000
+_BLANKS_PER_CELL = 50
+_STDERR_LOCK = Lock()
+
+
+def read_workbook(data: bytes, origin: str, only: str | None = None) -> dict[str, Grid]:
+    """Every sheet by name. Given `only`, the others are left blank."""
+    try:
+        return _read_sheets(data, origin, only)
+    except (RelpackError, KeyboardInterrupt, SystemExit, MemoryError, ImportError):
+        raise
+    except BaseException as error:  # a panic in calamine is no Exception
+        raise RelpackError(
+            f"{origin} is a damaged workbook ({str(error) or type(error).__name__:.100}). Open it and save it again."
+        ) from error
+
+
+@contextmanager
+def _panics_unprinted() -> Iterator[None]:
+    """Rust writes a panic straight to the standard error's descriptor, before Python can catch it."""
+    with _STDERR_LOCK, Path(os.devnull).open("wb") as nowhere:
+        try:
+            saved = os.dup(2)
+        except OSError:  # a program with no console has none
+            yield
+            return
+        try:
+            os.dup2(nowhere.fileno(), 2)
+            yield
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)
+
+
+def _read_sheets(data: bytes, origin: str, only: str | None) -> dict[str, Grid]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    archive = Archive(data, origin) if data.startswith(b"PK") else None
+    named = None if archive is None else survey_archive(archive)
+    surveys = survey_xls(data, origin) if named is None else list(named.values())
+    if archive is None or "content.xml" in archive.members:
+        _require_room(surveys, origin)  # calamine reads all sheets of xls and ods as it opens them
+    with _panics_unprinted():
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    if named is None:
+        named = dict(zip(book.sheet_names, surveys, strict=True))
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    chosen = None if only is None else named_sheet([sheet.name for sheet in sheets], only, origin)
+    wanted = [sheet.name for sheet in sheets if chosen in (None, sheet.name)]
+    _require_room([named[name] for name in wanted], origin)
+    grids = {}
+    for sheet in sheets:
+        if sheet.name in wanted and named[sheet.name].height:
+            with _panics_unprinted():
+                rows = book.get_sheet_by_name(sheet.name).to_python(skip_empty_area=False)
+            grid = _grid(rows, named[sheet.name], origin)
+        else:
+            grid = Grid.of([], origin)
+        grid.hidden = sheet.visible != SheetVisibleEnum.Visible
+        grids[sheet.name] = grid
+    return grids
+
+
+def _require_room(surveys: list[Survey], origin: str) -> None:
+    area = sum(survey.height * survey.width for survey in surveys)
+    filled = sum(survey.filled for survey in surveys)
+    if area > size_limits.TABLE_CELLS or area > max(_SMALL_SHEET, filled * _BLANKS_PER_CELL):
+        largest = max(surveys, key=lambda survey: survey.height * survey.width)
+        raise RelpackError(
+            f"{origin} has a sheet that reaches to row {largest.height:,} and column {largest.width:,}. The limit is "
+            f"{size_limits.TABLE_CELLS:,} cells, or {_SMALL_SHEET:,} if nearly all are blank. Delete any stray cells."
+        )
+    for survey in surveys:
+        require_size(origin, survey.height, survey.width)
+
+
+def _grid(rows: list[list[Any]], survey: Survey, origin: str) -> Grid:
+    rows += [[] for _ in range(survey.height - len(rows))]
+    for cells in rows:
+        cells += [""] * (survey.width - len(cells))
+    results = [rows[row][column] for row, column in survey.formulas]
+    for row, column in survey.percents:
+        if type(rows[row][column]) in (int, float):
+            rows[row][column] = Percent(rows[row][column])
+    uncalculated = [cell for cell, result in zip(survey.formulas, results, strict=True) if result == ""]
+    for (row, column), text in (dict.fromkeys(uncalculated, _UNCALCULATED) | survey.errors).items():
+        rows[row][column] = text
+    grid = Grid.of(rows, origin)
+    grid.merged = [(top, bottom, left) for (top, left), (bottom, _) in survey.merged if bottom > top]
+    if results and all(result == 0 for result in results):
+        grid.warnings.append(
+            f"{origin}: every formula gives 0, as in a workbook that a program wrote and no spreadsheet has "
+            "calculated. If so, open it and save it."
+        )
+    return grid

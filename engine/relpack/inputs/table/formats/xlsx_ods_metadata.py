@@ -1,0 +1,199 @@
+"""Surveys of the workbooks that are zipped XML: xlsx and ods."""
+
+import io
+import posixpath
+import zipfile
+from collections.abc import Callable
+from functools import lru_cache
+from xml.parsers import expat
+
+from relpack.core import size_limits
+from relpack.core.errors import RelpackError
+from relpack.inputs.table.formats.cell_metadata import Cell, Survey, percent_styles
+
+Attributes = dict[str, str]
+
+
+class Archive:
+    def __init__(self, data: bytes, origin: str) -> None:
+        self.origin = origin
+        self.zip = zipfile.ZipFile(io.BytesIO(data))
+        self.members = {name.replace("\\", "/").lower(): name for name in self.zip.namelist()}
+        self._check_size()
+
+    def _check_size(self) -> None:
+        most = size_limits.WORKBOOK_UNPACKED_BYTES
+        if sum(member.file_size for member in self.zip.infolist()) > most:
+            raise RelpackError(f"{self.origin} unpacks to more than the limit, {most:,} bytes. Save the table as CSV.")
+        for member in self.zip.infolist():  # a size that is understated fails its checksum
+            with self.zip.open(member) as file:
+                while file.read(1 << 20):
+                    pass
+
+    def parser(self) -> "expat.XMLParserType":
+        def refuse(*_: object) -> None:
+            raise RelpackError(f"{self.origin} declares a DTD or entities, which relpack does not read.")
+
+        parser = expat.ParserCreate()
+        parser.StartDoctypeDeclHandler = refuse
+        return parser
+
+    def parse(self, member: str, parser: "expat.XMLParserType") -> None:
+        with self.zip.open(self.members[member.lower()]) as file:
+            while chunk := file.read(1 << 22):
+                parser.Parse(chunk)
+        parser.Parse(b"", True)
+
+    def elements(self, member: str) -> list[tuple[str, Attributes]]:
+        """A small member's elements in order, with namespace prefixes dropped."""
+        found: list[tuple[str, Attributes]] = []
+        if member in self.members:
+            parser = self.parser()
+            parser.StartElementHandler = lambda tag, attributes: found.append(
+                (_local(tag), {_local(name): value for name, value in attributes.items()})
+            )
+            self.parse(member, parser)
+        return found
+
+
+@lru_cache(maxsize=512)
+def _local(tag: str) -> str:
+    return tag.rpartition(":")[2]
+
+
+@lru_cache(maxsize=4096)
+def _column_number(letters: str) -> int:
+    number = 0
+    for letter in letters.upper().strip("$"):
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return number - 1
+
+
+def _cell(reference: str) -> Cell:
+    letters = reference.rstrip("0123456789")
+    return int(reference[len(letters) :]) - 1, _column_number(letters[:9])
+
+
+def survey_archive(archive: Archive) -> dict[str, Survey]:
+    if "xl/workbook.xml" in archive.members:
+        return _survey_xlsx(archive)
+    if "content.xml" in archive.members:
+        return _OdsSurveyor(archive).sheets
+    raise RelpackError(f"{archive.origin} is a zip archive, but no xlsx or ods workbook. Save it as xlsx or CSV.")
+
+
+def _survey_xlsx(archive: Archive) -> dict[str, Survey]:
+    targets = {
+        attributes["Id"]: posixpath.normpath(posixpath.join("/xl", attributes["Target"].removeprefix("xl/")))[1:]
+        for tag, attributes in archive.elements("xl/_rels/workbook.xml.rels")
+        if tag == "Relationship"
+    }
+    styles = {str(style) for style in _xlsx_percent_styles(archive)}
+    members = {
+        attributes["name"]: targets[attributes["id"]]
+        for tag, attributes in archive.elements("xl/workbook.xml")
+        if tag == "sheet" and attributes.get("id")
+    }
+    surveys = {member: _survey_xlsx_sheet(archive, member, styles) for member in set(members.values())}
+    return {name: surveys[member] for name, member in members.items()}
+
+
+def _xlsx_percent_styles(archive: Archive) -> set[int]:
+    custom, formats, section = {}, [], ""
+    for tag, attributes in archive.elements("xl/styles.xml"):
+        if tag in ("numFmts", "cellXfs", "cellStyleXfs", "dxfs"):
+            section = tag
+        elif tag == "numFmt" and section == "numFmts":
+            custom[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
+        elif tag == "xf" and section == "cellXfs":
+            formats.append(int(attributes.get("numFmtId", 0)))
+    return percent_styles(formats, custom)
+
+
+def _survey_xlsx_sheet(archive: Archive, member: str, percent: set[str]) -> Survey:
+    survey, parser = Survey(), archive.parser()
+    row, column, cell = -1, -1, Attributes()
+
+    def error_text(text: str) -> None:
+        survey.errors[row, column] = text.strip() or "#ERROR!"
+        parser.CharacterDataHandler = None
+
+    def start(tag: str, attributes: Attributes) -> None:
+        nonlocal row, column, cell
+        if ":" in tag:
+            tag = _local(tag)
+        if tag == "c":
+            cell = attributes
+            row, column = _cell(cell["r"]) if "r" in cell else (row, column + 1)
+        elif tag in ("v", "is"):
+            survey.include(row, column)
+            if cell.get("t") == "e":
+                parser.CharacterDataHandler = error_text
+            elif percent and cell.get("s", "0") in percent:
+                survey.percents.append((row, column))
+        elif tag == "row":
+            row, column = int(attributes.get("r", row + 2)) - 1, -1
+        elif tag == "f" and cell.get("t") != "str" and column >= 0:
+            survey.include(row, column, 0)
+            survey.formulas.append((row, column))
+        elif tag == "mergeCell":
+            first, _, last = attributes["ref"].partition(":")
+            survey.merged.append((_cell(first), _cell(last or first)))
+        elif tag == "extLst":  # extensions have an `f` of their own
+            parser.StartElementHandler = None
+
+    parser.StartElementHandler = start
+    archive.parse(member, parser)
+    return survey
+
+
+class _OdsSurveyor:
+    """An ods file repeats rows and cells by count, so a few bytes can ask for any size."""
+
+    def __init__(self, archive: Archive) -> None:
+        self.sheets: dict[str, Survey] = {}
+        self.survey = Survey()
+        self.row = self.column = self.row_count = 0
+        self.parser = archive.parser()
+        self.parser.StartElementHandler = self._start
+        archive.parse("content.xml", self.parser)
+
+    def _start(self, tag: str, attributes: Attributes) -> None:
+        if tag == "table:table":
+            self.survey = self.sheets.setdefault(attributes.get("table:name", ""), Survey())
+            self.row = self.row_count = 0
+        elif tag == "table:table-row":
+            self.row += self.row_count
+            self.row_count, self.column = _repeats(attributes, "rows-repeated"), 0
+        elif tag in ("table:table-cell", "table:covered-table-cell"):
+            count = _repeats(attributes, "columns-repeated")
+            if any(name.startswith("office:") or name == "table:formula" for name in attributes):
+                self._note(attributes, count)
+            self.column += count
+
+    def _note(self, attributes: Attributes, count: int) -> None:
+        survey, row, column = self.survey, self.row, self.column
+        survey.include(row + self.row_count - 1, column + count - 1, count * self.row_count)
+        if survey.filled > size_limits.TABLE_CELLS:
+            return  # it will be refused
+        if (down := _repeats(attributes, "rows-spanned")) > 1:
+            survey.merged.append(((row, column), (row + down - 1, column)))
+        kind = attributes.get("office:value-type")
+        is_error = attributes.get("calcext:value-type") == "error"
+        if is_error or kind in ("percentage", None):
+            cells = [(row + i, column + j) for i in range(self.row_count) for j in range(count)]
+            if is_error:
+                self.parser.CharacterDataHandler = self._error_text(cells)
+            elif kind or "table:formula" in attributes:
+                (survey.percents if kind else survey.formulas).extend(cells)
+
+    def _error_text(self, cells: list[Cell]) -> Callable[[str], None]:
+        def note(text: str) -> None:
+            self.survey.errors.update(dict.fromkeys(cells, text.strip() or "#ERROR!"))
+            self.parser.CharacterDataHandler = None
+
+        return note
+
+
+def _repeats(attributes: Attributes, name: str) -> int:
+    return max(1, int(attributes.get(f"table:number-{name}", 1)))

@@ -1,0 +1,143 @@
+"""The table under a header: its units, its rows and its columns."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relpack.core.errors import RelpackError, counted
+from relpack.core.quantities import units
+from relpack.core.quantities.values import split_numeral
+from relpack.data.columns.column import Column, cell_text
+from relpack.data.columns.headers import is_no_unit
+from relpack.data.columns.numbers import EITHER_MARK, marks_shown
+from relpack.data.columns.string_array import Indices
+from relpack.inputs.table.grid import Grid
+from relpack.inputs.table.guessed_encoding import GuessedColumn
+from relpack.inputs.table.non_data_rows import is_rule, without_remarks
+from relpack.inputs.table.options import TableOptions
+from relpack.inputs.table.table import Table
+
+_COUNTED = re.compile(r"^(?:refs?|ref_?des|references?|count|수량)$|designator|qty|qnty|quantity")
+_DATE_FORMAT = re.compile(r"(?:(?:yy|yyyy|mm|dd|hh|ss|utc)[-/.: ]*)+", re.IGNORECASE)
+_ANY_NUMERAL = re.compile(r"^[-+]?\d[\d.,]*[.,]\d+(?= ?%?$)", re.MULTILINE)
+
+
+def make_table(
+    grid: Grid,
+    header: int,
+    *,
+    rows: Sequence[int] | NDArray[Any] | None = None,
+    options: TableOptions | None = None,
+    path: Path | None = None,
+) -> Table:
+    """The table under row `header`, or only these `rows` of it (all are indices into the grid).
+
+    Blank rows, comments, a row of units and repeats of the header are left out. A column with no header
+    and no cells is dropped; one with cells has the header "".
+    """
+    options = options or TableOptions()
+    headers = [" ".join(text.split()) for text in grid.texts(header)]
+    body = np.arange(header + 1, len(grid)) if rows is None else np.asarray(rows, dtype=np.intp)
+    body = body[grid.filled[body] > 0]
+    warnings = list(grid.warnings)
+    while len(body) and is_rule(grid.texts(body[0])):
+        body = body[1:]
+    unit_row = _units_row(grid, body, len(headers))
+    body = without_remarks(grid, body[1:] if unit_row else body, header, bool(unit_row), warnings)
+    if grid.separator:
+        _check_widths(grid, body, headers, warnings)
+    else:
+        headers += [""] * (int(grid.widths[body].max(initial=0)) - len(headers))
+    if len(body) * len(headers) > 20 * len(grid.cells) + 10_000_000:
+        raise RelpackError(f"{grid.place(header)}: the header has {len(headers):,} cells, but its rows have few.")
+    lines = grid.lines[body]
+    numbered: Any = range(lines[0], lines[-1] + 1) if len(lines) and (np.diff(lines) == 1).all() else lines.tolist()
+    hint = _decimal_hint(grid, body)
+    column_type = GuessedColumn if grid.encoding_guessed else Column
+    columns = [
+        column_type(
+            text,
+            cells,
+            unit=unit_row.get(position, ""),
+            origin=grid.origin,
+            rows=numbered,
+            decimal=options.decimal,
+            decimal_hint=hint,
+            date_order=options.date_order,
+        )
+        for position, (text, cells) in enumerate(zip(headers, grid.columns(range(len(headers)), body), strict=True))
+    ]
+    _fill_merged(grid, body, columns)
+    columns = [column for column in columns if column.header or column.present.any()]
+    return Table(grid.origin, columns, numbered, path, warnings)
+
+
+def _units_row(grid: Grid, body: Indices, width: int) -> dict[int, str]:
+    """The units by position, if the first row holds only units and stands above numbers."""
+    if len(body) < 2:
+        return {}
+    found = {}
+    for position, text in enumerate(grid.texts(body[0])[:width]):
+        inside = text.strip("()[] ")
+        if is_no_unit(inside) and not text.isdigit():
+            continue
+        if len(inside) > 4 and _DATE_FORMAT.fullmatch(inside):
+            found[position] = inside
+            continue
+        if inside == text and not all(units.find_unit(part) for part in inside.split("/", 1) if part not in "1"):
+            return {}
+        found[position] = inside
+    below = grid.columns(found, body[1:50])
+    numeric = [[bool(split_numeral(text)) for text in map(cell_text, cells) if text] for cells in below]
+    if any(text.isdigit() for text in found.values()) or not any(map(any, numeric)):
+        return {}
+    return found if all(any(cells) or not cells for cells in numeric) else {}
+
+
+def _fill_merged(grid: Grid, body: Indices, columns: list[Column]) -> None:
+    """A cell merged down several rows holds for each, unless those rows are one counted item."""
+    merged = [merge for merge in grid.merged if merge[2] < len(columns)]
+    one_item = {(top, bottom) for top, bottom, position in merged if _COUNTED.search(columns[position].key)}
+    for top, bottom, position in merged:
+        first, end = np.searchsorted(body, (top, bottom + 1)).tolist()
+        cells = columns[position].cells
+        if (top, bottom) not in one_item and first < end and body[first] == top and isinstance(cells, list):
+            cells[first:end] = [cells[first]] * (end - first)
+
+
+def _check_widths(grid: Grid, body: Indices, headers: list[str], warnings: list[str]) -> None:
+    """A separator within a cell moves every later cell under the wrong header."""
+    advice = f"If a cell holds {grid.separator!r}, as in R1, R2 or 1,5, put it in double quotes."
+    overflowing = body[grid.filled_from(len(headers), body)]
+    if len(overflowing):
+        row = overflowing[0]
+        one_column = len(headers) == 1 and grid.separator == ","
+        otherwise = "For decimal commas, pass --decimal comma." if one_column else "Or give every column a header."
+        more = f" So do {counted(len(overflowing) - 1, 'more row')}." if len(overflowing) > 1 else ""
+        raise RelpackError(
+            f"{grid.place(row)}: this row has {grid.widths[row]} cells, but the header has {len(headers)}.{more} "
+            f"{advice} {otherwise}"
+        )
+    widths = grid.widths[body]
+    wide = body[widths > max(len(headers), widths.min(initial=len(grid.cells)))]
+    if len(wide):
+        warnings.append(
+            f"{grid.place(wide[0])}: this row has more cells than the header, so some may stand under the wrong one"
+            f" ({counted(len(wide), 'such row')}). {advice}"
+        )
+
+
+def _decimal_hint(grid: Grid, body: Indices) -> str | None:
+    """The decimal mark that the table's first rows show, or that its separator implies."""
+    start = int(grid.offsets[body[0]]) if len(body) else 0
+    sample = [cell for cell in grid.cells[start : start + 1000] if isinstance(cell, str)]
+    marks = marks_shown({re.sub("[1-9]", "1", numeral) for numeral in _ANY_NUMERAL.findall("\n".join(sample))})
+    if grid.separator == ",":
+        return EITHER_MARK if marks == {","} else "."
+    if len(marks) == 1:
+        return marks.pop()
+    return EITHER_MARK if marks or grid.separator else None

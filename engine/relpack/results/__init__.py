@@ -1,0 +1,1 @@
+"""What every result has in common, and the document that words it."""
