@@ -8,7 +8,7 @@ import numpy as np
 
 import relpack
 from relpack_report import charts, generic
-from relpack_report.document import Column, Document, Fact, Figure, Table, assumptions_table
+from relpack_report.document import Document, Fact, Figure, ReportColumn, ReportTable, assumptions_table
 from relpack_report.text import counted, in_years, number, spoken, time_unit, with_unit
 
 if TYPE_CHECKING:
@@ -63,9 +63,11 @@ def _facts(result: relpack.Acceleration) -> Iterator[Fact]:
             yield Fact(f"Equivalent {name}", text, note="the steady value that does the same damage")
 
 
-def _tables(result: relpack.Acceleration) -> Iterator[Table]:
+def _tables(result: relpack.Acceleration) -> Iterator[ReportTable]:
     rows = [(name, result.use.get(name), result.test.get(name)) for name in result.use | result.test]
-    yield Table("Conditions", [Column("Condition"), Column("In use"), Column("In the test")], rows)
+    yield ReportTable(
+        "Conditions", [ReportColumn("Condition"), ReportColumn("In use"), ReportColumn("In the test")], rows
+    )
 
 
 def _curve(result: relpack.Acceleration, curve: Any, ax: "Axes") -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import relpack
 from relpack_report import charts, predict, predict_plots, predict_tables
-from relpack_report.document import Cell, Column, Document, Fact, Figure, Table, flagged
+from relpack_report.document import Cell, Document, Fact, Figure, ReportColumn, ReportTable, flagged
 from relpack_report.rates import RATE_UNITS
 from relpack_report.text import counted, number, short_refs, spoken
 
@@ -34,7 +34,7 @@ def build(result: relpack.Comparison) -> Document:
         make_tables=lambda: _tables(result),
         assumptions=replace(
             assumed["new"],
-            columns=[Column("Revision"), *assumed["new"].columns],
+            columns=[ReportColumn("Revision"), *assumed["new"].columns],
             rows=[[side, *row] for side, table in assumed.items() for row in table.rows],
         ),
     )
@@ -58,7 +58,7 @@ def _difference(change: Any) -> float | None:
     return None if None in (change.old_fit, change.new_fit) else float(change.new_fit - change.old_fit)
 
 
-def _tables(result: relpack.Comparison) -> Iterator[Table]:
+def _tables(result: relpack.Comparison) -> Iterator[ReportTable]:
     old, new, unit = result.old, result.new, RATE_UNITS[result.new.rate_unit]
 
     def row(change: Any) -> list[Cell]:
@@ -67,10 +67,12 @@ def _tables(result: relpack.Comparison) -> Iterator[Table]:
         return [_name(change), change.category, *rates, unit.of(_difference(change)), why, ", ".join(change.refs)]
 
     yield from (predict_tables.not_rated(old, "Not rated, old"), predict_tables.not_rated(new, "Not rated, new"))
-    columns = [Column("Parts"), Column("Category", shown="wide"), unit.column("Old"), unit.column("New")]
-    columns += [unit.column("Change", signed=True), Column("Why"), Column("Designators", shown="sheet")]
+    columns = [ReportColumn("Parts"), ReportColumn("Category", shown="wide"), unit.column("Old"), unit.column("New")]
+    columns += [unit.column("Change", signed=True), ReportColumn("Why"), ReportColumn("Designators", shown="sheet")]
     unsized = flagged(_difference(each) is None for each in result.changes)
-    yield Table("Changes", columns, list(map(row, result.changes)), "The largest effect first.", unsized, main=True)
+    yield ReportTable(
+        "Changes", columns, list(map(row, result.changes)), "The largest effect first.", unsized, main=True
+    )
     if old.quantity and new.quantity:
         lives = [
             ("Mean life (h)", old.mean_life_hours, new.mean_life_hours),
@@ -80,15 +82,15 @@ def _tables(result: relpack.Comparison) -> Iterator[Table]:
             (f"Working after {number(at.hours)} h (%)", old.reliability_at(at.hours)[0].R * 100, at.R * 100)
             for at in new.reliability
         ]
-        yield Table("Reliability", [Column("Figure"), Column("Old"), Column("New")], lives)
+        yield ReportTable("Reliability", [ReportColumn("Figure"), ReportColumn("Old"), ReportColumn("New")], lives)
     if old.sweep and new.sweep:
         pairs = list(zip(old.sweep.points, new.sweep.points, strict=True))
         gaps = ["" if was.complete and now.complete else "incomplete" for was, now in pairs]
         rows = [
             (now.value, unit.of(was.fit), unit.of(now.fit), gap) for (was, now), gap in zip(pairs, gaps, strict=True)
         ]
-        columns = [Column(spoken(new.sweep.name), new.sweep.unit), unit.column("Old"), unit.column("New")]
-        yield Table("Sweep", [*columns, Column("Status")], rows, flagged=flagged(gaps))
+        columns = [ReportColumn(spoken(new.sweep.name), new.sweep.unit), unit.column("Old"), unit.column("New")]
+        yield ReportTable("Sweep", [*columns, ReportColumn("Status")], rows, flagged=flagged(gaps))
     yield predict_tables.margins(new)
 
 
@@ -104,7 +106,7 @@ def _figures(result: relpack.Comparison) -> Iterator[Figure]:
 def _changes(result: relpack.Comparison, changes: list[tuple[str, float]], ax: "Axes") -> None:
     unit = RATE_UNITS[result.new.rate_unit]
     values = [fit * unit.per_fit for _, fit in changes]
-    notes = [Column("", signed=True).text(value) for value in values]
+    notes = [ReportColumn("", signed=True).text(value) for value in values]
     colours = [charts.RED if value > 0 else charts.GREEN for value in values]
     charts.bars(ax, [name for name, _ in changes], values, notes, colours)
     ax.axvline(0, color=charts.GREY, linewidth=1, clip_on=False)

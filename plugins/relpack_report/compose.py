@@ -11,7 +11,7 @@ from typing import Any
 
 import relpack
 from relpack_report import accelerate, compare, derate, fit, generic, plan, predict, risks
-from relpack_report.document import Column, Document, Problem, Table, flagged
+from relpack_report.document import Document, Problem, ReportColumn, ReportTable, flagged
 
 _BUILDERS: dict[str, Callable[[Any], Document]] = {
     "predict": predict.build,
@@ -48,20 +48,25 @@ def today() -> datetime.date:
     return datetime.date.today()
 
 
-def sources(result: relpack.Result) -> Table:
+def sources(result: relpack.Result) -> ReportTable:
     rows = [(each.citation, each.status, each.pack, each.url) for each in result.sources]
     note = "Read: taken from the source itself. Second-hand: from a work that quotes it. Unverified: not checked."
-    columns = [Column("Source"), Column("Status"), Column("Pack", shown="wide"), Column("Address", shown="wide")]
-    return Table("Sources", columns, rows, note, flagged(each.status == "unverified" for each in result.sources))
+    columns = [
+        ReportColumn("Source"),
+        ReportColumn("Status"),
+        ReportColumn("Pack", shown="wide"),
+        ReportColumn("Address", shown="wide"),
+    ]
+    return ReportTable("Sources", columns, rows, note, flagged(each.status == "unverified" for each in result.sources))
 
 
-def provenance(result: relpack.Result) -> Table:
+def provenance(result: relpack.Result) -> ReportTable:
     rows = [("Command", command) for command in _command(result.kind)]
     rows += [("relpack", result.versions.get("relpack", relpack.__version__))]
     rows += [(f"Pack {name}", version) for name, version in result.versions.get("packs", {}).items()]
     rows += [(_shown(path), _checksum(path)) for path in dict.fromkeys(map(Path, result.files))]
     note = "Beside each file is its SHA-256 when this report was written." * bool(result.files)
-    return Table("To reproduce", [Column("Item"), Column("Version or checksum")], rows, note)
+    return ReportTable("To reproduce", [ReportColumn("Item"), ReportColumn("Version or checksum")], rows, note)
 
 
 def _checksum(path: Path) -> str:

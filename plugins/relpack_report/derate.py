@@ -9,7 +9,7 @@ import numpy as np
 
 import relpack
 from relpack_report import charts
-from relpack_report.document import Cell, Column, Document, Fact, Figure, Problem, Table, Working, flagged
+from relpack_report.document import Cell, Document, Fact, Figure, Problem, ReportColumn, ReportTable, Working, flagged
 from relpack_report.text import counted, in_years, number, percent, short_refs, with_unit
 
 if TYPE_CHECKING:
@@ -34,7 +34,9 @@ def build(result: relpack.Derating) -> Document:
         advice=list(result.advice),
         figures=list(_figures(result)),
         make_tables=lambda: _tables(result),
-        assumptions=Table("Assumptions", [Column("Name"), Column("Assumed"), Column("Parts")], assumed),
+        assumptions=ReportTable(
+            "Assumptions", [ReportColumn("Name"), ReportColumn("Assumed"), ReportColumn("Parts")], assumed
+        ),
     )
 
 
@@ -81,17 +83,17 @@ def _problems(result: relpack.Derating) -> Iterator[Problem]:
         yield Problem("TARGET NOT MET", f"The chance that every part meets it must be {percent(result.target)}.")
 
 
-def _omissions(title: str, lines: list[Any], urgent: bool) -> Table:
+def _omissions(title: str, lines: list[Any], urgent: bool) -> ReportTable:
     rows = [(short_refs(each.refs), each.quantity, each.category, each.reason) for each in lines]
-    return Table(title, [*map(Column, ("Parts", "Qty", "Category", "Why"))], rows, urgent=urgent)
+    return ReportTable(title, [*map(ReportColumn, ("Parts", "Qty", "Category", "Why"))], rows, urgent=urgent)
 
 
-def _tables(result: relpack.Derating) -> Iterator[Table]:
+def _tables(result: relpack.Derating) -> Iterator[ReportTable]:
     yield from (_omissions("Not rated", result.unresolved, True), _parts(result), _stresses(result))
     yield _omissions("Left out", result.skipped, False)
 
 
-def _parts(result: relpack.Derating) -> Table:
+def _parts(result: relpack.Derating) -> ReportTable:
     def row(part: Any) -> list[Cell]:
         meets = None if math.isnan(part.probability) else part.probability * 100
         figures = [_STATUSES.get(part.status, part.beta), meets, part.reliability * 100]
@@ -107,15 +109,20 @@ def _parts(result: relpack.Derating) -> Table:
             "Most likely failure point": point,
         }
 
-    columns = [Column("Parts"), Column("Qty", shown="wide"), Column("Category", shown="wide"), Column("β", decimals=2)]
-    columns += [Column("Meets it", "%", 2), Column("R at the means", "%", 2), Column("Driven by")]
-    columns += [Column("Designators", shown="sheet")]
+    columns = [
+        ReportColumn("Parts"),
+        ReportColumn("Qty", shown="wide"),
+        ReportColumn("Category", shown="wide"),
+        ReportColumn("β", decimals=2),
+    ]
+    columns += [ReportColumn("Meets it", "%", 2), ReportColumn("R at the means", "%", 2), ReportColumn("Driven by")]
+    columns += [ReportColumn("Designators", shown="sheet")]
     note = "The weakest first. β is the distance to falling short, in standard deviations."
     troubles = flagged(part.status in ("always_fails", "not_converged") for part in result.parts)
-    return Table("Parts", columns, list(map(row, result.parts)), note, troubles, working, main=True)
+    return ReportTable("Parts", columns, list(map(row, result.parts)), note, troubles, working, main=True)
 
 
-def _stresses(result: relpack.Derating) -> Table:
+def _stresses(result: relpack.Derating) -> ReportTable:
     def row(name: str, stress: Any) -> list[Cell]:
         move, limits = (result.optimum or {}).get(name), result.limits or {}
         ends = ["…" if end is None else number(end) for end in (stress.low, stress.high)]
@@ -125,17 +132,17 @@ def _stresses(result: relpack.Derating) -> Table:
         design = [*(stress.bounds or (None, None)), *moved, limit]
         return [name, stress.mean, stress.sd, stress.unit, scatter, *design, result.importance.get(name, 0) * 100]
 
-    columns = [*map(Column, ("Stress", "Mean", "SD", "Unit"))]
-    columns += [Column(title, shown="wide") for title in ("Distribution", "Lowest mean", "Highest mean")]
+    columns = [*map(ReportColumn, ("Stress", "Mean", "SD", "Unit"))]
+    columns += [ReportColumn(title, shown="wide") for title in ("Distribution", "Lowest mean", "Highest mean")]
     columns += [
-        Column("Was"),
-        Column("Optimum is", shown="wide"),
-        Column("Limit"),
-        Column("Importance", "%", 1, bar=True),
+        ReportColumn("Was"),
+        ReportColumn("Optimum is", shown="wide"),
+        ReportColumn("Limit"),
+        ReportColumn("Importance", "%", 1, bar=True),
     ]
     names = sorted(result.stresses, key=lambda name: -result.importance.get(name, 0))
     note = "A limit is the furthest mean that still meets the target, with the others held." * bool(result.limits)
-    return Table("Stresses", columns, [row(name, result.stresses[name]) for name in names], note)
+    return ReportTable("Stresses", columns, [row(name, result.stresses[name]) for name in names], note)
 
 
 def _figures(result: relpack.Derating) -> Iterator[Figure]:

@@ -16,7 +16,7 @@ Working = dict[str, list[tuple[str, str]]]
 
 
 @dataclass(frozen=True)
-class Column:
+class ReportColumn:
     """`shown` is `always`, `wide` (not on a phone) or `sheet` (only in xlsx and CSV). A `bar` draws a percentage."""
 
     title: str
@@ -37,14 +37,14 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Table:
+class ReportTable:
     """`flagged` rows are in trouble. `working(row)` is what a row opens to.
 
     A `main` table is the one that a CSV holds. An `urgent` one stands before the plots.
     """
 
     title: str
-    columns: Sequence[Column]
+    columns: Sequence[ReportColumn]
     rows: Sequence[Sequence[Cell]]
     note: str = ""
     flagged: frozenset[int] = frozenset()
@@ -63,15 +63,15 @@ class Table:
         columns = enumerate(self.columns)
         return [max((len(each.text(row[place])) for row in self.rows[:500]), default=0) for place, each in columns]
 
-    def only(self, places: Sequence[int]) -> "Table":
+    def only(self, places: Sequence[int]) -> "ReportTable":
         rows = [[row[place] for place in places] for row in self.rows]
         return replace(self, columns=[self.columns[place] for place in places], rows=rows)
 
-    def without_blank_columns(self) -> "Table":
+    def without_blank_columns(self) -> "ReportTable":
         places = range(len(self.columns))
         return self.only([place for place in places if any(row[place] not in (None, "") for row in self.rows)])
 
-    def for_reading(self) -> "Table":
+    def for_reading(self) -> "ReportTable":
         shown = [place for place, column in enumerate(self.columns) if column.shown != "sheet"]
         return self.only(shown).without_blank_columns()
 
@@ -133,19 +133,19 @@ class Document:
     advice: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     figures: list[Figure] = field(default_factory=list)
-    make_tables: Callable[[], Iterable[Table]] = tuple
-    assumptions: Table = field(default_factory=lambda: assumptions_table({}))
+    make_tables: Callable[[], Iterable[ReportTable]] = tuple
+    assumptions: ReportTable = field(default_factory=lambda: assumptions_table({}))
     warnings: list[str] = field(default_factory=list)
 
     @cached_property
-    def tables(self) -> list[Table]:
+    def tables(self) -> list[ReportTable]:
         return [table for table in self.make_tables() if table.rows or table.main]
 
     @property
     def stamp(self) -> str:
         return ", ".join(dict.fromkeys(problem.stamp for problem in self.problems))
 
-    def summary_table(self) -> Table:
+    def summary_table(self) -> ReportTable:
         """The first page, for the formats that hold only tables."""
 
         def rows() -> Iterator[Sequence[Cell]]:
@@ -158,12 +158,12 @@ class Document:
             yield from (["Warning", None, None, text] for text in self.warnings)
             yield from (["Note", None, None, text] for text in self.notes)
 
-        columns = [Column("Item"), Column("Value"), Column("Unit"), Column("Note")]
-        return Table("Summary", columns, list(rows()), flagged=frozenset(range(len(self.problems))))
+        columns = [ReportColumn("Item"), ReportColumn("Value"), ReportColumn("Unit"), ReportColumn("Note")]
+        return ReportTable("Summary", columns, list(rows()), flagged=frozenset(range(len(self.problems))))
 
 
-def assumptions_table(assumed: Mapping[str, str]) -> Table:
-    return Table("Assumptions", [Column("Name"), Column("Assumed")], list(assumed.items()))
+def assumptions_table(assumed: Mapping[str, str]) -> ReportTable:
+    return ReportTable("Assumptions", [ReportColumn("Name"), ReportColumn("Assumed")], list(assumed.items()))
 
 
 def flagged(troubles: Iterable[object]) -> frozenset[int]:

@@ -7,7 +7,17 @@ from typing import Any
 
 import relpack
 from relpack_report import charts, fit_plots
-from relpack_report.document import Cell, Column, Document, Fact, Figure, Problem, Table, assumptions_table, flagged
+from relpack_report.document import (
+    Cell,
+    Document,
+    Fact,
+    Figure,
+    Problem,
+    ReportColumn,
+    ReportTable,
+    assumptions_table,
+    flagged,
+)
 from relpack_report.text import counted, number, percent, spoken, time_unit
 
 _METHODS = {"wald": "Wald", "likelihood": "likelihood-ratio"}
@@ -108,7 +118,7 @@ def _grouped(result: relpack.GroupedFit) -> Document:
     )
 
 
-def _overview(result: relpack.GroupedFit) -> Table:
+def _overview(result: relpack.GroupedFit) -> ReportTable:
     fits = result.groups
     unit = time_unit(next(iter(fits.values())).unit)
     valid = {name: _VALID[fit.acceleration_valid] if fit.levels else "" for name, fit in fits.items()}
@@ -116,17 +126,22 @@ def _overview(result: relpack.GroupedFit) -> Table:
         (name, fit.distribution, fit.units, fit.failures, *_span((fit.life or {}).get("B10")), valid[name])
         for name, fit in fits.items()
     ]
-    columns = [Column(spoken(result.group)), Column("Distribution", shown="wide"), Column("Units"), Column("Failed")]
-    columns += [*(Column(title, unit) for title in ("B10", "Lower", "Upper")), Column("Acceleration")]
+    columns = [
+        ReportColumn(spoken(result.group)),
+        ReportColumn("Distribution", shown="wide"),
+        ReportColumn("Units"),
+        ReportColumn("Failed"),
+    ]
+    columns += [*(ReportColumn(title, unit) for title in ("B10", "Lower", "Upper")), ReportColumn("Acceleration")]
     troubles = flagged(fit.acceleration_valid is False for fit in fits.values())
-    return Table("Groups", columns, rows, flagged=troubles, urgent=True)
+    return ReportTable("Groups", columns, rows, flagged=troubles, urgent=True)
 
 
-def _stacked(result: relpack.GroupedFit, make: Callable[[relpack.Fit], Table]) -> Table:
+def _stacked(result: relpack.GroupedFit, make: Callable[[relpack.Fit], ReportTable]) -> ReportTable:
     tables = {name: make(fit) for name, fit in result.groups.items()}
     first = next(iter(tables.values()))
     rows = [[name, *row] for name, table in tables.items() for row in table.rows]
-    return replace(first, columns=[Column(spoken(result.group)), *first.columns], rows=rows)
+    return replace(first, columns=[ReportColumn(spoken(result.group)), *first.columns], rows=rows)
 
 
 def _span(span: Any, scale: float = 1) -> list[Cell]:
@@ -134,7 +149,7 @@ def _span(span: Any, scale: float = 1) -> list[Cell]:
     return [None if value is None else value * scale for value in values]
 
 
-def _estimates(fit: relpack.Fit) -> Table:
+def _estimates(fit: relpack.Fit) -> ReportTable:
     unit = time_unit(fit.unit)
 
     def rows() -> Iterator[list[Cell]]:
@@ -145,11 +160,14 @@ def _estimates(fit: relpack.Fit) -> Table:
         for name, value in fit.parameters.items():
             yield [name, *_span(value), time_unit(value.unit), value.se, value.held]
 
-    columns = [*map(Column, ("Figure", "Estimate", "Lower", "Upper", "Unit")), Column("Standard error", shown="wide")]
-    return Table("Estimates", [*columns, Column("Held by")], list(rows()), _bounds_note(fit), main=True)
+    columns = [
+        *map(ReportColumn, ("Figure", "Estimate", "Lower", "Upper", "Unit")),
+        ReportColumn("Standard error", shown="wide"),
+    ]
+    return ReportTable("Estimates", [*columns, ReportColumn("Held by")], list(rows()), _bounds_note(fit), main=True)
 
 
-def _levels(fit: relpack.Fit) -> Table:
+def _levels(fit: relpack.Fit) -> ReportTable:
     def own(level: Any) -> list[Cell]:
         return [_span((level.parameters or {}).get(name))[0] for name in ("scale", "shape", "sigma")]
 
@@ -158,27 +176,41 @@ def _levels(fit: relpack.Fit) -> Table:
         (level.label, level.units, level.failures, level.life, *own(level), *_span(level.acceleration_factor))
         for level in fit.levels
     ]
-    columns = [*map(Column, ("Level", "Units", "Failed")), Column("Model scale", unit), Column("Own scale", unit)]
-    columns += [*map(Column, ("Own shape", "Own sigma", "Acceleration", "Lower", "Upper"))]
-    return Table("Stress levels", columns, rows, "Own values come from a separate fit of the level alone.")
+    columns = [
+        *map(ReportColumn, ("Level", "Units", "Failed")),
+        ReportColumn("Model scale", unit),
+        ReportColumn("Own scale", unit),
+    ]
+    columns += [*map(ReportColumn, ("Own shape", "Own sigma", "Acceleration", "Lower", "Upper"))]
+    return ReportTable("Stress levels", columns, rows, "Own values come from a separate fit of the level alone.")
 
 
-def _tests(fit: relpack.Fit) -> Table:
+def _tests(fit: relpack.Fit) -> ReportTable:
     rows = [
         (_TESTS.get(name, spoken(name)), method, test.chi2, test.df, test.p)
         for name, each in fit.tests.items()
         for method, test in (("Wald", each.wald), ("likelihood ratio", each.likelihood_ratio))
         if test
     ]
-    columns = [Column("Hypothesis"), Column("Test"), Column("χ²", decimals=2), Column("df"), Column("p", decimals=3)]
+    columns = [
+        ReportColumn("Hypothesis"),
+        ReportColumn("Test"),
+        ReportColumn("χ²", decimals=2),
+        ReportColumn("df"),
+        ReportColumn("p", decimals=3),
+    ]
     note = "Acceleration is valid when, by the Wald tests at 5 %, shapes don't differ and scales do."
-    return Table("Tests of the acceleration", columns, rows, note)
+    return ReportTable("Tests of the acceleration", columns, rows, note)
 
 
-def _ranking(fit: relpack.Fit) -> Table:
+def _ranking(fit: relpack.Fit) -> ReportTable:
     rows = [(each.distribution, each.log_likelihood, each.aicc, each.refused) for each in fit.ranking or []]
-    columns = [Column("Distribution"), Column("Log-likelihood", decimals=2), Column("AICc", decimals=2)]
-    return Table("Distributions", [*columns, Column("No fit because")], rows, "The best first.")
+    columns = [
+        ReportColumn("Distribution"),
+        ReportColumn("Log-likelihood", decimals=2),
+        ReportColumn("AICc", decimals=2),
+    ]
+    return ReportTable("Distributions", [*columns, ReportColumn("No fit because")], rows, "The best first.")
 
 
 _TABLES = (_estimates, _levels, _tests, _ranking)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import relpack
-from relpack_report.document import Cell, Column, Document, Fact, Table, assumptions_table
+from relpack_report.document import Cell, Document, Fact, ReportColumn, ReportTable, assumptions_table
 from relpack_report.text import number, spoken
 
 _SHOWN_ELSEWHERE = ("warnings", "sources", "versions")
@@ -44,16 +44,19 @@ def _cell(value: Any) -> Cell:
     return value if value is None or type(value) in (int, float) else _text(value)
 
 
-def _tables(data: Mapping[str, Any]) -> Iterator[Table]:
+def _tables(data: Mapping[str, Any]) -> Iterator[ReportTable]:
     main = True
     for key, value in data.items():
         items = list(value.values()) if isinstance(value, Mapping) else value
         records = [item if isinstance(item, Mapping) else {"value": item} for item in items]
         names = list(dict.fromkeys(name for record in records for name in record))
-        columns = [Column(spoken(name)) for name in names]
+        columns = [ReportColumn(spoken(name)) for name in names]
         rows = [[_cell(record.get(name)) for name in names] for record in records]
         if isinstance(value, Mapping):
-            columns, rows = [Column("Name"), *columns], [[name, *row] for name, row in zip(value, rows, strict=True)]
+            columns, rows = (
+                [ReportColumn("Name"), *columns],
+                [[name, *row] for name, row in zip(value, rows, strict=True)],
+            )
         of_records = bool(items) and isinstance(value, list) and isinstance(items[0], Mapping)
-        yield Table(spoken(key), columns, rows, main=main and of_records)
+        yield ReportTable(spoken(key), columns, rows, main=main and of_records)
         main = main and not of_records

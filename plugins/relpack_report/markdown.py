@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import relpack
 from relpack_report import compose
-from relpack_report.document import Column, Table
+from relpack_report.document import ReportColumn, ReportTable
 from relpack_report.text import clean, shortened
 
 _MOST_ROWS = 20
@@ -23,7 +23,7 @@ def _escaped(text: str) -> str:
     return _REFERENCE.sub("\\1\u200b", _STARTS_A_BLOCK.sub(r"\1\\\2", text))
 
 
-def _table(table: Table) -> Iterator[str]:
+def _table(table: ReportTable) -> Iterator[str]:
     shown = replace(table, rows=table.rows[:_MOST_ROWS]).for_reading()
     yield f"| {' | '.join(_escaped(column.header) for column in shown.columns)} |"
     yield f"|{'|'.join('--:' if numeric else '---' for numeric in shown.numeric)}|"
@@ -41,7 +41,10 @@ def _lines(result: relpack.Result) -> Iterator[str]:
         yield from [f"> **{problem.stamp}.** {_escaped(problem.text)}", ""]
     yield from [f"{_escaped(document.summary)}.", ""] if document.summary else []
     if facts := [(fact.label, fact.text, fact.note) for fact in [*document.headline, *document.facts]]:
-        yield from [*_table(Table("", [Column("Figure"), Column("Value"), Column("Note")], facts)), ""]
+        yield from [
+            *_table(ReportTable("", [ReportColumn("Figure"), ReportColumn("Value"), ReportColumn("Note")], facts)),
+            "",
+        ]
     yield from (f"- {_escaped(text)}" for text in document.advice)
     yield from (f"- **Warning:** {_escaped(text)}" for text in document.warnings[:_MOST_ROWS])
     if len(document.warnings) > _MOST_ROWS:

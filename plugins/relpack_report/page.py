@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 import relpack
 from relpack_report import charts, compose
-from relpack_report.document import Document, Table
+from relpack_report.document import Document, ReportTable
 from relpack_report.text import clean
 
 _MOST_ROWS = 20_000
@@ -27,7 +27,7 @@ def _printed(value: object) -> object:
     return clean(value) if type(value) is str else value
 
 
-def _working(table: Table, row: int) -> str:
+def _working(table: ReportTable, row: int) -> str:
     """The script makes a row's working from this when it is opened, which keeps a long table light."""
     assert table.working
     groups = [
@@ -51,7 +51,7 @@ def _templates() -> jinja2.Environment:
     return environment
 
 
-def _first_rows(table: Table, most: int, advice: str) -> Table:
+def _first_rows(table: ReportTable, most: int, advice: str) -> ReportTable:
     if len(table.rows) > most:
         note = f"{table.note} These are the first {most:,} of {len(table.rows):,} rows{advice}."
         table = replace(table, rows=table.rows[:most], note=note)

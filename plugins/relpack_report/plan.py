@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import relpack
 from relpack_report import charts
-from relpack_report.document import Column, Document, Fact, Figure, Table, assumptions_table
+from relpack_report.document import Document, Fact, Figure, ReportColumn, ReportTable, assumptions_table
 from relpack_report.text import counted, in_years, number, percent, time_unit
 
 if TYPE_CHECKING:
@@ -65,11 +65,17 @@ def _facts(result: relpack.Plan) -> Iterator[tuple[str, Fact]]:
     yield "acceleration", Fact("Acceleration factor", result.acceleration)
 
 
-def _options(result: relpack.Plan) -> Table:
-    columns = [Column("Units"), Column("Duration", time_unit(result.unit), 1), Column("Days", decimals=1)]
+def _options(result: relpack.Plan) -> ReportTable:
+    columns = [
+        ReportColumn("Units"),
+        ReportColumn("Duration", time_unit(result.unit), 1),
+        ReportColumn("Days", decimals=1),
+    ]
     days = result.unit == "h"
     rows = [(each.units, each.test_duration, each.test_duration / 24 if days else None) for each in result.trade_off]
-    return Table("Equivalent tests", columns, rows, "How long each unit must be tested.", main=result.units is None)
+    return ReportTable(
+        "Equivalent tests", columns, rows, "How long each unit must be tested.", main=result.units is None
+    )
 
 
 def _trade_off(result: relpack.Plan, ax: "Axes") -> None:

@@ -5,16 +5,16 @@ from functools import cached_property
 from typing import Any
 
 import relpack
-from relpack_report.document import Cell, Column, Table, Working, flagged
+from relpack_report.document import Cell, ReportColumn, ReportTable, Working, flagged
 from relpack_report.rates import RATE_UNITS, line_name
 from relpack_report.text import HOURS_PER_YEAR, number, short_refs, spoken
 
 #: Explaining a line runs its models again, so only the worst lines open to their inputs as well as their factors.
 _MOST_EXPLAINED = 300
-_SHARE = Column("Share", "%", 1, bar=True)
+_SHARE = ReportColumn("Share", "%", 1, bar=True)
 
 
-def tables(result: relpack.Prediction) -> Iterator[Table]:
+def tables(result: relpack.Prediction) -> Iterator[ReportTable]:
     yield from (
         not_rated(result),
         _Parts(result).table(),
@@ -36,17 +36,22 @@ class _Parts:
         self.result, self.unit = result, RATE_UNITS[result.rate_unit]
         self.factors = list(dict.fromkeys(name for line in result.parts for name in line.factors))
 
-    def table(self) -> Table:
+    def table(self) -> ReportTable:
         result, unit = self.result, self.unit
         columns = [
-            *(Column("Parts"), Column("Qty"), Column("Category"), Column("Part", shown="wide")),
-            *(Column("Assembly", shown="wide"), unit.column("Rate each", shown="wide"), unit.column("Rate"), _SHARE),
-            *(Column(title, shown="sheet") for title in ("Status", "Designators", "Rated by", "Assumed")),
-            *(Column(name, shown="sheet") for name in self.factors),
+            *(ReportColumn("Parts"), ReportColumn("Qty"), ReportColumn("Category"), ReportColumn("Part", shown="wide")),
+            *(
+                ReportColumn("Assembly", shown="wide"),
+                unit.column("Rate each", shown="wide"),
+                unit.column("Rate"),
+                _SHARE,
+            ),
+            *(ReportColumn(title, shown="sheet") for title in ("Status", "Designators", "Rated by", "Assumed")),
+            *(ReportColumn(name, shown="sheet") for name in self.factors),
         ]
         rows = [*map(self._unrated_row, result.unresolved), *map(self._rated_row, result.parts)]
         troubles = frozenset(range(len(result.unresolved)))
-        return Table("Parts", columns, rows, "The worst first.", troubles, self._working, main=True)
+        return ReportTable("Parts", columns, rows, "The worst first.", troubles, self._working, main=True)
 
     def _start(self, line: Any) -> list[Cell]:
         return [line_name(line), line.quantity * line.copies, line.category, line.label, line.assembly]
@@ -102,37 +107,60 @@ class _Parts:
         return working
 
 
-def _conditions(result: relpack.Prediction) -> Table:
-    columns = [Column("Condition"), Column("Value"), Column("Parts"), Column("From", shown="wide")]
+def _conditions(result: relpack.Prediction) -> ReportTable:
+    columns = [
+        ReportColumn("Condition"),
+        ReportColumn("Value"),
+        ReportColumn("Parts"),
+        ReportColumn("From", shown="wide"),
+    ]
     rows = [(each.name, each.value, each.parts, each.origin) for each in result.conditions]
     note = "What the design sets, and for how many parts. A part's own values are in its working."
-    return Table("Conditions", columns, rows, note)
+    return ReportTable("Conditions", columns, rows, note)
 
 
 def _rated_by(line: Any) -> str:
     return str(line.model or f"its own rate, from {line.fit_source}")
 
 
-def not_rated(result: relpack.Prediction, title: str = "Not rated") -> Table:
-    columns = [Column("Parts"), Column("Qty"), Column("Category", shown="wide"), Column("Part", shown="wide")]
+def not_rated(result: relpack.Prediction, title: str = "Not rated") -> ReportTable:
+    columns = [
+        ReportColumn("Parts"),
+        ReportColumn("Qty"),
+        ReportColumn("Category", shown="wide"),
+        ReportColumn("Part", shown="wide"),
+    ]
     rows = [
         (line_name(line), line.quantity * line.copies, line.category, line.label, line.reason)
         for line in result.unresolved
     ]
-    return Table(
-        title, [*columns, Column("Why")], rows, "Their failure rates are in no total and no plot.", urgent=True
+    return ReportTable(
+        title, [*columns, ReportColumn("Why")], rows, "Their failure rates are in no total and no plot.", urgent=True
     )
 
 
-def _left_out(result: relpack.Prediction) -> Table:
-    columns = [Column("Parts"), Column("Qty"), Column("Part", shown="wide"), Column("Why"), Column("Detail")]
+def _left_out(result: relpack.Prediction) -> ReportTable:
+    columns = [
+        ReportColumn("Parts"),
+        ReportColumn("Qty"),
+        ReportColumn("Part", shown="wide"),
+        ReportColumn("Why"),
+        ReportColumn("Detail"),
+    ]
     rows = [(line_name(line), line.quantity, line.label, spoken(line.reason), line.detail) for line in result.skipped]
-    return Table("Left out", columns, rows)
+    return ReportTable("Left out", columns, rows)
 
 
-def _assemblies(result: relpack.Prediction) -> Table:
+def _assemblies(result: relpack.Prediction) -> ReportTable:
     unit, ordered = RATE_UNITS[result.rate_unit], sorted(result.assemblies.items(), key=lambda item: -item[1].fit)
-    columns = [Column("Assembly"), Column("Inside"), Column("Needed"), unit.column("Rate"), _SHARE, Column("Status")]
+    columns = [
+        ReportColumn("Assembly"),
+        ReportColumn("Inside"),
+        ReportColumn("Needed"),
+        unit.column("Rate"),
+        _SHARE,
+        ReportColumn("Status"),
+    ]
     rows = [
         [name, each.parent, f"{each.required} of {each.copies}" * (each.copies > 1), unit.of(each.fit)]
         for name, each in ordered
@@ -143,20 +171,24 @@ def _assemblies(result: relpack.Prediction) -> Table:
     if rows and rest > 1e-9 * result.fit:
         rows.append(["(in none)", None, None, unit.of(rest), _share(result, rest), None])
     note = "A rate counts every copy, and the assemblies inside."
-    return Table("Assemblies", columns, rows, note, flagged(not each.complete for _, each in ordered))
+    return ReportTable("Assemblies", columns, rows, note, flagged(not each.complete for _, each in ordered))
 
 
-def _reliability(result: relpack.Prediction) -> Table:
+def _reliability(result: relpack.Prediction) -> ReportTable:
     unit = RATE_UNITS[result.rate_unit]
-    columns = [Column("Operating time", "h"), Column("Calendar years"), Column("Working, R", "%", 2)]
-    columns += [Column("Failed, F", "%", 2), Column("Density, f", "1/h", shown="sheet"), unit.column("Hazard, h")]
+    columns = [ReportColumn("Operating time", "h"), ReportColumn("Calendar years"), ReportColumn("Working, R", "%", 2)]
+    columns += [
+        ReportColumn("Failed, F", "%", 2),
+        ReportColumn("Density, f", "1/h", shown="sheet"),
+        unit.column("Hazard, h"),
+    ]
     year = HOURS_PER_YEAR * result.mission.duty
     points = result.reliability if result.quantity or result.first_to_wear else []
     rows = [(at.hours, at.hours / year, at.R * 100, at.F * 100, at.f, unit.of(at.h * 1e9)) for at in points]
-    return Table("Reliability", columns, rows, "" if result.complete else "Incomplete: the true R is lower.")
+    return ReportTable("Reliability", columns, rows, "" if result.complete else "Incomplete: the true R is lower.")
 
 
-def _wear_out(result: relpack.Prediction) -> Table:
+def _wear_out(result: relpack.Prediction) -> ReportTable:
     lines: list[Any] = [*result.parts, *result.unresolved]
     rows = [
         (line_name(line), each.model, each.distribution, each.shape, each.sigma, each.life_hours, each.b10_hours)
@@ -164,25 +196,33 @@ def _wear_out(result: relpack.Prediction) -> Table:
         for each in line.wearout or []
     ]
     columns = [
-        *map(Column, ("Parts", "Model", "Distribution", "Shape", "Sigma")),
-        Column("Life", "h"),
-        Column("B10", "h"),
+        *map(ReportColumn, ("Parts", "Model", "Distribution", "Shape", "Sigma")),
+        ReportColumn("Life", "h"),
+        ReportColumn("B10", "h"),
     ]
     note = "Of one part. Life is the Weibull characteristic life or the lognormal median."
-    return Table("Wear-out", columns, sorted(rows, key=lambda row: row[-1]), note)
+    return ReportTable("Wear-out", columns, sorted(rows, key=lambda row: row[-1]), note)
 
 
-def _sweep(result: relpack.Prediction) -> Table:
+def _sweep(result: relpack.Prediction) -> ReportTable:
     if not (sweep := result.sweep):
-        return Table("Sweep", [], [])
+        return ReportTable("Sweep", [], [])
     unit = RATE_UNITS[result.rate_unit]
-    columns = [Column(spoken(sweep.name), sweep.unit), unit.column("Rate"), Column("MTBF", "h"), Column("Status")]
+    columns = [
+        ReportColumn(spoken(sweep.name), sweep.unit),
+        unit.column("Rate"),
+        ReportColumn("MTBF", "h"),
+        ReportColumn("Status"),
+    ]
     rows = [(at.value, unit.of(at.fit), at.mtbf_hours, "" if at.complete else "incomplete") for at in sweep.points]
-    return Table("Sweep", columns, rows, flagged=flagged(not at.complete for at in sweep.points))
+    return ReportTable("Sweep", columns, rows, flagged=flagged(not at.complete for at in sweep.points))
 
 
-def margins(result: relpack.Prediction) -> Table:
-    columns = [*map(Column, ("Parts", "Rule", "Value", "Limit", "Unit", "Status")), Column("Assumed", shown="wide")]
+def margins(result: relpack.Prediction) -> ReportTable:
+    columns = [
+        *map(ReportColumn, ("Parts", "Rule", "Value", "Limit", "Unit", "Status")),
+        ReportColumn("Assumed", shown="wide"),
+    ]
     rows = [
         [short_refs(each.refs), each.rule, each.value, each.limit, each.unit, "OVER" if each.exceeded else "within"]
         for each in result.margins
@@ -190,18 +230,24 @@ def margins(result: relpack.Prediction) -> Table:
     for row, each in zip(rows, result.margins, strict=True):
         row.append("; ".join(f"{name}: {text}" for name, text in each.assumed.items()))
     note = f"Each check by {result.limits}, the worst first."
-    return Table("Derating", columns, rows, note, flagged(each.exceeded for each in result.margins))
+    return ReportTable("Derating", columns, rows, note, flagged(each.exceeded for each in result.margins))
 
 
-def _unchecked(result: relpack.Prediction) -> Table:
+def _unchecked(result: relpack.Prediction) -> ReportTable:
     rows = [(short_refs(each.refs, 12), each.quantity, each.reason) for each in result.unchecked]
-    return Table("Derating not checked", [Column("Parts"), Column("Qty"), Column("Why")], rows)
+    return ReportTable("Derating not checked", [ReportColumn("Parts"), ReportColumn("Qty"), ReportColumn("Why")], rows)
 
 
-def assumptions(result: relpack.Prediction) -> Table:
+def assumptions(result: relpack.Prediction) -> ReportTable:
     unit = RATE_UNITS[result.rate_unit]
-    columns = [Column("Name"), Column("Assumed"), Column("Parts"), unit.column("Their rate", shown="wide"), _SHARE]
+    columns = [
+        ReportColumn("Name"),
+        ReportColumn("Assumed"),
+        ReportColumn("Parts"),
+        unit.column("Their rate", shown="wide"),
+        _SHARE,
+    ]
     rows = [
         (each.name, each.value, each.parts, unit.of(each.fit), _share(result, each.fit)) for each in result.assumptions
     ]
-    return Table("Assumptions", columns, rows, "Defaults that stand in for what the design does not say.")
+    return ReportTable("Assumptions", columns, rows, "Defaults that stand in for what the design does not say.")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from relpack_report.document import Column
+from relpack_report.document import ReportColumn
 from relpack_report.text import number, short_refs
 
 
@@ -20,8 +20,8 @@ class RateUnit:
     def text(self, fit: float, digits: int = 4) -> str:
         return f"{number(fit * self.per_fit, digits)} {self.symbol}"
 
-    def column(self, title: str, **options: Any) -> Column:
-        return Column(title, self.symbol, self.decimals, **options)
+    def column(self, title: str, **options: Any) -> ReportColumn:
+        return ReportColumn(title, self.symbol, self.decimals, **options)
 
 
 RATE_UNITS = {

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from relpack_report import charts
-from relpack_report.document import Column, Document, Fact, Figure, Problem, Table, assumptions_table, flagged
+from relpack_report.document import (
+    Document,
+    Fact,
+    Figure,
+    Problem,
+    ReportColumn,
+    ReportTable,
+    assumptions_table,
+    flagged,
+)
 from relpack_report.text import counted, number
 
 if TYPE_CHECKING:
@@ -24,9 +33,9 @@ def fmea(result: Any) -> Document:
     by_severity = sorted(zip(scores, modes, strict=True), key=lambda pair: -pair[1].severity)
     severities = [(name, each.severity) for (name, _), each in by_severity]
     headers = list(dict.fromkeys(header for each in modes for header in each.notes))
-    columns = [*map(Column, ("Rank", "Part", "Failure mode"))]
-    columns += [Column(title, shown="wide") for title in ("Occurrence", "Severity", "Detection")]
-    columns += [Column("RPN"), *(Column(header, shown="sheet") for header in headers)]
+    columns = [*map(ReportColumn, ("Rank", "Part", "Failure mode"))]
+    columns += [ReportColumn(title, shown="wide") for title in ("Occurrence", "Severity", "Detection")]
+    columns += [ReportColumn("RPN"), *(ReportColumn(header, shown="sheet") for header in headers)]
     rows = [
         [each.rank, each.part, each.mode, each.occurrence, each.severity, each.detection, each.rpn]
         + [each.notes.get(header) for header in headers]
@@ -59,7 +68,7 @@ def fmea(result: Any) -> Document:
             ),
         ],
         make_tables=lambda: [
-            Table("Failure modes", columns, rows, "Equal RPNs share a rank.", working=working, main=True)
+            ReportTable("Failure modes", columns, rows, "Equal RPNs share a rank.", working=working, main=True)
         ],
     )
 
@@ -106,11 +115,13 @@ def qfd(result: Any) -> Document:
     )
 
 
-def _qfd_tables(result: Any) -> Iterator[Table]:
+def _qfd_tables(result: Any) -> Iterator[ReportTable]:
     sides = {"test": result.tests, "mechanism": result.mechanisms}
     rows = [(kind, name, score) for kind, scores in sides.items() for name, score in scores.items()]
     lost = flagged(kind == "mechanism" and name in result.unmatched for kind, name, _ in rows)
-    yield Table("Scores", [Column("Kind"), Column("Name"), Column("Score")], rows, flagged=lost, main=True)
+    yield ReportTable(
+        "Scores", [ReportColumn("Kind"), ReportColumn("Name"), ReportColumn("Score")], rows, flagged=lost, main=True
+    )
     weighted = any(weight != 1 for weight in result.stress_weights.values())
     yield _strengths("Step 1, stresses", "Stress", result.stress_matrix, result.stress_weights if weighted else {})
     yield _strengths("Step 2, tests", "Mechanism", result.test_matrix, {})
@@ -118,10 +129,14 @@ def _qfd_tables(result: Any) -> Iterator[Table]:
 
 def _strengths(
     title: str, corner: str, matrix: Mapping[str, Mapping[str, float]], weights: Mapping[str, float]
-) -> Table:
-    columns = [Column(corner), *[Column("Weight")] * bool(weights), *map(Column, next(iter(matrix.values())))]
+) -> ReportTable:
+    columns = [
+        ReportColumn(corner),
+        *[ReportColumn("Weight")] * bool(weights),
+        *map(ReportColumn, next(iter(matrix.values()))),
+    ]
     rows = [
         [name, *([weights[name]] if weights else []), *(strength or None for strength in cells.values())]
         for name, cells in matrix.items()
     ]
-    return Table(title, columns, rows)
+    return ReportTable(title, columns, rows)

@@ -12,7 +12,7 @@ import xlsxwriter
 
 import relpack
 from relpack_report import compose
-from relpack_report.document import Cell, Column, Table
+from relpack_report.document import Cell, ReportColumn, ReportTable
 from relpack_report.text import clean, number, shortened
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_575, 16_384, 32_000
@@ -40,7 +40,7 @@ def _text(cell: str) -> str:
     return text + " " if text.startswith("<r>") and text.endswith("</r>") else text
 
 
-def _number_format(column: Column, value: float) -> str:
+def _number_format(column: ReportColumn, value: float) -> str:
     shown = number(value, 5, column.decimals, column.unit == "%")
     decimals = len(shown.partition(".")[2])
     return "0.000E+00" if "e" in shown else "#,##0" + ("." + "0" * decimals) * bool(decimals)
@@ -63,7 +63,7 @@ class _Sheets:
         self.names.add(name.lower())
         return name
 
-    def add(self, table: Table) -> None:
+    def add(self, table: ReportTable) -> None:
         if len(table.rows) > _MOST_ROWS or len(table.columns) > _MOST_COLUMNS:
             raise relpack.RelpackError(f"The table {table.title} is larger than a worksheet. Write a .csv report.")
         sheet = self.book.add_worksheet(self._name(table.title))
@@ -86,7 +86,7 @@ class _Sheets:
         if self.stamp:
             sheet.set_tab_color(_FLAGGED["font_color"])
 
-    def _write(self, sheet: Any, at: tuple[int, int], column: Column, cell: Cell, style: dict[str, str]) -> None:
+    def _write(self, sheet: Any, at: tuple[int, int], column: ReportColumn, cell: Cell, style: dict[str, str]) -> None:
         if isinstance(cell, int | float) and math.isfinite(cell):
             sheet.write_number(*at, cell, self.format(**style, num_format=_number_format(column, cell)))
         elif text := _text(column.text(cell)):

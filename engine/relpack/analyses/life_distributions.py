@@ -19,7 +19,7 @@ def _special() -> Any:
     return scipy.special
 
 
-class Distribution:
+class LifeDistribution:
     """`spread` names the parameter that is sigma ** `power`; the exponential has none."""
 
     name: str
@@ -57,7 +57,7 @@ class Distribution:
         return -np.expm1(self.log_survival(z))
 
 
-class Weibull(Distribution):
+class Weibull(LifeDistribution):
     name, power, location = "weibull", -1, "characteristic life"
     spread: str | None = "shape"
 
@@ -92,7 +92,7 @@ class Exponential(Weibull):
     name, spread, location = "exponential", None, "mean life"
 
 
-class Lognormal(Distribution):
+class Lognormal(LifeDistribution):
     name, spread, power, location = "lognormal", "sigma", 1, "median life"
 
     def seen_or_survived(self, z: Floats, seen: Floats, count: Floats) -> tuple[Floats, Floats, Floats]:
@@ -120,7 +120,7 @@ class Lognormal(Distribution):
         return sigma * sigma / 2
 
 
-DISTRIBUTIONS: dict[str, Distribution] = {each.name: each for each in (Weibull(), Lognormal(), Exponential())}
+DISTRIBUTIONS: dict[str, LifeDistribution] = {each.name: each for each in (Weibull(), Lognormal(), Exponential())}
 
 
 @lru_cache(maxsize=64)

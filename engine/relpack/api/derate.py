@@ -40,7 +40,7 @@ def derate(
     for name, raw in (conditions or {}).items():
         if not is_single(raw):
             raise RelpackError(f"--set {name}: give one value. A distribution belongs in the design.")
-    request = derating.Request(
+    request = derating.DerateRequest(
         standard,
         conditions or {},
         bounds or {},

@@ -80,7 +80,9 @@ def predict(
         raise RelpackError(f"rate_unit = {rate_unit!r}: use 'fit' or 'fpmh'.")
     design, registry = open_design(source, bom_rules, table_options, packs, registry)
     times = [] if at is None else several(at)
-    request = prediction.Request(standard, conditions or {}, times, early_life, limits, min_mtbf, max_fit, sweep or {})
+    request = prediction.PredictRequest(
+        standard, conditions or {}, times, early_life, limits, min_mtbf, max_fit, sweep or {}
+    )
     result = prediction.predict(design, registry, request)
     result.rate_unit = rate_unit
     result.explanation = result.explain(explain) if explain else None

@@ -14,7 +14,7 @@ LABEL_KEYS = ("value", "part_number", "description", "footprint")
 
 
 @dataclass(frozen=True, eq=False)
-class Distribution:
+class RandomCondition:
     """A random condition. Its fields are as the design writes them."""
 
     distribution: str
@@ -28,7 +28,7 @@ class Distribution:
 
 @dataclass(frozen=True, eq=False)
 class Stated:
-    """A value or a `Distribution`, and where it stands: "design.toml:12", or "--set"."""
+    """A value or a `RandomCondition`, and where it stands: "design.toml:12", or "--set"."""
 
     raw: Any
     place: str
@@ -48,7 +48,7 @@ class PartEntry:
 
 
 @dataclass(frozen=True, eq=False)
-class Rule:
+class DesignRule:
     """`match` has the patterns of each key; a part must match one of each."""
 
     match: dict[str, list[str]]
@@ -125,7 +125,7 @@ class Design:
     correlations: list[Correlation] = field(default_factory=list)
     mission: Mission = Mission()
     parts: list[PartEntry] = field(default_factory=list)
-    rules: list[Rule] = field(default_factory=list)
+    rules: list[DesignRule] = field(default_factory=list)
     phases: list[Phase] = field(default_factory=list)
     assemblies: list[Assembly] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)

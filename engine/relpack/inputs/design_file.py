@@ -19,11 +19,11 @@ from relpack.data.design import (
     Assembly,
     Correlation,
     Design,
-    Distribution,
+    DesignRule,
     Mission,
     PartEntry,
     Phase,
-    Rule,
+    RandomCondition,
     Settings,
     Stated,
 )
@@ -176,13 +176,13 @@ class _DesignReader:
             settings[key] = Stated(raw, self.file.place((*path, key)))
         return settings
 
-    def _distribution(self, entry: dict[str, Any], path: KeyPath) -> Distribution:
+    def _distribution(self, entry: dict[str, Any], path: KeyPath) -> RandomCondition:
         kind, keys = entry["distribution"], entry.keys()
         if kind == "uniform" and (not {"low", "high"} <= keys or keys & {"mean", "sd", "cov"}):
             self._report(path, "a uniform distribution takes `low` and `high`, and no `mean`, `sd` or `cov`.")
         elif kind != "uniform" and ("mean" not in keys or len(keys & {"sd", "cov"}) != 1):
             self._report(path, f"a {kind} distribution takes `mean`, and either `sd` or `cov`.")
-        return Distribution(**entry)
+        return RandomCondition(**entry)
 
     def _correlation(self, entry: dict[str, Any], path: KeyPath) -> Correlation:
         return Correlation(tuple(entry["between"]), entry["coefficient"], self.file.place(path))
@@ -214,13 +214,13 @@ class _DesignReader:
             raise RelpackError("`ref` names designators. To match a pattern, use one of [[rules]]")
         return PartEntry(refs, entry.get("quantity"), self._settings(settings, path), self.file.place(path))
 
-    def _rule(self, entry: dict[str, Any], path: KeyPath) -> Rule:
+    def _rule(self, entry: dict[str, Any], path: KeyPath) -> DesignRule:
         match = {key.casefold(): [str(each) for each in _listed(value)] for key, value in entry["match"].items()}
         if "ref" in match:
             match["ref"] = [ref for text in match["ref"] for ref in ([text] if "[" in text else self._expand(text))]
         own = {key: value for key, value in entry.items() if key in ("wearout", "exclude")}
         settings = self._settings(entry.get("set", {}), (*path, "set")) | self._settings(own, path)
-        return Rule(match, settings, self.file.place(path))
+        return DesignRule(match, settings, self.file.place(path))
 
     def _phases(self) -> list[Phase]:
         entries = self.data.get("phases", [])

@@ -15,7 +15,7 @@ from relpack.analyses.derate.solver.ditlevsen import form_probability
 from relpack.analyses.derate.solver.form import Indexes, find_indexes
 from relpack.analyses.derate.solver.marginals import NO_STRESS
 from relpack.analyses.derate.solver.optimize import Optimiser
-from relpack.analyses.derate.solver.problem import Problem, build_problem
+from relpack.analyses.derate.solver.problem import DeratingProblem, build_problem
 from relpack.analyses.derate.solver.sampling import Cloud, Progress, sample, samples_for
 from relpack.analyses.derate.solver.target import find_limits, trace_curves
 from relpack.analyses.derate.stresses import as_written
@@ -33,7 +33,7 @@ _FEWEST_FAILURES = 10  # that the samples must expect at the target, to be its j
 
 
 @dataclass(frozen=True)
-class Request:
+class DerateRequest:
     """The options of `relpack.derate`, which explains them."""
 
     standard: str | None
@@ -66,7 +66,7 @@ class _Rated:
         self.problem = build_problem(study, self.rates, self.lives, settings, bounds)
 
 
-def derate(design: Design, registry: Registry, request: Request) -> Derating:
+def derate(design: Design, registry: Registry, request: DerateRequest) -> Derating:
     _require_mission(design)
     own = {str(name): raw for name, raw in request.conditions.items() if "." in str(name)}
     shared = {name: raw for name, raw in request.conditions.items() if name not in own}
@@ -113,7 +113,7 @@ def _require_mission(design: Design) -> None:
         )
 
 
-def _result(rated: _Rated, indexes: Indexes, order: list[int], request: Request) -> Derating:
+def _result(rated: _Rated, indexes: Indexes, order: list[int], request: DerateRequest) -> Derating:
     study, problem = rated.study, rated.problem
     probability = form_probability(problem, problem.outside, indexes)
     converged = not np.isnan(probability)
@@ -140,7 +140,9 @@ def _result(rated: _Rated, indexes: Indexes, order: list[int], request: Request)
     )
 
 
-def _judge_target(result: Derating, problem: Problem, indexes: Indexes, target: float, request: Request) -> None:
+def _judge_target(
+    result: Derating, problem: DeratingProblem, indexes: Indexes, target: float, request: DerateRequest
+) -> None:
     def can_judge(samples: int) -> bool:
         return samples * (1 - target) >= _FEWEST_FAILURES
 
@@ -162,7 +164,7 @@ def _judge_target(result: Derating, problem: Problem, indexes: Indexes, target: 
         result.warnings.append("No condition that a model uses has `bounds`, so --target gives no limits.")
 
 
-def _harm(problem: Problem, indexes: Indexes, row: int) -> dict[str, float]:
+def _harm(problem: DeratingProblem, indexes: Indexes, row: int) -> dict[str, float]:
     """How much more of each stress harms one part, the most telling first."""
     pairs = zip(problem.hazards.slots[:, row].tolist(), indexes.loadings[:, row].tolist(), strict=True)
     ranked = sorted(pairs, key=lambda pair: -abs(pair[1]))

@@ -8,11 +8,11 @@ from scipy.special import ndtr
 from relpack.analyses.derate.result import Omission, PartIndex, StressSummary
 from relpack.analyses.derate.solver.form import Indexes
 from relpack.analyses.derate.solver.marginals import NO_STRESS
-from relpack.analyses.derate.solver.problem import Problem
+from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.study.study import Study
 
 
-def stress_summaries(problem: Problem) -> dict[str, StressSummary]:
+def stress_summaries(problem: DeratingProblem) -> dict[str, StressSummary]:
     outside = problem.outside.sum(axis=0).tolist()
     summaries = {}
     for each, impossible in zip(problem.stresses, outside, strict=False):
@@ -32,7 +32,7 @@ def weakest_first(indexes: Indexes) -> list[int]:
     return [int(row) for row in np.lexsort((indexes.margin, beta))]
 
 
-def part_indexes(study: Study, problem: Problem, indexes: Indexes, order: list[int]) -> list[PartIndex]:
+def part_indexes(study: Study, problem: DeratingProblem, indexes: Indexes, order: list[int]) -> list[PartIndex]:
     with np.errstate(all="ignore"):
         reliability = np.exp(-problem.hazards.of_damage(problem.damage[:, None])[:, 0]).tolist()
     betas, chances = indexes.beta.tolist(), ndtr(indexes.beta).tolist()

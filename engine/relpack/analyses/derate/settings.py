@@ -10,7 +10,7 @@ from relpack.analyses.study.settings.stack import Layer, Stack
 from relpack.analyses.study.study import Study
 from relpack.core.errors import RelpackError, suggestion
 from relpack.core.quantities.values import split_value
-from relpack.data.design import LABEL_KEYS, PART_KEYS, Distribution, Stated
+from relpack.data.design import LABEL_KEYS, PART_KEYS, RandomCondition, Stated
 
 _NOT_INPUTS = {*PART_KEYS, *LABEL_KEYS}
 
@@ -26,7 +26,7 @@ class Setting:
 
     @property
     def is_random(self) -> bool:
-        return isinstance(self.written.raw, Distribution)
+        return isinstance(self.written.raw, RandomCondition)
 
     @property
     def has_bounds(self) -> bool:
@@ -36,7 +36,7 @@ class Setting:
     def unit_text(self) -> str:
         """As the design spells it: "" for a bare number."""
         raw = self.written.raw
-        if not isinstance(raw, Distribution):
+        if not isinstance(raw, RandomCondition):
             return split_value(raw)[1]
         if raw.mean is not None:
             return split_value(raw.mean)[1]
@@ -48,7 +48,7 @@ def name_settings(study: Study) -> dict[str, Setting]:
     settings: dict[str, Setting] = {}
     for owner, layer in _owners(study):
         for key, stated in layer.values.items():
-            if not isinstance(stated, Stated) or (key in _NOT_INPUTS and not isinstance(stated.raw, Distribution)):
+            if not isinstance(stated, Stated) or (key in _NOT_INPUTS and not isinstance(stated.raw, RandomCondition)):
                 continue
             name, count = f"{owner}.{key}" if owner else key, 1
             while owner and name in settings:

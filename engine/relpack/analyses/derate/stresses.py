@@ -14,7 +14,7 @@ from relpack.core.evaluation.model import Variable
 from relpack.core.quantities import units
 from relpack.core.quantities.units import Floats, Unit
 from relpack.core.quantities.values import Measure, read_value, require_one_unit, split_value
-from relpack.data.design import Correlation, Distribution
+from relpack.data.design import Correlation, RandomCondition
 
 _COV = Measure(units.PERCENT, low=0.0)
 
@@ -95,7 +95,7 @@ class _Reader:
             )
         return value
 
-    def ends(self, written: Distribution, mean: float | None) -> tuple[float, float]:
+    def ends(self, written: RandomCondition, mean: float | None) -> tuple[float, float]:
         low = -math.inf if written.low is None else self.beside(mean, written.low, f"{self.place}.low")
         high = math.inf if written.high is None else self.beside(mean, written.high, f"{self.place}.high")
         if low > high or (low == high and written.distribution != "uniform"):
@@ -125,7 +125,7 @@ def _ends_of(text: str, where: str) -> list[str]:
 def read_stress(setting: Setting, variables: Sequence[Variable], bounds: Any, warnings: list[str]) -> Stress:
     """`variables` are the inputs that it feeds, and `bounds` take the place of the design's."""
     read, written = _Reader(setting, variables[0], warnings), setting.written.raw
-    if isinstance(written, Distribution):
+    if isinstance(written, RandomCondition):
         stress = _random_stress(setting.name, written, read)
     else:
         stress = Stress(setting.name, read.symbol, "constant", read.value(written, read.place))
@@ -134,7 +134,7 @@ def read_stress(setting: Setting, variables: Sequence[Variable], bounds: Any, wa
         mean = read.beside(stress.mean, setting.current.raw, f"--set {setting.name}")
     if bounds is not None:
         limits = read.bounds(stress.mean, bounds, f"--bounds {setting.name}")
-    elif isinstance(written, Distribution) and written.bounds is not None:
+    elif isinstance(written, RandomCondition) and written.bounds is not None:
         limits = read.bounds(stress.mean, written.bounds, f"{read.place}.bounds")
     if stress.cov or stress.distribution == "lognormal":
         limits = _positive(stress, mean, limits, read)
@@ -164,7 +164,7 @@ def _possible(setting: Setting, variable: Variable) -> tuple[float, float]:
     return (variable.measure.low - offset) / scale, (variable.measure.high - offset) / scale
 
 
-def _random_stress(name: str, written: Distribution, read: _Reader) -> Stress:
+def _random_stress(name: str, written: RandomCondition, read: _Reader) -> Stress:
     if written.distribution == "uniform":
         low, high = read.ends(written, None)
         return Stress(name, read.symbol, "uniform", (low + high) / 2, sd=(high - low) / math.sqrt(12))

@@ -6,7 +6,7 @@ import numpy as np
 
 from relpack.analyses.derate.advice import WORTH_SAYING, chance
 from relpack.analyses.derate.result import Derating
-from relpack.analyses.derate.solver.problem import Problem
+from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.derate.solver.sampling import first_samples
 from relpack.analyses.derate.stresses import Stress
 from relpack.analyses.study.rating import Batch
@@ -66,7 +66,7 @@ def misplaced_means(stresses: list[Stress]) -> Iterator[str]:
             yield f"{mean} is that before truncation: `{end}` stays at {each.show(value)}, so no unit has such a value."
 
 
-def strays(study: Study, problem: Problem, at_means: list[Batch], seed: int) -> Iterator[str]:
+def strays(study: Study, problem: DeratingProblem, at_means: list[Batch], seed: int) -> Iterator[str]:
     """What models warn of within the scatter, such as the end of their range, though not at the means."""
     said = {(batch.run.model, note.name) for batch in at_means for note in warning_notes(batch.run)}
     values = first_samples(problem, seed)

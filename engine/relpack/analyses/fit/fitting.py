@@ -12,14 +12,14 @@ from relpack.analyses.fit.request import Question, stated_value
 from relpack.analyses.fit.result import Candidate, Fit, GroupedFit
 from relpack.analyses.fit.solver.estimate import Estimate, Undetermined, estimate
 from relpack.analyses.fit.solver.newton import NO_CURVES
-from relpack.analyses.life_distributions import Distribution
+from relpack.analyses.life_distributions import LifeDistribution
 from relpack.core.errors import RelpackError, listing
 from relpack.core.packs.diagnostics import missing_message, stated_reason
 from relpack.data.life_data import LifeData
 from relpack.results.result import Result, credit
 
 
-def _findings(question: Question, data: LifeData, distribution: Distribution) -> Findings:
+def _findings(question: Question, data: LifeData, distribution: LifeDistribution) -> Findings:
     sigma = question.sigma if distribution.spread else 1.0
     spread = None if sigma else question.spread_name(distribution)
     confounded: list[str] = []

@@ -10,7 +10,7 @@ import numpy as np
 from relpack.analyses.fit.solver.bounds import METHODS
 from relpack.analyses.fit.solver.law import Conditions, Law, Runs, constant_law, find_law
 from relpack.analyses.fit.solver.linear_terms import reached
-from relpack.analyses.life_distributions import DISTRIBUTIONS, Distribution
+from relpack.analyses.life_distributions import DISTRIBUTIONS, LifeDistribution
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError, listing, nearest, suggestion
 from relpack.core.evaluation.model import Binding, Model, Setting, Variable
@@ -102,7 +102,7 @@ class Question:
             return False
         return name != self.model.scale and not _is_rating(name)
 
-    def spread_name(self, distribution: Distribution) -> str | None:
+    def spread_name(self, distribution: LifeDistribution) -> str | None:
         """`shape` or `sigma`, unless the model has taken that name."""
         taken = self.model and distribution.spread in self.model.variables
         return f"{distribution.name}_{distribution.spread}" if taken else distribution.spread

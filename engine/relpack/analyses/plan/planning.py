@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from relpack.analyses.plan import demonstration
-from relpack.analyses.plan.request import TRADE_OFF, Request
+from relpack.analyses.plan.request import TRADE_OFF, PlanRequest
 from relpack.core.errors import RelpackError
 from relpack.results.result import Result
 
@@ -54,7 +54,7 @@ class Plan(Result):
     trade_off: list[PlanOption] = field(repr=False)
 
 
-def plan(request: Request) -> Plan:
+def plan(request: PlanRequest) -> Plan:
     try:
         result = _weibull(request) if request.shape else _constant_rate(request)
         figures = [result.mtbf_hours, result.fit, result.life, result.b10_hours, result.total_hours]
@@ -70,19 +70,19 @@ def plan(request: Request) -> Plan:
     return result
 
 
-def _trade_off(request: Request, units: int | None, duration_for: Callable[[int], float]) -> list[PlanOption]:
+def _trade_off(request: PlanRequest, units: int | None, duration_for: Callable[[int], float]) -> list[PlanOption]:
     most = max(1000, 10 * request.failures, 2 * (units or 0))
     counts = {digit * 10**power for digit in (1, 2, 3, 5) for power in range(len(str(most)))} | {units or 0}
     return [PlanOption(count, duration_for(count)) for count in sorted(counts) if request.failures < count <= most]
 
 
-def _total(request: Request) -> float:
+def _total(request: PlanRequest) -> float:
     assert request.units
     assert request.test_duration
     return request.units * request.test_duration
 
 
-def _constant_rate(request: Request) -> Plan:
+def _constant_rate(request: PlanRequest) -> Plan:
     mtbf, units, duration = request.mtbf, request.units, request.test_duration
     failures, factor = request.failures, request.acceleration
     if request.confidence is None:
@@ -125,7 +125,7 @@ def _constant_rate(request: Request) -> Plan:
     )
 
 
-def _claim(request: Request, shape: float) -> tuple[float, float]:
+def _claim(request: PlanRequest, shape: float) -> tuple[float, float]:
     """The life, and the cumulative hazard (−ln R) at it. The test gives whichever is left out."""
     if request.life and request.reliability:
         return request.life, -math.log(request.reliability)
@@ -141,7 +141,7 @@ def _claim(request: Request, shape: float) -> tuple[float, float]:
     return age * math.pow(claimed / shown, 1 / shape), claimed
 
 
-def _weibull(request: Request) -> Plan:
+def _weibull(request: PlanRequest) -> Plan:
     shape, units, duration = request.shape, request.units, request.test_duration
     failures, factor, confidence = request.failures, request.acceleration, request.confidence
     assert shape

@@ -16,7 +16,7 @@ TRADE_OFF = "trade_off"
 
 
 @dataclass(frozen=True)
-class Request:
+class PlanRequest:
     """`unknown` is the name of what is None, or `TRADE_OFF` for both units and duration. Times are in `unit`."""
 
     unknown: str
@@ -80,7 +80,7 @@ def _in_cycles(raw: Amount) -> bool:
     return parts is not None and unit_table.find_unit(parts[1]) == unit_table.CYCLE
 
 
-def read_request(written: dict[str, Amount]) -> Request:
+def read_request(written: dict[str, Amount]) -> PlanRequest:
     """`written` has each of `plan`'s arguments, None where it is left out."""
     given = {name: raw for name, raw in written.items() if raw is not None}
     unknown = _unknown(set(given))
@@ -93,7 +93,7 @@ def read_request(written: dict[str, Amount]) -> Request:
     def probability(name: str) -> float | None:
         return read_probability(given[name], _flag(name)) if name in given else None
 
-    request = Request(
+    request = PlanRequest(
         unknown=unknown,
         unit=unit.symbol,
         mtbf=amount("mtbf", unit),

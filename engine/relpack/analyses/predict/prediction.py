@@ -36,7 +36,7 @@ _SOONEST = 8
 
 
 @dataclass(frozen=True)
-class Request:
+class PredictRequest:
     """The options of `relpack.predict`, which explains them."""
 
     standard: str | None = None
@@ -49,7 +49,7 @@ class Request:
     sweep: Mapping[str, Any] = field(default_factory=dict)
 
 
-def predict(design: Design, registry: Registry, request: Request) -> Prediction:
+def predict(design: Design, registry: Registry, request: PredictRequest) -> Prediction:
     if len(request.sweep) > 1:
         raise RelpackError(f"--sweep takes one condition at a time, not {listing(request.sweep)}.")
     swept = {name: sweep_values(name, written) for name, written in request.sweep.items()}
@@ -93,7 +93,9 @@ def standards(registry: Registry) -> Iterator[Pack]:
                 yield registry.pack(name)
 
 
-def _rate(design: Design, registry: Registry, request: Request, swept: dict[str, list[Any]]) -> tuple[Study, Rates]:
+def _rate(
+    design: Design, registry: Registry, request: PredictRequest, swept: dict[str, list[Any]]
+) -> tuple[Study, Rates]:
     study = prepare(design, registry, request.standard, request.conditions, request.limits)
     rates = steady_rates(study)
     if study.standard is None and not study.mechanisms and np.isnan(rates.each).all():
@@ -113,7 +115,7 @@ def _rate(design: Design, registry: Registry, request: Request, swept: dict[str,
     return study, rates
 
 
-def _prediction(ledger: Ledger, request: Request) -> Prediction:
+def _prediction(ledger: Ledger, request: PredictRequest) -> Prediction:
     study, rates = ledger.study, ledger.rates
     design, tree, quantity = study.design, study.tree, study.lines.quantity
     early_life = _early_life(study) if request.early_life else None
@@ -187,7 +189,7 @@ def _soonest_to_wear(study: Study, lives: list[Life]) -> list[records.FirstToWea
     return sorted(found, key=lambda each: each.b10_hours)[:_SOONEST]
 
 
-def _requirements(result: Prediction, request: Request) -> list[records.Requirement]:
+def _requirements(result: Prediction, request: PredictRequest) -> list[records.Requirement]:
     found = []
     if request.min_mtbf is not None:
         least = read_value(request.min_mtbf, measure_of("h", positive=True), "--min-mtbf")

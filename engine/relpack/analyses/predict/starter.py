@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relpack.analyses.predict.line_results import Ledger
-from relpack.analyses.predict.prediction import Request, lacking_everywhere, predict, standards
+from relpack.analyses.predict.prediction import PredictRequest, lacking_everywhere, predict, standards
 from relpack.analyses.study.rating import steady_rates
 from relpack.analyses.study.study import prepare
 from relpack.core.errors import RelpackError, counted, listing
@@ -57,7 +57,7 @@ def starter(design: Design, registry: Registry, header: Mapping[str, object], co
     lacking = lacking_everywhere(steady_rates(prepare(design, registry, standard, conditions)))
     trial = {each.name: next(iter(each.choices)) for each in lacking if each.choices}
     try:
-        result = predict(design, registry, Request(standard, trial | dict(conditions)))
+        result = predict(design, registry, PredictRequest(standard, trial | dict(conditions)))
     except RelpackError as error:
         raise RelpackError(*error.problems, *(["Give it to `init` with --set."] if lacking else [])) from None
     ledger = result._ledger

@@ -11,7 +11,7 @@ from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Binding, Variable
 from relpack.core.evaluation.run import Run
 from relpack.core.packs.diagnostics import bad_result_message, bad_rows, how_to_give, stated_reason
-from relpack.core.packs.pack import Match
+from relpack.core.packs.pack import CategoryMatch
 from relpack.core.quantities.units import FIT, Floats
 from relpack.core.quantities.values import Measure
 from relpack.data.design import Phase
@@ -75,7 +75,7 @@ class Rates:
     each: Floats
     batches: list[Batch] = field(default_factory=list)
     #: How the standard resolved each category, by its text as written, and the lines concerned.
-    matches: dict[str, tuple[Match, Indices]] = field(default_factory=dict)
+    matches: dict[str, tuple[CategoryMatch, Indices]] = field(default_factory=dict)
     unresolved: dict[int, str] = field(default_factory=dict)
 
     def fail(self, lines: Indices, reason: str) -> None:
@@ -103,7 +103,7 @@ def _why_no_category(study: Study, line: int) -> str:
     return (bom.doubts.get(index) if bom and index != NOWHERE else None) or "it has no category"
 
 
-def _rate_category(study: Study, rates: Rates, match: Match, category: str, lines: Indices) -> None:
+def _rate_category(study: Study, rates: Rates, match: CategoryMatch, category: str, lines: Indices) -> None:
     rates.matches[category] = (match, lines)
     if match.problem:
         rates.fail(lines, match.problem)

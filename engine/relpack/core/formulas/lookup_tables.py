@@ -34,7 +34,7 @@ class TableError(RelpackError):
 
 
 @dataclass(frozen=True)
-class Table:
+class LookupTable:
     """`columns` are as the pack writes them, and empty for a table of one key. "n/a" is held as NaN."""
 
     name: str
@@ -44,7 +44,7 @@ class Table:
 
 
 @dataclass(frozen=True)
-class KeyedTable(Table):
+class KeyedTable(LookupTable):
     keys: tuple[str, ...]
     values: dict[tuple[str, str], float]
     key_sources: dict[str, Source] = field(default_factory=dict)
@@ -57,7 +57,7 @@ class KeyedTable(Table):
 
 
 @dataclass(frozen=True)
-class NumericTable(Table):
+class NumericTable(LookupTable):
     """Looked up by a number. `beyond` says what happens past the ends: `error`, `nearest` or `hold`."""
 
     edges: Floats
@@ -146,7 +146,7 @@ class _TableReader:
             elif (other := first[choice_text(name)]) != name:
                 self.fault(path, f"{other!r} and {name!r} differ only in letter case or spaces, which choices ignore.")
 
-    def keyed(self, base: Table, key_sources: dict[str, Source]) -> KeyedTable:
+    def keyed(self, base: LookupTable, key_sources: dict[str, Source]) -> KeyedTable:
         rows = {key: self.row(cells, ("values", key)) for key, cells in self.entry["values"].items()}
         columns = self.columns or tuple(dict.fromkeys(column for row in rows.values() for column in row if column))
         self.require_distinct(rows, ("values",))
@@ -172,7 +172,7 @@ class _TableReader:
         elif not cells:
             self.fault(path, "the row is empty.")
 
-    def numeric(self, base: Table, form: str) -> NumericTable:
+    def numeric(self, base: LookupTable, form: str) -> NumericTable:
         entry, listed = self.entry, self.entry[form]
         self.require_distinct(self.columns, ("columns",))
         edges: list[float] = []
@@ -194,10 +194,10 @@ class _TableReader:
         return CurveTable(*common, entry.get("beyond", "error"), logarithmic)
 
 
-def build_table(name: str, entry: dict[str, Any], source: Source, key_sources: dict[str, Source]) -> Table:
+def build_table(name: str, entry: dict[str, Any], source: Source, key_sources: dict[str, Source]) -> LookupTable:
     """A table from its entry in a pack. Raises `TableError`."""
     reader = _TableReader(entry)
-    base = Table(name, source, reader.columns, entry.get("description", ""))
+    base = LookupTable(name, source, reader.columns, entry.get("description", ""))
     forms = [form for form in ("values", "bands", "points") if form in entry]
     if len(forms) != 1:
         raise TableError([((), "a table has exactly one of `values`, `bands` and `points`.")])

@@ -15,7 +15,7 @@ import numpy as np
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError, listing, suggestion
 from relpack.core.formulas import nodes
-from relpack.core.formulas.lookup_tables import KeyedTable, NumericTable, Table
+from relpack.core.formulas.lookup_tables import KeyedTable, LookupTable, NumericTable
 from relpack.core.formulas.nodes import Node
 from relpack.core.quantities.values import choice_text
 
@@ -85,7 +85,7 @@ class Scope:
 
     names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     constants: Mapping[str, nodes.Literal] = field(default_factory=dict)
-    tables: Mapping[str, Table] = field(default_factory=dict)
+    tables: Mapping[str, LookupTable] = field(default_factory=dict)
     macros: Mapping[str, Macro] = field(default_factory=dict)
     plugin_functions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     #: Entries whose own faults are reported already.

@@ -9,7 +9,7 @@ import numpy as np
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError, suggestion
 from relpack.core.evaluation.model import Model
-from relpack.core.formulas.lookup_tables import BandTable, Table, TableError, build_table
+from relpack.core.formulas.lookup_tables import BandTable, LookupTable, TableError, build_table
 from relpack.core.formulas.nodes import Literal
 from relpack.core.formulas.parser import Formula, FormulaError, Macro, Scope, parse_formula
 from relpack.core.packs.build_category import CategoryBuilder
@@ -176,7 +176,7 @@ class PackBuilder:
         return other
 
     def _scope(self) -> Scope:
-        tables: dict[str, Table] = {}
+        tables: dict[str, LookupTable] = {}
         for name, entry in self.sections["tables"].items():
             path = ("tables", name)
             source = self.source(entry["source"], path)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from relpack.core.errors import RelpackError, suggestion
 from relpack.core.evaluation.model import Setting, Variable
 from relpack.core.formulas import nodes
-from relpack.core.formulas.lookup_tables import KeyedTable, Table
+from relpack.core.formulas.lookup_tables import KeyedTable, LookupTable
 from relpack.core.formulas.parser import Formula
 from relpack.core.quantities import units
 from relpack.core.quantities.glossary import GLOSSARY, measure_for, usual_measure
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _KELVIN_LOOKALIKE = 273
 
 
-def choices_of(entry: dict[str, Any], tables: Mapping[str, Table]) -> dict[str, str]:
+def choices_of(entry: dict[str, Any], tables: Mapping[str, LookupTable]) -> dict[str, str]:
     """Each choice with its meaning. A table's name stands for its keys, so an extension can add to both at once."""
     choices = entry.get("choices", [])
     if isinstance(choices, str):

@@ -7,7 +7,7 @@ from typing import Any
 
 from relpack.core.errors import RelpackError, listing, nearest, suggestion
 from relpack.core.evaluation.model import Binding, Model
-from relpack.core.formulas.lookup_tables import BandTable, Table
+from relpack.core.formulas.lookup_tables import BandTable, LookupTable
 from relpack.core.packs.categories import Categories, fold_category
 from relpack.core.sources import Source
 from relpack.core.tomlfile import TomlFile
@@ -24,7 +24,7 @@ class Category:
 
 
 @dataclass(frozen=True, eq=False)
-class Match:
+class CategoryMatch:
     """A category as a pack resolves it. Without `bindings`, `problem` says why."""
 
     name: str
@@ -59,7 +59,7 @@ class Pack:
     #: The name and version of each pack that it extends or takes a model from, and its own.
     versions: dict[str, str]
     sources: dict[str, Source]
-    tables: dict[str, Table]
+    tables: dict[str, LookupTable]
     models: dict[str, Model]
     categories: dict[str, Category]
     examples: tuple[Example, ...]
@@ -81,7 +81,7 @@ class Pack:
             raise RelpackError(f"The pack {self.name} has no model {name!r}. {suggestion(name, self.models)}")
         return self.models[name]
 
-    def match(self, text: str) -> Match:
+    def match(self, text: str) -> CategoryMatch:
         """The nearest ancestor of a category that this pack binds."""
         written = fold_category(text)
         name = written if written in self.categories else self.spellings.normalise(text)
@@ -90,15 +90,15 @@ class Pack:
             None,
         )
         if found is None:
-            return Match(name, problem=f"{self.name} has no model for {name}. {self._advice(name)}".rstrip())
+            return CategoryMatch(name, problem=f"{self.name} has no model for {name}. {self._advice(name)}".rstrip())
         if found.unrated:
-            return Match(name, problem=f"{self.name} has no model for {name}: {found.unrated}")
+            return CategoryMatch(name, problem=f"{self.name} has no model for {name}: {found.unrated}")
         if self._by_spelling.get(name) is found:
-            return Match(name, found.bindings)
+            return CategoryMatch(name, found.bindings)
         warning = ""
         if close := self._close_child(found.name, name):
             warning = f"The category {name} is rated as {found.name}. Did you mean {close}?"
-        return Match(name, found.bindings, f"{name} is rated as {found.name}", warning)
+        return CategoryMatch(name, found.bindings, f"{name} is rated as {found.name}", warning)
 
     def _close_child(self, parent: str, name: str) -> str | None:
         depth = parent.count(".") + 1

@@ -19,7 +19,7 @@ from relpack.inputs.bom.not_fitted import find_marks
 from relpack.inputs.bom.recognition.inference import Finding, Inference, record
 from relpack.inputs.bom.recognition.rule_loader import RuleFiles
 from relpack.inputs.bom.recognition.scoring import NOT_ELECTRONIC, Verdict
-from relpack.inputs.bom.rows import Line, LineReader
+from relpack.inputs.bom.rows import ExportLine, LineReader
 from relpack.inputs.table import Table
 
 
@@ -100,7 +100,7 @@ def _stated_categories(column: Column, categories: Categories) -> Column:
     return _with_cells(column, [text if text in kept else "" for text in column.texts()])
 
 
-def _by_kind(line: Line, inference: Inference, stated: str) -> list[tuple[Line, Finding]]:
+def _by_kind(line: ExportLine, inference: Inference, stated: str) -> list[tuple[ExportLine, Finding]]:
     """A line that groups different parts (R1 and RT1, both "10k") becomes a line for each."""
     by_letters: dict[str, list[str]] = {}
     for name in line.refs:
@@ -125,13 +125,13 @@ def _with_own_rate(found: Finding) -> Finding:
     return found._replace(verdict=replace(found.verdict, by_designator=False))
 
 
-def _if_countable(line: Line, found: Finding) -> Finding:
+def _if_countable(line: ExportLine, found: Finding) -> Finding:
     if not line.unreadable or line.refs or found.verdict.category == NOT_ELECTRONIC:
         return found
     return Finding(Verdict(doubt=f"its quantity, {line.unreadable!r:.40}, is not a number of parts"), {}, [])
 
 
-def _quantity_warnings(table: Table, lines: list[Line]) -> list[str]:
+def _quantity_warnings(table: Table, lines: list[ExportLine]) -> list[str]:
     numbered = [line for line in lines if line.is_numbered and not line.skip]
     differing = [
         (table.rows[line.index], ",".join(line.refs), len(line.refs), line.stated)
@@ -144,7 +144,7 @@ def _quantity_warnings(table: Table, lines: list[Line]) -> list[str]:
     return mismatch_warnings(table.origin, differing, "The designators are counted.")
 
 
-def _leave_out_accessories(table: Table, parts: list[tuple[Line, Finding]]) -> list[str]:
+def _leave_out_accessories(table: Table, parts: list[tuple[ExportLine, Finding]]) -> list[str]:
     """Among lines with designators, one without is not on the schematic: it counts only if it is recognised."""
     named = [line for line, _ in parts if line.refs]
     if len(named) < 0.7 * len(parts) and _count(named) < 0.8 * _count(line for line, _ in parts):
@@ -159,5 +159,5 @@ def _leave_out_accessories(table: Table, parts: list[tuple[Line, Finding]]) -> l
     ] * bool(left_out)
 
 
-def _count(lines: Iterable[Line]) -> int:
+def _count(lines: Iterable[ExportLine]) -> int:
     return sum(line.quantity for line in lines)

@@ -24,7 +24,7 @@ _PASSIVE = re.compile(r"[RCL]\d")
 _AMOUNT = re.compile(r"\d*[.,]?\d+\s?(?:[pnuµμmkr]|ohm|Ω|$)")
 
 
-class Mark(NamedTuple):
+class FittingMark(NamedTuple):
     header: str
     text: str
 
@@ -32,9 +32,11 @@ class Mark(NamedTuple):
         return f"{self.header} is {self.text!r:.80}"
 
 
-def find_marks(layout: Layout, searched: Iterable[Column], dialect: Dialect, warnings: list[str]) -> dict[int, Mark]:
+def find_marks(
+    layout: Layout, searched: Iterable[Column], dialect: Dialect, warnings: list[str]
+) -> dict[int, FittingMark]:
     """The lines that a yes-or-no column, or a mark in one of the `searched` columns, leaves out."""
-    marks: dict[int, Mark] = {}
+    marks: dict[int, FittingMark] = {}
     flags = layout.all("not_fitted", "fitted")
     for column in searched:
         if column not in flags:
@@ -46,9 +48,9 @@ def find_marks(layout: Layout, searched: Iterable[Column], dialect: Dialect, war
     return marks
 
 
-def _open_passives(layout: Layout, dialect: Dialect) -> dict[int, Mark]:
+def _open_passives(layout: Layout, dialect: Dialect) -> dict[int, FittingMark]:
     """As the value of R1, "open" leaves it out. On a switch or a connector it is a label."""
-    marks: dict[int, Mark] = {}
+    marks: dict[int, FittingMark] = {}
     for column in layout.all("value"):
         distinct = column.factorize()[0]
         _add(marks, column, [code for code, text in enumerate(distinct) if dialect.is_a("not_fitted_passive", text)])
@@ -59,12 +61,12 @@ def _open_passives(layout: Layout, dialect: Dialect) -> dict[int, Mark]:
     }
 
 
-def _add(marks: dict[int, Mark], column: Column, chosen: list[int]) -> None:
+def _add(marks: dict[int, FittingMark], column: Column, chosen: list[int]) -> None:
     if chosen:
         distinct, codes = column.factorize()
         lines = np.flatnonzero(np.isin(codes, chosen))
         for line, code in zip(lines.tolist(), codes[lines].tolist(), strict=True):
-            marks[line] = Mark(column.header or "a cell", distinct[code])
+            marks[line] = FittingMark(column.header or "a cell", distinct[code])
 
 
 def _flagged_texts(column: Column, yes_means_out: bool, dialect: Dialect, warnings: list[str]) -> list[int]:

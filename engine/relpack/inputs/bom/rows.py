@@ -12,7 +12,7 @@ from relpack.data.columns.numbers import EITHER_MARK
 from relpack.inputs.bom.columns.roles import Layout, looks_like_designators
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.designator_cells import marked_designators, read_designators
-from relpack.inputs.bom.not_fitted import Mark
+from relpack.inputs.bom.not_fitted import FittingMark
 from relpack.inputs.table import Table
 
 _QUANTITY = re.compile(
@@ -26,7 +26,7 @@ _ORDERING = ("part_number", "supplier_number")
 
 
 @dataclass
-class Line:
+class ExportLine:
     """`index` is the table's row. `stated` is its quantity, None if it has none that can be read."""
 
     index: int
@@ -66,8 +66,8 @@ class LineReader:
         rows = zip(*(column.texts() for column in columns), strict=True) if columns else [()] * len(self._table)
         return [[text for text in row if not is_blank(text)] for row in rows]
 
-    def read(self, marks: dict[int, Mark], sections: list[int]) -> list[Line]:
-        lines: list[Line] = []
+    def read(self, marks: dict[int, FittingMark], sections: list[int]) -> list[ExportLine]:
+        lines: list[ExportLine] = []
         heading = ""  # the one above parts that are not fitted
         for line in map(self._line, range(len(self._table))):
             if lines and self._continues(lines[-1], line):
@@ -95,7 +95,7 @@ class LineReader:
     def _quoted(self, text: str, index: int) -> str:
         return f"{text[:40]!r} (row {self._table.rows[index]})"
 
-    def _line(self, index: int) -> Line:
+    def _line(self, index: int) -> ExportLine:
         text, column = self._quantities[index], self._layout.quantity
         if column is not None and (column.decimal or column.decimal_hint) in (",", EITHER_MARK):
             text = text.removesuffix(",000")
@@ -108,9 +108,9 @@ class LineReader:
                 raise RelpackError(f"more than {size_limits.DESIGNATORS:,} designators are listed")
         except RelpackError as error:
             raise RelpackError(f"{self._layout.designators[0].place(index)}: {error}.") from None
-        return Line(index, refs, stated, "" if match else text)
+        return ExportLine(index, refs, stated, "" if match else text)
 
-    def _continues(self, above: Line, line: Line) -> bool:
+    def _continues(self, above: ExportLine, line: ExportLine) -> bool:
         """OrCAD and others wrap a long list of designators onto rows of their own."""
         if not (above.refs and line.refs) or self._quantities[line.index]:
             return False
@@ -119,7 +119,7 @@ class LineReader:
             return True
         return not self._rest[line.index] and self._names[line.index - 1].endswith(",")
 
-    def _is_footer(self, line: Line) -> bool:
+    def _is_footer(self, line: ExportLine) -> bool:
         name, rest = self._names[line.index], self._rest[line.index]
         if looks_like_designators(name):
             return False
@@ -130,7 +130,7 @@ class LineReader:
         is_sum = not any(character.isalpha() for text in [name, *rest] for character in text)
         return is_sum and (not says_what or (bool(self._layout.designators) and not self._ordering[line.index]))
 
-    def _remark(self, line: Line) -> str | None:
+    def _remark(self, line: ExportLine) -> str | None:
         """A heading or a note: one cell of words, in whichever column."""
         name, quantity = self._names[line.index], self._quantities[line.index]
         cells = [text for text in (name, quantity, *self._rest[line.index]) if text]
@@ -141,7 +141,7 @@ class LineReader:
         )
         return None if lists_only_names or self._ordering[line.index] else cells[0]
 
-    def _heed(self, remark: str, index: int, lines: list[Line]) -> str:
+    def _heed(self, remark: str, index: int, lines: list[ExportLine]) -> str:
         """Act on a remark. It is returned if it heads parts that are not fitted."""
         mark = self._dialect.not_fitted.search(remark)
         if not mark:
@@ -159,7 +159,7 @@ class LineReader:
         )
         return remark
 
-    def _is_alternate(self, lines: list[Line], line: Line) -> bool:
+    def _is_alternate(self, lines: list[ExportLine], line: ExportLine) -> bool:
         """A line that only offers another source for the part above it."""
         if not lines or not lines[-1].refs or line.stated == 0 or lines[-1].stated == 0:
             return False
@@ -177,12 +177,12 @@ class LineReader:
             return line.refs == above.refs and line.is_numbered and (says_so or (same_value and differs))
         return says_so or (same_words and line.stated in (None, above.stated))
 
-    def _without_repeats(self, lines: list[Line], sections: list[int]) -> list[Line]:
+    def _without_repeats(self, lines: list[ExportLine], sections: list[int]) -> list[ExportLine]:
         """KiCad can list every part twice: one by one, then grouped. The later section is kept."""
-        by_section: dict[int, list[Line]] = {}
+        by_section: dict[int, list[ExportLine]] = {}
         for line in lines:
             by_section.setdefault(bisect(sections, self._table.rows[line.index]), []).append(line)
-        kept: list[Line] = []
+        kept: list[ExportLine] = []
         later: set[tuple[str, ...]] = set()
         for section in reversed(by_section.values()):
             parts = {(name, *self._naming[line.index][:1]) for line in section for name in line.refs or [""]}
@@ -191,7 +191,7 @@ class LineReader:
                 later |= parts
         return kept
 
-    def _marked(self, line: Line, marks: dict[int, Mark]) -> list[Line]:
+    def _marked(self, line: ExportLine, marks: dict[int, FittingMark]) -> list[ExportLine]:
         """A mark that names some of a line's designators ("R2 DNP") holds for those alone."""
         mark = marks.get(line.index)
         if line.skip:
@@ -211,7 +211,7 @@ def _is_sentence(text: str) -> bool:
     return len(words) > 3 and 2 * sum(map(looks_like_designators, words)) < len(words)
 
 
-def _strike(line: Line, names: set[str], why: str) -> list[Line]:
+def _strike(line: ExportLine, names: set[str], why: str) -> list[ExportLine]:
     """Mark these of a line's parts as not fitted. If others remain, the marked ones become a new line."""
     struck = [name for name in line.refs if name in names]
     if len(struck) == len(line.refs):
@@ -220,4 +220,4 @@ def _strike(line: Line, names: set[str], why: str) -> list[Line]:
     if line.stated == len(line.refs):
         line.stated -= len(struck)
     line.refs = [name for name in line.refs if name not in names]
-    return [Line(line.index, struck, None, skip=("not_fitted", why))]
+    return [ExportLine(line.index, struck, None, skip=("not_fitted", why))]

@@ -7,7 +7,7 @@ from scipy.special import ndtr, ndtri, owens_t
 
 from relpack.analyses.derate.solver.form import Indexes
 from relpack.analyses.derate.solver.marginals import NO_STRESS
-from relpack.analyses.derate.solver.problem import Problem
+from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.core.quantities.units import Floats
 
 _NEGLIGIBLE = 1e-12  # of the largest chance
@@ -26,7 +26,7 @@ def both_below(first: Floats, second: Floats, correlation: Floats) -> Floats:
     return np.maximum(joint, 0)
 
 
-def shortfall(problem: Problem, outside: Floats, indexes: Indexes) -> float:
+def shortfall(problem: DeratingProblem, outside: Floats, indexes: Indexes) -> float:
     """The bound, which may exceed 1; NaN if a search did not converge.
 
     A stress outside its physical range is a failure too, so each end of a range counts like a part.
@@ -50,7 +50,7 @@ def shortfall(problem: Problem, outside: Floats, indexes: Indexes) -> float:
     return float(max(chances[order].sum() - overlap, chances.max()))
 
 
-def _overlap(problem: Problem, beta: Floats, loadings: Floats, slots: np.typing.NDArray[np.intp]) -> float:
+def _overlap(problem: DeratingProblem, beta: Floats, loadings: Floats, slots: np.typing.NDArray[np.intp]) -> float:
     """The sum, over the parts, of the largest chance of failing together with a weaker one."""
     count = min(len(beta), _LEADERS)
     leaders = np.zeros((len(problem.stresses) + 1, count))
@@ -74,6 +74,6 @@ def _overlap(problem: Problem, beta: Floats, loadings: Floats, slots: np.typing.
     return total
 
 
-def form_probability(problem: Problem, outside: Floats, indexes: Indexes) -> float:
+def form_probability(problem: DeratingProblem, outside: Floats, indexes: Indexes) -> float:
     """That every part meets the requirement; NaN if a search did not converge."""
     return float(np.maximum(1 - shortfall(problem, outside, indexes), 0))

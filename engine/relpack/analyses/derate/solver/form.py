@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relpack.analyses.derate.solver import ray_search
-from relpack.analyses.derate.solver.problem import Problem
+from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.derate.solver.space import Space
 from relpack.analyses.study.settings.stack import Indices
 from relpack.core.quantities.units import Floats
@@ -44,11 +44,11 @@ class Indexes:
         return Indexes(*columns)
 
 
-def find_indexes(problem: Problem, means: Floats) -> Indexes:
+def find_indexes(problem: DeratingProblem, means: Floats) -> Indexes:
     return _in_chunks(Space(problem, problem.hazards, means[problem.hazards.slots]))
 
 
-def scan(problem: Problem, means: Floats, stress: int, values: Floats) -> tuple[Indices, list[Indexes]]:
+def scan(problem: DeratingProblem, means: Floats, stress: int, values: Floats) -> tuple[Indices, list[Indexes]]:
     """The rows that a stress touches, and their indexes with its mean at each of `values`."""
     rows = problem.hazards.touched_by(stress)
     hazards = problem.hazards.take(np.tile(rows, len(values)))

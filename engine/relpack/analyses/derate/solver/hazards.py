@@ -38,7 +38,7 @@ class Feed:
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
+class HazardTerm:
     """One model in one phase. It adds `weight * rate`, or `weight / life`, to the damage of its `entries`."""
 
     binding: Binding
@@ -48,7 +48,7 @@ class Term:
     random: list[Feed]
     steady: list[Feed]
 
-    def take(self, at: Indices, entries: Indices) -> "Term":
+    def take(self, at: Indices, entries: Indices) -> "HazardTerm":
         random, steady = ([feed.take(at) for feed in feeds] for feeds in (self.random, self.steady))
         return replace(self, entries=entries, random=random, steady=steady)
 
@@ -102,7 +102,7 @@ class Hazards:
     base: Floats
     spread: Floats
     lognormal: np.typing.NDArray[np.bool_]
-    terms: list[Term]
+    terms: list[HazardTerm]
     slots: Indices
 
     def __len__(self) -> int:
@@ -176,7 +176,7 @@ class Hazards:
         return total
 
 
-def find_slots(rows: int, row_of: Indices, terms: list[Term]) -> Indices:
+def find_slots(rows: int, row_of: Indices, terms: list[HazardTerm]) -> Indices:
     found: list[set[int]] = [set() for _ in range(rows)]
     for term in terms:
         for feed in term.random:

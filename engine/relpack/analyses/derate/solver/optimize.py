@@ -10,7 +10,7 @@ from relpack.analyses.derate.result import Move
 from relpack.analyses.derate.solver.ditlevsen import shortfall
 from relpack.analyses.derate.solver.form import Indexes, find_indexes, scan
 from relpack.analyses.derate.solver.marginals import Marginals
-from relpack.analyses.derate.solver.problem import Problem
+from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.derate.solver.ray_search import RADIUS
 from relpack.analyses.derate.solver.sampling import Progress
 from relpack.core.quantities.units import Floats
@@ -22,7 +22,7 @@ _WAY_BACK = 32  # steps from the optimum to the design's value
 _POLISH_RUNS = 300
 
 
-def scores(problem: Problem, stress: int, values: Floats, found: list[Indexes]) -> Floats:
+def scores(problem: DeratingProblem, stress: int, values: Floats, found: list[Indexes]) -> Floats:
     """A row for each value of a scan: the indexes of the parts that it touches, and of its own range's two ends.
 
     Where the probability has gone flat, the margin at the medians carries the score on.
@@ -43,7 +43,7 @@ def cost(scores: Floats) -> Floats:
 class Optimiser:
     """Each mean in turn by `cost`; then the contested ones together, by the bound; then back if that is flat."""
 
-    def __init__(self, problem: Problem, progress: Progress) -> None:
+    def __init__(self, problem: DeratingProblem, progress: Progress) -> None:
         self.problem, self.progress = problem, progress
         self.start = problem.means
         for stress, low, high in problem.variables:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from relpack.analyses.derate.settings import Setting
-from relpack.analyses.derate.solver.hazards import Feed, Hazards, Term, find_slots
+from relpack.analyses.derate.solver.hazards import Feed, Hazards, HazardTerm, find_slots
 from relpack.analyses.derate.solver.marginals import NO_STRESS, Marginals, tabulate
 from relpack.analyses.derate.stresses import Stress, conversion, read_correlations, read_stress
 from relpack.analyses.study.assemblies import Tree
@@ -25,7 +25,7 @@ from relpack.data.design import Stated
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class DeratingProblem:
     """A part meets the requirement when its hazard is at most `allowed`.
 
     `lines` are those of the hazards' rows, and `damage` is each entry's at the means. `idle` are design variables that
@@ -78,7 +78,7 @@ class _Piece:
 
 def build_problem(
     study: Study, rates: Rates, lives: list[Life], settings: Mapping[str, Setting], bounds: Mapping[str, Any]
-) -> Problem:
+) -> DeratingProblem:
     """Some line must have a rate or a life. `bounds` are those of `--bounds`, by the settings' names."""
     mission = study.design.mission
     assert mission.operating_hours
@@ -102,7 +102,7 @@ def build_problem(
     kinds = np.array([False, *(life.wear.distribution == "lognormal" for life in lives)])
     lognormal = np.repeat(kinds, [len(rated), *(len(life.wear.lines) for life in lives)])
     random = [name for name, each in settings.items() if each.is_random]
-    return Problem(
+    return DeratingProblem(
         stresses,
         idle,
         read_correlations(study.design.correlations, random, stresses),
@@ -178,7 +178,7 @@ def _variable_named(key: str, study: Study) -> Variable | None:
     return next((model.variables[key] for model in models if key in model.variables), None)
 
 
-def _terms(pieces: list[_Piece], places: dict[str, int]) -> list[Term]:
+def _terms(pieces: list[_Piece], places: dict[str, int]) -> list[HazardTerm]:
     """Parts that are listed one by one still run as one array, if their model and choices are the same."""
     alike: dict[Hashable, list[_Piece]] = {}
     for piece in pieces:
@@ -193,7 +193,7 @@ def _terms(pieces: list[_Piece], places: dict[str, int]) -> list[Term]:
     return [_term(some, places) for some in alike.values()]
 
 
-def _term(pieces: list[_Piece], places: dict[str, int]) -> Term:
+def _term(pieces: list[_Piece], places: dict[str, int]) -> HazardTerm:
     run = pieces[0].batch.run
     entries = np.concatenate([piece.entries for piece in pieces])
     choices: dict[str, Given] = {name: given for name, given in run.given.items() if isinstance(given.value, str)}
@@ -217,4 +217,4 @@ def _term(pieces: list[_Piece], places: dict[str, int]) -> Term:
                 random.add(name)
         start += len(piece.kept)
     varying, steady = ([feed for name, feed in feeds.items() if (name in random) == kind] for kind in (True, False))
-    return Term(run.binding, pieces[0].weight, entries, choices, varying, steady)
+    return HazardTerm(run.binding, pieces[0].weight, entries, choices, varying, steady)

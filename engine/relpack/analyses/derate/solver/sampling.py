@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from relpack.analyses.derate.result import Sampling
 from relpack.analyses.derate.solver.hazards import Hazards
 from relpack.analyses.derate.solver.marginals import Marginals
-from relpack.analyses.derate.solver.problem import Problem
+from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.study.settings.stack import Indices
 from relpack.analyses.study.survival import redundant
 from relpack.core.errors import RelpackError
@@ -47,7 +47,7 @@ def _chunk(hazards: Hazards, stresses: int) -> int:
 class _Scores:
     """Streams of the stresses' normal scores, with a last row for NO_STRESS."""
 
-    def __init__(self, problem: Problem, seed: int) -> None:
+    def __init__(self, problem: DeratingProblem, seed: int) -> None:
         from scipy.stats import qmc
 
         self.count = len(problem.stresses)
@@ -65,7 +65,7 @@ class _Scores:
         return scores
 
 
-def sample(problem: Problem, samples: int, refine: bool, seed: int, progress: Progress) -> Sampling:
+def sample(problem: DeratingProblem, samples: int, refine: bool, seed: int, progress: Progress) -> Sampling:
     """With `refine`, the samples double until the standard errors are small."""
     scores, marginals = _Scores(problem, seed), problem.marginals(problem.means)
     chunk = _chunk(problem.hazards, scores.count)
@@ -87,7 +87,7 @@ def sample(problem: Problem, samples: int, refine: bool, seed: int, progress: Pr
     return Sampling(every, se, system, system_se, expected, expected_se, total, seed, impossible, undefined)
 
 
-def _tally(problem: Problem, marginals: Marginals, scores: Floats) -> list[float]:
+def _tally(problem: DeratingProblem, marginals: Marginals, scores: Floats) -> list[float]:
     drawn = marginals.values(scores)
     values = marginals.possible(drawn)
     impossible = (values != drawn).any(axis=0)
@@ -98,7 +98,7 @@ def _tally(problem: Problem, marginals: Marginals, scores: Floats) -> list[float
     return [float(each.sum()) for each in (*counts, np.isnan(worst) & ~impossible)]
 
 
-def _system_hazard(problem: Problem, hazard: Floats) -> Floats:
+def _system_hazard(problem: DeratingProblem, hazard: Floats) -> Floats:
     """Given the stresses, parts fail independently."""
     tree, rows = problem.tree, np.arange(len(problem.lines))
     weights = np.zeros((len(tree.assemblies), len(rows)))
@@ -111,7 +111,7 @@ def _system_hazard(problem: Problem, hazard: Floats) -> Floats:
     return whole
 
 
-def first_samples(problem: Problem, seed: int) -> Floats:
+def first_samples(problem: DeratingProblem, seed: int) -> Floats:
     """A few samples of the stresses, as models are given them."""
     scores, marginals = _Scores(problem, seed), problem.marginals(problem.means)
     count = min(max(_chunk(problem.hazards, scores.count), 256), 4096)
@@ -121,7 +121,7 @@ def first_samples(problem: Problem, seed: int) -> Floats:
 class Cloud:
     """Samples that are kept, to judge other means by the very same points."""
 
-    def __init__(self, problem: Problem, samples: int, seed: int) -> None:
+    def __init__(self, problem: DeratingProblem, samples: int, seed: int) -> None:
         source = _Scores(problem, seed)
         each = _power_of_two(min(samples, _CELLS_KEPT / (source.count + 1)) / _SCRAMBLINGS)
         self.problem, self.size = problem, each * _SCRAMBLINGS

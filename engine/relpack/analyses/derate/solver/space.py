@@ -6,7 +6,7 @@ import numpy as np
 
 from relpack.analyses.derate.solver.hazards import Hazards
 from relpack.analyses.derate.solver.marginals import NO_STRESS, Marginals
-from relpack.analyses.derate.solver.problem import Problem
+from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.study.settings.stack import Indices
 from relpack.core.quantities.units import Floats
 
@@ -19,7 +19,7 @@ class Space:
     `means` has the shape of the slots: every row may stand at another design.
     """
 
-    def __init__(self, problem: Problem, hazards: Hazards, means: Floats) -> None:
+    def __init__(self, problem: DeratingProblem, hazards: Hazards, means: Floats) -> None:
         self.problem, self.hazards, self.means = problem, hazards, means
         self.depth, self.rows = hazards.slots.shape
         self.filled = hazards.slots != NO_STRESS

@@ -10,7 +10,7 @@ from relpack.analyses.derate.result import Curve, Window
 from relpack.analyses.derate.solver.ditlevsen import form_probability
 from relpack.analyses.derate.solver.form import Indexes, scan
 from relpack.analyses.derate.solver.optimize import cost, scores
-from relpack.analyses.derate.solver.problem import Problem
+from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.derate.solver.sampling import Cloud, Mask, Progress
 from relpack.core.quantities.units import Floats
 
@@ -23,7 +23,7 @@ _CURVE_POINTS = 25
 _CURVE_SAMPLES = 2**12
 
 
-def _by_form(problem: Problem, indexes: Indexes, stress: int, values: Floats) -> Floats:
+def _by_form(problem: DeratingProblem, indexes: Indexes, stress: int, values: Floats) -> Floats:
     """FORM's probability at each value of one mean."""
     means = problem.means
     rows, found = scan(problem, means, stress, values)
@@ -36,7 +36,7 @@ def _by_form(problem: Problem, indexes: Indexes, stress: int, values: Floats) ->
     return probabilities
 
 
-def _survey(problem: Problem, stress: int, grid: Floats) -> tuple[Floats, Floats]:
+def _survey(problem: DeratingProblem, stress: int, grid: Floats) -> tuple[Floats, Floats]:
     """The grid, made finer about its best mean, for the means that meet a target may be few.
 
     With it comes a row of each mean's cost, and a row of that of the parts alone, without the stress's physical range.
@@ -58,7 +58,7 @@ def _survey(problem: Problem, stress: int, grid: Floats) -> tuple[Floats, Floats
 
 
 def find_limits(
-    problem: Problem, indexes: Indexes, target: float, cloud: Cloud | None, progress: Progress
+    problem: DeratingProblem, indexes: Indexes, target: float, cloud: Cloud | None, progress: Progress
 ) -> tuple[dict[str, float | None], dict[str, Window]]:
     """With samples they decide, as they decide whether the target is met; without, FORM does."""
     limits: dict[str, float | None] = {}
@@ -78,7 +78,7 @@ def find_limits(
     return limits, windows
 
 
-def _form_judge(problem: Problem, indexes: Indexes, stress: int) -> Judge:
+def _form_judge(problem: DeratingProblem, indexes: Indexes, stress: int) -> Judge:
     return lambda mean, among: _by_form(problem, indexes, stress, np.array([mean]))
 
 
@@ -148,7 +148,7 @@ class _LimitSearch:
         return good
 
 
-def trace_curves(problem: Problem, indexes: Indexes, seed: int | None) -> list[Curve]:
+def trace_curves(problem: DeratingProblem, indexes: Indexes, seed: int | None) -> list[Curve]:
     """Without a seed, nothing is sampled."""
     cloud = Cloud(problem, _CURVE_SAMPLES, seed) if seed is not None and problem.variables else None
     curves = []

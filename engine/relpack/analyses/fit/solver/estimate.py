@@ -13,7 +13,7 @@ from relpack.analyses.fit.solver.law import Conditions, Law, Runs
 from relpack.analyses.fit.solver.likelihood import Likelihood, Observations
 from relpack.analyses.fit.solver.linear_terms import LOG, RECIPROCAL
 from relpack.analyses.fit.solver.newton import NO_CURVES, Summits, by_plain_steps, maximise
-from relpack.analyses.life_distributions import Distribution
+from relpack.analyses.life_distributions import LifeDistribution
 from relpack.core.errors import RelpackError, listing
 from relpack.core.packs.diagnostics import stated_reason
 from relpack.core.quantities.units import Floats
@@ -97,7 +97,7 @@ def from_coefficient(coefficient: float, how: int) -> float:
 
 
 def estimate(
-    law: Law, runs: Runs, data: LifeData, distribution: Distribution, sigma: float | None, spread: str | None
+    law: Law, runs: Runs, data: LifeData, distribution: LifeDistribution, sigma: float | None, spread: str | None
 ) -> Estimate:
     """`sigma` is None where it is to be estimated, and `spread` is then its name for the user."""
     if not data.failures and (law.free or not sigma):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from relpack.analyses.fit.solver.law import Conditions, Law
 from relpack.analyses.fit.solver.likelihood import Likelihood, Observations
 from relpack.analyses.fit.solver.newton import Summits, climb, maximise
-from relpack.analyses.life_distributions import Distribution
+from relpack.analyses.life_distributions import LifeDistribution
 from relpack.core.quantities.units import Floats
 from relpack.data.life_data import LifeData
 
@@ -47,7 +47,7 @@ def trial_values(law: Law, conditions: Conditions, size: int, random: np.random.
 class Search:
     """Screens many values with the linear parameters solved, climbs from the best, and repeats around the leaders."""
 
-    def __init__(self, law: Law, data: LifeData, distribution: Distribution, sigma: float | None) -> None:
+    def __init__(self, law: Law, data: LifeData, distribution: LifeDistribution, sigma: float | None) -> None:
         self.law, self.data, self.distribution, self.sigma = law, data, distribution, sigma
         self.random = np.random.default_rng(0)
         self.conditions = Conditions(len(data), data.stresses)

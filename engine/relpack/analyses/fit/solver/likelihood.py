@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relpack.analyses.fit.solver import small_samples
-from relpack.analyses.life_distributions import Distribution
+from relpack.analyses.life_distributions import LifeDistribution
 from relpack.core.quantities.units import Floats
 from relpack.data.life_data import LifeData
 
@@ -117,7 +117,7 @@ class Likelihood:
     """`sigma` is None where it is estimated. Values leave out `constant`, which puts them on the time scale."""
 
     def __init__(
-        self, data: Observations, distribution: Distribution, sigma: float | None, terms: Terms, knees: Floats
+        self, data: Observations, distribution: LifeDistribution, sigma: float | None, terms: Terms, knees: Floats
     ) -> None:
         self.data, self.distribution, self.sigma, self.terms, self.knees = data, distribution, sigma, terms, knees
         self.curved = len(knees)
@@ -266,7 +266,7 @@ class Likelihood:
         return Local(value, gradient, information), pull
 
 
-def _bracket(distribution: Distribution, z: Floats, width: Floats) -> list[Floats]:
+def _bracket(distribution: LifeDistribution, z: Floats, width: Floats) -> list[Floats]:
     """ln P of (z - width, z]; its slope and stiffness in z; the same in a stretch of the width; their cross term."""
     value = distribution.log_between(z, width)
     closed = width < np.inf

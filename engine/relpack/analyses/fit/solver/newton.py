@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from relpack.analyses.fit.solver import small_samples
 from relpack.analyses.fit.solver.likelihood import Likelihood, Local, positive_definite
-from relpack.analyses.life_distributions import Distribution
+from relpack.analyses.life_distributions import LifeDistribution
 from relpack.core.quantities.units import Floats
 
 #: A spread below this, in log time, is rounding in the data.
@@ -94,7 +94,9 @@ def _plain_start(likelihood: Likelihood, rows: Floats, failures: float) -> list[
     return [*(shift * mean for mean in small_samples.product(rows, weights).tolist()[:-1]), slope]
 
 
-def _sums(distribution: Distribution, point: Floats, rows: Floats, seen: Floats, units: Floats) -> tuple[Any, Any, Any]:
+def _sums(
+    distribution: LifeDistribution, point: Floats, rows: Floats, seen: Floats, units: Floats
+) -> tuple[Any, Any, Any]:
     """The rows' log-likelihood, gradient and information. Many are taken a part at a time, which stays in the cache."""
     if len(seen) > _CACHED_ROWS:
         halves = slice(len(seen) // 2), slice(len(seen) // 2, None)

@@ -14,7 +14,7 @@ from relpack.core.packs.categories import Categories, ancestors, fold_category
 from relpack.core.quantities.glossary import SPELLINGS
 from relpack.data.columns.column import Column, cell_text
 from relpack.data.columns.headers import split_header
-from relpack.data.design import LABEL_KEYS, Design, Rule, Stated
+from relpack.data.design import LABEL_KEYS, Design, DesignRule, Stated
 
 _MATCH_SPELLINGS = {"mpn": "part_number", "package": "footprint"}
 
@@ -64,7 +64,7 @@ def part_stack(design: Design, lines: Lines, categories: Categories, warnings: l
 class _Matched:
     """One key's text for each line, as the rules so far have left it."""
 
-    def __init__(self, key: str, stack: Stack, rules: list[Rule], categories: Categories) -> None:
+    def __init__(self, key: str, stack: Stack, rules: list[DesignRule], categories: Categories) -> None:
         self.key, self.categories = key, categories
         texts, self.codes = stack.texts(key)
         texts += [cell_text(rule.settings[key].raw) for rule in rules if key in rule.settings]
@@ -86,7 +86,7 @@ class _Matched:
             self.codes[layer.lines] = self.places[cell_text(stated.raw)]
 
 
-def _rule_layers(rules: list[Rule], lines: Lines, stack: Stack, categories: Categories) -> list[Layer]:
+def _rule_layers(rules: list[DesignRule], lines: Lines, stack: Stack, categories: Categories) -> list[Layer]:
     """A rule sees what earlier rules have set."""
     layers: list[Layer] = []
     present, everything = set(stack.names), np.arange(len(lines))
@@ -108,7 +108,7 @@ def _rule_layers(rules: list[Rule], lines: Lines, stack: Stack, categories: Cate
     return layers
 
 
-def _match_key(written: str, present: Collection[str], rule: Rule) -> str:
+def _match_key(written: str, present: Collection[str], rule: DesignRule) -> str:
     folded = split_header(written)[0]
     known = {*present, *LABEL_KEYS, "category", "assembly"}
     for key in (written, folded, SPELLINGS.get(folded), _MATCH_SPELLINGS.get(folded)):

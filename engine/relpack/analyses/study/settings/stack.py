@@ -15,7 +15,7 @@ from relpack.core.evaluation.run import Given
 from relpack.core.plugins.conditions import read_condition
 from relpack.core.quantities.values import require_one_unit, split_numeral
 from relpack.data.columns.column import Column, cell_text
-from relpack.data.design import Distribution, Stated
+from relpack.data.design import RandomCondition, Stated
 
 Indices = NDArray[np.intp]
 NOWHERE = -1
@@ -64,7 +64,7 @@ def split_by(keys: NDArray[Any]) -> Iterator[tuple[Any, Indices]]:
 def read_stated(variable: Variable, stated: Stated, warnings: list[str]) -> Any:
     """A value in the variable's unit; of a distribution, its mean."""
     where, raw = f"{stated.place}{'' if stated.place.startswith('--') else ':'} {variable.name}", stated.raw
-    if not isinstance(raw, Distribution):
+    if not isinstance(raw, RandomCondition):
         return read_condition(variable, raw, where, warnings)
     if variable.choices:
         raise RelpackError(f"{where} is a choice, so it can't be a distribution.")

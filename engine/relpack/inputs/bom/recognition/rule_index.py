@@ -22,7 +22,7 @@ _SHORTEST_COMPOUND = 10
 
 
 @dataclass(eq=False)
-class Rule:
+class RecognitionRule:
     """One `[[rules]]` entry; the schema explains its keys."""
 
     category: str
@@ -47,8 +47,8 @@ class Rule:
         return not self.fields or field in self.fields
 
 
-class Match(NamedTuple):
-    rule: Rule
+class RuleMatch(NamedTuple):
+    rule: RecognitionRule
     found: str
     #: How many words stand before it.
     position: int = 0
@@ -77,15 +77,15 @@ class RuleSet:
     """`kind` limits a search to one top-level category, and then takes in the rules that only refine."""
 
     def __init__(self) -> None:
-        self.designators: dict[str, list[Rule]] = {}
+        self.designators: dict[str, list[RecognitionRule]] = {}
         self.ratings: list[dict[str, Any]] = []
-        self._phrases: dict[str, list[Rule]] = {}
-        self._families: dict[str, list[tuple[str, Rule]]] = {}
-        self._patterns: list[Rule] = []
+        self._phrases: dict[str, list[RecognitionRule]] = {}
+        self._families: dict[str, list[tuple[str, RecognitionRule]]] = {}
+        self._patterns: list[RecognitionRule] = []
         self._families_of = lru_cache(maxsize=4096)(self._find_families)
 
     def add(self, entry: Mapping[str, Any]) -> None:
-        rule = Rule(
+        rule = RecognitionRule(
             entry["category"].strip().casefold(),
             entry.get("weight", 1),
             frozenset(entries(entry.get("also"))),
@@ -107,12 +107,12 @@ class RuleSet:
         if rule.pattern:
             self._patterns.append(rule)
 
-    def in_words(self, words: list[str], field: str, kind: str | None = None) -> Iterator[Match]:
+    def in_words(self, words: list[str], field: str, kind: str | None = None) -> Iterator[RuleMatch]:
         """The longest phrase takes its words: "LED driver" is not also "LED"."""
         glued = field in ("symbol", "footprint")
         start = 0
         while start < len(words):
-            best: list[Rule] = []
+            best: list[RecognitionRule] = []
             phrase, length = "", 1
             for count, word in enumerate(words[start : start + _LONGEST_PHRASE], 1):
                 phrase += word
@@ -127,10 +127,10 @@ class RuleSet:
                 # Only a kind of part ends a compound. A property may be denied by its start: "unpolarized".
                 best = [rule for rule in self._glued(words[start], field, kind, starts_too=False) if not rule.refines]
             for rule in best:
-                yield Match(rule, " ".join(words[start : start + length]), start)
+                yield RuleMatch(rule, " ".join(words[start : start + length]), start)
             start += length
 
-    def _glued(self, word: str, field: str, kind: str | None, starts_too: bool) -> list[Rule]:
+    def _glued(self, word: str, field: str, kind: str | None, starts_too: bool) -> list[RecognitionRule]:
         """Eagle runs a device's name into its package's (DIODESOD). A compound ends in what it is (Zenerdiode)."""
         for length in range(min(len(word) - 2, _LONGEST_STEM), _SHORTEST_GLUED - 1, -1):
             for piece in (word[:length], word[-length:]) if starts_too else (word[-length:],):
@@ -138,25 +138,25 @@ class RuleSet:
                     return rules
         return []
 
-    def in_part_number(self, number: str, field: str, kind: str | None = None) -> list[Match]:
+    def in_part_number(self, number: str, field: str, kind: str | None = None) -> list[RuleMatch]:
         """The family that fits most closely, and any that only refine."""
         fitting = [(fit, rule) for fit, rule in self._families_of(number) if _applies(rule, field, kind)]
         closest = max((fit for fit, rule in fitting if not rule.refines), default=0)
-        return [Match(rule, number) for fit, rule in fitting if rule.refines or fit == closest]
+        return [RuleMatch(rule, number) for fit, rule in fitting if rule.refines or fit == closest]
 
-    def _find_families(self, number: str) -> list[tuple[float, Rule]]:
+    def _find_families(self, number: str) -> list[tuple[float, RecognitionRule]]:
         stems = [number[:length] for length in range(min(len(number), _LONGEST_STEM) + 1)]
         stems.append("#" if number[0].isdigit() else "@")
         families = (each for stem in stems for each in self._families.get(stem, ()))
         return [(_family(family)[1], rule) for family, rule in families if _family(family)[0].match(number)]
 
-    def in_text(self, text: str, field: str, kind: str | None = None) -> Iterator[Match]:
+    def in_text(self, text: str, field: str, kind: str | None = None) -> Iterator[RuleMatch]:
         for rule in self._patterns:
             if _applies(rule, field, kind) and (found := rule.regex.search(text)):
-                yield Match(rule, found[0].strip(" :_-"))
+                yield RuleMatch(rule, found[0].strip(" :_-"))
 
 
-def _applies(rule: Rule, field: str, kind: str | None) -> bool:
+def _applies(rule: RecognitionRule, field: str, kind: str | None) -> bool:
     return (not rule.refines if kind is None else rule.kind in (kind, "none")) and rule.reads(field)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from relpack.inputs.bom.columns.vocabulary import WORDING, Dialect
-from relpack.inputs.bom.recognition.rule_index import Match, Rule, RuleSet, part_numbers, tokens
+from relpack.inputs.bom.recognition.rule_index import RecognitionRule, RuleMatch, RuleSet, part_numbers, tokens
 
 NOT_ELECTRONIC = "not_electronic"
 
@@ -60,7 +60,7 @@ class Cell(NamedTuple):
 
 
 class Clue(NamedTuple):
-    rule: Rule
+    rule: RecognitionRule
     score: float
     #: Clues from one source don't add up.
     source: str
@@ -216,7 +216,7 @@ def _candidates(cell: Cell) -> list[str]:
     return [number for number in numbers if len(number) >= shortest]
 
 
-def _shares(matches: list[Match], aside: int) -> Iterator[tuple[Match, float]]:
+def _shares(matches: list[RuleMatch], aside: int) -> Iterator[tuple[RuleMatch, float]]:
     """What a cell names first, or with a weighty word, is most likely the part.
 
     A general word gives way to a closer one: "Diode, LED".
