@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.plugins.hooks import Reader, Writer, hookimpl
 from relpack.core.version import VERSION as __version__
@@ -75,6 +76,7 @@ __all__ = [
     "Writer",
     "__version__",
     "accelerate",
+    "argument_name",
     "check_packs",
     "compare",
     "derate",

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from relpack.cli.terminal import printable
+from relpack.core.arguments import spelt_by
 from relpack.core.errors import RelpackError, suggestion
 from relpack.core.version import VERSION
 
@@ -34,6 +35,19 @@ def _plugin_commands() -> dict[str, click.Command]:
     from relpack.core.plugins.registry import default_registry
 
     return {str(command.name): command for command in default_registry().commands()}
+
+
+def _as_flag(name: str, key: str | None, value: str | None) -> str:
+    """An argument as the running command's user would type it."""
+    name = name.rpartition(".")[2]
+    context = click.get_current_context(silent=True)
+    parameter = next((each for each in context.command.params if each.name == name), None) if context else None
+    if isinstance(parameter, click.Argument):
+        flag = parameter.human_readable_name
+    else:
+        flag = parameter.opts[0] if parameter else f"--{name.replace('_', '-')}"
+    setting = "=".join(each for each in (key, value) if each is not None)
+    return f"{flag} {setting}".rstrip()
 
 
 class _Commands(click.Group):
@@ -72,7 +86,8 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with spelt_by(_as_flag):
+                return super().invoke(ctx)
         except BrokenPipeError:
             # Python flushes once more as it exits, and would complain again.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
