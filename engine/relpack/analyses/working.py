@@ -1,6 +1,6 @@
 """The working behind one result: each input with where it came from, and each factor with its formula."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,20 +8,35 @@ import numpy as np
 from relpack.core.evaluation.run import Run
 from relpack.core.quantities.units import convert
 from relpack.core.sources import Source
+from relpack.results.result import NOT_IN_JSON
 
 
 @dataclass(frozen=True)
 class InputStep:
-    """`value` is text with its unit."""
+    """One input or parameter of a model, as the model used it.
+
+    Attributes:
+        name: The input's name.
+        value: The value as text, with its unit.
+        origin: Where the value came from, in words for a reader. Code should use `how` and `reason`.
+        assumed: Whether the value is a default.
+        how: "given" by the user, "derived" from other inputs, a "fact" of the category or model, or a "default".
+        reason: The place that gave the value, the formula that derived it, or the reason for the default. It is empty
+            for a default whose pack states no reason.
+    """
 
     name: str
     value: str
     origin: str
     assumed: bool
+    how: str = field(metadata=NOT_IN_JSON)
+    reason: str = field(metadata=NOT_IN_JSON)
 
 
 @dataclass(frozen=True)
 class FactorStep:
+    """One intermediate factor of a model, with the formula and the sources behind its value."""
+
     name: str
     formula: str
     value: float
@@ -31,7 +46,11 @@ class FactorStep:
 
 @dataclass(frozen=True)
 class Working:
-    """`value` is what `formula` gives, in `unit`: the model's own."""
+    """How a model reached one result.
+
+    `value` is what `formula` gives. Its `unit` is the one in which the pack writes the model, which may differ from
+    the unit of the reported result.
+    """
 
     model: str
     formula: str
@@ -43,19 +62,14 @@ class Working:
 
 
 def pick(value: Any, row: int) -> Any:
-    """One row's value, where `value` is an array or holds for every row."""
+    """Return one row of an array. A single value applies to every row, so it is returned as it is."""
     return value[row] if np.ndim(value) else value
 
 
 def working(run: Run, row: int = 0) -> Working:
+    """Collect the working for one row of a run."""
     model = run.model
-    inputs = []
-    for name, used in run.inputs.items():
-        origin = {"derived": f"= {used.origin}", "default": f"assumed: {used.origin}".removesuffix(": ")}
-        text = model.variables[name].show(pick(used.value, row))
-        if name == "temperature_rise" and model.adds_rise:
-            text += ", added to temperature"
-        inputs.append(InputStep(name, text, origin.get(used.how, used.origin), used.how == "default"))
+    inputs = [_input_step(run, name, row) for name in run.inputs]
     factors = [
         FactorStep(
             name,
@@ -68,3 +82,17 @@ def working(run: Run, row: int = 0) -> Working:
     ]
     value = convert(float(pick(run.result, row)), model.result_unit, model.unit)
     return Working(model.address, model.formula.text, value, model.unit.symbol, inputs, factors, run.sources)
+
+
+def _input_step(run: Run, name: str, row: int) -> InputStep:
+    used = run.inputs[name]
+    text = run.model.variables[name].show(pick(used.value, row))
+    if name == "temperature_rise" and run.model.adds_rise:
+        text += ", added to temperature"
+    if used.how == "derived":
+        origin = f"= {used.origin}"
+    elif used.how == "default":
+        origin = f"assumed: {used.origin}" if used.origin else "assumed"
+    else:
+        origin = used.origin
+    return InputStep(name, text, origin, assumed=used.how == "default", how=used.how, reason=used.origin)
