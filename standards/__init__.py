@@ -1,4 +1,4 @@
-"""The bundled packs and data, published through the same hooks as anyone's."""
+"""The bundled packs and data. They are loaded through the same hooks as any other plugin's."""
 
 from pathlib import Path
 
@@ -12,11 +12,12 @@ def relpack_packs() -> list[Path]:
     return sorted(_HERE.glob("*/pack.toml"))
 
 
-@relpack.hookimpl
+# `trylast` lets any other plugin override these category spellings and BOM rules.
+@relpack.hookimpl(trylast=True)
 def relpack_categories() -> list[Path]:
     return [_HERE / "categories.toml"]
 
 
-@relpack.hookimpl
+@relpack.hookimpl(trylast=True)
 def relpack_bom_rules() -> list[Path]:
     return sorted(_HERE.glob("bom-rules/*.toml"))

@@ -6,6 +6,8 @@ from contextvars import ContextVar
 
 #: Turns an argument's name, key and value into the words that the user would type.
 Spelling = Callable[[str, str | None, str | None], str]
+#: The origins that results record, each with the argument that it stands for.
+_ARGUMENT_OF_ORIGIN = {"--set": "conditions", "--use": "use", "--test": "test"}
 
 
 def _in_python(name: str, key: str | None, value: str | None) -> str:
@@ -42,6 +44,18 @@ def argument_name(name: str, key: str | None = None, value: str | None = None) -
         "use={'temperature': '35 degC'}"
     """
     return _SPELLING.get()(name, key, value)
+
+
+def name_origin(origin: str, key: str | None = None, value: str | None = None) -> str:
+    """Name, for an error, the place that a condition came from.
+
+    Results record that place as its origin. The origins "--set", "--use" and "--test" stand for arguments, and are
+    named by `argument_name`. Any other origin, such as "design.toml:12", is shown as it is.
+    """
+    if origin in _ARGUMENT_OF_ORIGIN:
+        return argument_name(_ARGUMENT_OF_ORIGIN[origin], key, value)
+    setting = "=".join(each for each in (key, value) if each is not None)
+    return f"{origin} {setting}".rstrip()
 
 
 @contextmanager

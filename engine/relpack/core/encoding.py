@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 
 _MARKS = (
@@ -33,10 +34,12 @@ def decode(
         try:
             return data.decode(name)
         except LookupError:
-            raise RelpackError(f"--encoding {name!r} is not known. Try utf-8, cp1252 or cp949.") from None
+            given = argument_name("table_options.encoding", value=name)
+            raise RelpackError(f"{given}: this encoding is not known. Try utf-8, cp1252 or cp949.") from None
         except ValueError as error:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            remedy = "Save it again as UTF-8." if marked else "Name its encoding with --encoding."
+            argument = argument_name("table_options.encoding")
+            remedy = "Save it again as UTF-8." if marked else f"Name its encoding with {argument}."
             raise RelpackError(f"{origin}:{line}: this is not {name.removesuffix('-sig')} text. {remedy}") from None
     try:
         return data.decode()

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from relpack.analyses.accelerate.acceleration import accelerate
 from relpack.analyses.accelerate.service_time import Durations
 from relpack.analyses.evaluate import evaluate
+from relpack.core.arguments import spelt_by
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Model
 from relpack.core.packs.pack import Example, Pack
@@ -52,11 +53,20 @@ def check_pack(name: str, registry: Registry) -> PackCheck:
     for example in pack.examples:
         label = example.entry.get("name") or example.entry.get("category") or example.entry["model"]
         try:
-            if misses := _misses(example, pack, registry):
+            with spelt_by(_as_example_key):
+                misses = _misses(example, pack, registry)
+            if misses:
                 failures.append(f"{example.place}: example {label!r}: {'; '.join(misses)}.")
         except RelpackError as error:
             problems += [f"{example.place}: example {label!r}: {problem}" for problem in error.problems]
     return PackCheck(pack.name, len(pack.examples), failures, problems)
+
+
+def _as_example_key(name: str, key: str | None, value: str | None) -> str:
+    """Name an argument as an example writes it. The report is then the same from Python and from the command."""
+    name = "given" if name == "conditions" else name
+    path = name if key is None else f"{name}.{key}"
+    return path if value is None else f'{path} = "{value}"'
 
 
 def _misses(example: Example, pack: Pack, registry: Registry) -> list[str]:
@@ -81,7 +91,7 @@ def _outcome(subject: Subject, entry: dict[str, Any]) -> tuple[float, units.Unit
     model = subject.binding.model
     if entry.keys() & {"use", "test", "result", *_DURATION_KEYS}:
         return *_acceleration(subject, entry), {}
-    result = evaluate(subject, entry.get("given", {}), "given")
+    result = evaluate(subject, entry.get("given", {}))
     return units.convert(result.value, model.result_unit, model.unit), model.unit, result.factors
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from relpack.core.arguments import argument_name, name_origin
 from relpack.core.errors import RelpackError, listing
 from relpack.core.evaluation.model import Model, Variable
 from relpack.core.evaluation.run import Note, Run, UseModel
@@ -114,14 +115,17 @@ def how_to_give(variable: Variable) -> str:
 
 
 def missing_message(model: Model, name: str, pack: Pack | None = None, option: str = "--set") -> str:
-    message = f"{model.address} needs {how_to_give(model.variables[name])}. Give it with {option} {name}=VALUE."
+    """Word the error for a missing input. `option` is the origin that would give it (see `name_origin`)."""
+    remedy = name_origin(option, name, "VALUE")
+    message = f"{model.address} needs {how_to_give(model.variables[name])}. Give it with {remedy}."
     if pack and (suppliers := pack.categories_supplying(model, name)):
-        message += f" These categories of {pack.name} supply one (--standard, --category): {listing(suppliers)}."
+        arguments = f"{argument_name('standard')}, {argument_name('category')}"
+        message += f" These categories of {pack.name} supply one ({arguments}): {listing(suppliers)}."
     return message
 
 
 def require_result(run: Run, pack: Pack | None = None, option: str = "--set") -> None:
-    """Raise unless every value of the run is usable. `option` is the flag that gives an input."""
+    """Raise unless every value of the run is usable. `option` is the origin that would give a missing input."""
     if run.missing:
         variables = run.model.variables
         options = {name: "--set" if variables[name].is_parameter else option for name in run.missing}

@@ -162,10 +162,10 @@ def read_value(raw: object, measure: Measure, where: str) -> float:
     return value
 
 
-def bare_ratio_unit(largest: float, where: str, warnings: list[str]) -> Unit:
-    """The unit of many bare ratios, judged by the largest of them."""
+def bare_ratio_unit(largest: float, where: str, warnings: list[str], warn_as: str | None = None) -> Unit:
+    """Decide from the largest value whether ratios without a unit are fractions or percentages."""
     if 0 < largest <= 1:
-        warnings.append(f"{where}: every value is at most 1, so they are read as fractions (0.5 is 50 %).")
+        warnings.append(f"{warn_as or where}: every value is at most 1, so they are read as fractions (0.5 is 50 %).")
         return units.FRACTION
     if 1 < largest <= 2:
         raise RelpackError(
@@ -175,8 +175,13 @@ def bare_ratio_unit(largest: float, where: str, warnings: list[str]) -> Unit:
     return units.PERCENT
 
 
-def read_array(raw: object, unit_text: str, measure: Measure, where: str, warnings: list[str]) -> Floats:
-    """An array of numbers that share a unit (or are all bare), in the measure's unit."""
+def read_array(
+    raw: object, unit_text: str, measure: Measure, where: str, warnings: list[str], warn_as: str | None = None
+) -> Floats:
+    """Read an array of numbers that share one unit, or have none, into the measure's unit.
+
+    `where` names the array in errors. It names it in warnings too, unless `warn_as` is given.
+    """
     try:
         numbers = np.asarray(raw, dtype=np.float64)
     except (TypeError, ValueError):
@@ -186,7 +191,7 @@ def read_array(raw: object, unit_text: str, measure: Measure, where: str, warnin
         return numbers
     low, high = float(numbers.min()), float(numbers.max())
     if not unit_text and measure.unit.dimension == "ratio":
-        unit = bare_ratio_unit(high, where, warnings)
+        unit = bare_ratio_unit(high, where, warnings, warn_as)
     else:
         try:
             unit = measure.written_unit(unit_text)
