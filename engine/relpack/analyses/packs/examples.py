@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 
 from relpack.analyses.accelerate.acceleration import accelerate
 from relpack.analyses.accelerate.service_time import Durations
+from relpack.analyses.conditions import Subject, find_subject
 from relpack.analyses.evaluate import evaluate
 from relpack.core.arguments import spelt_by
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Model
 from relpack.core.packs.pack import Example, Pack
-from relpack.core.plugins.conditions import Subject, find_subject
 from relpack.core.plugins.registry import Registry
 from relpack.core.quantities import units
 from relpack.core.quantities.glossary import measure_for
