@@ -32,6 +32,7 @@ class Stated:
 
     raw: Any
     place: str
+    argument: str = ""
 
 
 Settings = dict[str, Stated]

@@ -65,6 +65,7 @@ class Tree:
                 Rank.ASSEMBLY + len(self.lineage(index)),
                 each.conditions,
                 np.concatenate(held[index]),
+                assembly=each.name,
             )
             for index, each in enumerate(self.assemblies)
             if each.conditions

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,11 +19,22 @@ from relpack.data.design import PART_KEYS
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """An assumption about some lines."""
+    """One assumption that was made for some lines.
+
+    Attributes:
+        name: The key under which a result's `assumed` lists it, such as "quality" or "wearout temperature".
+        text: The assumed value, or a phrase that says what stands in for what.
+        lines: The lines for which it was made.
+        subject: What was assumed, without the prefix that `name` may have: an input, a lookup table, "category",
+            "model" or "distribution".
+        of_wearout: True if it concerns a wear-out life, and False if it concerns the steady rate.
+    """
 
     name: str
     text: str
     lines: Indices
+    subject: str
+    of_wearout: bool
 
 
 def _noted(batch: Batch, note: Note) -> Indices:
@@ -35,27 +46,41 @@ def _union(pieces: list[Indices]) -> Indices:
 
 
 def find_marks(study: Study, rates: Rates, lives: list[Batch]) -> list[Mark]:
-    found: dict[tuple[str, str], list[Indices]] = defaultdict(list)
+    """List every assumption behind the steady rates and the wear-out lives, each once with all of its lines."""
+    alike: dict[tuple[str, str], list[Mark]] = defaultdict(list)
+    for mark in [*_rate_marks(study, rates), *_wearout_marks(study, lives)]:
+        alike[mark.name, mark.text].append(mark)
+    marks = [replace(same[0], lines=_union([mark.lines for mark in same])) for same in alike.values()]
+    return [mark for mark in marks if len(mark.lines)]
 
-    def rated(lines: Indices) -> Indices:
-        return lines[~np.isnan(rates.each[lines])] if rates.unresolved else lines
+
+def _rate_marks(study: Study, rates: Rates) -> Iterator[Mark]:
+    """Yield the assumptions behind the steady rates. A line that could not be rated has none."""
+
+    def mark(subject: str, text: str, lines: Indices) -> Mark:
+        rated = lines[~np.isnan(rates.each[lines])] if rates.unresolved else lines
+        return Mark(subject, text, rated, subject, of_wearout=False)
 
     for match, lines in rates.matches.values():
         if match.fallback:
-            found["category", match.fallback].append(rated(lines))
+            yield mark("category", match.fallback, lines)
     for batch in rates.batches:
         for note in assumptions(batch.run):
-            found[note.name, note.text].append(rated(_noted(batch, note)))
+            yield mark(note.name, note.text, _noted(batch, note))
         for name, text, lines in _guessed_ratings(study, batch):
-            found[name, text].append(rated(lines))
+            yield mark(name, text, lines)
+
+
+def _wearout_marks(study: Study, lives: list[Batch]) -> Iterator[Mark]:
+    """Yield the assumptions behind the wear-out lives."""
     for batch in lives:
         for note in assumptions(batch.run):
-            found[f"wearout {note.name}", note.text].append(_noted(batch, note))
+            yield Mark(f"wearout {note.name}", note.text, _noted(batch, note), note.name, of_wearout=True)
     for mechanism in study.mechanisms:
-        for name, text in mechanism.assumed:
-            found[name, text].append(mechanism.lines)
-    marks = [Mark(name, text, _union(pieces)) for (name, text), pieces in found.items()]
-    return [mark for mark in marks if len(mark.lines)]
+        if mechanism.category_fallback:
+            yield Mark("wearout", mechanism.category_fallback, mechanism.lines, "category", of_wearout=True)
+        if mechanism.assumes_exponential:
+            yield Mark("distribution", "exponential", mechanism.lines, "distribution", of_wearout=True)
 
 
 def _guessed_ratings(study: Study, batch: Batch) -> Iterator[tuple[str, str, Indices]]:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from relpack.analyses.life_distributions import DISTRIBUTIONS, WEIBULL
 from relpack.analyses.study.assemblies import Tree
 from relpack.analyses.study.settings.stack import Indices
 from relpack.core.formulas.lookup_tables import BandTable
@@ -28,11 +29,7 @@ class Wear:
 
     def hours_to(self, failed: float) -> Floats:
         """When this share of each line's parts has failed."""
-        if self.distribution == "weibull":
-            return self.life_hours * (-math.log1p(-failed)) ** (1 / self.spread)
-        from statistics import NormalDist
-
-        return self.life_hours * np.exp(self.spread * NormalDist().inv_cdf(failed))
+        return self.life_hours * DISTRIBUTIONS[self.distribution].damage_at(failed, self.spread)
 
 
 def redundant(hazard: Floats, copies: int, required: int) -> Floats:
@@ -63,20 +60,6 @@ def _redundant_rate(hazard: Floats, rate: Floats, joint: Floats, copies: int, re
     exactly = _log_choose(copies, required) - required * hazard + (copies - required) * np.log(-np.expm1(-hazard))
     share = np.where(hazard < 50, np.exp(np.minimum(exactly + joint, 0)), 1)
     return np.where(share > 0, required * rate * share, 0)
-
-
-def _weibull(log_life: Floats, shape: Floats, hours: Floats) -> tuple[Floats, Floats]:
-    life = np.exp(log_life)
-    return np.exp(shape * (np.log(hours) - log_life)), shape / life * (hours / life) ** (shape - 1)
-
-
-def _lognormal(log_life: Floats, sigma: Floats, hours: Floats) -> tuple[Floats, Floats]:
-    from scipy.special import log_ndtr
-
-    score = (np.log(hours) - log_life) / sigma
-    hazard = -log_ndtr(-score)
-    rate = np.exp(hazard - score**2 / 2) / (math.sqrt(2 * math.pi) * sigma * hours)
-    return hazard, np.where(hours > 0, rate, 0)
 
 
 class Survival:
@@ -122,10 +105,11 @@ class Survival:
         hazards, rates = np.outer(self.rates, aged), np.outer(self.rates, multiplier)
         with np.errstate(all="ignore"):
             for distribution, rows in self.wear.items():
-                law = _weibull if distribution == "weibull" else _lognormal
-                assemblies, starts = np.unique(rows[:, 3].astype(np.intp), return_index=True)
-                for totals, each in zip((hazards, rates), law(rows[:, :1], rows[:, 1:2], hours), strict=True):
-                    totals[assemblies] += np.add.reduceat(rows[:, 2:3] * each, starts)
+                log_life, spread, count, assembly = np.hsplit(rows, 4)
+                hazard, rate = DISTRIBUTIONS[distribution].hazard_and_rate(hours, log_life, spread)
+                assemblies, starts = np.unique(assembly.ravel().astype(np.intp), return_index=True)
+                hazards[assemblies] += np.add.reduceat(count * hazard, starts)
+                rates[assemblies] += np.add.reduceat(count * rate, starts)
             for some, parents, copies, required in self._levels:
                 joint = redundant(hazards[some], copies, required)
                 np.add.at(rates, parents, _redundant_rate(hazards[some], rates[some], joint, copies, required))
@@ -179,6 +163,6 @@ def _merged(distribution: str, log_life: Floats, spread: Floats, count: Floats, 
     starts = np.flatnonzero(np.diff(np.array(keys)[:, order], prepend=np.nan).any(axis=0))
     first = order[starts]
     if distribution == "weibull":
-        joined = -np.logaddexp.reduceat((np.log(count) - spread * log_life)[order], starts) / spread[first]
+        joined = WEIBULL.log_life_in_series(log_life[order], spread[order], count[order], starts)
         return np.column_stack([joined, spread[first], np.ones(len(first)), assembly[first]])
     return np.column_stack([log_life[first], spread[first], np.add.reduceat(count[order], starts), assembly[first]])

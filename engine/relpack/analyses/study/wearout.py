@@ -40,8 +40,8 @@ class Mechanism:
     #: `weibull` (an exponential is one of shape 1) or `lognormal`, with each line's shape or sigma.
     distribution: str = ""
     spread: Floats | None = None
-    #: By the key that a result's `assumed` gives them.
-    assumed: tuple[tuple[str, str], ...] = ()
+    category_fallback: str = ""
+    assumes_exponential: bool = False
 
     def hours_per_unit(self, mission: Mission) -> float:
         """Operating hours for one unit of the model's result."""
@@ -118,7 +118,7 @@ def _mechanisms(
             if binding.model.kind != "life":
                 raise RelpackError(f"{binding.model.address} is a {binding.model.kind} model, not a life model.")
             layer = Layer("wearout", Rank.WEAROUT, settings, some)
-            yield Mechanism(binding, some, layer, place, assumed=(("wearout", fallback),) if fallback else ())
+            yield Mechanism(binding, some, layer, place, category_fallback=fallback)
 
 
 def _bindings(
@@ -149,19 +149,24 @@ def with_distributions(mechanism: Mechanism, stack: Stack) -> Iterator[Mechanism
     """The mechanism with its distribution: from `wearout`, else the part's own keys, else the model."""
     model, lines = mechanism.binding.model, mechanism.lines
     for positions, kind, stated in _stated_laws(mechanism, stack):
-        spread, assumed = np.ones(len(positions)), mechanism.assumed
+        spread = np.ones(len(positions))
         if kind in _SPREADS:
             spread = np.where(np.isnan(stated), getattr(model, _SPREADS[kind]) or np.nan, stated) * spread
             if np.isnan(spread).any():
                 raise RelpackError(f"{mechanism.place}: wearout: a {kind} life needs its `{_SPREADS[kind]}`.")
         elif kind is None:
-            assumed = (*assumed, ("distribution", "exponential"))
             stack.warnings.append(
                 f"{mechanism.place}: {model.address} has no distribution, so an exponential one is assumed, which "
                 "overstates early failures of a part that wears out. Give `shape` (Weibull) or `sigma` (lognormal)."
             )
         distribution = "lognormal" if kind == "lognormal" else "weibull"
-        yield replace(mechanism, lines=lines[positions], distribution=distribution, spread=spread, assumed=assumed)
+        yield replace(
+            mechanism,
+            lines=lines[positions],
+            distribution=distribution,
+            spread=spread,
+            assumes_exponential=kind is None,
+        )
 
 
 def _stated_laws(mechanism: Mechanism, stack: Stack) -> Iterator[tuple[Indices, str | None, Any]]:

@@ -91,7 +91,7 @@ def _rule_layers(rules: list[DesignRule], lines: Lines, stack: Stack, categories
     layers: list[Layer] = []
     present, everything = set(stack.names), np.arange(len(lines))
     columns: dict[str, _Matched] = {}
-    for number, (rule, by_ref) in enumerate(zip(rules, lines.of_rules, strict=True)):
+    for number, (rule, by_ref) in enumerate(zip(rules, lines.of_rules, strict=True), 1):
         matched = everything if by_ref is None else by_ref
         for written, patterns in rule.match.items():
             if written == "ref":
@@ -101,7 +101,7 @@ def _rule_layers(rules: list[DesignRule], lines: Lines, stack: Stack, categories
             matched = columns[key].among(matched, patterns)
         if not len(matched):
             stack.warnings.append(f"{rule.place}: this rule matches no part.")
-        layers.append(Layer(f"rule {number + 1}", Rank.RULE + number, rule.settings, matched))
+        layers.append(Layer(f"rule {number}", Rank.RULE + number - 1, rule.settings, matched, rule_number=number))
         present.update(rule.settings)
         for column in columns.values():
             column.follow(layers[-1])

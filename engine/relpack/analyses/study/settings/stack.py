@@ -38,6 +38,8 @@ class Layer:
     rank: int
     values: Mapping[str, Stated | Cells]
     lines: Indices | None = None
+    assembly: str = ""
+    rule_number: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
