@@ -25,9 +25,13 @@ if TYPE_CHECKING:
     from relpack.api.predict import compare, load_design, predict
     from relpack.api.report import write_report
     from relpack.cli.options import result_command, table_options
+    from relpack.cli.render import terminal_summary
     from relpack.cli.terminal import format_table
     from relpack.core.plugins.registry import Registry
     from relpack.inputs.table import TableOptions, read_table
+    from relpack.results.document import Document, Fact, Problem, ReportColumn, ReportTable
+    from relpack.results.figure import Figure
+    from relpack.results.formatting import format_number, format_refs
     from relpack.results.result import Result
 
 # Names load on first use, so that a command or a plugin pays only for what it needs.
@@ -35,12 +39,18 @@ _HOMES = {
     "Acceleration": "analyses.accelerate.acceleration",
     "Comparison": "analyses.predict.compare",
     "Derating": "analyses.derate.result",
+    "Document": "results.document",
     "Evaluation": "analyses.evaluate",
+    "Fact": "results.document",
+    "Figure": "results.figure",
     "Fit": "analyses.fit.result",
     "GroupedFit": "analyses.fit.result",
     "Plan": "analyses.plan.planning",
     "Prediction": "analyses.predict.result",
+    "Problem": "results.document",
     "Registry": "core.plugins.registry",
+    "ReportColumn": "results.document",
+    "ReportTable": "results.document",
     "Result": "results.result",
     "TableOptions": "inputs.table",
     "accelerate": "api.accelerate",
@@ -49,6 +59,8 @@ _HOMES = {
     "derate": "api.derate",
     "evaluate": "api.evaluate",
     "fit": "api.fit",
+    "format_number": "results.formatting",
+    "format_refs": "results.formatting",
     "format_table": "cli.terminal",
     "load_design": "api.predict",
     "plan": "api.plan",
@@ -56,6 +68,7 @@ _HOMES = {
     "read_table": "inputs.table",
     "result_command": "cli.options",
     "table_options": "cli.options",
+    "terminal_summary": "cli.render",
     "write_report": "api.report",
 }
 
@@ -63,14 +76,20 @@ __all__ = [
     "Acceleration",
     "Comparison",
     "Derating",
+    "Document",
     "Evaluation",
+    "Fact",
+    "Figure",
     "Fit",
     "GroupedFit",
     "Plan",
     "Prediction",
+    "Problem",
     "Reader",
     "Registry",
     "RelpackError",
+    "ReportColumn",
+    "ReportTable",
     "Result",
     "TableOptions",
     "Writer",
@@ -82,6 +101,8 @@ __all__ = [
     "derate",
     "evaluate",
     "fit",
+    "format_number",
+    "format_refs",
     "format_table",
     "hookimpl",
     "load_design",
@@ -90,6 +111,7 @@ __all__ = [
     "read_table",
     "result_command",
     "table_options",
+    "terminal_summary",
     "write_report",
 ]
 

@@ -10,7 +10,7 @@ _MODULES = {(".html", ".htm"): "page", (".xlsx",): "workbook", (".csv",): "delim
 
 def _render(module: str, result: "relpack.Result") -> bytes:
     """Every relpack command imports this package, so a format's module loads only when it is used."""
-    content: bytes = import_module(f"relpack_report.{module}").render(result)
+    content: bytes = import_module(f"relpack_report.formats.{module}").render(result)
     return content
 
 
@@ -20,6 +20,6 @@ def _view(result: "relpack.Result") -> object:
     return View(result)
 
 
-@relpack.hookimpl
+@relpack.hookimpl(trylast=True)
 def relpack_writers() -> list[relpack.Writer]:
     return [relpack.Writer(extensions, partial(_render, module), _view) for extensions, module in _MODULES.items()]

@@ -3,8 +3,7 @@
 from typing import TYPE_CHECKING
 
 import relpack
-from relpack_report import charts
-from relpack_report.compose import compose
+from relpack_report.plots import charts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -12,7 +11,7 @@ if TYPE_CHECKING:
 
 class View:
     def __init__(self, result: relpack.Result) -> None:
-        self._document = compose(result)
+        self._document = relpack.Document.of(result)
 
     def plot(self, name: str | None, ax: "Axes | None") -> "Axes":
         figures, stamp = {each.name: each for each in self._document.figures}, self._document.stamp
@@ -29,6 +28,6 @@ class View:
         return ax
 
     def html(self) -> str:
-        from relpack_report.page import fragment
+        from relpack_report.formats.page import fragment
 
         return fragment(self._document)

@@ -1,7 +1,6 @@
 """Options and output that the commands share."""
 
 import json
-import shutil
 import sys
 from collections.abc import Callable, Iterable
 from functools import wraps
@@ -11,8 +10,10 @@ from typing import Any, TypeVar
 import click
 
 from relpack.api.report import find_writer, write_report
-from relpack.cli.terminal import WIDTH, printable, wrap
+from relpack.cli.render import document_lines, terminal_summary, warning_lines
+from relpack.cli.terminal import printable
 from relpack.core.errors import RelpackError
+from relpack.results.document import Document
 from relpack.results.result import Result
 
 R = TypeVar("R", bound=Result)
@@ -61,10 +62,12 @@ def echo(lines: Iterable[str]) -> None:
     click.echo(printable("\n".join(lines)), sys.stdout)  # left to itself, click sends UTF-8 to an ASCII console
 
 
-def warning_lines(warnings: list[str]) -> list[str]:
-    width = max(WIDTH, shutil.get_terminal_size().columns)
-    lines = [line for warning in warnings for line in wrap(f"Warning: {warning}", hanging="  ", width=width)]
-    return ["", *lines] if lines else []
+def _printed(result: R, summary: Callable[[R], Iterable[str]]) -> list[str]:
+    if summary is not terminal_summary:
+        return [*summary(result), *warning_lines(result.warnings)]
+    # A document knows which warnings its problems already state.
+    document = Document.of(result)
+    return [*document_lines(document), *warning_lines(document.warnings)]
 
 
 def result_command(summary: Callable[[R], Iterable[str]], report: bool = True) -> Decorator:
@@ -87,7 +90,7 @@ def result_command(summary: Callable[[R], Iterable[str]], report: bool = True) -
                 click.echo(json.dumps(result.to_dict(), indent=2, allow_nan=False))
             else:
                 written = [f"\nWrote {path}" for path in reports]
-                echo([*summary(result), *warning_lines(result.warnings), *written])
+                echo([*_printed(result, summary), *written])
             if not result.ok or (strict and result.warnings):
                 click.get_current_context().exit(1)
 

@@ -6,6 +6,7 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 from relpack.core.quantities.units import HOURS_PER_YEAR
 
@@ -57,6 +58,40 @@ def format_table(headers: Sequence[str], rows: Iterable[Sequence[object]], align
             break
         widths[widest] -= max(1, excess - WIDTH)
     return ["  ".join(map(_fitted, row, widths, right)).rstrip() for row in cells]
+
+
+def wrapped_table(rows: Sequence[Sequence[str]], right: Sequence[bool], indent: str = "") -> list[str]:
+    """Lines of a table that fits 80 columns. Unlike `format_table`, it wraps long cells and loses no text."""
+    cells = [[" ".join(cell.split()) for cell in row] for row in rows]
+    columns = list(zip(*cells, strict=True))
+    widths = [max(map(_width, column)) for column in columns]
+    # A column is not made narrower than its longest word, unless that word alone is very long.
+    narrowest = [
+        min(max((_width(word) for cell in column for word in cell.split()), default=0), 32) for column in columns
+    ]
+    widths = [min(width, WIDTH) for width in widths]
+    for _ in range(len(indent) + sum(widths) + 2 * (len(widths) - 1) - WIDTH):
+        if not (shrinkable := [index for index, width in enumerate(widths) if width > narrowest[index]]):
+            break
+        widths[max(shrinkable, key=widths.__getitem__)] -= 1
+    lines = []
+    for row in cells:
+        pieces = [_wrapped_cell(cell, width) for cell, width in zip(row, widths, strict=True)]
+        for line in zip_longest(*pieces, fillvalue=""):
+            lines.append((indent + "  ".join(map(_fitted, line, widths, right))).rstrip())
+    return lines
+
+
+def _wrapped_cell(text: str, width: int) -> list[str]:
+    if _width(text) <= width:
+        return [text]
+    # textwrap counts characters, and an East Asian character takes two columns.
+    characters = width
+    while True:
+        lines = wrap(text, width=max(characters, 1))
+        if characters <= 1 or max(map(_width, lines), default=0) <= width:
+            return lines
+        characters -= 1
 
 
 def wrap(text: str, indent: str = "", hanging: str | None = None, width: int = WIDTH) -> list[str]:

@@ -16,9 +16,11 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from relpack.core.packs.pack import Pack
+    from relpack.results.document import Document
 
-#: Field metadata: an attribute that is no JSON key, and one that is a key only when it is not None.
+#: Metadata for a field that is never a JSON key.
 NOT_IN_JSON = {"json": "never"}
+#: Metadata for a field that is a JSON key only when it is not None.
 IF_PRESENT = {"json": "if present"}
 
 
@@ -50,7 +52,22 @@ def _plain_record(record: Any) -> dict[str, Any]:
 
 @dataclass(kw_only=True, eq=False)
 class Result:
-    """Its public fields are its JSON keys, as are the properties that `computed_keys` names."""
+    """What every analysis returns. A plugin's result is a dataclass that derives from it.
+
+    The public fields are the JSON keys, and so are the properties that `computed_keys` names. Results can be pickled.
+
+    Attributes:
+        warnings: What the reader should know before relying on the result.
+        sources: Where its figures come from, each with a `citation` and a `status`.
+        versions: The versions of relpack and of the packs that were used.
+        files: Every file that was read. A report gives their checksums, and is never written over one of them.
+
+    Examples:
+        >>> import relpack
+        >>> result = relpack.predict("examples/ballast/ballast.toml")
+        >>> result.ok, result.to_dict()["standard"]
+        (True, 'sr332')
+    """
 
     #: The command that gives this kind of result.
     kind: ClassVar[str] = ""
@@ -59,7 +76,6 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list, repr=False)
     versions: dict[str, Any] = field(default_factory=lambda: {"relpack": VERSION, "packs": {}}, repr=False)
-    #: Every file that was read. A report gives their checksums, and is never written over one.
     files: list[Path] = field(default_factory=list, repr=False, metadata=NOT_IN_JSON)
 
     @property
@@ -68,13 +84,33 @@ class Result:
         return True
 
     def to_dict(self) -> dict[str, Any]:
-        """The command's JSON."""
+        """The result as plain data, equal to what the command prints with `--json`."""
         keys = _plain_record(self)
         last = {name: keys.pop(name) for name in ("warnings", "sources", "versions")}
         return keys | last
 
+    def to_document(self) -> "Document":
+        """What the result says to a reader, which the terminal and every report show.
+
+        By default it is made from the JSON. A subclass overrides this to word its own summary, tables and plots.
+        """
+        from relpack.results.generic import generic_document
+
+        return generic_document(self)
+
     def plot(self, name: str | None = None, ax: "Axes | None" = None) -> "Axes":
-        """Draw one of the report's plots, or the first, onto matplotlib axes, or onto a new pyplot figure."""
+        """Draw one of the report's plots with matplotlib.
+
+        Args:
+            name: The plot's name. By default, the first plot is drawn.
+            ax: The axes to draw on. By default, a new pyplot figure is made.
+
+        Returns:
+            The axes.
+
+        Raises:
+            RelpackError: If the result has no such plot. The message lists those that it has.
+        """
         if (view := _view(self)) is None:
             raise RelpackError("No installed plugin draws plots. relpack_report does, and comes with relpack.")
         drawn: Axes = view.plot(name, ax)

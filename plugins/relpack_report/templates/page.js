@@ -24,10 +24,9 @@ function workingRow(row) {
     const group = add(groups, "div");
     add(group, "h3", title);
     const list = add(group, "dl");
-    for (const [name, text] of pairs) {
+    for (const [name, value, ...remarks] of pairs) {
       add(list, "dt", name);
-      const [value, ...remarks] = text.split(" · ");
-      add(add(list, "dd", value), "span", remarks.map((remark) => ` · ${remark}`).join(""));
+      add(add(list, "dd", value), "span", remarks.filter(Boolean).map((remark) => ` · ${remark}`).join(""));
     }
   }
   return opened;

@@ -11,9 +11,9 @@ from typing import Any
 import xlsxwriter
 
 import relpack
-from relpack_report import compose
-from relpack_report.document import Cell, ReportColumn, ReportTable
-from relpack_report.text import clean, number, shortened
+from relpack import ReportColumn, ReportTable
+from relpack_report.provenance import provenance, today
+from relpack_report.text import Cell, clean, shortened
 
 _MOST_ROWS, _MOST_COLUMNS, _MOST_CHARACTERS = 1_048_575, 16_384, 32_000
 _WIDEST = 70
@@ -22,11 +22,11 @@ _FLAGGED = {"font_color": "#b3261e", "bg_color": "#fdf0ee"}
 
 
 def render(result: relpack.Result) -> bytes:
-    document, out = compose.compose(result), io.BytesIO()
+    document, out = relpack.Document.of(result), io.BytesIO()
     tables = [document.summary_table(), *document.tables, document.assumptions]
-    tables += [each for each in (compose.sources(result), compose.provenance(result)) if each.rows]
+    tables += [each for each in (document.sources, provenance(result)) if each.rows]
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
-        created = datetime.datetime.combine(compose.today(), datetime.time())
+        created = datetime.datetime.combine(today(), datetime.time())
         book.set_properties({"title": shortened(clean(document.subject), 250), "created": created})
         sheets = _Sheets(book, document.stamp)
         for table in tables:
@@ -35,15 +35,17 @@ def render(result: relpack.Result) -> bytes:
 
 
 def _text(cell: str) -> str:
-    """XlsxWriter would take "<r>...</r>" for rich text's XML, and write it unescaped."""
+    """A cell's text. "<r>...</r>" gets a space after it, or XlsxWriter would write it unescaped, as rich text."""
     text = shortened(clean(cell), _MOST_CHARACTERS)
     return text + " " if text.startswith("<r>") and text.endswith("</r>") else text
 
 
 def _number_format(column: ReportColumn, value: float) -> str:
-    shown = number(value, 5, column.decimals, column.unit == "%")
+    shown = relpack.format_number(value, 5, column.decimals, column.unit == "%")
     decimals = len(shown.partition(".")[2])
-    return "0.000E+00" if "e" in shown else "#,##0" + ("." + "0" * decimals) * bool(decimals)
+    if "e" in shown:
+        return "0.000E+00"
+    return f"#,##0.{'0' * decimals}" if decimals else "#,##0"
 
 
 def _width(text: str) -> int:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import relpack
-from relpack_report import compose
-from relpack_report.document import ReportColumn, ReportTable
+from relpack import ReportColumn, ReportTable
+from relpack_report.provenance import provenance
 from relpack_report.text import clean, shortened
 
 _MOST_ROWS = 20
@@ -35,7 +35,7 @@ def _table(table: ReportTable) -> Iterator[str]:
 
 
 def _lines(result: relpack.Result) -> Iterator[str]:
-    document = compose.compose(result)
+    document = relpack.Document.of(result)
     yield from [f"## {_escaped(document.title)}: {_escaped(document.subject)}", ""]
     for problem in document.problems[:_MOST_ROWS]:
         yield from [f"> **{problem.stamp}.** {_escaped(problem.text)}", ""]
@@ -50,7 +50,7 @@ def _lines(result: relpack.Result) -> Iterator[str]:
     if len(document.warnings) > _MOST_ROWS:
         yield f"- … and {len(document.warnings) - _MOST_ROWS:,} more warnings."
     yield from (f"- {_escaped(text)}" for text in document.notes)
-    for table in [*document.tables, document.assumptions, compose.sources(result), compose.provenance(result)]:
+    for table in [*document.tables, document.assumptions, document.sources, provenance(result)]:
         if table.rows:
             yield from ["", f"### {_escaped(table.title)}", ""]
             yield from [_escaped(table.note), ""] if table.note else []

@@ -1,24 +1,26 @@
-"""A report of any result, from its JSON: single values are facts, and lists and mappings are tables."""
+"""The document of a result that has none of its own. Single JSON values become facts, and the rest tables."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import relpack
-from relpack_report.document import Cell, Document, Fact, ReportColumn, ReportTable, assumptions_table
-from relpack_report.text import number, spoken
+from relpack.results.document import Cell, Document, Fact, ReportColumn, ReportTable, assumptions_table
+from relpack.results.formatting import number, spoken
+
+if TYPE_CHECKING:
+    from relpack.results.result import Result
 
 _SHOWN_ELSEWHERE = ("warnings", "sources", "versions")
 _MOST_IN_HEADLINE = 3
 
 
-def build(result: relpack.Result) -> Document:
+def generic_document(result: "Result") -> Document:
     data = {key: value for key, value in result.to_dict().items() if key not in _SHOWN_ELSEWHERE}
     title = spoken(result.kind or type(result).__name__)
     subject = data.pop("name") if isinstance(data.get("name"), str) else title
     assumed = data.pop("assumed") if isinstance(data.get("assumed"), Mapping) else {}
     single = {key: value for key, value in data.items() if not isinstance(value, list | Mapping | None)}
     unit = single.pop("unit") if "value" in single and isinstance(single.get("unit"), str) else ""
-    facts = [Fact(spoken(key), _cell(value), unit * (key == "value")) for key, value in single.items()]
+    facts = [Fact(spoken(key), _cell(value), unit if key == "value" else "") for key, value in single.items()]
     headline = [fact for fact in facts if not isinstance(fact.value, str)][:_MOST_IN_HEADLINE]
     return Document(
         "Result" if subject == title else title,

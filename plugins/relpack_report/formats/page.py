@@ -11,8 +11,9 @@ import jinja2
 from markupsafe import Markup
 
 import relpack
-from relpack_report import charts, compose
-from relpack_report.document import Document, ReportTable
+from relpack import Document, ReportTable
+from relpack_report.plots import charts
+from relpack_report.provenance import provenance, today
 from relpack_report.text import clean
 
 _MOST_ROWS = 20_000
@@ -28,13 +29,19 @@ def _printed(value: object) -> object:
 
 
 def _working(table: ReportTable, row: int) -> str:
-    """The script makes a row's working from this when it is opened, which keeps a long table light."""
+    """A row's working as JSON. The script lays it out only when the row is opened, which keeps the page light."""
     assert table.working
     groups = [
-        (clean(title), [(clean(name), clean(text)) for name, text in pairs if text])
-        for title, pairs in table.working(row).items()
+        (clean(title), [[clean(text) for text in entry] for entry in entries if entry[1]])
+        for title, entries in table.working(row).items()
     ]
     return json.dumps([group for group in groups if group[1]], ensure_ascii=False, separators=(",", ":"))
+
+
+def _lengths(table: ReportTable) -> list[int]:
+    """The length of the longest text in each column, judged by the first rows."""
+    columns = enumerate(table.columns)
+    return [max((len(each.text(row[place])) for row in table.rows[:500]), default=0) for place, each in columns]
 
 
 @cache
@@ -47,7 +54,7 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(zip=zip, working=_working)
+    environment.globals.update(zip=zip, lengths=_lengths, working=_working)
     return environment
 
 
@@ -59,19 +66,19 @@ def _first_rows(table: ReportTable, most: int, advice: str) -> ReportTable:
 
 
 def render(result: relpack.Result) -> bytes:
-    document, script = compose.compose(result), _resource("page.js")
-    figures, tables = document.figures, [*document.tables, document.assumptions, compose.sources(result)]
+    document, script = relpack.Document.of(result), _resource("page.js")
+    figures, tables = document.figures, [*document.tables, document.assumptions, document.sources]
     page = (
         _templates()
         .get_template("page.html.jinja")
         .render(
             document=document,
-            date=compose.today().isoformat(),
+            date=today().isoformat(),
             version=relpack.__version__,
             figures=[(figure, Markup(charts.svg(figure))) for figure in figures],
             wide_drawing=Markup(charts.svg(figures[-1], wide=True)) if len(figures) % 2 else None,
             tables=[_first_rows(each, _MOST_ROWS, "; an xlsx or CSV report has all") for each in tables if each.rows],
-            provenance=compose.provenance(result),
+            provenance=provenance(result),
             style=Markup(_resource("page.css")),
             script=Markup(script),
             script_hash=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),

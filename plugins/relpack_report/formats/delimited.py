@@ -5,9 +5,7 @@ import io
 import math
 
 import relpack
-from relpack_report.compose import compose
-from relpack_report.document import Cell
-from relpack_report.text import clean, number
+from relpack_report.text import Cell, clean
 
 _STARTS_A_FORMULA = tuple("=+-@＝＋－＠")
 
@@ -16,13 +14,13 @@ def _cell(cell: Cell) -> Cell:
     if isinstance(cell, str):
         text = clean(cell)
         return f"'{text}" if text.lstrip().startswith(_STARTS_A_FORMULA) else text
-    return cell if cell is None or math.isfinite(cell) else number(cell)
+    return cell if cell is None or math.isfinite(cell) else relpack.format_number(cell)
 
 
 def render(result: relpack.Result) -> bytes:
-    document, out = compose(result), io.StringIO()
+    document, out = relpack.Document.of(result), io.StringIO()
     table = next((each for each in document.tables if each.main), None) or document.summary_table()
-    # On every row, so that it outlives sorting and filtering.
+    # The stamp goes on every row, so that sorting or filtering cannot hide it.
     stamp = [document.stamp] if document.stamp else []
     writer = csv.writer(out)
     writer.writerow([_cell(column.header) for column in table.columns] + ["Result"] * len(stamp))

@@ -1,0 +1,1 @@
+"""Drawing the figures of a document with matplotlib."""
