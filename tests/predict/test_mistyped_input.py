@@ -1,4 +1,4 @@
-"""Slips that must not pass in silence, and ordinary spellings that must not be refused."""
+"""Typing mistakes must be reported, and ordinary ways of writing a value must be accepted."""
 
 import math
 
@@ -28,6 +28,25 @@ def test_a_condition_is_one_value(film, raw):
 def test_an_argument_of_the_wrong_kind(film, options):
     with pytest.raises(relpack.RelpackError, match="is wanted"):
         film({}, options=options)
+
+
+@pytest.mark.parametrize(
+    ("options", "flags", "in_python", "in_command"),
+    [
+        ({"min_mtbf": "soon"}, ["--min-mtbf", "soon"], "min_mtbf = 'soon'", "--min-mtbf = 'soon'"),
+        ({"explain": "Z9"}, ["--explain", "Z9"], "explain='Z9'", "--explain Z9"),
+        ({"limits": "sr332"}, ["--limits", "sr332"], "limits='sr332'", "--limits sr332"),
+        ({"standard": "a.toml"}, ["--standard", "a.toml"], "packs='a.toml'", "--pack a.toml"),
+        ({"sweep": {"quality": "0,Z"}}, ["--sweep", "quality=0,Z"], "sweep['quality']", "--sweep quality"),
+    ],
+)
+def test_an_error_names_the_argument_or_its_flag(run, examples, options, flags, in_python, in_command):
+    design = examples / "ballast/ballast.toml"
+    with pytest.raises(relpack.RelpackError) as raised:
+        relpack.predict(design, **options)
+    assert in_python in str(raised.value)
+    assert "--" not in str(raised.value)
+    assert in_command in run("predict", design, *flags).stderr
 
 
 def test_times_as_python_has_them(film, examples):

@@ -9,13 +9,15 @@ from relpack.analyses.predict import compare as comparison
 from relpack.analyses.predict import prediction
 from relpack.analyses.predict.result import Prediction
 from relpack.api.arguments import require_mappings, require_text, several
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.plugins.registry import PathLike, Registry, registry_for
 from relpack.data.design import Design
 from relpack.inputs.design_file import read_design
 from relpack.inputs.table import TableOptions
 
-# Not a field of the design: results hold their design and can be pickled, and a registry's plugins can't be.
+# The registry that each design was loaded with. It is not stored in the design, because results hold their design
+# and must be picklable, and a registry's plugins are not.
 _REGISTRIES: WeakKeyDictionary[Design, Registry] = WeakKeyDictionary()
 
 
@@ -27,7 +29,28 @@ def load_design(
     packs: Iterable[PathLike] = (),
     registry: Registry | None = None,
 ) -> Design:
-    """Read a design or a BOM, and the packs that it names, once, to pass to any number of analyses."""
+    """Read a design or a BOM once, so that several analyses can use it without reading it again.
+
+    Args:
+        source: The path of a design file or a BOM, a design as a dict, or a table in memory (a dict of columns, a
+            list of dicts or a DataFrame).
+        bom_rules: Files of extra rules for recognising the parts of a BOM.
+        table_options: The sheet, encoding or decimal mark of a table, where it cannot be detected.
+        packs: Files or folders of packs to load in addition to the installed ones.
+        registry: The packs and plugins to use. The default is those that are installed.
+
+    Returns:
+        The design, with the packs that it names. Pass it as the source of `predict`, `compare` or `derate`.
+
+    Raises:
+        RelpackError: A file cannot be read, or the design or one of its packs is not valid.
+
+    Examples:
+        >>> import relpack
+        >>> design = relpack.load_design("examples/ballast/ballast.csv")
+        >>> [round(relpack.predict(design, "sr332", {"quality": level}).fit) for level in ("0", "II")]
+        [8504, 1417]
+    """
     return open_design(source, bom_rules, table_options, packs, registry)[0]
 
 
@@ -38,13 +61,16 @@ def open_design(
     packs: Iterable[PathLike],
     registry: Registry | None,
 ) -> tuple[Design, Registry]:
-    """A design, and a registry that has its packs. A loaded design keeps its own unless another is asked for."""
+    """Read a design, and return it with a registry that holds its packs.
+
+    A design from `load_design` keeps the registry that it was loaded with, unless `registry` is given.
+    """
     if registry is None and isinstance(source, Design) and source in _REGISTRIES:
         return source, _REGISTRIES[source].with_packs(packs)
     registry = registry_for(registry, packs)
     design = read_design(source, registry, table_options, [Path(path) for path in several(bom_rules)])
     registry = registry.with_packs(design.packs)
-    registry.added_packs()
+    registry.added_packs()  # Load them here, so that a broken pack is reported at once.
     _REGISTRIES.setdefault(design, registry)
     return design, registry
 
@@ -69,15 +95,50 @@ def predict(
 ) -> Prediction:
     """Predict the failure rate and reliability of a design or a BOM.
 
-    `source` is a path, a design as plain data, a table in memory, or what `load_design` returned.
-    `conditions` are those of `--set`; each other keyword does what the command's flag of its name does.
+    A part that cannot be rated is not an error. It is listed in the result's `unresolved`, and `complete` is False.
+
+    Args:
+        source: The path of a design file or a BOM, a design as a dict, a table in memory (a dict of columns, a list
+            of dicts or a DataFrame), or a design from `load_design`.
+        standard: The name of the pack that gives failure rates, such as "mil217f". It overrides the design's.
+        conditions: Values for every part that has none of its own, such as `{"temperature": "55 degC"}`.
+        at: The operating times at which to give the reliability: hours, or text with a unit such as "5 y". The
+            default is the end of the design's service life, or else 1, 5 and 10 years.
+        early_life: Whether to apply the standard's multipliers for the higher failure rate of early life.
+        limits: The name of a pack of derating limits to check each part against, such as "nasa-derating".
+        min_mtbf: The shortest acceptable MTBF: hours, or text with a unit.
+        max_fit: The highest acceptable failure rate: FIT, or text with a unit.
+        sweep: One condition and the values at which to compute the total rate. The values are a list, or a range
+            written as "25..85" or "25..85:10".
+        explain: The designator of a part whose working the result should include.
+        rate_unit: The unit of rates in summaries and reports: "fit" (failures per 10⁹ hours) or "fpmh" (per 10⁶
+            hours). The result's attributes are always in FIT.
+        bom_rules: Files of extra rules for recognising the parts of a BOM.
+        table_options: The sheet, encoding or decimal mark of a table, where it cannot be detected.
+        packs: Files or folders of packs to load in addition to the installed ones.
+        registry: The packs and plugins to use. The default is those that are installed.
+
+    Returns:
+        The prediction. Its `ok` is False if it is incomplete, a part is overstressed or a requirement is not met.
+
+    Raises:
+        RelpackError: A file or an argument is not valid, or a condition that the standard requires is missing.
+
+    Examples:
+        >>> import relpack
+        >>> result = relpack.predict("examples/ballast/ballast.toml", at="5 y")
+        >>> round(result.fit), round(result.mtbf_hours), round(result.reliability[0].R, 3)
+        (8504, 117586, 0.689)
     """
     require_text(standard=standard, limits=limits, explain=explain, rate_unit=rate_unit)
     require_mappings(conditions=conditions, sweep=sweep)
     if standard and standard.endswith(".toml"):
-        raise RelpackError(f"--standard takes a pack's name. Load the file with --pack {standard}, and name its pack.")
+        raise RelpackError(
+            f"{argument_name('standard')} takes a pack's name, not a file. "
+            f"Load the file with {argument_name('packs', value=standard)}, and give the name of the pack in it."
+        )
     if (rate_unit := rate_unit.lower()) not in ("fit", "fpmh"):
-        raise RelpackError(f"rate_unit = {rate_unit!r}: use 'fit' or 'fpmh'.")
+        raise RelpackError(f"{argument_name('rate_unit', value=rate_unit)}: use 'fit' or 'fpmh'.")
     design, registry = open_design(source, bom_rules, table_options, packs, registry)
     times = [] if at is None else several(at)
     request = prediction.PredictRequest(
@@ -92,6 +153,29 @@ def predict(
 def compare(
     old: Any, new: Any, standard: str | None = None, conditions: Mapping[str, Any] | None = None, **options: Any
 ) -> comparison.Comparison:
-    """Predict two revisions with the same options, which are `predict`'s, and list what changed."""
+    """Predict two revisions of a design with the same options, and list the parts whose failure rate changed.
+
+    Parts are paired by designator, so regrouping the lines of a BOM does not count as a change.
+
+    Args:
+        old: The old revision, in any form that `predict` accepts as its source.
+        new: The new revision.
+        standard: The name of the pack that gives failure rates. It overrides that of both designs.
+        conditions: Values for every part that has none of its own, in both revisions.
+        **options: Any keyword argument of `predict`. Only the new revision has to meet the requirements and limits.
+
+    Returns:
+        Both predictions, and the changes between them.
+
+    Raises:
+        RelpackError: Either revision or an argument is not valid.
+
+    Examples:
+        >>> import relpack
+        >>> result = relpack.compare("examples/ballast/ballast.toml", "examples/ballast/ballast-cooled.toml")
+        >>> round(result.new.fit - result.old.fit)
+        -1420
+    """
+    # An iterator can be read only once, and both predictions need its values.
     options = {name: list(each) if isinstance(each, Iterator) else each for name, each in options.items()}
     return comparison.compare(*(predict(source, standard, conditions, **options) for source in (old, new)))

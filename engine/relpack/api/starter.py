@@ -7,6 +7,7 @@ from pathlib import Path
 
 from relpack.analyses.predict.starter import Starter, best_standard, starter
 from relpack.api.predict import open_design
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.files import write_file
 from relpack.inputs.table import TableOptions
@@ -21,16 +22,18 @@ def write_starter(
     packs: Sequence[str],
     table_options: TableOptions,
 ) -> Starter:
+    """Write a starter design for `bom` to `output`, which must not exist. The other arguments are as in `predict`."""
     if bom.suffix.lower() == ".toml" or output.suffix.lower() != ".toml":
         raise RelpackError(f"init reads a BOM and writes a .toml design, but was given {bom} and {output}.")
     if os.path.lexists(output):
-        raise RelpackError(f"{output} exists, and is not written over. Name another file with --output.")
+        advice = f"Name another file with {argument_name('output')}."
+        raise RelpackError(f"{output} already exists, and init never overwrites a file. {advice}")
     design, registry = open_design(bom, bom_rules, table_options, packs, None)
 
     def relative(path: str | Path) -> str:
         try:
             return Path(os.path.relpath(Path(path).resolve(), output.resolve().parent)).as_posix()
-        except ValueError:  # on another drive
+        except ValueError:  # On Windows, there is no relative path to another drive.
             return Path(path).resolve().as_posix()
 
     reading = {key: value for key, value in asdict(table_options).items() if value and key != "date_order"}

@@ -3,29 +3,60 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from relpack.analyses.predict.records import RatedLine, UnresolvedLine
 from relpack.analyses.predict.result import Prediction
 from relpack.results.result import Result
 
+if TYPE_CHECKING:
+    pass
+
 
 @dataclass(frozen=True)
 class Change:
-    """`change` is `added`, `removed` or `changed`. A rate is 0 for a part that is absent, and None if unresolved."""
+    """A group of parts whose failure rate differs between two revisions.
+
+    Attributes:
+        refs: The parts' designators.
+        old_fit: Their rate in the old revision, in FIT. It is 0 if they are absent, and None if they are not rated.
+        new_fit: The same for the new revision.
+        change: "added", "removed" or "changed".
+        category: The parts' category.
+        causes: What differs, in words, such as the category, the quantity or a factor.
+    """
 
     refs: list[str]
     old_fit: float | None
     new_fit: float | None
     change: str
     category: str | None
-    #: What differs, in words: the category, the label, the quantity, the factors.
     causes: list[str]
+
+
+def difference(change: Change) -> float | None:
+    """Return the new rate minus the old one, in FIT, or None if either side is not rated."""
+    if change.old_fit is None or change.new_fit is None:
+        return None
+    return change.new_fit - change.old_fit
 
 
 @dataclass(kw_only=True, eq=False)
 class Comparison(Result):
-    """`changes` has those that can't be sized first, then the largest effect."""
+    """The predictions of two revisions of a design, and what changed between them.
+
+    Attributes:
+        old: The prediction of the old revision.
+        new: The prediction of the new revision.
+        changes: The groups of parts whose rate changed. Each has `refs`, `old_fit` and `new_fit` (in FIT), and
+            `causes`. Changes of unknown size, where a side is not rated, come first. The rest follow, largest first.
+
+    Examples:
+        >>> import relpack
+        >>> result = relpack.compare("examples/ballast/ballast.toml", "examples/ballast/ballast-cooled.toml")
+        >>> result.changes[0].refs, result.changes[0].causes
+        (['Q1', 'Q2'], ['pi_t 2.787 to 1.632'])
+    """
 
     kind: ClassVar[str] = "compare"
 
@@ -35,7 +66,7 @@ class Comparison(Result):
 
     @property
     def ok(self) -> bool:
-        """Requirements and limits are the new revision's to meet."""
+        """Whether both predictions are complete, and the new revision meets its requirements and derating limits."""
         return self.old.complete and self.new.ok
 
 
@@ -46,7 +77,10 @@ class _Part(NamedTuple):
 
 
 def _parts(prediction: Prediction) -> dict[tuple[object, ...], _Part]:
-    """By designator, so that regrouping a BOM is no change; a line without any goes by what it is."""
+    """Index a prediction's parts by designator, so that regrouping the lines of a BOM does not count as a change.
+
+    A line without designators is identified by its category, label and assembly.
+    """
     parts: dict[tuple[object, ...], _Part] = {}
     seen = Counter[object]()
     lines: list[RatedLine | UnresolvedLine] = [*prediction.parts, *prediction.unresolved]
@@ -60,6 +94,7 @@ def _parts(prediction: Prediction) -> dict[tuple[object, ...], _Part]:
 
 
 def _causes(old: RatedLine | UnresolvedLine, new: RatedLine | UnresolvedLine) -> list[str]:
+    """Describe each property or factor that differs between a part's old line and its new one."""
     pairs: dict[str, tuple[object, object]] = {
         "category": (old.category, new.category),
         "part": (old.label, new.label),
@@ -70,20 +105,30 @@ def _causes(old: RatedLine | UnresolvedLine, new: RatedLine | UnresolvedLine) ->
         pairs["model"] = (old.model or "own rate", new.model or "own rate")
         if old.model == new.model:
             pairs |= {name: (value, new.factors[name]) for name, value in old.factors.items() if name in new.factors}
-    texts = {
-        name: [f"{each:.4g}" if isinstance(each, float) else each or "none" for each in pair]
-        for name, pair in pairs.items()
-    }
+    texts = {name: (_as_text(before), _as_text(after)) for name, (before, after) in pairs.items()}
     return [f"{name} {before} to {after}" for name, (before, after) in texts.items() if before != after]
 
 
+def _as_text(value: object) -> str:
+    return f"{value:.4g}" if isinstance(value, float) else str(value or "none")
+
+
+def _size(change: Change) -> float:
+    """Return the size of a change for sorting. An unknown size counts as the largest."""
+    fit = difference(change)
+    return math.inf if fit is None else abs(fit)
+
+
 def _total(parts: list[_Part | None]) -> float | None:
+    """Add up the parts' rates. An absent part counts as 0, and one unrated part makes the total unknown."""
     fits = [part.fit if part else 0.0 for part in parts]
     return None if None in fits else math.fsum(filter(None, fits))
 
 
 def compare(old: Prediction, new: Prediction) -> Comparison:
+    """Pair the parts of two predictions, and list those whose rate changed."""
     before, after = _parts(old), _parts(new)
+    # Parts that share both their old line and their new line are reported as one change.
     alike: dict[tuple[int, ...], list[tuple[_Part | None, _Part | None]]] = {}
     for key in after | before:
         pair = (before.get(key), after.get(key))
@@ -95,19 +140,17 @@ def compare(old: Prediction, new: Prediction) -> Comparison:
         if was and now and (old_fit == new_fit or (old_fit and new_fit and math.isclose(old_fit, new_fit))):
             continue
         parts = [part for earlier, later in pairs if (part := later or earlier)]
-        change = "changed" if was and now else "added" if now else "removed"
-        causes = _causes(was.line, now.line) if was and now else []
+        if was and now:
+            change, causes = "changed", _causes(was.line, now.line)
+        else:
+            change, causes = "added" if now else "removed", []
         refs = [part.ref for part in parts if part.ref]
         changes.append(Change(refs, old_fit, new_fit, change, parts[0].line.category, causes))
-    changes.sort(
-        key=lambda each: (
-            -math.inf if None in (each.old_fit, each.new_fit) else -abs((each.new_fit or 0) - (each.old_fit or 0))
-        )
-    )
+    changes.sort(key=_size, reverse=True)
     warnings = [f"Old: {text}" for text in old.warnings if text not in new.warnings]
     warnings += [text if text in old.warnings else f"New: {text}" for text in new.warnings]
     if old.standard != new.standard:
-        warnings.append(f"The two are rated by different standards, {old.standard} and {new.standard}.")
+        warnings.append(f"The two revisions are rated by different standards, {old.standard} and {new.standard}.")
     result = Comparison(old=old, new=new, changes=changes, warnings=warnings)
     result.versions["packs"] = old.versions["packs"] | new.versions["packs"]
     result.sources = list(dict.fromkeys([*old.sources, *new.sources]))

@@ -1,4 +1,4 @@
-"""A prediction's columns, and the rows that are made from them on demand."""
+"""The results for each line of a design. They are kept as arrays, and turned into records only when asked for."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -16,6 +16,7 @@ from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import NOWHERE, Indices
 from relpack.analyses.study.study import Study
 from relpack.analyses.working import pick, working
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, nearest
 from relpack.core.packs.categories import Categories
 from relpack.core.quantities.units import Floats
@@ -24,6 +25,16 @@ from relpack.data.columns.string_array import Bools
 
 @dataclass(eq=False)
 class Ledger:
+    """The arrays behind a prediction, and the methods that turn them into records.
+
+    Attributes:
+        study: The design, resolved against its packs.
+        rates: The steady failure rate of each line.
+        lives: The result of each wear-out model.
+        marks: The assumptions, each with the lines that depend on it.
+        spellings: The known categories, used to give each category its standard name.
+    """
+
     study: Study
     rates: Rates
     lives: list[Life]
@@ -32,15 +43,17 @@ class Ledger:
 
     @cached_property
     def copies(self) -> Floats:
+        """For each line, how many copies of its assembly the product has."""
         return self.study.tree.copies[self.study.tree.of_line]
 
     @cached_property
     def fit(self) -> Floats:
-        """Each whole line's rate: 0 where it has none."""
+        """The rate of each line, for all its parts and copies. It is 0 for a line that has no rate."""
         return np.nan_to_num(self.rates.each) * self.study.lines.quantity * self.copies
 
     @cached_property
     def worst_first(self) -> Indices:
+        """The indices of the rated lines, the highest rate first."""
         rated = np.flatnonzero(~np.isnan(self.rates.each))
         return rated[np.argsort(-self.fit[rated], kind="stable")]
 
@@ -79,6 +92,7 @@ class Ledger:
         return self._line(line) | {"copies": int(self.copies[line]), "life_hours": life, "wearout": wear}
 
     def rated_lines(self, lines: Indices) -> list[records.RatedLine]:
+        """Build the records of the given lines, all of which must have a rate."""
         wanted = np.zeros(len(self.fit), bool)
         wanted[lines] = True
         assumed: dict[int, dict[str, str]] = defaultdict(dict)
@@ -104,19 +118,21 @@ class Ledger:
         ]
 
     def _fit_source(self, line: int) -> str | None:
+        """Say where the design states a line's own rate, and which source it names for it."""
         rate, source = (self.study.stack.stated(key, line) for key in (OWN_RATE.name, "fit_source"))
         if rate is None:
             return None
         return f"{source.raw} ({rate.place})" if source else rate.place
 
     def conditions(self) -> list[records.Condition]:
+        """List the values that are set for many parts at once and that a model used, the most used first."""
         stacks = dict(self.study.phases)
         used: dict[tuple[str, str, str], set[int]] = defaultdict(set)
         for batch in [*self.rates.batches, *(batch for life in self.lives for batch in life.batches)]:
             run = batch.run
             for name, given in run.given.items():
-                general = given.rank < Rank.INFERRED or Rank.RULE <= given.rank < Rank.WEAROUT
-                if general and name in run.inputs and run.inputs[name].how == "given":
+                set_for_many = given.rank < Rank.INFERRED or Rank.RULE <= given.rank < Rank.WEAROUT
+                if set_for_many and name in run.inputs and run.inputs[name].how == "given":
                     for layer, rows in stacks[batch.phase].setters(name, batch.lines):
                         value = run.model.variables[name].show(pick(given.value, rows[0]))
                         used[name, value, layer.label].update(batch.lines[rows].tolist())
@@ -132,6 +148,7 @@ class Ledger:
         return records.SkippedLine(**self._line(line), reason=reason, detail=detail)
 
     def explain(self, ref: str) -> records.Explanation:
+        """Gather the record and the working of the part with this designator."""
         study, line = self.study, self._find(ref)
         only = np.array([line])
         record: records.RatedLine | records.UnresolvedLine | records.SkippedLine
@@ -140,11 +157,10 @@ class Ledger:
         else:
             record = self.unresolved_line(line) if line in self.rates.unresolved else self.rated_lines(only)[0]
         bom, index = study.design.bom, int(study.lines.in_bom[line])
-        evidence = bom.evidence.get(index, []) if bom and index != NOWHERE else []
+        evidence = [str(each) for each in bom.evidence.get(index, [])] if bom and index != NOWHERE else []
         stated = study.stack.stated("category", line)
-        origin = next(
-            (f"{layer.label}, {stated.place}" for layer, _ in study.stack.setters("category", only) if stated), None
-        )
+        layers = [layer for layer, _ in study.stack.setters("category", only)]
+        origin = f"{layers[0].label}, {stated.place}" if stated and layers else None
         name = next(each for each in record.refs if each.casefold() == ref.strip().casefold())
         return records.Explanation(name, record, origin, evidence, [] if line in study.skipped else self._steps(line))
 
@@ -154,10 +170,11 @@ class Ledger:
             if refs and wanted in f",{refs.casefold()}," and "," not in ref:
                 return line
         close = nearest(ref, ",".join(lines.refs[:5000]).split(","), cutoff=0.5)
-        raise RelpackError(f"--explain {ref}: no part has this designator.{f' Did you mean {close}?' if close else ''}")
+        hint = f" Did you mean {close}?" if close else ""
+        raise RelpackError(f"{argument_name('explain', value=ref)}: no part has this designator.{hint}")
 
     def _steps(self, line: int) -> list[records.Step]:
-        """The line is run again alone, so that each input names its own cell."""
+        """Run the models again for this line alone, so that each input can name the cell that it came from."""
         study, only = self.study, np.array([line])
         category = study.categories[0][study.categories[1][line]]
         batches = []
@@ -175,6 +192,7 @@ class Ledger:
 
 
 def _factors_by_line(batch: Batch, wanted: Bools) -> Iterator[tuple[int, dict[str, float]]]:
+    """Yield each wanted line of a batch with the values of its factors."""
     rows, factors = np.flatnonzero(wanted[batch.lines]), batch.run.factors
     table = np.empty((len(factors), len(rows)))
     for column, value in zip(table, factors.values(), strict=True):
@@ -184,7 +202,7 @@ def _factors_by_line(batch: Batch, wanted: Bools) -> Iterator[tuple[int, dict[st
 
 
 def _factors(rows: list[tuple[Batch, dict[str, float]]]) -> dict[str, float]:
-    """A factor that differs between phases is listed for each: "pi_t (summer)"."""
+    """Merge a line's factors over its phases. A factor that varies gets an entry per phase, as in "pi_t (summer)"."""
     if len(rows) == 1:
         return rows[0][1]
     by_name: dict[str, dict[str, float]] = defaultdict(dict)

@@ -1,4 +1,4 @@
-"""From a study to its prediction."""
+"""Running a prediction: rate the parts, add them up, and check the limits and requirements."""
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,12 +13,13 @@ from relpack.analyses.predict.derating_limits import LimitCheck, check_limits
 from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.result import OPERATING_TIME, Prediction, reliability_points
 from relpack.analyses.predict.sweep import mtbf_hours, sweep, sweep_values
-from relpack.analyses.predict.warnings import idle_rule_warnings, lifeless_warnings, require_possible
+from relpack.analyses.predict.warnings import idle_rule_warnings, require_possible, unused_shape_warnings
 from relpack.analyses.study.assumptions import find_marks, model_warnings, setting_warnings
 from relpack.analyses.study.lives import Life, find_life
 from relpack.analyses.study.rating import Rates, steady_rates
 from relpack.analyses.study.study import Study, prepare
 from relpack.analyses.study.survival import Survival
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
 from relpack.core.evaluation.model import Variable
 from relpack.core.formulas.lookup_tables import BandTable
@@ -31,13 +32,15 @@ from relpack.core.quantities.values import measure_of, read_value
 from relpack.data.design import Design
 from relpack.results.result import credit
 
+#: Reliability is given after these years if the caller names no times and the design has no service life.
 _USUAL_YEARS = (1, 5, 10)
+#: How many of the lines that wear out first a summary lists.
 _SOONEST = 8
 
 
 @dataclass(frozen=True)
 class PredictRequest:
-    """The options of `relpack.predict`, which explains them."""
+    """The options of one prediction. The docstring of `relpack.predict` describes each."""
 
     standard: str | None = None
     conditions: Mapping[str, Any] = field(default_factory=dict)
@@ -50,8 +53,9 @@ class PredictRequest:
 
 
 def predict(design: Design, registry: Registry, request: PredictRequest) -> Prediction:
+    """Predict a design. `registry` must already hold the packs that the design names."""
     if len(request.sweep) > 1:
-        raise RelpackError(f"--sweep takes one condition at a time, not {listing(request.sweep)}.")
+        raise RelpackError(f"{argument_name('sweep')} takes one condition at a time, not {listing(request.sweep)}.")
     swept = {name: sweep_values(name, written) for name, written in request.sweep.items()}
     study, rates = _rate(design, registry, request, swept)
     lives = [find_life(study, mechanism) for mechanism in study.mechanisms]
@@ -68,7 +72,7 @@ def predict(design: Design, registry: Registry, request: PredictRequest) -> Pred
     require_possible(study)
     batches = [*rates.batches, *life_batches, *check.batches]
     warnings = [*model_warnings(study, rates, batches), *setting_warnings(study, batches), *_mission_warnings(result)]
-    warnings += [*idle_rule_warnings(study, rates, batches), *lifeless_warnings(study)]
+    warnings += [*idle_rule_warnings(study, rates, batches), *unused_shape_warnings(study)]
     for name, values in swept.items():
         result.sweep = sweep(study, rates, name, values, warnings)
     sources = [source for batch in batches if np.isfinite(batch.run.result).any() for source in batch.run.sources]
@@ -79,16 +83,19 @@ def predict(design: Design, registry: Registry, request: PredictRequest) -> Pred
 
 
 def lacking_everywhere(rates: Rates) -> list[Variable]:
-    """Design-wide inputs that models need and that nothing gives: a fault of the design, not of its parts."""
+    """List the design-wide inputs, such as the environment, that a model needs and that no part is given.
+
+    These are reported once for the design, rather than once for each part.
+    """
     given = {name for batch in rates.batches for name in batch.run.given}
     lacking = {name: batch.run.model.variables[name] for batch in rates.batches for name in batch.run.missing}
     return [each for name, each in lacking.items() if name in GLOSSARY and GLOSSARY[name].shared and name not in given]
 
 
 def standards(registry: Registry) -> Iterator[Pack]:
-    """The packs that have failure rates."""
+    """Yield the installed packs that have failure-rate models."""
     for name in registry.pack_names():
-        with suppress(RelpackError):  # a broken pack must not stand in the way of another
+        with suppress(RelpackError):  # One broken pack must not hide the others.
             if any(model.kind == "failure_rate" for model in registry.pack(name).models.values()):
                 yield registry.pack(name)
 
@@ -96,12 +103,17 @@ def standards(registry: Registry) -> Iterator[Pack]:
 def _rate(
     design: Design, registry: Registry, request: PredictRequest, swept: dict[str, list[Any]]
 ) -> tuple[Study, Rates]:
+    """Resolve the design and find each line's steady rate.
+
+    If a required condition is given only by the sweep, the main prediction uses the sweep's first value.
+    """
     study = prepare(design, registry, request.standard, request.conditions, request.limits)
     rates = steady_rates(study)
     if study.standard is None and not study.mechanisms and np.isnan(rates.each).all():
+        names = [pack.name for pack in standards(registry)]
         raise RelpackError(
-            f"{design.origin}: no standard is named. Give --standard, or `standard` in a design file. "
-            f"Packs with failure rates: {listing((pack.name for pack in standards(registry)), 30)}."
+            f"{design.origin}: no standard is named. Give {argument_name('standard', value='PACK')}, "
+            f"or `standard` in a design file. Packs with failure rates: {listing(names, 30)}."
         )
     lacking = lacking_everywhere(rates)
     if first := {each.name: swept[each.name][0] for each in lacking if swept.get(each.name)}:
@@ -109,10 +121,13 @@ def _rate(
         study.warnings.extend(f"Outside the sweep, {name} is taken as {value}." for name, value in first.items())
     elif lacking and all(batch.run.missing for batch in rates.batches):
         assert study.standard
-        advice = "Give it with --set {0}=VALUE, or under [conditions]."
-        name = study.standard.name
-        raise RelpackError(*(f"{name} needs {how_to_give(each)}. {advice.format(each.name)}" for each in lacking))
+        raise RelpackError(*(_ask_for(study.standard.name, variable) for variable in lacking))
     return study, rates
+
+
+def _ask_for(standard: str, variable: Variable) -> str:
+    argument = argument_name("conditions", variable.name, "VALUE")
+    return f"{standard} needs {how_to_give(variable)}. Give it with {argument}, or under [conditions]."
 
 
 def _prediction(ledger: Ledger, request: PredictRequest) -> Prediction:
@@ -121,12 +136,12 @@ def _prediction(ledger: Ledger, request: PredictRequest) -> Prediction:
     early_life = _early_life(study) if request.early_life else None
     wear = [life.wear for life in ledger.lives]
     survival = Survival(tree, np.nan_to_num(rates.each) * quantity, quantity.astype(float), wear, early_life)
-    totals, gaps = (
-        tree.totals(ledger.fit),
-        tree.totals(np.bincount(np.array(list(rates.unresolved), np.intp), minlength=len(quantity)).astype(float)),
-    )
+    is_unrated = np.zeros(len(quantity))
+    is_unrated[list(rates.unresolved)] = 1
+    # These have an entry for each assembly. Entry 0 is the whole product.
+    totals, unrated_lines = tree.totals(ledger.fit), tree.totals(is_unrated)
     end = design.mission.operating_hours
-    times = [read_value(raw, OPERATING_TIME, "--at") for raw in request.at]
+    times = [read_value(raw, OPERATING_TIME, argument_name("at")) for raw in request.at]
     soonest = _soonest_to_wear(study, ledger.lives)
     usual = [end] if end else [years * HOURS_PER_YEAR * design.mission.duty for years in _USUAL_YEARS]
     marks = sorted(ledger.marks, key=lambda mark: -ledger.fit[mark.lines].sum())
@@ -146,7 +161,7 @@ def _prediction(ledger: Ledger, request: PredictRequest) -> Prediction:
         phases={phase.name: phase.share for phase in design.phases},
         assemblies={
             each.name: records.AssemblyRate(
-                float(totals[index]), not gaps[index], each.parent, each.copies, each.required
+                float(totals[index]), not unrated_lines[index], each.parent, each.copies, each.required
             )
             for index, each in enumerate(tree.assemblies)
             if index
@@ -171,11 +186,12 @@ def _prediction(ledger: Ledger, request: PredictRequest) -> Prediction:
 def _early_life(study: Study) -> BandTable:
     if study.standard is None or study.standard.early_life is None:
         which = f"{study.standard.name} has none" if study.standard else "no standard is named"
-        raise RelpackError(f"--early-life needs a standard with early-life multipliers, and {which}.")
+        raise RelpackError(f"{argument_name('early_life')} needs a standard with early-life multipliers, and {which}.")
     return study.standard.early_life
 
 
 def _soonest_to_wear(study: Study, lives: list[Life]) -> list[records.FirstToWear]:
+    """List the few lines with the shortest B10 lives, the shortest first."""
     found = []
     for life in lives:
         wear, address = life.wear, life.mechanism.binding.model.address
@@ -192,10 +208,10 @@ def _soonest_to_wear(study: Study, lives: list[Life]) -> list[records.FirstToWea
 def _requirements(result: Prediction, request: PredictRequest) -> list[records.Requirement]:
     found = []
     if request.min_mtbf is not None:
-        least = read_value(request.min_mtbf, measure_of("h", positive=True), "--min-mtbf")
+        least = read_value(request.min_mtbf, measure_of("h", positive=True), argument_name("min_mtbf"))
         found.append(records.Requirement("min_mtbf", least, result.mtbf_hours, result.mtbf_hours >= least))
     if request.max_fit is not None:
-        most = read_value(request.max_fit, measure_of("FIT", positive=True), "--max-fit")
+        most = read_value(request.max_fit, measure_of("FIT", positive=True), argument_name("max_fit"))
         found.append(records.Requirement("max_fit", most, result.fit, result.fit <= most))
     return [replace(each, met=each.met and result.complete) for each in found]
 
@@ -203,7 +219,7 @@ def _requirements(result: Prediction, request: PredictRequest) -> list[records.R
 def _mission_warnings(result: Prediction) -> list[str]:
     required, reached = result.mission.reliability, result.mission_reliability
     if required is not None and reached is None:
-        return ["The mission's reliability is not checked, for [mission] has no service_life."]
+        return ["The mission's reliability is not checked, because [mission] has no service_life."]
     if required is None or reached is None or reached >= required:
         return []
     return [f"The mission asks for a reliability of {required * 100:g} %, and the prediction is {reached * 100:.4g} %."]

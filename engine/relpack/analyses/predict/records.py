@@ -1,4 +1,4 @@
-"""The rows of a prediction. Rates are in FIT and times in operating hours."""
+"""The records that make up a prediction. Failure rates are in FIT, and times are in operating hours."""
 
 from dataclasses import dataclass, field
 
@@ -8,7 +8,16 @@ from relpack.results.result import IF_PRESENT
 
 @dataclass(frozen=True)
 class WearOut:
-    """`life_hours` is the Weibull characteristic life or the lognormal median, of one part."""
+    """The life of one part under one wear-out model.
+
+    Attributes:
+        model: The life model, as "pack:model".
+        distribution: "weibull" or "lognormal".
+        life_hours: The Weibull characteristic life, or the lognormal median.
+        b10_hours: The time by which 10 % of such parts have worn out.
+        shape: The Weibull shape, or None for a lognormal life.
+        sigma: The lognormal standard deviation of ln(life), or None for a Weibull life.
+    """
 
     model: str
     distribution: str
@@ -20,7 +29,15 @@ class WearOut:
 
 @dataclass(frozen=True, kw_only=True)
 class Line:
-    """`label` is the part's value, part number or description."""
+    """One line of the parts list: a group of identical parts.
+
+    Attributes:
+        refs: The parts' designators. The list is empty if the line has none.
+        quantity: The number of parts in one copy of the line's assembly.
+        category: The kind of part, such as "capacitor.film", or None if it is unknown.
+        label: The part's value, or else its part number or description.
+        assembly: The assembly that holds the line, or None.
+    """
 
     refs: list[str]
     quantity: int
@@ -31,7 +48,13 @@ class Line:
 
 @dataclass(frozen=True, kw_only=True)
 class CountedLine(Line):
-    """`copies` is how many of its assembly the product has. `life_hours` is the shortest of its `wearout`."""
+    """A line that belongs in the prediction, whether or not it could be rated.
+
+    Attributes:
+        copies: How many copies of the line's assembly the product has.
+        life_hours: The shortest of the lives in `wearout`, or None.
+        wearout: The part's life under each of its wear-out models, or None if it has no such model.
+    """
 
     copies: int
     life_hours: float | None = field(metadata=IF_PRESENT)
@@ -40,7 +63,16 @@ class CountedLine(Line):
 
 @dataclass(frozen=True, kw_only=True)
 class RatedLine(CountedLine):
-    """`fit` is the whole line's, in every copy. With a maker's own rate, `model` is None."""
+    """A line that has a failure rate.
+
+    Attributes:
+        fit: The rate of the whole line: `fit_each` times `quantity` times `copies`.
+        fit_each: The rate of one part.
+        model: The model that gave the rate, or None if the design states the rate itself.
+        fit_source: Where a stated rate came from, or None if a model gave the rate.
+        factors: The value of each of the model's factors, by name.
+        assumed: The value that was assumed for each input that the design does not give, by name.
+    """
 
     fit: float
     fit_each: float
@@ -52,12 +84,19 @@ class RatedLine(CountedLine):
 
 @dataclass(frozen=True, kw_only=True)
 class UnresolvedLine(CountedLine):
+    """A line that could not be rated. `reason` says what is missing."""
+
     reason: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class SkippedLine(Line):
-    """`reason` is `not_fitted`, `not_electronic` or `excluded`."""
+    """A line that is left out of the prediction on purpose.
+
+    Attributes:
+        reason: "not_fitted", "not_electronic" or "excluded".
+        detail: The evidence for that reason, or the user's own words for an excluded part.
+    """
 
     reason: str
     detail: str
@@ -65,7 +104,15 @@ class SkippedLine(Line):
 
 @dataclass(frozen=True)
 class AssemblyRate:
-    """`fit` counts every copy, and the assemblies inside it."""
+    """The failure rate of one assembly.
+
+    Attributes:
+        fit: The rate of all its copies, including the assemblies inside it.
+        complete: Whether all its parts could be rated.
+        parent: The assembly that holds it, or None.
+        copies: How many copies of it there are.
+        required: How many of those copies must work.
+    """
 
     fit: float
     complete: bool
@@ -76,7 +123,14 @@ class AssemblyRate:
 
 @dataclass(frozen=True)
 class Assumption:
-    """A default or a stand-in, the number of parts that rest on it, and their rate."""
+    """A default value, or a substitute model or category, that the prediction used.
+
+    Attributes:
+        name: The input that was assumed, or "model" or "category" for a substitute.
+        value: What was assumed.
+        parts: The number of parts that depend on it.
+        fit: The total rate of those parts.
+    """
 
     name: str
     value: str
@@ -86,7 +140,14 @@ class Assumption:
 
 @dataclass(frozen=True)
 class Condition:
-    """A value that the design or `--set` gives to many parts, and the number whose models used it."""
+    """A value that the design or the caller sets for many parts at once.
+
+    Attributes:
+        name: The input that it sets.
+        value: The value, with its unit.
+        origin: Where it was set, such as the design's conditions, a phase or a rule.
+        parts: The number of parts whose models used it.
+    """
 
     name: str
     value: str
@@ -96,7 +157,15 @@ class Condition:
 
 @dataclass(frozen=True)
 class ReliabilityPoint:
-    """The chance of working and of having failed; the density and the hazard, per hour."""
+    """The product's reliability at one time.
+
+    Attributes:
+        hours: The operating time.
+        R: The probability that the product still works, from 0 to 1.
+        F: The probability that it has failed, which is 1 - R.
+        f: The probability density of failure, per hour.
+        h: The hazard, which is the failure rate of the units that still work, per hour.
+    """
 
     hours: float
     R: float
@@ -107,7 +176,7 @@ class ReliabilityPoint:
 
 @dataclass(frozen=True)
 class FirstToWear:
-    """The line with the shortest B10 life."""
+    """A line that wears out early, with the life model that says so. The lives are those of one part."""
 
     refs: list[str]
     model: str
@@ -117,7 +186,14 @@ class FirstToWear:
 
 @dataclass(frozen=True)
 class Requirement:
-    """`name` is `min_mtbf` (hours) or `max_fit`. An incomplete prediction meets neither."""
+    """A requirement on the total, and whether the design meets it.
+
+    Attributes:
+        name: "min_mtbf" or "max_fit".
+        required: The limit: hours for "min_mtbf", and FIT for "max_fit".
+        value: The predicted value, in the same unit.
+        met: Whether the requirement is met. It is always False for an incomplete prediction.
+    """
 
     name: str
     required: float
@@ -127,7 +203,14 @@ class Requirement:
 
 @dataclass(frozen=True)
 class Step:
-    """One model's working for a part. `purpose` is `failure rate`, `wear-out` or `limit`."""
+    """The working of one model for one part, in one phase.
+
+    Attributes:
+        purpose: "failure rate", "wear-out" or "limit".
+        phase: The phase's name, or None if the design has no phases.
+        share: The phase's share of the operating time, from 0 to 1.
+        working: The model's inputs, factors, result and sources.
+    """
 
     purpose: str
     phase: str | None
@@ -137,7 +220,15 @@ class Step:
 
 @dataclass(frozen=True)
 class Explanation:
-    """How one part was rated, or why it was not."""
+    """How one part was rated, or why it was not.
+
+    Attributes:
+        ref: The part's designator.
+        line: The line that holds the part.
+        category_origin: Where its category was set, or None.
+        evidence: The clues in the BOM from which its category and ratings were recognised.
+        steps: The working of each model that was run for it.
+    """
 
     ref: str
     line: RatedLine | UnresolvedLine | SkippedLine

@@ -1,8 +1,8 @@
-"""What `predict` returns."""
+"""`Prediction`, the result that `relpack.predict` returns."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,9 @@ from relpack.core.quantities.values import Measure, read_array
 from relpack.data.design import Mission
 from relpack.results.result import IF_PRESENT, NOT_IN_JSON, Result
 
+if TYPE_CHECKING:
+    pass
+
 OPERATING_TIME = Measure(HOUR, low=0.0)
 _SHIFT = Measure(KELVIN, difference=True)
 
@@ -30,18 +33,55 @@ def _listed_numbers(raw: ArrayLike, measure: Measure, name: str) -> Floats:
 
 
 def reliability_points(survival: Survival, hours: ArrayLike) -> list[records.ReliabilityPoint]:
+    """Compute R, F, f and h at each of the given operating times."""
     times = _listed_numbers(hours, OPERATING_TIME, "hours")
-    hazard, rate = survival.at(times)
-    working = np.exp(-hazard)
-    columns = (times, working, -np.expm1(-hazard), np.where(working > 0, rate, 0) * working, rate)
+    cumulative_hazard, hazard = survival.at(times)
+    working, failed = np.exp(-cumulative_hazard), -np.expm1(-cumulative_hazard)
+    density = np.where(working > 0, hazard, 0) * working  # The hazard may be infinite once nothing works.
+    columns = (times, working, failed, density, hazard)
     return [records.ReliabilityPoint(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 
 @dataclass(kw_only=True, eq=False)
 class Prediction(Result):
-    """`fit` and `mtbf_hours` count the steady rate of every rated part.
+    """The predicted failure rate and reliability of a design.
 
-    `reliability`, `mean_life_hours` and `b10_hours` also count early life, wear-out and redundancy.
+    `fit` and `mtbf_hours` add up the steady (constant) failure rate of every rated part. `reliability`,
+    `mean_life_hours` and `b10_hours` also count early life, wear-out and redundancy. Check `complete` before you use
+    any of them. A FIT is one failure in 10⁹ hours, and all times are operating hours.
+
+    Attributes:
+        name: The design's name.
+        standard: The pack that gave the failure rates, or None if no standard was needed.
+        complete: Whether every part could be rated. If not, the true failure rate is higher than `fit`.
+        fit: The total failure rate, in FIT.
+        mtbf_hours: The mean time between failures, 10⁹ / `fit`. It is infinite when `fit` is 0.
+        mean_life_hours: The mean time to the product's first failure.
+        b10_hours: The time by which 10 % of the products have failed.
+        quantity: The number of parts that were rated.
+        early_life: Whether the standard's early-life multipliers were applied.
+        mission: The design's service life and daily use.
+        mission_reliability: The probability of surviving the service life, or None if the design states none.
+        first_to_wear: The line with the shortest B10 life, or None if no part has a wear-out model.
+        phases: Each phase's share of the operating time, from 0 to 1, by name.
+        assemblies: Each assembly's failure rate, by name.
+        reliability: R, F, f and h at each of the times that were asked for.
+        assumptions: The defaults and substitutes that were used, the most influential first.
+        requirements: The outcome of `min_mtbf` and `max_fit`, if they were given.
+        limits: The pack of derating limits that the parts were checked against, or None.
+        overstressed: The derating checks that failed.
+        margins: Every derating check that was made, the worst first.
+        unchecked: The parts whose derating could not be checked, grouped by the reason.
+        unchecked_parts: The number of parts with at least one derating check that could not be made.
+        sweep: The total rate at each value of the swept condition, or None.
+        explanation: The working for the part that `explain` named, or None.
+        rate_unit: The unit in which summaries and reports show rates: "fit" or "fpmh".
+
+    Examples:
+        >>> import relpack
+        >>> result = relpack.predict("examples/ballast/ballast.toml")
+        >>> result.complete, round(result.fit), round(result.assemblies["Inverter"].fit)
+        (True, 8504, 7049)
     """
 
     kind: ClassVar[str] = "predict"
@@ -54,11 +94,9 @@ class Prediction(Result):
     mtbf_hours: float
     mean_life_hours: float
     b10_hours: float
-    #: How many parts are rated.
     quantity: int
     early_life: bool
     mission: Mission = field(repr=False)
-    #: The reliability at the end of the service life.
     mission_reliability: float | None = field(repr=False, metadata=IF_PRESENT)
     first_to_wear: records.FirstToWear | None = field(repr=False, metadata=IF_PRESENT)
     phases: dict[str, float] = field(repr=False)
@@ -66,7 +104,6 @@ class Prediction(Result):
     reliability: list[records.ReliabilityPoint] = field(repr=False)
     assumptions: list[records.Assumption] = field(repr=False)
     requirements: list[records.Requirement] = field(default_factory=list, repr=False)
-    #: The pack of derating limits, if one was checked. `margins` has every check made, the worst first.
     limits: str | None = field(default=None, repr=False, metadata=IF_PRESENT)
     overstressed: list[Margin] = field(default_factory=list, repr=False)
     margins: list[Margin] = field(default_factory=list, repr=False)
@@ -74,7 +111,6 @@ class Prediction(Result):
     unchecked_parts: int = field(default=0, repr=False)
     sweep: Sweep | None = field(default=None, repr=False, metadata=IF_PRESENT)
     explanation: records.Explanation | None = field(default=None, repr=False, metadata=IF_PRESENT)
-    #: The unit in which summaries and reports show rates: `fit` or `fpmh`.
     rate_unit: str = field(default="fit", repr=False, metadata=NOT_IN_JSON)
     _soonest_to_wear: list[records.FirstToWear] = field(repr=False)
     _ledger: Ledger = field(repr=False)
@@ -82,38 +118,105 @@ class Prediction(Result):
 
     @property
     def ok(self) -> bool:
+        """Whether every part is rated, no part is overstressed and every requirement is met."""
         return self.complete and not self.overstressed and all(each.met for each in self.requirements)
 
     @cached_property
     def conditions(self) -> list[records.Condition]:
-        """What the design's conditions, phases, assemblies and rules set. A part's own values are in `explain`."""
+        """The values that are set for many parts at once. `explain` shows the values of a single part."""
         return self._ledger.conditions()
 
     @cached_property
     def parts(self) -> list[records.RatedLine]:
-        """The rated lines, the worst first."""
+        """The lines that have a failure rate, the highest rate first."""
         return self.worst()
 
     @cached_property
     def unresolved(self) -> list[records.UnresolvedLine]:
+        """The lines that could not be rated, each with the reason. No total includes them."""
         return [self._ledger.unresolved_line(line) for line in sorted(self._ledger.rates.unresolved)]
 
     @cached_property
     def skipped(self) -> list[records.SkippedLine]:
+        """The lines that are left out on purpose: not fitted, not electronic, or excluded."""
         return [self._ledger.skipped_line(line) for line in self._ledger.study.skipped]
 
     def worst(self, count: int | None = None) -> list[records.RatedLine]:
-        """The first `count` of `parts`, without making the others."""
+        """List the lines with the highest failure rates. On a large BOM this is much faster than `parts`.
+
+        Args:
+            count: How many lines to return. The default is all of them.
+
+        Returns:
+            The first `count` lines of `parts`.
+
+        Examples:
+            >>> import relpack
+            >>> relpack.predict("examples/ballast/ballast.toml").worst(1)[0].refs
+            ['Q1', 'Q2']
+        """
         return self._ledger.rated_lines(self._ledger.worst_first[:count])
 
     def explain(self, ref: str) -> records.Explanation:
-        """One part's working: each input with where it came from, and each factor with its formula and source."""
+        """Show how one part was rated, or why it was not.
+
+        Args:
+            ref: The part's designator, in upper or lower case.
+
+        Returns:
+            The part's line and the working of each of its models: every input with its origin, and every factor
+            with its formula and source.
+
+        Raises:
+            RelpackError: No part has this designator.
+
+        Examples:
+            >>> import relpack
+            >>> explanation = relpack.predict("examples/ballast/ballast.toml").explain("Q1")
+            >>> explanation.steps[0].working.model
+            'sr332:device'
+        """
         return self._ledger.explain(ref)
 
     def reliability_at(self, hours: ArrayLike) -> list[records.ReliabilityPoint]:
-        """R, F, f and h at any operating times."""
+        """Compute the reliability at any operating times.
+
+        Args:
+            hours: One time or a list of times. A number is in hours, and text may have a unit, as in "5 y".
+
+        Returns:
+            One point for each time. It has the probabilities `R` (still working) and `F` (failed), and the
+            failure density `f` and the hazard `h`, both per hour.
+
+        Raises:
+            RelpackError: A time is negative or cannot be read.
+
+        Examples:
+            >>> import relpack
+            >>> result = relpack.predict("examples/ballast/ballast.toml")
+            >>> round(result.reliability_at("5 y")[0].R, 3)
+            0.689
+        """
         return reliability_points(self._survival, hours)
 
     def fit_if_warmer(self, kelvin: ArrayLike) -> Floats:
-        """The total rate with every part's temperature moved by each of these amounts. Makers' rates don't move."""
+        """Compute the total failure rate if every part ran warmer or cooler by the same amount.
+
+        A rate that the design states for a part, such as its maker's figure, does not change.
+
+        Args:
+            kelvin: One change of temperature or a list of them, in kelvin. A negative change is cooler.
+
+        Returns:
+            An array with the total rate in FIT for each change.
+
+        Raises:
+            RelpackError: A change cannot be read as a temperature difference.
+
+        Examples:
+            >>> import relpack
+            >>> cooler, same = relpack.predict("examples/ballast/ballast.toml").fit_if_warmer([-10, 0])
+            >>> bool(cooler < same), round(float(same))
+            (True, 8504)
+        """
         return shifted_totals(self._ledger.study, self._ledger.rates, _listed_numbers(kelvin, _SHIFT, "kelvin"))

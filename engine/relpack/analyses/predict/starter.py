@@ -1,4 +1,4 @@
-"""The text of a starter design: what a BOM leaves unresolved or assumed, ready to fill in."""
+"""Writing the text of a starter design. It lists what a BOM leaves unrated or assumed, for the user to fill in."""
 
 import json
 import textwrap
@@ -12,6 +12,7 @@ from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.prediction import PredictRequest, lacking_everywhere, predict, standards
 from relpack.analyses.study.rating import steady_rates
 from relpack.analyses.study.study import prepare
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted, listing
 from relpack.core.evaluation.model import Variable
 from relpack.core.formulas.parser import Formula
@@ -21,21 +22,31 @@ from relpack.core.version import FORMAT
 from relpack.data.design import Design
 
 _MOST_RULES = 300
+#: The keys that can identify a part in a rule's `match`, the most reliable first.
 _IDENTIFYING = ("part_number", "value", "description", "footprint")
 
 
 @dataclass(frozen=True)
 class Starter:
+    """A starter design, and what its user must still do.
+
+    Attributes:
+        text: The design file's TOML.
+        standard: The pack that the design names.
+        lacking: The conditions that have no default. Nothing can be predicted until the user chooses them.
+        unresolved_parts: The number of parts that could not be rated.
+        warnings: The warnings from reading the BOM.
+    """
+
     text: str
     standard: str
-    #: Conditions that have no default, so that nothing is predicted until they are chosen.
     lacking: list[str]
     unresolved_parts: int
     warnings: list[str]
 
 
 def best_standard(design: Design, registry: Registry) -> str:
-    """The installed pack that has a failure rate for the most parts."""
+    """Name the installed pack that has a failure-rate model for the most parts."""
     study = prepare(design, registry)
     counts = {category: study.lines.count(lines) for category, lines in study.by_category(study.counted) if category}
     covered = {
@@ -47,23 +58,28 @@ def best_standard(design: Design, registry: Registry) -> str:
         for pack in standards(registry)
     }
     if not any(covered.values()):
-        raise RelpackError(f"{design.origin}: no installed pack rates any of these parts. Name one with --standard.")
+        advice = f"Name one with {argument_name('standard')}."
+        raise RelpackError(f"{design.origin}: no installed pack rates any of these parts. {advice}")
     return max(covered, key=covered.__getitem__)
 
 
 def starter(design: Design, registry: Registry, header: Mapping[str, object], conditions: Mapping[str, str]) -> Starter:
-    """`header` has the design's first keys, `standard` among them."""
+    """Write a starter design. `header` holds the keys for the top of the file, and must include `standard`."""
     standard = str(header["standard"])
     lacking = lacking_everywhere(steady_rates(prepare(design, registry, standard, conditions)))
+    # To rank the parts we need a prediction, so each missing condition takes its first choice for the time being.
     trial = {each.name: next(iter(each.choices)) for each in lacking if each.choices}
     try:
         result = predict(design, registry, PredictRequest(standard, trial | dict(conditions)))
     except RelpackError as error:
-        raise RelpackError(*error.problems, *(["Give it to `init` with --set."] if lacking else [])) from None
+        advice = [f"Give it to `init` with {argument_name('conditions')}."] if lacking else []
+        raise RelpackError(*error.problems, *advice) from None
     ledger = result._ledger
-    weighed = f" Shares are those with {listing(f'{name} {value}' for name, value in trial.items())}." if trial else ""
+    introduction = "A line that starts with # and no space is a template: fill it in, and remove the #."
+    if trial:
+        introduction += f" The shares below assume {listing(f'{name} {value}' for name, value in trial.items())}."
     lines = [
-        *_comment(f"A line that starts with # and no space is ready to fill in: remove the #.{weighed}"),
+        *_comment(introduction),
         f"format = {FORMAT}",
         *(f"{key} = {_toml(value)}" for key, value in header.items()),
         "",
@@ -104,6 +120,7 @@ def _lacking(variable: Variable) -> list[str]:
 
 
 def _shared_defaults(ledger: Ledger) -> Iterator[str]:
+    """Yield a template under [conditions] for each design-wide input that was assumed."""
     marks = defaultdict(list)
     for mark in ledger.marks:
         if _is_shared(mark.name):
@@ -117,7 +134,7 @@ def _shared_defaults(ledger: Ledger) -> Iterator[str]:
 
 
 def _common_spelling(ledger: Ledger, name: str) -> str:
-    """A choice that means its own default to every model, if there is one."""
+    """Find one spelling of a choice that every model reads as its own default. Return "" if there is none."""
     runs = [batch.run for batch in ledger.rates.batches if name in batch.run.inputs]
     defaults = [
         (run.model.variables[name], run.inputs[name].value) for run in runs if run.inputs[name].how == "default"
@@ -131,26 +148,31 @@ def _common_spelling(ledger: Ledger, name: str) -> str:
 
 
 def _by_match(ledger: Ledger, lines: list[int]) -> dict[str, list[int]]:
-    """Lines by the `match` that finds them again after a new export: by what they are, where that is enough."""
+    """Group lines by the `match` of a rule that selects them.
+
+    A match on the part number or value still works after the BOM is exported again, so it is preferred. Designators
+    are used where such a match would also select other lines.
+    """
     study = ledger.study
 
-    def identity(line: int) -> str:
+    def identity(line: int) -> dict[str, object]:
         stated = {key: found.raw for key in (*_IDENTIFYING, "category") if (found := study.stack.stated(key, line))}
-        # Any words will do for a line that has no designator to go by.
-        keys = [key for key in _IDENTIFYING[: 2 if study.lines.refs[line] else None] if key in stated][:1]
+        # A description or a footprint is a weak match, so it is used only for a line that has no designator.
+        usable = _IDENTIFYING[:2] if study.lines.refs[line] else _IDENTIFYING
+        keys = [key for key in usable if key in stated][:1]
         if not keys and study.lines.refs[line]:
-            return ""
-        return _toml({key: stated[key] for key in (*keys, "category") if key in stated})
+            return {}
+        return {key: stated[key] for key in (*keys, "category") if key in stated}
 
     identities = {line: identity(line) for line in study.counted.tolist()}
     chosen = set(lines)
-    shared = {text for line, text in identities.items() if line not in chosen}
+    of_other_lines = {_toml(match) for line, match in identities.items() if line not in chosen}
     matches = defaultdict(list)
     for line in lines:
-        text = identities[line]
-        if study.lines.refs[line] and (not text or text in shared or "category" not in text):
-            text = _toml({"ref": study.lines.refs[line].replace(",", ", ")})
-        matches[text].append(line)
+        match = identities[line]
+        if study.lines.refs[line] and ("category" not in match or _toml(match) in of_other_lines):
+            match = {"ref": study.lines.refs[line].replace(",", ", ")}
+        matches[_toml(match)].append(line)
     return matches
 
 
@@ -160,6 +182,7 @@ def _title(ledger: Ledger, lines: list[int]) -> str:
 
 
 def _unresolved(ledger: Ledger) -> Iterator[str]:
+    """Yield a rule template for each group of lines that could not be rated."""
     matches = _by_match(ledger, sorted(ledger.rates.unresolved))
     if matches:
         yield from ["", "# ---- Not rated. The prediction is incomplete until each has a category, a rate or a reason."]
@@ -170,6 +193,7 @@ def _unresolved(ledger: Ledger) -> Iterator[str]:
 
 
 def _assumed(ledger: Ledger) -> Iterator[str]:
+    """Yield a rule template for each group of lines with assumed inputs, the largest share of the total first."""
     marked = {line for mark in ledger.marks if not _is_shared(mark.name) for line in mark.lines.tolist()}
     matches = sorted(_by_match(ledger, sorted(marked)).items(), key=lambda item: -ledger.fit[item[1]].sum())
     if matches:
@@ -180,7 +204,7 @@ def _assumed(ledger: Ledger) -> Iterator[str]:
     for match, lines in matches[:_MOST_RULES]:
         record = ledger.rated_lines(np.array(lines[:1]))[0]
         variables = next(batch.run.model.variables for batch in ledger.rates.batches if lines[0] in batch.lines)
-        # A default that follows from other inputs is left to follow them.
+        # A default that is computed from other inputs is not written out, so that it still follows those inputs.
         fixed = [
             name for name, each in variables.items() if not (_is_shared(name) or isinstance(each.default, Formula))
         ]
@@ -190,7 +214,7 @@ def _assumed(ledger: Ledger) -> Iterator[str]:
         yield from ["", *_comment(" ".join([about, *(f"Assumed: {text.rstrip('.')}." for text in stand_ins)]))]
         yield from ["#[[rules]]", f"#match = {match}", f"#set = {_toml(values or {'category': record.category})}"]
     if rest := [line for _, lines in matches[_MOST_RULES:] for line in lines]:
-        yield from ["", *_comment(f"{len(rest):,} more lines rest on assumptions: {_share(ledger, rest)}.")]
+        yield from ["", *_comment(f"{len(rest):,} more lines depend on assumptions: {_share(ledger, rest)}.")]
 
 
 def _skipped(ledger: Ledger) -> Iterator[str]:

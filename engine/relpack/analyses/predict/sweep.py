@@ -1,4 +1,4 @@
-"""The total rate against one condition."""
+"""Sweeps: the total failure rate at several values of one condition."""
 
 import math
 import re
@@ -13,6 +13,7 @@ from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Layer
 from relpack.analyses.study.study import Study
 from relpack.core import size_limits
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted
 from relpack.core.evaluation.model import Variable
 from relpack.core.evaluation.run import Given, Run
@@ -23,12 +24,20 @@ from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import split_value
 from relpack.data.design import Stated
 
-_ABOUT_POINTS = 12
+#: A range without a step is divided into at most this many steps.
+_DEFAULT_STEPS = 12
 
 
 @dataclass(frozen=True)
 class SweepPoint:
-    """`fit` leaves out the parts that can't be rated at this point; it is then not `complete`."""
+    """The total at one value of the swept condition.
+
+    Attributes:
+        value: The condition's value: a number in the sweep's unit, or the name of a choice.
+        fit: The total rate, in FIT, of the parts that can be rated at this value.
+        mtbf_hours: The MTBF that follows from `fit`.
+        complete: Whether every part can be rated at this value.
+    """
 
     value: float | str
     fit: float
@@ -38,77 +47,90 @@ class SweepPoint:
 
 @dataclass(frozen=True)
 class Sweep:
+    """The totals at each value of the condition `name`. `unit` is empty if its values are choices."""
+
     name: str
     unit: str
     points: list[SweepPoint]
 
 
 def sweep_values(name: str, written: str | Sequence[Any]) -> list[Any]:
-    """The points of "25..85", "25..85:5" or "GB,GF", each as a user would write it."""
+    """Expand a range ("25..85" or "25..85:5") or a list ("GB,GF") into single values, each with its unit."""
     if not isinstance(written, str):
         return list(written) if isinstance(written, Iterable) else [written]
     if ".." not in written:
         return [text.strip() for text in written.split(",")]
+    where = argument_name("sweep", name, written)
     try:
         numbers, unit_texts = zip(*map(split_value, re.split(r"\.\.+|:", written)), strict=True)
         low, high, *steps = numbers
         if len(steps) > 1 or not low < high or not all(map(math.isfinite, numbers)) or min(steps, default=1) <= 0:
-            raise RelpackError("it must rise")
+            raise RelpackError("it must rise from the first value to the second, by a positive step")
         if len({units.find_unit(text) or text for text in unit_texts[:2] if text}) > 1:
-            raise RelpackError("its ends must be in one unit")
+            raise RelpackError("both ends must be in one unit")
         unit = unit_texts[0] or unit_texts[1]
         if steps and unit_texts[2] and units.find_unit(unit_texts[2]) not in (units.find_unit(unit), units.KELVIN):
             raise RelpackError("its step must be in the unit of its ends")
     except RelpackError as error:
-        raise RelpackError(f"--sweep {name}={written}: {error}. Write LOW..HIGH or LOW..HIGH:STEP.") from None
-    step = steps[0] if steps else _round_step((high - low) / _ABOUT_POINTS)
+        raise RelpackError(f"{where}: {error}. Write LOW..HIGH or LOW..HIGH:STEP.") from None
+    step = steps[0] if steps else _round_step((high - low) / _DEFAULT_STEPS)
     if (high - low) / step > size_limits.SWEEP_POINTS:
-        raise RelpackError(
-            f"--sweep {name}={written}: more than {size_limits.SWEEP_POINTS:,} points. Take a larger step."
-        )
+        raise RelpackError(f"{where}: more than {size_limits.SWEEP_POINTS:,} points. Take a larger step.")
     return [f"{value:.12g} {unit}".strip() for value in [*np.arange(low, high - step * 1e-9, step), high]]
 
 
 def _round_step(least: float) -> float:
+    """Return the smallest step of 1, 2 or 5 times a power of ten that is at least `least`."""
     decade = 10.0 ** math.floor(math.log10(least))
     return next(decade * digit for digit in (1, 2, 5, 10) if decade * digit >= least * (1 - 1e-9))
 
 
 def sweep(study: Study, rates: Rates, name: str, values: list[Any], warnings: list[str]) -> Sweep:
-    name = known_name(name, study.known_inputs, "--sweep")
+    """Rate the design at each value of one condition. What the user should know is added to `warnings`."""
+    name = known_name(name, study.known_inputs, argument_name("sweep"))
+    where = argument_name("sweep", name)
     models = [binding.model for match, _ in rates.matches.values() for binding in match.bindings]
     variable = next((model.variables[name] for model in models if name in model.variables), None)
     if not values:
-        raise RelpackError(f"--sweep {name}: it has no values.")
+        raise RelpackError(f"{where}: it has no values.")
     if variable is None:
-        worn = any(name in each.binding.model.variables for each in study.mechanisms)
-        advice = " A sweep is of the steady rate; for wear-out, predict with --set at each value." if worn else ""
-        raise RelpackError(f"--sweep {name}: no failure-rate model of these parts uses it.{advice}")
+        advice = ""
+        if any(name in each.binding.model.variables for each in study.mechanisms):
+            setting = argument_name("conditions", name, "VALUE")
+            advice = f" A sweep covers only the steady rate. For wear-out, predict with {setting} at each value."
+        raise RelpackError(f"{where}: no failure-rate model of these parts uses it.{advice}")
     shown: Sequence[float | str]
     if variable.choices:
-        unit, shown = "", [variable.read(value, f"--sweep {name}") for value in values]
+        unit, shown = "", [variable.read(value, where) for value in values]
         totals = np.concatenate([_totals(study, rates, name, value, 1, warnings) for value in values], axis=1)
     else:
         unit, numbers = _in_one_unit(variable, values)
         shown, totals = numbers.tolist(), _totals(study, rates, name, (numbers[:, None], unit), len(values), warnings)
-    own = study.counted[study.stack.ranks(name, study.counted) > Rank.PHASE]
-    makers = study.counted[study.stack.ranks(OWN_RATE.name, study.counted) > 0]
-    warnings.append(
-        f"--sweep {name} overrides every other value of it"
-        + (f", those of {counted(study.lines.count(own), 'part')} with their own included." if len(own) else ".")
-        + (f" The maker's rates of {counted(study.lines.count(makers), 'part')} don't move." if len(makers) else "")
-    )
+    warnings.append(_override_warning(study, name))
     points = zip(shown, *totals.tolist(), strict=True)
     return Sweep(name, unit, [SweepPoint(value, fit, mtbf_hours(fit), not gaps) for value, fit, gaps in points])
 
 
+def _override_warning(study: Study, name: str) -> str:
+    """Say which values the sweep overrides, and which rates it cannot change."""
+    with_own_value = study.counted[study.stack.ranks(name, study.counted) > Rank.PHASE]
+    with_own_rate = study.counted[study.stack.ranks(OWN_RATE.name, study.counted) > 0]
+    warning = f"--sweep {name} overrides every other value of it"
+    if len(with_own_value):
+        warning += f", including the values set for {counted(study.lines.count(with_own_value), 'part')}"
+    if len(with_own_rate):
+        warning += f". The maker's rates of {counted(study.lines.count(with_own_rate), 'part')} don't move"
+    return f"{warning}."
+
+
 def mtbf_hours(fit: float) -> float:
+    """Convert a failure rate in FIT to an MTBF in hours."""
     return 1e9 / fit if fit else math.inf
 
 
 def _in_one_unit(variable: Variable, values: list[Any]) -> tuple[str, Floats]:
-    """The values in the unit of the last."""
-    measure, where = variable.measure, f"--sweep {variable.name}"
+    """Convert all the values to the unit of the last one. Return that unit's symbol and the numbers."""
+    measure, where = variable.measure, argument_name("sweep", variable.name)
     try:
         text = split_value(values[-1])[1]
         written = measure.written_unit(text)
@@ -125,7 +147,7 @@ def _in_one_unit(variable: Variable, values: list[Any]) -> tuple[str, Floats]:
 
 
 def _totals(study: Study, rates: Rates, name: str, raw: Any, points: int, warnings: list[str]) -> Floats:
-    """A row of totals, and a row that counts the lines without a rate."""
+    """Return two rows with a column for each point: the total rate, and the number of lines that have no rate."""
     layer = Layer("--sweep", Rank.SWEEP, {name: Stated(raw, "--sweep")})
     each = np.tile(rates.each, (points, 1))
     used = False
@@ -144,7 +166,7 @@ def _totals(study: Study, rates: Rates, name: str, raw: Any, points: int, warnin
 
 
 def shifted_totals(study: Study, rates: Rates, shifts: Floats) -> Floats:
-    """The total of the rated parts with each one's temperature moved by each shift, in kelvin."""
+    """Return the total rate of the rated parts when all their temperatures change by each of `shifts`, in kelvin."""
     weights = np.where(np.isnan(rates.each), 0, study.lines.quantity * study.tree.copies[study.tree.of_line])
     totals = np.full(len(shifts), np.nansum(rates.each * weights))
     for batch in rates.batches:

@@ -1,4 +1,4 @@
-"""Settings that no model read. They change no number, though whoever wrote them meant them to."""
+"""Checks on settings that no model used. Their author expected an effect, so they must not pass in silence."""
 
 from collections.abc import Iterator
 
@@ -14,12 +14,13 @@ from relpack.core.quantities.glossary import GLOSSARY, RATINGS, usual_measure
 from relpack.core.quantities.units import ANY, declared_unit
 from relpack.data.design import LABEL_KEYS, PART_KEYS, Stated
 
-_NO_CONDITIONS = {*PART_KEYS, *LABEL_KEYS, *RATINGS}
+#: Keys that describe a part rather than the conditions that it works in.
+_DESCRIPTIVE_KEYS = {*PART_KEYS, *LABEL_KEYS, *RATINGS}
 _STRESSES = ("temperature", "ratio", "voltage", "current", "power")
 
 
 def require_possible(study: Study) -> None:
-    """An impossible stress is an error even where it is overridden, or where this standard has no use for it."""
+    """Refuse an impossible stress, such as 140 % humidity, even if it is overridden or no model uses it."""
     layers = dict.fromkeys(layer for _, stack in study.phases for layer in stack.layers)
     stated: dict[str, dict[str, Stated]] = {}
     for layer in layers:
@@ -34,6 +35,7 @@ def require_possible(study: Study) -> None:
 
 
 def _means_the_same_everywhere(study: Study, name: str) -> bool:
+    """Tell whether an input is a physical stress that no pack in use redefines as a choice or in a free unit."""
     term = GLOSSARY[name]
     if term.rating or term.dimension_is_free or declared_unit(term.unit).dimension not in _STRESSES:
         return False
@@ -42,7 +44,7 @@ def _means_the_same_everywhere(study: Study, name: str) -> bool:
 
 
 def idle_rule_warnings(study: Study, rates: Rates, batches: list[Batch]) -> Iterator[str]:
-    """For rules that set only conditions, of parts whose models take none of them."""
+    """Warn about a design rule that sets only conditions, none of which its parts' models use."""
     used = {run.given[name].rank for run in (each.run for each in batches) for name in run.inputs if name in run.given}
     rated, idle = ~np.isnan(rates.each), []
     for layer in study.stack.layers:
@@ -50,7 +52,7 @@ def idle_rule_warnings(study: Study, rates: Rates, batches: list[Batch]) -> Iter
             continue
         lines = layer.lines[rated[layer.lines]]
         wins = (np.any(study.stack.ranks(name, lines) == layer.rank) for name in layer.values)
-        if _NO_CONDITIONS.isdisjoint(layer.values) and len(lines) == len(layer.lines) and any(wins):
+        if _DESCRIPTIVE_KEYS.isdisjoint(layer.values) and len(lines) == len(layer.lines) and any(wins):
             idle.append((layer, lines))
     if idle:
         layer, lines = idle[0]
@@ -61,16 +63,16 @@ def idle_rule_warnings(study: Study, rates: Rates, batches: list[Batch]) -> Iter
         )
 
 
-def lifeless_warnings(study: Study) -> Iterator[str]:
-    """For parts that state a life's distribution, but have no life."""
-    lifeless = np.zeros(len(study.lines), bool)
-    lifeless[study.counted] = True
+def unused_shape_warnings(study: Study) -> Iterator[str]:
+    """Warn about parts that have a life distribution's `shape` or `sigma`, but no wear-out model."""
+    without_life = np.zeros(len(study.lines), bool)
+    without_life[study.counted] = True
     for mechanism in study.mechanisms:
-        lifeless[mechanism.lines] = False
-    lines = np.flatnonzero(lifeless)
+        without_life[mechanism.lines] = False
+    lines = np.flatnonzero(without_life)
     for name in ("shape", "sigma"):
         if name not in study.stack or any(name in pack.variable_names for pack in study.packs):
             continue
-        # A BOM's column of this name may be about a package's outline.
+        # BOM cells are ignored here, since a column named "shape" may describe the package.
         if len(some := lines[study.stack.ranks(name, lines) > Rank.CELL]):
             yield f"{study.lines.name(some)}: {name} has no effect without a `wearout` model."

@@ -18,15 +18,16 @@ from relpack.core.errors import counted
     "--output",
     type=click.Path(path_type=Path),
     metavar="FILE",
-    help="The design to write. The default is the BOM's path with .toml.",
+    help="The design file to write. The default is the BOM's path, ending in .toml.",
 )
 @design_options
 @table_options
 def command(bom: Path, output: Path | None, **arguments: Any) -> None:
-    """Write a starter design for a BOM, never over an existing file.
+    """Write a starter design file for a BOM.
 
-    It lists what is unresolved or assumed, by weight in the total, ready to fill in. Without --standard, it takes
-    the installed pack that rates the most parts.
+    The file lists the parts that could not be rated and the values that were assumed, for you to fill in. Those
+    that matter most come first. Without --standard, it uses the installed pack that rates the most parts. An
+    existing file is never overwritten.
     """
     output = output or bom.with_suffix(".toml")
     written = write_starter(bom, output, **arguments)

@@ -10,18 +10,22 @@ from relpack.cli.options import Command, packs_option, pairs_option, result_comm
 from relpack.cli.prediction import prediction_summary
 
 _DESIGN_OPTIONS = [
-    click.option("--standard", metavar="PACK", help="The pack that gives failure rates."),
+    click.option("--standard", metavar="PACK", help="The pack that gives failure rates, such as mil217f."),
     pairs_option("--set", "conditions", "A condition for every part that has no value of its own."),
-    click.option("--bom-rules", multiple=True, metavar="FILE", help="More rules that recognise parts. Repeats."),
+    click.option(
+        "--bom-rules", multiple=True, metavar="FILE", help="A file of extra rules for recognising parts. Repeats."
+    ),
     packs_option,
 ]
 _PREDICT_OPTIONS = [
-    click.option("--at", multiple=True, metavar="TIME", help="An operating time for R, F, f and h. Repeats."),
+    click.option("--at", multiple=True, metavar="TIME", help="Give the reliability at this operating time. Repeats."),
     click.option("--early-life", is_flag=True, help="Apply the standard's early-life multipliers."),
     click.option("--limits", metavar="PACK", help="Check each part against a pack of derating limits."),
-    click.option("--min-mtbf", metavar="TIME", help="Exit 1 if the MTBF is shorter."),
-    click.option("--max-fit", metavar="RATE", help="Exit 1 if the rate is higher. A bare number is in FIT."),
-    pairs_option("--sweep", "sweep", "Tabulate the total against one condition.", "NAME=LOW..HIGH[:STEP]|A,B"),
+    click.option("--min-mtbf", metavar="TIME", help="Exit 1 if the MTBF is shorter than this."),
+    click.option("--max-fit", metavar="RATE", help="Exit 1 if the failure rate is above this (in FIT by default)."),
+    pairs_option(
+        "--sweep", "sweep", "Give the total rate at several values of one condition.", "NAME=LOW..HIGH[:STEP]|A,B"
+    ),
     click.option(
         "--rate-unit",
         type=click.Choice(["fit", "fpmh"], case_sensitive=False),
@@ -32,12 +36,14 @@ _PREDICT_OPTIONS = [
 
 
 def design_options(function: Command) -> Command:
+    """Add the options that say how to read and rate a design."""
     for option in reversed(_DESIGN_OPTIONS):
         function = option(function)
     return function
 
 
 def predict_options(function: Command) -> Command:
+    """Add the options that `predict` and `compare` share."""
     for option in reversed(_PREDICT_OPTIONS):
         function = option(function)
     return design_options(function)
@@ -46,7 +52,7 @@ def predict_options(function: Command) -> Command:
 @click.command("predict")
 @click.argument("source", metavar="DESIGN|BOM")
 @predict_options
-@click.option("--explain", metavar="REF", help="Show one part's working.")
+@click.option("--explain", metavar="REF", help="Show how the part with this designator was rated.")
 @table_options
 @result_command(prediction_summary)
 def command(**arguments: Any) -> Prediction:
