@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from relpack.analyses.diagnostics import how_to_give
 from relpack.analyses.predict import records
 from relpack.analyses.predict.derating_limits import LimitCheck, check_limits
 from relpack.analyses.predict.line_results import Ledger
@@ -23,7 +24,6 @@ from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
 from relpack.core.evaluation.model import Variable
 from relpack.core.formulas.lookup_tables import BandTable
-from relpack.core.packs.diagnostics import how_to_give
 from relpack.core.packs.pack import Pack
 from relpack.core.plugins.registry import Registry
 from relpack.core.quantities.glossary import GLOSSARY

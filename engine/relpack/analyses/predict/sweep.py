@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from relpack.analyses.conditions import known_name
+from relpack.analyses.diagnostics import bad_rows, warning_notes
 from relpack.analyses.study.rating import OWN_RATE, Rates, run_batches
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Layer
@@ -17,8 +19,6 @@ from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted
 from relpack.core.evaluation.model import Variable
 from relpack.core.evaluation.run import Given, Run
-from relpack.core.packs.diagnostics import bad_rows, warning_notes
-from relpack.core.plugins.conditions import known_name
 from relpack.core.quantities import units
 from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import split_value
@@ -148,7 +148,7 @@ def _in_one_unit(variable: Variable, values: list[Any]) -> tuple[str, Floats]:
 
 def _totals(study: Study, rates: Rates, name: str, raw: Any, points: int, warnings: list[str]) -> Floats:
     """Return two rows with a column for each point: the total rate, and the number of lines that have no rate."""
-    layer = Layer("--sweep", Rank.SWEEP, {name: Stated(raw, "--sweep")})
+    layer = Layer("--sweep", Rank.SWEEP, {name: Stated(raw, "--sweep", argument="sweep")})
     each = np.tile(rates.each, (points, 1))
     used = False
     for match, lines in rates.matches.values():
