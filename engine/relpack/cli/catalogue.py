@@ -1,4 +1,4 @@
-"""Printing what a pack holds."""
+"""The terminal text of `relpack packs show`."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from relpack.analyses.packs.catalogue import CategoryEntry, ModelEntry, PackContents, VariableEntry
 from relpack.cli.terminal import wrap
 
-#: Past so many categories, a whole pack's summary only names them, each under its model.
+#: If a pack has more categories than this, they are only named under their models, not described.
 _FEW_CATEGORIES = 20
-#: An input that so many models declare alike is described once.
+#: An input is described only once if at least this many models declare it alike.
 _SHARED_BY = 3
 
 
@@ -31,7 +31,8 @@ def _variable_text(entry: VariableEntry, full: bool) -> str:
 
 def _choice_text(entry: VariableEntry, choice: str, full: bool) -> str:
     aliases = ", ".join(alias for alias, meant in entry.aliases.items() if meant == choice)
-    about = "; ".join(filter(None, [entry.choices[choice], aliases and f"or {aliases}"]))
+    also = f"or {aliases}" if aliases else ""
+    about = "; ".join(text for text in (entry.choices[choice], also) if text)
     return f"{choice} ({about})" if about and full else choice
 
 
@@ -52,11 +53,16 @@ def _heading(model: ModelEntry) -> Iterator[str]:
 
 
 def _category_text(category: CategoryEntry, with_model: bool) -> str:
-    facts = [f"not rated: {category.unrated}"] if category.unrated else [", ".join(category.models)] * with_model
+    facts = []
+    if category.unrated:
+        facts.append(f"not rated: {category.unrated}")
+    elif with_model:
+        facts.append(", ".join(category.models))
     facts += [f"{name} {value}" for name, value in category.set.items()]
     if category.defaults:
         facts.append("assumes " + ", ".join(f"{name} {value}" for name, value in category.defaults.items()))
-    facts += [f"stand-in: {category.assumed}"] if category.assumed else []
+    if category.assumed:
+        facts.append(f"stand-in: {category.assumed}")
     about = f" ({category.description})" if category.description else ""
     return f"{category.name}{about}" + (f": {'; '.join(facts)}" if facts else "")
 
@@ -72,7 +78,7 @@ def _one_model(model: ModelEntry, categories: list[CategoryEntry]) -> Iterator[s
 
 
 def _shared_inputs(models: list[ModelEntry]) -> dict[str, str]:
-    """The most usual description of each input that several models declare alike."""
+    """Find the inputs that several models declare alike, and return the most common description of each."""
     counts = Counter((each.name, _variable_text(each, False)) for model in models for each in model.inputs)
     shared: dict[str, str] = {}
     for (name, text), count in counts.most_common():

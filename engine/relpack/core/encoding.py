@@ -1,4 +1,4 @@
-"""The text in a file's bytes."""
+"""Decoding a file's bytes into text when its encoding may be unknown."""
 
 import codecs
 import re
@@ -15,7 +15,7 @@ _MARKS = (
 )
 _SAMPLE = 200_000
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
-# What Western text in cp1252 looks like: a symbol or two, or accented letters within a Latin word.
+# In real cp1252 text, a non-ASCII character is a lone symbol or an accented letter in a Latin word.
 _SYMBOLS = "°µ±²³¼½¾×÷®©™§·ºØø€£¥–—‘’“”„…•«»‰\xa0"
 _WESTERN = re.compile(
     rf"(?<![^\0-\x7f])(?:[{_SYMBOLS}]|[°±\xa0„“«–]{{1,2}}[µ°±½€Ø“”»]?)(?![^\0-\x7f])|"
@@ -28,7 +28,11 @@ _KOREAN_SYMBOLS = "°±×÷·℃℉\u2126Ωμ◎○●△▲□■◇◆※→�
 def decode(
     data: bytes, origin: str = "the file", encoding: str | None = None, warnings: list[str] | None = None
 ) -> str:
-    """Go by the byte-order mark, else `encoding`, else try UTF-16, UTF-8, and cp949 or cp1252."""
+    """Decode a file's bytes.
+
+    A byte-order mark decides the encoding if there is one, and otherwise `encoding` does. With neither, UTF-16 and
+    UTF-8 are tried, and then cp949 (Korean) or cp1252 (Western European). A doubtful guess is added to `warnings`.
+    """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if name := marked or encoding or _unmarked_utf16(data):
         try:
@@ -48,6 +52,7 @@ def decode(
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
+    """Detect UTF-16 without a byte-order mark: in Latin text, every second byte is zero."""
     even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
     if max(even, odd) > max(len(data[:2000]) // 8, 4 * min(even, odd)):
         return "utf-16-le" if odd > even else "utf-16-be"
@@ -55,6 +60,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _decode_legacy(data: bytes, origin: str, warnings: list[str]) -> str:
+    """Decode text that is not UTF-8 as cp949 or cp1252, whichever gives the more plausible characters."""
     western = data.decode("cp1252", errors="replace")
     odd = _NOT_ASCII.search(_WESTERN.sub("x", western[:_SAMPLE]))
     korean = _as_korean(data)
@@ -64,7 +70,7 @@ def _decode_legacy(data: bytes, origin: str, warnings: list[str]) -> str:
         return korean
     mixed = data.decode(errors="surrogateescape")
     if re.search("[°µμΩΩ±℃가-힣]", mixed) and korean is None and (odd or "Â" in western):
-        # UTF-8 to which an editor has added lines in cp1252.
+        # The file is UTF-8, but an editor has added some lines in cp1252.
         return re.sub("[\udc80-\udcff]", lambda byte: _western_character(byte[0]), mixed)
     if odd:
         warnings.append(_guess(origin, "cp1252 (Western European)", odd[0][:12]))
@@ -82,9 +88,9 @@ def _western_character(escaped: str) -> str:
 
 
 def _as_korean(data: bytes) -> str | None:
-    """The text in cp949, if it then holds only usual Korean.
+    """Decode as cp949, or return None if the result does not look like ordinary Korean.
 
-    cp949 also reads "µF" and "°C" of cp1252, but as rare syllables whose second byte is a Latin letter.
+    The cp1252 bytes of "µF" and "°C" are also valid cp949, but they give rare syllables, which are not counted.
     """
     try:
         text = data.decode("cp949")

@@ -1,10 +1,27 @@
-"""The one error that users meet, and the wording that messages share."""
+"""The error that relpack raises for bad input, and helpers for wording its messages."""
 
 from collections.abc import Iterable
 
 
 class RelpackError(ValueError):
-    """Bad input. Each of `problems` says where, what was found and what would work."""
+    """Bad input, such as a wrong value, a broken file or an unknown name.
+
+    It is a `ValueError`. The command prints each problem and exits with status 2. Plugins raise it too.
+
+    Args:
+        *problems: One message for each fault. Each says where the fault is, what was found and what would work.
+
+    Attributes:
+        problems: The messages, as a list. `str(error)` joins them with line breaks.
+
+    Examples:
+        >>> import relpack
+        >>> try:
+        ...     relpack.evaluate("sr323:device")
+        ... except relpack.RelpackError as error:
+        ...     print(error.problems[0])
+        No pack is named 'sr323'. Did you mean 'sr332'?
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
@@ -15,7 +32,7 @@ class RelpackError(ValueError):
 
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
-    """The known name that `name` most looks like, if any is close."""
+    """Return the known name that is most like `name`, or None if none is close."""
     from difflib import get_close_matches
 
     by_folded = {candidate.casefold(): candidate for candidate in known}
@@ -24,7 +41,7 @@ def nearest(name: str, known: Iterable[str], cutoff: float = 0.7) -> str | None:
 
 
 def suggestion(name: str, known: Iterable[str], most: int = 20) -> str:
-    """A sentence to follow "unknown name": the nearest one, or else the valid ones."""
+    """Word a hint for an unknown name: the closest known name, or else a list of the valid ones."""
     names = sorted(known)
     if close := nearest(name, names, cutoff=0.6):
         return f"Did you mean {close!r}?"
@@ -32,7 +49,7 @@ def suggestion(name: str, known: Iterable[str], most: int = 20) -> str:
 
 
 def listing(items: Iterable[str], most: int = 8) -> str:
-    """Join names with commas, counting those past `most`."""
+    """Join names with commas. After the first `most`, say only how many more there are."""
     names = list(items)
     if len(names) <= most:
         return ", ".join(names)
@@ -40,4 +57,5 @@ def listing(items: Iterable[str], most: int = 8) -> str:
 
 
 def counted(number: int, noun: str, plural: str | None = None) -> str:
+    """Put a number before a noun in the right form: "1 part", "2 parts"."""
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

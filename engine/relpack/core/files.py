@@ -9,12 +9,12 @@ from relpack.core.errors import RelpackError
 
 
 def read_bytes(path: Path, most: int, limit_in_words: str) -> bytes:
-    """`limit_in_words` ends the message for a file that is too large: "of 20 MB"."""
+    """Read a file of at most `most` bytes. `limit_in_words`, such as "of 20 MB", ends the error for a larger one."""
     try:
         size = path.stat().st_size
         if size <= most:
             with path.open("rb") as file:
-                data = file.read(size or most + 1)  # a pipe has no size
+                data = file.read(size or most + 1)  # A pipe reports a size of 0.
             size = len(data)
     except FileNotFoundError:
         raise RelpackError(f"{path}: no such file.") from None
@@ -30,7 +30,7 @@ def read_text(path: Path, most_bytes: int) -> str:
 
 
 def write_file(path: Path, content: bytes, inputs: Iterable[Path] = ()) -> None:
-    """Write whole or not at all, and never over one of `inputs`."""
+    """Write a file completely or not at all. Refuse to overwrite any of `inputs`."""
     if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
         raise RelpackError(f"{path} is an input of this run and is not written over. Choose another name.")
     if path.exists() and not path.is_file():

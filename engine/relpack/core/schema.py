@@ -1,4 +1,4 @@
-"""Checking a file against its JSON Schema, with the faults put in TOML's words."""
+"""Validating a file against its JSON Schema, and wording the faults in TOML's terms (table, key, array)."""
 
 import json
 from collections.abc import Iterator
@@ -36,15 +36,17 @@ _BOUNDS = {
 
 @dataclass(frozen=True)
 class Fault:
+    """One thing that the schema does not allow, and the key where it was found."""
+
     path: KeyPath
     message: str
     unknown_key: bool = False
-    #: The key that an unknown one is probably a misspelling of.
+    #: For an unknown key, the valid key that was probably meant.
     meant: str | None = None
 
 
 def is_number(value: Any) -> bool:
-    """Whether `value` is a finite number. TOML allows inf and nan, and JSON Schema's bounds would let nan through."""
+    """Whether `value` is a finite number. TOML allows inf and nan, and nan would pass a schema's bounds."""
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= 1e308
 
 
@@ -55,19 +57,13 @@ def load_schema(name: str) -> dict[str, Any]:
 
 
 def _inlined(node: Any, definitions: dict[str, Any]) -> Any:
-    """The schema with its references written out: resolving them is most of jsonschema's time."""
+    """Replace each `$ref` with its definition. jsonschema would otherwise spend most of its time resolving them."""
     if isinstance(node, list):
         return [_inlined(item, definitions) for item in node]
     if not isinstance(node, dict):
         return node
     target = _inlined(definitions[node["$ref"].rpartition("/")[2]], definitions) if "$ref" in node else {}
     return target | {key: _inlined(value, definitions) for key, value in node.items() if key not in ("$ref", "$defs")}
-
-
-@cache
-def _written_out(name: str) -> dict[str, Any]:
-    schema = load_schema(name)
-    return dict(_inlined(schema, schema.get("$defs", {})))
 
 
 @cache
@@ -80,10 +76,13 @@ def _validator(name: str) -> Any:
         return is_number(value) if isinstance(value, int | float) else plain.is_type(value, "number")
 
     extend: Any = validators.extend
-    return extend(Draft202012Validator, type_checker=plain.redefine("number", finite))(_written_out(name))
+    validator_class = extend(Draft202012Validator, type_checker=plain.redefine("number", finite))
+    schema = load_schema(name)
+    return validator_class(_inlined(schema, schema.get("$defs", {})))
 
 
 def as_toml(value: object) -> str:
+    """Show a value briefly for a message, as TOML would write it."""
     if isinstance(value, dict | list):
         return "a table" if isinstance(value, dict) else "an array"
     if isinstance(value, int | float) and not isinstance(value, bool) and not is_number(value):
@@ -92,7 +91,7 @@ def as_toml(value: object) -> str:
 
 
 def _strays(table: dict[str, Any], known: dict[str, Any]) -> dict[str, str | None]:
-    """Each unknown key, with the absent one that it looks like."""
+    """Map each unknown key to the missing key that it is probably a misspelling of, or to None."""
     absent = known.keys() - table.keys()
     return {key: nearest(str(key), absent) for key in table if key not in known}
 
@@ -106,6 +105,7 @@ def _advice(key: str, meant: str | None, table: dict[str, Any], known: dict[str,
 
 
 def _faults(error: "ValidationError") -> Iterator[Fault]:
+    """Turn one of jsonschema's errors into faults that a user can read."""
     path: KeyPath = tuple(error.absolute_path)
     schema: Any = error.schema
     wanted: Any = error.validator_value
@@ -145,15 +145,16 @@ def require_known_format(file: TomlFile) -> None:
 
 
 def schema_faults(file: TomlFile, name: str) -> list[Fault]:
-    """Everything in a file that `schemas/NAME.schema.json` does not allow."""
+    """List everything in a file that `schemas/NAME.schema.json` does not allow."""
     require_known_format(file)
     try:
         errors = list(_validator(name).iter_errors(file.data))
-    except (RecursionError, ValueError):  # jsonschema puts the value at fault into its own message
+    except (RecursionError, ValueError):  # jsonschema raises these when it formats a huge value for its message.
         raise RelpackError(f"{file.origin}: a value is too long or nested too deeply.") from None
     return list(dict.fromkeys(fault for error in errors for fault in _faults(error)))
 
 
 def schema_problems(file: TomlFile, name: str) -> list[str]:
+    """Word each fault of a file with its line and key, in the order of the lines."""
     faults = sorted(schema_faults(file, name), key=lambda fault: file.line_of(fault.path) or 0)
     return [file.problem(fault.path, fault.message) for fault in faults]

@@ -1,4 +1,4 @@
-"""Sizes past which input is refused at once. Each lies well above real use."""
+"""Size limits. Larger input is refused at once. Each limit is well above what real files need."""
 
 TOML_BYTES = 20_000_000  # Bytes in a pack's or a design's file
 TABLE_BYTES = 1_000_000_000  # Bytes in a table's file

@@ -1,4 +1,4 @@
-"""Where figures come from."""
+"""The sources that a pack cites for its figures."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""A TOML file that can say on which line a key stands."""
+"""Reading a TOML file, and finding the line of a key for messages."""
 
 import re
 from bisect import bisect_left
@@ -24,7 +24,7 @@ _TOKEN = "|".join([*_STRINGS, r"#[^\n]*", r"[][{}\n]"])
 
 
 def dotted(path: KeyPath) -> str:
-    """A key as TOML writes it, with the entries of an array counted from 1."""
+    """Write a key's path as TOML does, such as `parts[2].ref`. The entries of an array are counted from 1."""
     text = ""
     for step in path:
         if isinstance(step, int):
@@ -40,7 +40,7 @@ def _split_key(key: str) -> KeyPath:
 
 @dataclass
 class TomlFile:
-    """`origin` is how messages name the file. Plain Python data has no text and no path."""
+    """A parsed TOML file. `origin` is its name in messages. Data given in Python has no `text` and no `path`."""
 
     origin: str
     data: dict[str, Any]
@@ -62,7 +62,7 @@ class TomlFile:
 
     @cached_property
     def _statements(self) -> dict[KeyPath, tuple[int, str]]:
-        """The first line and the text of each header and assignment. tomli keeps no positions."""
+        """Map each table header and assignment to its first line and its text. tomli does not record positions."""
         found: dict[KeyPath, tuple[int, str]] = {}
         entries: Counter[KeyPath] = Counter()
         table: KeyPath = ()
@@ -84,6 +84,7 @@ class TomlFile:
         return found
 
     def line_of(self, path: KeyPath) -> int | None:
+        """Return the line of a key, or of its nearest parent if the key is not in the file."""
         for length in range(len(path), 0, -1):
             if path[:length] in self._statements:
                 line, statement = self._statements[path[:length]]
@@ -100,7 +101,7 @@ class TomlFile:
 
 
 def _offset_within(statement: str, inner: KeyPath) -> int:
-    """Where a key or an entry stands in a value that spans several lines; failing that, where its parent does."""
+    """Find the position of a nested key or array entry within a statement. Fall back on its parent's position."""
     offset = 0
     for step in inner:
         if isinstance(step, int):
@@ -111,7 +112,7 @@ def _offset_within(statement: str, inner: KeyPath) -> int:
     return offset
 
 
-# One statement may hold thousands of entries, each of which asks for its line.
+# These are cached because one statement may hold thousands of entries, and each may need its line number.
 @lru_cache(maxsize=4)
 def _line_ends(statement: str) -> list[int]:
     return [match.start() for match in re.finditer("\n", statement)]
@@ -119,13 +120,17 @@ def _line_ends(statement: str) -> list[int]:
 
 @lru_cache(maxsize=4)
 def _entry_starts(statement: str, offset: int) -> list[int]:
-    """Of the first array after `offset`, where each table or array in it starts."""
+    """Find the first array after `offset`, and return where each table or array inside it starts."""
     starts, depth = [], 0
     for token in re.compile(_TOKEN, re.DOTALL).finditer(statement, offset):
-        if token[0] in "[{" and (depth := depth + 1) == 2:
-            starts.append(token.start())
-        elif token[0] in "]}" and (depth := depth - 1) <= 0:
-            break
+        if token[0] in "[{":
+            depth += 1
+            if depth == 2:
+                starts.append(token.start())
+        elif token[0] in "]}":
+            depth -= 1
+            if depth <= 0:
+                break
     return starts
 
 
@@ -141,10 +146,11 @@ def _header_path(key: KeyPath, new_entry: bool, entries: Counter[KeyPath]) -> Ke
 
 
 def _hint(line: str) -> str:
+    """Guess from a line why it is not valid TOML."""
     if re.search("[“”‘’]", line):
         return '\nUse straight quotes (").'
     if re.search("[\xa0\u2000-\u200b\u202f\u3000]", line):
-        return "\nThe line holds a special space, as text pasted from a page may. Type it again."
+        return "\nThe line holds a special space, which is common in pasted text. Type the line again."
     if re.search(r'"[^"]*\\', line):
         return "\nWrite a path with / or between single quotes."
     if re.search(r"=\s*[^\s\"'\[{]", line):

@@ -1,4 +1,4 @@
-"""What packs hold, for a reader."""
+"""Describing what packs contain, for `relpack packs list` and `relpack packs show`."""
 
 import math
 import re
@@ -29,7 +29,7 @@ class PackList(Result):
 
 @dataclass(frozen=True)
 class VariableEntry:
-    """Values are text with their unit. `alternatives` are other inputs from which it follows."""
+    """An input or a parameter. Its values are text with a unit. `alternatives` are inputs that it derives from."""
 
     name: str
     parameter: bool
@@ -81,7 +81,7 @@ class PackContents(Result):
     title: str
     version: str
     description: str
-    #: The one model asked for, if any; `models` and `categories` are then kept to it.
+    #: The model that was asked for, if any. `models` and `categories` then cover only that model.
     model: str | None
     models: list[ModelEntry]
     categories: list[CategoryEntry]
@@ -110,12 +110,13 @@ def _variable(variable: Variable) -> VariableEntry:
 
 
 def _definitions(model: Model, pack: Pack) -> dict[str, str]:
+    """Describe the pack's functions, constants and tables that a model's formulas use."""
     formulas = [model.formula, model.stress, *(factor.formula for factor in model.factors.values())]
     formulas += [
         each for v in model.variables.values() for each in (v.default, *v.derivations) if isinstance(each, Formula)
     ]
     texts, found = [formula.text for formula in formulas if formula], {}
-    for text in texts:  # grows with each function that is met
+    for text in texts:  # The list grows: each function's own formula is searched too.
         for name, bracket in re.findall(r"(\w+)\s*([(\[]?)", text):
             section = {"(": "functions", "[": "tables", "": "constants"}[bracket]
             if not (entry := pack.document[section].get(name)):
@@ -131,7 +132,11 @@ def _definitions(model: Model, pack: Pack) -> dict[str, str]:
 
 
 def _model(model: Model, pack: Pack) -> ModelEntry:
-    spread = f", shape {model.shape:g}" if model.shape else f", sigma {model.sigma:g}" if model.sigma else ""
+    spread = ""
+    if model.shape:
+        spread = f", shape {model.shape:g}"
+    elif model.sigma:
+        spread = f", sigma {model.sigma:g}"
     return ModelEntry(
         model.name,
         model.kind,

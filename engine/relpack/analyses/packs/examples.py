@@ -25,7 +25,7 @@ _DURATION_KEYS = tuple(each.name for each in fields(Durations))
 
 @dataclass(frozen=True)
 class PackCheck:
-    """`problems` make the pack invalid; `failures` are examples that don't give what they expect."""
+    """The outcome for one pack. `problems` make it invalid, and `failures` are examples with a wrong result."""
 
     name: str
     examples: int
@@ -70,6 +70,7 @@ def _as_example_key(name: str, key: str | None, value: str | None) -> str:
 
 
 def _misses(example: Example, pack: Pack, registry: Registry) -> list[str]:
+    """Run an example, and describe each value that differs from the expected one."""
     entry = example.entry
     subject = find_subject(registry, entry.get("model"), pack.name, entry.get("category"))
     value, unit, factors = _outcome(subject, entry)
@@ -87,7 +88,7 @@ def _misses(example: Example, pack: Pack, registry: Registry) -> list[str]:
 
 
 def _outcome(subject: Subject, entry: dict[str, Any]) -> tuple[float, units.Unit, dict[str, float]]:
-    """An example's result, the unit of a bare `expect` in which it is given, and its factors."""
+    """Return an example's result, its unit and its factors. The unit is the one that a bare `expect` is in."""
     model = subject.binding.model
     if entry.keys() & {"use", "test", "result", *_DURATION_KEYS}:
         return *_acceleration(subject, entry), {}
@@ -97,7 +98,7 @@ def _outcome(subject: Subject, entry: dict[str, Any]) -> tuple[float, units.Unit
 
 def _acceleration(subject: Subject, entry: dict[str, Any]) -> tuple[float, units.Unit]:
     if "factors" in entry:
-        raise RelpackError("an example of acceleration has no `factors`, for they differ between use and test.")
+        raise RelpackError("an example of acceleration has no `factors`, because they differ between use and test.")
     durations = Durations(**{key: entry.get(key) for key in _DURATION_KEYS})
     result = accelerate(subject, entry.get("given", {}), entry.get("use", {}), entry.get("test", {}), durations)
     name, model = entry.get("result", "factor"), subject.binding.model
@@ -110,7 +111,7 @@ def _acceleration(subject: Subject, entry: dict[str, Any]) -> tuple[float, units
 
 
 def _is_difference(model: Model, unit: units.Unit, written: units.Unit) -> bool:
-    """Whether a result in a temperature unit is a difference. As for an input, the name tells."""
+    """Whether a result in a temperature unit is a difference. The model's name decides, as an input's does."""
     if unit.offset == written.offset:
         return False
     difference = measure_for(fold(model.name), unit.symbol).difference

@@ -17,7 +17,10 @@ from relpack.core.errors import RelpackError, counted
 
 @click.group("packs")
 def command() -> None:
-    """List, show, check and start packs."""
+    """List, show and check packs, or start a new one.
+
+    A pack is a set of TOML files that holds a standard's models and figures.
+    """
 
 
 def _list_summary(result: PackList) -> list[str]:
@@ -55,10 +58,11 @@ def _check_summary(result: PackChecks) -> Iterator[str]:
 @packs_option
 @result_command(_check_summary, report=False)
 def check_command(**arguments: Any) -> PackChecks:
-    """Validate packs and run their examples.
+    """Validate packs and run their worked examples.
 
-    PATH is a file, a folder or a pack's name; without it, all that is installed is checked. A failed
-    example exits 1, and an invalid pack 2.
+    PATH is a pack's file, folder or name. Without it, every installed pack is checked.
+
+    The exit status is 1 if an example fails, and 2 if a pack is invalid.
     """
     result = check_packs(**arguments)
     if problems := [problem for pack in result.packs for problem in pack.problems]:
@@ -70,7 +74,7 @@ def check_command(**arguments: Any) -> PackChecks:
 @command.command("new")
 @click.argument("folder", type=click.Path(path_type=Path))
 def new_command(folder: Path) -> None:
-    """Write an installable plugin with one pack and an example that passes."""
+    """Start a new pack in FOLDER, as an installable plugin with one worked example."""
     written = [f"Wrote {path}" for path in new_pack(folder)]
     echo(
         [

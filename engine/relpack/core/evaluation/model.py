@@ -1,4 +1,4 @@
-"""A model as every analysis sees it."""
+"""A model and its parts, in the form that every analysis uses."""
 
 import math
 from dataclasses import dataclass, field
@@ -17,10 +17,11 @@ _RESULT_UNITS = {"failure rate": units.FIT, "time": units.HOUR}
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """An input or a parameter. Numbers are held in `measure.unit`.
+    """An input or a parameter of a model. Its numbers are stored in `measure.unit`.
 
-    `value` is a figure of the source, and `default` an assumption; a user may override either.
-    An `implied` one is not in the model's formulas: the glossary lets it give another, as a rating gives a stress.
+    `value` is a figure that the source states, and `default` is an assumption. A user may override either.
+    An `implied` variable is not in the model's formulas. The glossary adds it because another input can be derived from
+    it: `rated_voltage` is implied by `voltage_stress`, for example.
     """
 
     name: str
@@ -40,7 +41,7 @@ class Variable:
     implied: bool = False
 
     def read(self, raw: object, where: str) -> Setting:
-        """One value as a user writes it."""
+        """Read one value as a user writes it. `where` names it in errors."""
         if not self.choices:
             return read_value(raw, self.measure, where)
         text = choice_text(raw)
@@ -65,6 +66,8 @@ class Variable:
 
 @dataclass(frozen=True, eq=False)
 class Factor:
+    """A named step of a model's working."""
+
     name: str
     formula: Formula
     source: Source | None = None
@@ -73,7 +76,7 @@ class Factor:
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """Where `when` holds, the result gets a note of this kind: `assumed`, `warning` or `error`."""
+    """A condition that adds a note to the result when it is true. `kind` is `assumed`, `warning` or `error`."""
 
     when: Formula
     kind: str
@@ -82,7 +85,10 @@ class Check:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """`kind` is `failure_rate`, `life`, `quantity` or `limit`. `unit` is that of its formula."""
+    """A formula with its variables.
+
+    `kind` is `failure_rate`, `life`, `quantity` or `limit`. `unit` is the unit that the formula gives.
+    """
 
     pack: str
     name: str
@@ -96,18 +102,18 @@ class Model:
     checks: tuple[Check, ...] = ()
     #: Factors that no formula uses; they are computed for display.
     shown_factors: tuple[str, ...] = ()
-    #: Of a life model.
+    #: These four are set only for a life model.
     scale: str | None = None
     distribution: str | None = None
     shape: float | None = None
     sigma: float | None = None
-    #: Of a limit model: what must not exceed the formula.
+    #: For a limit model, the formula of the quantity that is limited.
     stress: Formula | None = None
-    #: Operations in one evaluation, those of the models that it uses included.
+    #: The number of operations in one evaluation, including those of nested models.
     cost: int = 0
     #: How deep the calls of one evaluation nest.
     depth: int = 0
-    #: Besides `source`, where a pack has changed the model of another.
+    #: Further sources, if this pack has changed a model of the pack that it extends.
     other_sources: tuple[Source, ...] = ()
 
     @property
@@ -135,14 +141,14 @@ class Model:
 
 @dataclass(frozen=True, eq=False)
 class Binding:
-    """A model with what a category says about it; for a bare model, nothing."""
+    """A model together with the values that a category gives it. A model named directly has no such values."""
 
     model: Model
     category: str = ""
     facts: dict[str, Setting] = field(default_factory=dict)
     defaults: dict[str, Setting] = field(default_factory=dict)
     source: Source | None = None
-    #: Why this model only stands in for the category.
+    #: If the model is only a stand-in for the category, the reason.
     assumed: str = ""
-    #: Besides `source`: those of the figures that it keeps from the category that it builds on.
+    #: The sources of figures that the category inherits from another.
     other_sources: tuple[Source, ...] = ()

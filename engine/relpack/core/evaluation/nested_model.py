@@ -1,4 +1,4 @@
-"""One model as a factor of another."""
+"""Using one model as a factor of another. The outer model is the one that has the factor."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -9,9 +9,9 @@ from relpack.core.evaluation.run import Given, Note, Run, Used, UseModel
 from relpack.core.formulas.nodes import Name, Node
 from relpack.core.quantities import units
 
-#: What the pack itself passes is not replaced by a derivation from a user's value.
+#: The rank of a value given by `with`. It is so high that no derivation from a user's value replaces it.
 _PASSED_RANK = 10**9
-#: Calls that lie between a factor and the formula of the model that it uses.
+#: The number of nested Python calls between a factor and the formula of its inner model.
 _CALLS_BETWEEN = 10
 
 
@@ -20,7 +20,7 @@ def _converted(value: Any, source: Variable, target: Variable) -> Any:
 
 
 class _InnerRun(Run):
-    """Its given values are functions, so that the outer model works out only those that this one reaches."""
+    """A run of the inner model. Its given values are functions, so only those that it needs are computed."""
 
     def __init__(self, binding: Binding, given: Mapping[str, Given]) -> None:
         self._prepare(binding, given)
@@ -36,10 +36,11 @@ class _InnerRun(Run):
 
 
 class NestedModel(UseModel):
-    """`passed` are the formulas that give some of `model`'s variables; the others go by name.
+    """A factor whose value is the result of another model.
 
-    The outer model resolves those that it declares itself (`declared`). For the rest it only hands on what the user
-    and the category say, so the inner model's own defaults and derivations hold.
+    `passed` holds the formulas that the factor's `with` gives for some of the inner model's variables. The other
+    variables are passed `by_name`. Of these, the outer model works out the ones that it has `declared` itself. For the
+    rest it passes on only what the user and the category give, so the inner model's own defaults and derivations apply.
     """
 
     def __init__(
@@ -68,7 +69,7 @@ class NestedModel(UseModel):
     @staticmethod
     def _fetch(run: Run, name: str, convert: Callable[[Any], Any]) -> Any:
         value = run.value(name)
-        # Not `value`: whether a rise is added to the temperature is the inner model's affair.
+        # `value` may include the temperature rise. Pass the plain input, as the inner model decides whether to add it.
         return convert(run.inputs[name].value) if name in run.inputs else value
 
     def available(self, run: Run, known: dict[str, bool]) -> bool:
@@ -95,20 +96,21 @@ class NestedModel(UseModel):
         return units.convert(inner.result, self.model.result_unit, self.model.unit)
 
     def _checks_too(self, run: Run, inner: Run, note: Note) -> bool:
-        """Whether the outer model will warn of the same range."""
+        """Whether the outer model will give the same warning about an input's range."""
         if note.name not in self.by_name or inner.inputs[note.name].how != "given":
             return False
         ours, theirs = run.model.variables[note.name], self.model.variables[note.name]
         return (ours.min, ours.max, ours.measure.unit) == (theirs.min, theirs.max, theirs.measure.unit)
 
     def _hand_back(self, run: Run, inner: Run, name: str, used: Used) -> None:
+        """Record in the outer run an input that the inner model worked out for itself."""
         theirs, rows = self.model.variables[name], inner.rows_using(name)
         if name in self.by_name:
             ours = used._replace(value=_converted(used.value, theirs, run.model.variables[name]))
             run.adopt(name, ours, rows)
             if _same(run.inputs[name], ours):
                 return
-        if used.how == "default":  # two models assume different values under one name
+        if used.how == "default":  # The two models assume different values for the same name.
             shown = theirs.show(used.value) if isinstance(used.value, float | str) else used.origin
             run.note("assumed", f"{name} of {self.model.name}", shown, rows)
 

@@ -17,11 +17,12 @@ from relpack.core.quantities.glossary import RATINGS
 from relpack.core.sources import Source
 
 _NAN = np.float64(np.nan)
+#: A given value gets a warning if it differs from its derived value by more than this fraction.
 _DISAGREEMENT = 0.02
 
 
 class Given(NamedTuple):
-    """A user's value: a choice, or numbers in the variable's unit. Of two, the higher `rank` was set later."""
+    """A value from the user: a choice, or numbers in the variable's unit. A higher `rank` takes precedence."""
 
     value: Any
     origin: str = "given"
@@ -29,7 +30,7 @@ class Given(NamedTuple):
 
 
 class Used(NamedTuple):
-    """An input as the model saw it. `how` is `given`, `derived`, `fact` or `default`."""
+    """An input's value as the model used it. `how` is `given`, `derived`, `fact` or `default`."""
 
     value: Any
     how: str
@@ -37,7 +38,10 @@ class Used(NamedTuple):
 
 
 class Note(NamedTuple):
-    """`kind` is `assumed`, `warning`, `error`, or `undefined`, which explains a NaN. `rows` is a mask, or True."""
+    """A remark about a run. `rows` is a mask of the rows that it applies to, or True for all of them.
+
+    `kind` is `assumed`, `warning`, `error` or `undefined`. An `undefined` note explains why a value is NaN.
+    """
 
     kind: str
     name: str
@@ -46,9 +50,10 @@ class Note(NamedTuple):
 
 
 class UseModel(Node):
-    """Another model as a factor. `operands` give its variables `names`; `stated` ones are the pack's own formulas.
+    """The interface of a factor that runs another model. `nested_model.NestedModel` implements it.
 
-    It needs only some of the names below it, and knows which. `core.usemodel` runs it.
+    `operands` give the values of the inner model's variables, which `names` lists in the same order. `stated` holds the
+    names that the factor's `with` gives.
     """
 
     model: Model
@@ -56,18 +61,20 @@ class UseModel(Node):
     stated: frozenset[str]
 
     def available(self, run: "Run", known: dict[str, bool]) -> bool:
+        """Whether `run` can supply every input that the inner model needs."""
         raise NotImplementedError
 
     def inner_run(self, run: "Run") -> "Run":
-        """The used model, evaluated with what `run` passes to it."""
+        """Evaluate the inner model with the values that `run` passes to it."""
         raise NotImplementedError
 
 
 class Run:
-    """Evaluates on construction, and never raises on a bad result: see `core.outcome` for judging one.
+    """One evaluation of a model, done when the object is created.
 
-    `result` is in `model.result_unit`, and NaN where it is undefined or an input is `missing`. Inputs are fetched
-    as formulas reach them, so `inputs` holds only those that counted; `rows_using` says for which rows.
+    A bad result raises no error here; `analyses.diagnostics` judges it. `result` is in `model.result_unit`, and is NaN
+    where it is undefined or an input is `missing`. An input is fetched only when a formula needs it, so `inputs` holds
+    only those that were used, and `rows_using` says for which rows.
     """
 
     def __init__(self, binding: Binding, given: Mapping[str, Given]) -> None:
@@ -86,7 +93,8 @@ class Run:
         self.cite(binding.source)
         self._values: dict[str, Any] = {}
         self._pending: set[str] = set()
-        # A value is worked out once for all rows, whichever branch asks first. These say who asked, for which rows.
+        # Each value is computed once for all rows, even if only one branch needs it. The fields below record which
+        # name asked for it and for which rows, so that `_keep_to_rows_reached` can sort that out afterwards.
         self._rows: Any = True
         self._asker = ""
         self._requests: list[tuple[str, str, Any]] = []
@@ -103,12 +111,13 @@ class Run:
         for check in model.checks:
             if any_row(rows := self._rows_meeting(check)):
                 self.note(check.kind, model.name, check.message, rows)
-                self.result = np.where(rows, np.nan, self.result)[()] if check.kind == "error" else self.result
+                if check.kind == "error":
+                    self.result = np.where(rows, np.nan, self.result)[()]
         if self._branched:
             self._keep_to_rows_reached()
 
     def _rows_meeting(self, check: Check) -> Any:
-        """A check never makes an input necessary: it holds where it can be decided without those that are absent."""
+        """Return the rows where a check is true. A missing input is no error here: the check is then false."""
         at_hand = [self.available(name) for name in check.when.names]
         if all(at_hand):
             return abs(check.when.root.run(self)) > 0
@@ -120,12 +129,13 @@ class Run:
         return rows
 
     def _fork(self) -> Self:
+        """Copy the run, so that a formula can be tried without recording anything in the original."""
         fork = copy(self)
         vars(fork).update({name: each.copy() for name, each in vars(self).items() if type(each) in (dict, list, set)})
         return fork
 
     def _keep_to_rows_reached(self) -> None:
-        """Leave each row with the notes, defaults and missing inputs that it would have if it ran alone."""
+        """Limit each row's notes, defaults and missing inputs to those that it would have if it ran alone."""
         order = {name: position for position, name in enumerate(reversed(self._values), 1)} | {"": 0}
         reach: dict[str, Any] = {"": True}
         for asker, name, rows in sorted(self._requests, key=lambda request: order[request[0]]):
@@ -138,7 +148,7 @@ class Run:
         self.inputs = {name: used for name, used in self.inputs.items() if any_row(self.rows_using(name))}
 
     def rows_using(self, name: str) -> Any:
-        """The rows whose formulas reach an input or a factor: a mask, or True."""
+        """Return a mask of the rows that use an input or a factor, or True if all do."""
         return self._reach.get(name, True)
 
     @property
@@ -146,7 +156,7 @@ class Run:
         return list(dict.fromkeys(self._cited))
 
     def range_notes(self) -> list[Note]:
-        """Warnings for the inputs that lie outside the model's stated range."""
+        """Warn of each input that lies outside the model's stated range."""
         notes = []
         for name in self.inputs:
             variable, value = self.model.variables[name], self._values.get(name, _NAN)
@@ -154,7 +164,8 @@ class Run:
                 if not math.isfinite(end):
                     continue
                 slack = max(abs(end), variable.measure.unit.offset) * ROUNDING
-                if any_row(rows := (value > end + slack if sign > 0 else value < end - slack) & self.rows_using(name)):
+                outside = value > end + slack if sign > 0 else value < end - slack
+                if any_row(rows := outside & self.rows_using(name)):
                     farthest = variable.show(np.max(np.where(rows, sign * value, -np.inf)) * sign)
                     text = f"{name} reaches {farthest}, {word} the range of {self.model.address}"
                     notes.append(Note("warning", name, f"{text}, which ends at {variable.show(end)}", rows))
@@ -169,7 +180,7 @@ class Run:
         self._note_askers.append(self._asker)
 
     def adopt(self, name: str, used: Used | None, rows: Any) -> None:
-        """Record an input that another model has resolved for this one; None if it is missing."""
+        """Record an input that a nested model has worked out. `used` is None if the input is missing."""
         self._requests.append((self._asker, name, rows & self._rows))
         self._branched |= rows is not True
         if used:
@@ -179,14 +190,15 @@ class Run:
 
     @contextmanager
     def only(self, rows: Any) -> Iterator[None]:
-        """Keep notes to the rows that take a branch."""
+        """Apply the notes made inside this block only to `rows`, the rows that take one branch."""
         outer, self._rows, self._branched = self._rows, self._rows & rows, True
         yield
         self._rows = outer
 
     def value(self, name: str) -> Any:
+        """Return the value of an input, a parameter or a factor. It is computed on first use."""
         if name in self._pending:
-            return _NAN  # a default and a derivation lead round to one another
+            return _NAN  # A default and a derivation depend on each other.
         self._requests.append((self._asker, name, self._rows))
         if name not in self._values:
             outer = self._asker, self._rows
@@ -211,7 +223,7 @@ class Run:
             self.adopt(name, None, True)
             return _NAN
         if type(used.value) in (int, float):
-            used = Used(np.float64(used.value), used.how, used.origin)  # so that 1 / 0 is inf, not an exception
+            used = Used(np.float64(used.value), used.how, used.origin)  # With numpy, 1 / 0 is inf and raises nothing.
         self.inputs[name] = used
         if name == "temperature" and self.model.adds_rise and self.available("temperature_rise"):
             unit = self.model.variables[name].measure.unit
@@ -222,12 +234,13 @@ class Run:
         return given.value
 
     def _resolve(self, variable: Variable) -> Used | None:
+        """Find a variable's value, in the order of precedence that `docs/pack-format.md` lists."""
         name, binding = variable.name, self.binding
         given = self.given.get(name)
         default = binding.defaults.get(name, variable.default)
         for formula in variable.derivations:
             rank = self._rank(formula, {name})
-            wanted = rank >= given.rank if given else rank > 0 or self._beats_fallback(variable, formula, default)
+            wanted = (rank >= given.rank) if given else (rank > 0 or self._beats_fallback(variable, formula, default))
             if not wanted or not self._can_run(formula, {}):
                 continue
             if given is None or rank > given.rank:
@@ -247,7 +260,11 @@ class Run:
         return None if default is None else Used(default, "default", reason)
 
     def _beats_fallback(self, variable: Variable, formula: Formula, default: object) -> bool:
-        """With nothing of the user's behind it, a derivation beats only a default, and only if it rests on none."""
+        """Whether to use a derivation that involves none of the user's conditions.
+
+        It never replaces a stated figure. It replaces a default only if it uses a value that the category sets, and
+        needs no default itself.
+        """
         facts = self.binding.facts
         if variable.name in facts or (variable.value is not None and variable.name not in self.binding.defaults):
             return False
@@ -267,7 +284,7 @@ class Run:
         return Used(value, "derived", formula.text)
 
     def _compare(self, variable: Variable, given: Given, formula: Formula) -> None:
-        """Warn where a value and what it follows from are given together and disagree."""
+        """Warn if the user gives both a value and the inputs that it derives from, and they disagree."""
         if given.rank and formula.names and all(name in self.given for name in formula.names):
             stated = self._given_value(given)
             if any_row(rows := abs(formula.root.run(self) - stated) > _DISAGREEMENT * abs(stated)):
@@ -275,7 +292,10 @@ class Run:
                 self.note("warning", variable.name, text, rows)
 
     def _rank(self, formula: Formula, seen: set[str]) -> int:
-        """How late the values behind a formula were set. A rating alone says nothing of how a part is used."""
+        """Return the highest rank among the user's values that a formula depends on.
+
+        A rating counts only if the formula uses nothing but ratings, as it says nothing about how a part is used.
+        """
         rank = 0
         ratings_only = RATINGS.issuperset(formula.names)
         for name in formula.names:
@@ -297,7 +317,7 @@ class Run:
         return variable.derivations
 
     def available(self, name: str, known: dict[str, bool] | None = None) -> bool:
-        """Whether a value can be had without one that is missing or still being worked out."""
+        """Whether a value can be computed without needing one that is missing or is still being computed."""
         if name in self._values:
             return name not in self.missing
         if name in self._pending:

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from relpack.core.errors import RelpackError, listing, suggestion
+from relpack.core.errors import RelpackError, counted, listing, suggestion
 from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import choice_text
 from relpack.core.schema import as_toml, is_number
 from relpack.core.sources import Source
 from relpack.core.tomlfile import KeyPath
 
-#: Converting units can leave a value one rounding error past the edge that it was meant to sit on.
+#: Relative tolerance at an edge. A unit conversion can move a value just past an edge that it should be equal to.
 ROUNDING = 1e-12
 ONLY_COLUMN = ""
 _FORMS_OF_KEY = {
@@ -26,7 +26,7 @@ _FORMS_OF_KEY = {
 
 
 class TableError(RelpackError):
-    """`faults` are messages, each with the key within the table's entry that it is about."""
+    """The faults of one table. Each of `faults` is a key's path within the table's entry, and a message."""
 
     def __init__(self, faults: list[tuple[KeyPath, str]]) -> None:
         super().__init__(*(message for _, message in faults))
@@ -35,7 +35,7 @@ class TableError(RelpackError):
 
 @dataclass(frozen=True)
 class LookupTable:
-    """`columns` are as the pack writes them, and empty for a table of one key. "n/a" is held as NaN."""
+    """A pack's table. `columns` is empty if the table takes only one key. A cell of "n/a" is stored as NaN."""
 
     name: str
     source: Source
@@ -45,6 +45,8 @@ class LookupTable:
 
 @dataclass(frozen=True)
 class KeyedTable(LookupTable):
+    """A table that is looked up by a choice."""
+
     keys: tuple[str, ...]
     values: dict[tuple[str, str], float]
     key_sources: dict[str, Source] = field(default_factory=dict)
@@ -58,14 +60,14 @@ class KeyedTable(LookupTable):
 
 @dataclass(frozen=True)
 class NumericTable(LookupTable):
-    """Looked up by a number. `beyond` says what happens past the ends: `error`, `nearest` or `hold`."""
+    """A table that is looked up by a number. `beyond` (`error`, `nearest` or `hold`) applies past its ends."""
 
     edges: Floats
     values: dict[str, Floats]
     beyond: str
 
     def get(self, key: Any, column: str = ONLY_COLUMN) -> tuple[Any, Any]:
-        """The values, taking the nearest end for keys past the ends, and which keys those are."""
+        """Return the values, and a mask of the keys that lie past the ends. Those keys get the nearest end's value."""
         raise NotImplementedError
 
     def extent(self) -> str:
@@ -74,7 +76,7 @@ class NumericTable(LookupTable):
 
 @dataclass(frozen=True)
 class BandTable(NumericTable):
-    """`edges` are the bands' upper ends, or with `from_below` their lower ends. An edge is in its band."""
+    """A table of bands. Each edge is its band's upper end, or lower end if `from_below`, and is in the band."""
 
     from_below: bool
 
@@ -94,6 +96,8 @@ class BandTable(NumericTable):
 
 @dataclass(frozen=True)
 class CurveTable(NumericTable):
+    """A table that interpolates between its points."""
+
     logarithmic: bool
 
     def get(self, key: Any, column: str = ONLY_COLUMN) -> tuple[Any, Any]:
@@ -107,11 +111,11 @@ class CurveTable(NumericTable):
 
 
 def _slack(key: Any) -> Any:
-    return np.minimum(np.abs(key) * ROUNDING, 1e300)  # finite, so that an infinite key stays one
+    return np.minimum(np.abs(key) * ROUNDING, 1e300)  # The cap avoids inf - inf for an infinite key.
 
 
 class _TableReader:
-    """Reads a table's entry, which has passed the schema, and keeps all of its faults."""
+    """Reads a table's entry that has already passed the schema, and collects all of its faults."""
 
     def __init__(self, entry: dict[str, Any]) -> None:
         self.entry = entry
@@ -134,7 +138,7 @@ class _TableReader:
         listed = cells if isinstance(cells, list) else [cells]
         if len(listed) != max(len(self.columns), 1):
             wanted = f"there are {len(self.columns)} columns" if self.columns else "the table names no `columns`"
-            self.fault(path, f"the row has {len(listed)} value{'s' * (len(listed) != 1)}, but {wanted}.")
+            self.fault(path, f"the row has {counted(len(listed), 'value')}, but {wanted}.")
         columns = self.columns or (ONLY_COLUMN,)
         return {column: self.number(cell, path) for column, cell in zip(columns, listed, strict=False)}
 
@@ -195,7 +199,7 @@ class _TableReader:
 
 
 def build_table(name: str, entry: dict[str, Any], source: Source, key_sources: dict[str, Source]) -> LookupTable:
-    """A table from its entry in a pack. Raises `TableError`."""
+    """Build a table from its entry in a pack. Raises `TableError` if the entry has faults."""
     reader = _TableReader(entry)
     base = LookupTable(name, source, reader.columns, entry.get("description", ""))
     forms = [form for form in ("values", "bands", "points") if form in entry]

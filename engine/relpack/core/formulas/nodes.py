@@ -1,4 +1,4 @@
-"""The parts of a parsed formula. Each runs on whole arrays; a choice is always one text."""
+"""The nodes of a parsed formula. Numbers may be whole arrays, but a choice is always a single text."""
 
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
@@ -25,16 +25,16 @@ _ZERO, _ONE, _NAN = np.float64(0), np.float64(1), np.float64(np.nan)
 
 
 def any_row(rows: Any) -> bool:
-    """`np.any`, which takes microseconds on a scalar."""
+    """Do what `np.any` does, but faster for a scalar."""
     return bool(rows.any() if isinstance(rows, np.ndarray) else rows)
 
 
 class Node:
-    """`operands` are the nodes below this one. Nodes never change; they are plain classes to be quick to make."""
+    """One operation in a formula, with its `operands`. Nodes never change; plain classes are faster to create."""
 
     def __init__(self, operands: tuple["Node", ...]) -> None:
         self.operands = operands
-        #: The operations that one run takes, and how deep its calls nest.
+        #: `size` counts the operations in one evaluation, and `depth` is how deeply its calls nest.
         self.size: int = 1
         self.depth: int = 1
         for operand in operands:
@@ -52,7 +52,7 @@ class Node:
 
 
 class Literal(Node):
-    """A number or a choice; with a source, a pack's constant."""
+    """A fixed number or choice. One with a `source` is a constant of the pack."""
 
     __match_args__ = ("operands", "value", "source")
 
@@ -96,12 +96,14 @@ class Apply(Node):
 
 
 class PluginCall(Node):
+    """A call of a function that a plugin provides."""
+
     def __init__(self, operands: tuple[Node, ...], name: str, function: Callable[..., Any]) -> None:
         super().__init__(operands)
         self.name, self.function = name, function
 
     def run(self, run: "Run") -> Any:
-        # Copies, so that a function that works in place spoils no input.
+        # Pass copies, so that a function that works in place can't change an input.
         arguments = [operand.run(run).copy() for operand in self.operands]
         try:
             answer = self.function(*arguments)
@@ -109,7 +111,7 @@ class PluginCall(Node):
                 raise TypeError("it returned None")
             shape = np.broadcast_shapes(*map(np.shape, arguments))
             value = np.asarray(answer, dtype=np.float64)
-            if value.shape != shape:  # one that sums would mix parts together
+            if value.shape != shape:  # A function such as sum would mix different parts' values.
                 raise ValueError(f"it returned shape {value.shape} for arguments of shape {shape}")
         except Exception as error:
             if run.missing:
@@ -119,6 +121,8 @@ class PluginCall(Node):
 
 
 class Convert(Node):
+    """A conversion from one unit to another."""
+
     __match_args__ = ("operands", "source", "target", "difference")
 
     def __init__(
@@ -132,7 +136,7 @@ class Convert(Node):
 
 
 class Compare(Node):
-    """1 or 0; NaN where either side is, so that an undefined value can't pick a branch."""
+    """A comparison of numbers, which gives 1 or 0. It gives NaN if either side is NaN, so no branch is chosen."""
 
     def __init__(self, operands: tuple[Node, ...], operator: str) -> None:
         super().__init__(operands)
@@ -143,20 +147,26 @@ class Compare(Node):
         gap = abs(left - right)
         equal = (left == right) | ((gap <= ROUNDING * abs(left)) & (gap <= ROUNDING * abs(right)))
         holds = _ORDERINGS[self.operator](left < right, equal)
-        undefined = (left != left) | (right != right)
+        undefined = (left != left) | (right != right)  # Only NaN differs from itself.
         if isinstance(holds, np.ndarray):
             return np.where(undefined, np.nan, holds)
-        return _NAN if undefined else _ONE if holds else _ZERO
+        if undefined:
+            return _NAN
+        return _ONE if holds else _ZERO
 
 
 class IsOneOf(Node):
+    """A test of whether a choice is one of `choices`, which gives 1 or 0."""
+
     def __init__(self, operands: tuple[Node, ...], choices: frozenset[str]) -> None:
         super().__init__(operands)
         self.choices = choices
 
     def run(self, run: "Run") -> Any:
         choice = self.operands[0].run(run)
-        return _NAN if not isinstance(choice, str) else _ONE if choice in self.choices else _ZERO
+        if not isinstance(choice, str):
+            return _NAN
+        return _ONE if choice in self.choices else _ZERO
 
 
 class Choose(Node):
@@ -168,7 +178,8 @@ class Choose(Node):
         condition, if_true, if_false = self.operands
         test = condition.run(run)
         if not isinstance(test, np.ndarray):
-            return _NAN if test != test else (if_true if test else if_false).run(run)
+            branch = if_true if test else if_false
+            return _NAN if test != test else branch.run(run)
         value: Any = _NAN
         for branch, rows in ((if_true, np.abs(test) > 0), (if_false, test == 0)):
             if rows.all():
@@ -180,7 +191,7 @@ class Choose(Node):
 
 
 class Lookup(Node):
-    """`label` is the key as the formula writes it."""
+    """A look-up in a table. `label` is the key as the formula writes it, for messages."""
 
     def __init__(self, operands: tuple[Node, ...], table: KeyedTable | NumericTable, label: str) -> None:
         super().__init__(operands)
@@ -191,7 +202,7 @@ class Lookup(Node):
         column = self.operands[1].run(run) if len(self.operands) > 1 else ONLY_COLUMN
         table = self.table
         if not isinstance(column, str) or (isinstance(table, KeyedTable) and not isinstance(key, str)):
-            return _NAN  # the choice is missing, which the run has noted
+            return _NAN  # The choice is missing, and the run has already recorded that.
         if isinstance(table, NumericTable):
             return self._by_number(run, table, key, column)
         run.cite(table.source_of(key))

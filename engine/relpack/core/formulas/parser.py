@@ -1,4 +1,4 @@
-"""Parsing a formula against an allow-list. Nothing here is handed to Python to run."""
+"""Parsing a formula into nodes. Only listed operations are allowed, and Python never executes the text."""
 
 import ast
 import keyword
@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from relpack.core import size_limits
-from relpack.core.errors import RelpackError, listing, suggestion
+from relpack.core.errors import RelpackError, counted, listing, suggestion
 from relpack.core.formulas import nodes
 from relpack.core.formulas.lookup_tables import KeyedTable, LookupTable, NumericTable
 from relpack.core.formulas.nodes import Node
@@ -49,16 +49,16 @@ _CONSTRUCTS = {
     ast.Subscript: "a look-up that is not plainly table[key]",
     ast.Tuple: "a comma (a decimal mark is a point)",
     ast.List: "a list (group terms with round brackets)",
-    ast.Mod: "a % (write 50 % as 50 or 0.5, as the input's unit has it)",
+    ast.Mod: "a % (write 50 % as 50 or 0.5, depending on the input's unit)",
     ast.FloorDiv: "a // (write floor(a / b))",
     ast.BitAnd: "an & (write `and`)",
     ast.BitOr: "a | (write `or`)",
 }
 _ZERO, _ONE = (nodes.Literal((), np.float64(value)) for value in (0, 1))
-#: Stands for a term that is at fault or can't be judged. It passes as a number and as any choice.
+#: A placeholder for a term that is faulty or can't be checked. It is accepted as a number and as any choice.
 _UNKNOWN = nodes.Literal((), np.float64(np.nan))
 OPERATOR_WORDS = frozenset({"and", "else", "if", "in", "not", "or"})
-# A pack may well have a `lambda` or a `class`, which Python's parser would refuse as names.
+# A pack may use names such as `lambda` or `class`. They get the prefix `_MARK` so that Python's parser accepts them.
 _PYTHON_WORDS = frozenset(keyword.kwlist) - OPERATOR_WORDS - {"True", "False", "None"}
 _WORD = re.compile(r"""'[^']*'|"[^"]*"|\w+""")
 _MOST_PROBLEMS = 50
@@ -66,6 +66,8 @@ _MARK = "_relpack_"
 
 
 class FormulaError(RelpackError):
+    """The faults of one formula. `operations` is the work spent on parsing it."""
+
     def __init__(self, problems: Iterable[str], operations: int) -> None:
         super().__init__(*problems)
         self.operations = operations
@@ -73,7 +75,7 @@ class FormulaError(RelpackError):
 
 @dataclass(frozen=True)
 class Macro:
-    """A pack's own function. It is written out where it is called."""
+    """A function that a pack defines. Its formula is expanded at each call."""
 
     arguments: tuple[str, ...]
     text: str
@@ -81,16 +83,16 @@ class Macro:
 
 @dataclass(frozen=True)
 class Scope:
-    """What a formula may name. `names` maps inputs, parameters and factors to their choices, if any."""
+    """The names that a formula may use. `names` maps each input, parameter and factor to its choices, if any."""
 
     names: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     constants: Mapping[str, nodes.Literal] = field(default_factory=dict)
     tables: Mapping[str, LookupTable] = field(default_factory=dict)
     macros: Mapping[str, Macro] = field(default_factory=dict)
     plugin_functions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
-    #: Entries whose own faults are reported already.
+    #: Entries whose faults have been reported already. Using one causes no further message.
     broken: frozenset[str] = frozenset()
-    #: Names that are taken on trust, where a formula is only being checked outside any model.
+    #: Names that are accepted unchecked, when a formula is checked outside any model.
     trusted: frozenset[str] = frozenset()
 
 
@@ -98,12 +100,12 @@ class Scope:
 class Formula:
     text: str
     root: Node
-    #: The work that parsing it took.
+    #: The number of operations parsed, which counts towards the pack's size limit.
     operations: int = 0
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """The inputs, parameters and factors that it names."""
+        """The inputs, parameters and factors that the formula uses."""
         return tuple(dict.fromkeys(node.name for node in self.root.walk() if isinstance(node, nodes.Name)))
 
 
@@ -116,16 +118,17 @@ def _syntax(text: str) -> ast.expr:
         raise RelpackError("a formula can't hold a comment.")
     source = " ".join(text.split())
     if marked := not _PYTHON_WORDS.isdisjoint(words):
-        source = _WORD.sub(lambda word: _MARK * (word[0] in _PYTHON_WORDS) + word[0], source)
+        source = _WORD.sub(lambda word: _MARK + word[0] if word[0] in _PYTHON_WORDS else word[0], source)
     try:
         with warnings.catch_warnings(action="ignore"):
             tree = ast.parse(source, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         reason = str(getattr(error, "msg", "it is nested too deeply")).partition(". ")[0].rstrip(".?")
         raise RelpackError(f"{text!r:.80} is not a formula: {reason}.{_syntax_hint(text)}") from None
-    for each in ast.walk(tree) if marked else ():
-        if isinstance(each, ast.Name):
-            each.id = each.id.removeprefix(_MARK)
+    if marked:
+        for each in ast.walk(tree):
+            if isinstance(each, ast.Name):
+                each.id = each.id.removeprefix(_MARK)
     return tree
 
 
@@ -144,7 +147,10 @@ def _text_of(tree: ast.expr) -> str:
 
 
 def parse_formula(text: str, scope: Scope) -> Formula:
-    """Raises one error that lists all of the formula's faults; it lists none if only `scope.broken` is to blame."""
+    """Parse a formula, or raise a `FormulaError` that lists all of its faults.
+
+    The list is empty if the only fault is that the formula uses an entry in `scope.broken`.
+    """
     parser = _Parser(scope)
     try:
         root = parser.number(_syntax(text), {}, 0)
@@ -172,7 +178,7 @@ def _negation(node: Node) -> Node:
 
 
 class _Parser:
-    """`bound` holds the arguments of the pack function that is being written out."""
+    """Turns Python's syntax tree into nodes. In its methods, `bound` holds the arguments of the enclosing macro."""
 
     def __init__(self, scope: Scope) -> None:
         self.scope = scope
@@ -289,7 +295,7 @@ class _Parser:
         if len(texts) < len(listed) or not isinstance(op, ast.Eq | ast.NotEq | ast.In | ast.NotIn):
             return self.fail("a choice is compared with quoted text, by ==, !=, in or not in.")
         by_text = {choice_text(choice): choice for choice in choices}
-        if isinstance(subject, nodes.Literal):  # a function's argument, which is this one choice in this call
+        if isinstance(subject, nodes.Literal):  # A macro's argument may be compared with any text.
             by_text = {choice_text(text): text for text in texts} | by_text
         for text in texts:
             if choice_text(text) not in by_text:
@@ -301,7 +307,7 @@ class _Parser:
         table = self.scope.tables.get(name)
         if not isinstance(table, KeyedTable | NumericTable):
             return self.fail(f"unknown table {name!r}. {suggestion(name, self.scope.tables)}", name)
-        if len(keys) != 1 + bool(table.columns):
+        if len(keys) != (2 if table.columns else 1):
             return self.fail(f"write {name}[key, column]." if table.columns else f"{name} takes one key.")
         row_keys = table.keys if isinstance(table, KeyedTable) else ()
         for tree, key, held in zip(trees, keys, (row_keys, table.columns), strict=False):
@@ -333,5 +339,5 @@ class _Parser:
         while name in ("min", "max") and len(arguments) > count:
             arguments = (*arguments[2:], nodes.Apply(arguments[:2], function))
         if len(arguments) != count:
-            return self.fail(f"{name} takes {count} argument{'s' * (count > 1)}, not {len(arguments)}.")
+            return self.fail(f"{name} takes {counted(count, 'argument')}, not {len(arguments)}.")
         return nodes.Apply(arguments, function)

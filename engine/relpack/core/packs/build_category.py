@@ -1,10 +1,10 @@
-"""From the categories in a pack's document to their bindings, with every fault found on the way."""
+"""Building a pack's categories from their entries, and reporting every fault in them."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 from relpack.core import size_limits
-from relpack.core.errors import RelpackError, suggestion
+from relpack.core.errors import RelpackError, nearest, suggestion
 from relpack.core.evaluation.model import Binding, Model, Setting, Variable
 from relpack.core.packs.build_variable import read_figure
 from relpack.core.packs.categories import ancestors, fold_category
@@ -49,7 +49,7 @@ class CategoryBuilder:
         return False
 
     def _inherited(self, name: str, chain: tuple[str, ...]) -> dict[str, Any] | None:
-        """A category's entry. One that names no model builds on its `like`, or else on its nearest ancestor."""
+        """Return a category's entry. If it names no model, merge it over its `like` or its nearest ancestor."""
         entry = self.entries[name]
         if "model" in entry or "unrated" in entry:
             return entry
@@ -59,33 +59,34 @@ class CategoryBuilder:
             if {name, *candidates}.isdisjoint(map(fold_category, self.broken)):
                 self._report_no_parent(name, entry)
             return None
-        if parent in (*chain, name) or len(chain) > size_limits.EXTENDS_DEPTH:
-            if parent == (*chain, name)[0] or len(chain) > size_limits.EXTENDS_DEPTH:
-                steps = " -> ".join([*chain, name, parent])
-                complaint = (
-                    f"categories build on one another in a cycle, or over {size_limits.EXTENDS_DEPTH} deep: {steps}."
-                )
-                self.report(("categories", (*chain, name)[0]), complaint)
+        steps = (*chain, name)
+        too_deep = len(chain) > size_limits.EXTENDS_DEPTH
+        if parent in steps or too_deep:
+            if parent == steps[0] or too_deep:  # A category that only leads into a cycle is not at fault.
+                complaint = f"categories build on one another in a cycle, or over {size_limits.EXTENDS_DEPTH} deep"
+                self.report(("categories", steps[0]), f"{complaint}: {' -> '.join([*steps, parent])}.")
             return None
-        if (base := self._inherited(parent, (*chain, name))) is None:
+        if (base := self._inherited(parent, steps)) is None:
             return None
         if "unrated" in base and entry.keys() & _SETTINGS and self.pack.document.defines("categories", name):
             self.report(("categories", name), f"it builds on {parent!r}, which is unrated. Name a `model`.")
         return merged_category(base | {"description": "", "assumed": ""}, entry)
 
     def _report_no_parent(self, name: str, entry: dict[str, Any]) -> None:
-        hint = suggestion(entry.get("like", name), self.entries.keys() - {name})
+        others = self.entries.keys() - {name}
+        hint = suggestion(entry.get("like", name), others)
         if "like" in entry:
             self.report(("categories", name, "like"), f"unknown category {entry['like']!r}. {hint}")
         else:
-            hint = hint if hint.startswith("Did") else f"Name one of: {', '.join(self.pack.sections['models'])}."
+            if not nearest(name, others, cutoff=0.6):
+                hint = f"Name one of: {', '.join(self.pack.sections['models'])}."
             self.report(("categories", name), f"it names no `model`, and builds on no other category. {hint}")
 
     def _bindings(self, name: str, entry: dict[str, Any]) -> tuple[Binding, ...]:
         path: KeyPath = ("categories", name)
         addresses = [entry["model"]] if isinstance(entry["model"], str) else list(dict.fromkeys(entry["model"]))
         if "model" not in self.entries[name] and not all(map(self._is_known, addresses)):
-            return ()  # reported where it is written
+            return ()  # The category that names the unknown model reports it.
         models = [self.pack.model(address, (*path, "model")) for address in addresses]
         if not all(models):
             self._check_without_model(name, addresses)
@@ -106,12 +107,13 @@ class CategoryBuilder:
         return Binding(model, fold_category(name), facts, defaults, source, entry.get("assumed", ""), others)
 
     def _check_without_model(self, name: str, addresses: list[str]) -> None:
-        """What can be checked when the category's model has a fault of its own."""
+        """Check as much of a category as possible when its model has a fault."""
         builders = [builder for address in addresses if (builder := self.pack.model_builders.get(address))]
         if len(builders) < len(addresses):
             return
         factors = (entry for builder in builders for kind, entry, _ in builder.declared.values() if kind == "factors")
-        if not any(isinstance(entry, dict) and "model" in entry for entry in factors):  # or names may be borrowed
+        # A nested model brings names of its own, so the names can be checked only if there is none.
+        if not any(isinstance(entry, dict) and "model" in entry for entry in factors):
             self._check_names(name, {each for builder in builders for each in (*builder.variables, *builder.declared)})
         for builder in builders:
             readable = {key: each for key, each in builder.variables.items() if key not in builder.unreadable}

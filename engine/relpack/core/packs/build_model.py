@@ -1,4 +1,4 @@
-"""From a model's entry in a pack to a `Model`, with every fault found on the way."""
+"""Building a `Model` from its entry in a pack, and reporting every fault in it."""
 
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
@@ -25,24 +25,25 @@ _DIMENSIONS = {
     "life": (("time", "cycles"), 'a time, such as "h", or "cycle"'),
 }
 _STAND_IN = Formula("1", nodes.Literal((), np.float64(1)))
-#: A run nests Python calls: this many for each name that it follows, and in all well under Python's own limit.
+#: The nested Python calls that a run makes for each name that it follows.
 _CALLS_FOR_NAME = 4
+#: The deepest nesting allowed, which is well under Python's recursion limit.
 _MOST_CALLS = 650
 
 
 class ModelBuilder:
-    """A model takes in its own names, and those of the pack's shared ones that its formulas reach."""
+    """Builds one model. It gets its own variables and factors, and the pack's shared ones that its formulas use."""
 
     def __init__(self, pack: "PackBuilder", name: str) -> None:
         self.pack, self.name = pack, name
         self.path: KeyPath = ("models", name)
         self.entry: dict[str, Any] = pack.sections["models"].get(name, {})
-        #: Whether a key of the model has been left out for breaking the schema.
+        #: Whether a key of the model was dropped because it breaks the schema.
         self.damaged = name in pack.document.broken
         self.failed = self.damaged
         self.variables: dict[str, Variable] = {}
         self.factors: dict[str, Factor] = {}
-        #: Variables whose declaration is at fault.
+        #: The variables whose declaration has a fault.
         self.unreadable: set[str] = set()
         self.declared = self._declarations()
         pack.spend(len(self.declared))
@@ -60,6 +61,7 @@ class ModelBuilder:
             self.pack.report(path, message)
 
     def set_aside(self, name: str, path: KeyPath, *messages: str) -> Variable:
+        """Report a variable's faults, and return a placeholder so that checking can go on."""
         self.report(path, *messages)
         self.unreadable.add(name)
         return Variable(name)
@@ -93,7 +95,7 @@ class ModelBuilder:
         self._depths()
 
     def build(self) -> Model | None:
-        """None if it has a fault; `variables` then still serves to check the categories that use it."""
+        """Return the model, or None if it has a fault. `variables` is filled either way, for checking categories."""
         entry, path = self.entry, self.path
         absent = [key for key in ("kind", "source", "formula") if key not in entry]
         if absent and not self.damaged:
@@ -122,7 +124,8 @@ class ModelBuilder:
             checks=tuple(checks),
             shown_factors=tuple(name for name in self.factors if name not in used),
             stress=stress,
-            cost=sum(each.root.size for each in formulas) * (1 + len(checks)),  # a check may be tried on its own
+            # Each check may evaluate the formulas once more.
+            cost=sum(each.root.size for each in formulas) * (1 + len(checks)),
             depth=max(each.root.depth for each in roots) + max(depths.values(), default=0),
             other_sources=self.pack.sources_named(entry.get(OTHER_SOURCES, ())),
             **{key: entry.get(key) for key in ("scale", "distribution", "shape", "sigma")},
@@ -136,13 +139,14 @@ class ModelBuilder:
         kinds = [kind for kind in ("assumed", "warning", "error") if kind in entry]
         if len(kinds) != 1:
             self.report(path, "a check has exactly one of `assumed`, `warning` and `error`.")
-        kind = [*kinds, "error"][0]
+        kind = kinds[0] if kinds else "error"
         return Check(self.formula(entry["when"], (*path, "when")), kind, entry.get(kind, ""))
 
     def _take_in_names(self) -> None:
+        """Build each variable and factor that the model declares or that its formulas use."""
         done: set[str] = set()
         borrowers = []
-        for name in self._wanted:  # grows as formulas are parsed
+        for name in self._wanted:  # The list grows as formulas are parsed.
             if name in done or name not in self.declared:
                 continue
             done.add(name)
@@ -155,14 +159,15 @@ class ModelBuilder:
                 continue
             entry = {"formula": entry} if isinstance(entry, str) else entry
             if ("formula" in entry) == ("model" in entry) or ("with" in entry and "model" not in entry):
-                complaint = "a factor has either a `formula`, or a `model` and perhaps `with`."
-                self.report(path, *([] if name in self.scope.broken else [complaint]))
+                self.failed = True
+                if name not in self.scope.broken:
+                    self.report(path, "a factor has either a `formula`, or a `model` and perhaps `with`.")
             formula = self.formula(entry.get("formula", "1"), path)
             source = self.pack.source(entry.get("source"), path)
             self.factors[name] = Factor(name, formula, source, entry.get("description", ""))
             if "model" in entry and (inner := self.pack.model(entry["model"], (*path, "model"))):
                 passed = {key: self._argument(inner, key, text, path) for key, text in entry.get("with", {}).items()}
-                if inner.pack != self.pack.name:  # one of this pack has taken in the shared names itself
+                if inner.pack != self.pack.name:  # A model of this pack already has the shared names.
                     self._wanted += [each for each in inner.inputs | inner.parameters if each not in passed]
                 borrowers.append((name, inner, passed, path))
             elif "model" in entry:
@@ -172,6 +177,7 @@ class ModelBuilder:
             self.factors[name] = replace(self.factors[name], formula=self._use(inner, passed, declared, path))
 
     def _argument(self, inner: Model, name: str, text: str, path: KeyPath) -> nodes.Node:
+        """Parse one entry of a factor's `with`: a formula or a choice for an input of the inner model."""
         path, variable = (*path, "with", name), inner.variables.get(name)
         if variable is None:
             self.report(path, f"{inner.address} has no such input. {suggestion(name, inner.variables)}")
@@ -189,7 +195,7 @@ class ModelBuilder:
             return _STAND_IN.root
 
     def _use(self, inner: Model, passed: dict[str, nodes.Node], declared: frozenset[str], path: KeyPath) -> Formula:
-        """Another model as a formula. This model gains those of its variables that it lacks."""
+        """Make a formula that runs another model. This model gains the inner model's variables that it lacks."""
         by_name: dict[str, nodes.Node] = {}
         for name, theirs in inner.variables.items():
             rise_is_included = "temperature" in passed or "temperature" in self.factors
@@ -212,7 +218,7 @@ class ModelBuilder:
         name = theirs.name
         if name not in self.variables or (self.variables[name].implied and not theirs.implied):
             default = None if isinstance(theirs.default, Formula) else theirs.default
-            # This model's own formulas go on seeing the rise in the temperature, whatever the other does with it.
+            # This model's formulas still get the rise added to `temperature`, even if the inner model takes it apart.
             implied = theirs.implied or (name == "temperature_rise" and "temperature" in declared)
             default = None if implied or theirs.derivations else default
             self.variables[name] = replace(theirs, default=default, derivations=(), implied=implied)
@@ -227,10 +233,10 @@ class ModelBuilder:
 
     def _needs(self, derivations: bool) -> dict[str, list[str]]:
         names = (*self.factors, *self.variables)
-        return {name: [x for each in self._formulas_of(name, derivations) for x in each.names] for name in names}
+        return {name: [used for each in self._formulas_of(name, derivations) for used in each.names] for name in names}
 
     def _depths(self) -> dict[str, int]:
-        """How deep the calls for each name can nest. Reports a cycle."""
+        """Work out how deeply the calls for each name can nest, and report any cycle."""
         own = {
             name: max((each.root.depth + _CALLS_FOR_NAME for each in self._formulas_of(name)), default=0)
             for name in (*self.factors, *self.variables)
@@ -241,7 +247,7 @@ class ModelBuilder:
                 depths[name] = own[name] + max((depths[each] for each in needs[name]), default=0)
         except CycleError:
             self._report_cycle()
-            # Inputs may derive from one another, for a run follows no name twice.
+            # Inputs may derive from each other, because a run never follows a name twice. Assume the worst depth.
             return dict.fromkeys(own, sum(own.values()))
         return depths
 
@@ -249,7 +255,8 @@ class ModelBuilder:
         try:
             TopologicalSorter(self._needs(derivations=False)).prepare()
         except CycleError as error:
-            cycle = error.args[1][:0:-1]
+            # graphlib lists the cycle backwards and repeats its first name.
+            cycle = list(reversed(error.args[1][1:]))
             start = cycle.index(min(cycle))
             chain = " -> ".join([*cycle[start:], *cycle[: start + 1]])
             self.report(self.declared[cycle[start]][2], f"factors depend on one another in a cycle: {chain}.")

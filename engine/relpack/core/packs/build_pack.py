@@ -1,4 +1,4 @@
-"""From a pack's document to a `Pack`, with every fault found on the way."""
+"""Building a `Pack` from its files, and reporting every fault in them."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ from relpack.core.tomlfile import KeyPath, TomlFile
 
 @dataclass(frozen=True)
 class Surroundings:
-    """What the registry lends to a pack that is being built."""
+    """What a pack needs from the registry while it is built: other packs, plugins' functions and category names."""
 
     find_pack: Callable[[str], Pack]
     functions: Mapping[str, Callable[..., Any]]
@@ -49,7 +49,7 @@ class PackBuilder:
         self.name: str = document.header.get("name", "")
         self.others: list[Pack] = []
         self.model_builders: dict[str, ModelBuilder] = {}
-        #: The inputs, parameters and factors that some model has taken in.
+        #: The inputs, parameters and factors that at least one model uses.
         self.reached: set[str] = set()
         self._models: dict[str, Model | None] = {}
         self._building: list[str] = []
@@ -73,7 +73,7 @@ class PackBuilder:
         return base
 
     def _source(self, name: str, entry: dict[str, str], base: Pack | None) -> Source:
-        """One that is inherited stays its own pack's."""
+        """Make a `Source`. An inherited source is still credited to the pack that defined it."""
         theirs = base and base.sources.get(name.removeprefix(f"{base.name}:"))
         if theirs and not self.document.defines("sources", name):
             return replace(theirs, name=name)
@@ -117,6 +117,7 @@ class PackBuilder:
         return tuple(self.sources[name] for name in dict.fromkeys(names) if name in self.sources)
 
     def spend(self, operations: int) -> None:
+        """Count operations towards the pack's size limit, and stop checking once it is passed."""
         self._operations += operations
         if self._operations > size_limits.PACK_OPERATIONS:
             self.report(
@@ -125,7 +126,7 @@ class PackBuilder:
             raise TooManyProblemsError
 
     def formula(self, text: str, scope: Scope, path: KeyPath) -> Formula | None:
-        """None after reporting its faults."""
+        """Parse a formula. If it has faults, report them and return None."""
         try:
             formula = parse_formula(text, scope)
         except FormulaError as error:
@@ -137,7 +138,7 @@ class PackBuilder:
         return formula
 
     def model(self, address: str, path: KeyPath) -> Model | None:
-        """A model of this pack or of another; None after reporting why there is none."""
+        """Return a model of this pack or of another. If there is none, report why and return None."""
         pack_name, _, name = address.rpartition(":")
         if pack_name and pack_name.casefold() != self.name.casefold():
             other = self._other_pack(pack_name, path)
@@ -172,7 +173,8 @@ class PackBuilder:
             self._unusable.add(name)
             self.report(path, str(error))
             return None
-        self.others += [] if other in self.others else [other]
+        if other not in self.others:
+            self.others.append(other)
         return other
 
     def _scope(self) -> Scope:
@@ -201,10 +203,10 @@ class PackBuilder:
         return frozenset(name for model in models for kind in KINDS_OF_NAME for name in model.get(kind, {}))
 
     def _check_functions(self) -> None:
-        """Each on its own, so that a fault is reported where it stands, once, even if nothing calls the function."""
+        """Check each function alone, so that its faults are reported once, even if nothing calls it."""
         names = self._names_in_models().union(*(self.sections[kind] for kind in KINDS_OF_NAME))
         macros = dict(self.scope.macros)
-        # With the others' bodies out of the way, none is blamed for one that it calls.
+        # Replace the other functions with stubs, so that a function is not blamed for a fault in one that it calls.
         stubs = {name: Macro(macro.arguments, "1") for name, macro in macros.items()}
         for name, macro in self.scope.macros.items():
             self.spend(len(names))
@@ -230,7 +232,7 @@ class PackBuilder:
     def _check_examples(self) -> None:
         for file, index, entry in self.document.examples:
             self.source(entry["source"], ("examples", index), file)
-            if ":" not in entry.get("model", ":") and "category" not in entry:
+            if "model" in entry and ":" not in entry["model"] and "category" not in entry:
                 self._require_model(entry["model"], ("examples", index, "model"), file)
             if "model" not in entry and "category" not in entry:
                 self.report(("examples", index), "an example names a `model` or a `category`.", file)

@@ -1,4 +1,4 @@
-"""Declaring a model's inputs and parameters, and those that the glossary implies."""
+"""Building a model's inputs and parameters, and adding those that the glossary implies."""
 
 import operator
 from collections.abc import Collection, Mapping
@@ -18,12 +18,12 @@ from relpack.core.tomlfile import KeyPath
 if TYPE_CHECKING:
     from relpack.core.packs.build_model import ModelBuilder
 
-#: Nearly 0 °C in kelvin, and hotter in °C than electronics run.
+#: A bare temperature from this value up was probably meant in kelvin, as electronics don't run at 273 °C.
 _KELVIN_LOOKALIKE = 273
 
 
 def choices_of(entry: dict[str, Any], tables: Mapping[str, LookupTable]) -> dict[str, str]:
-    """Each choice with its meaning. A table's name stands for its keys, so an extension can add to both at once."""
+    """Map each choice to its meaning. If `choices` names a table, the table's keys are the choices."""
     choices = entry.get("choices", [])
     if isinstance(choices, str):
         table = tables.get(choices)
@@ -35,13 +35,15 @@ def choices_of(entry: dict[str, Any], tables: Mapping[str, LookupTable]) -> dict
 def declare_variable(
     model: "ModelBuilder", name: str, is_parameter: bool, entry: dict[str, Any], path: KeyPath
 ) -> Variable:
-    """Faults are reported to `model`; what is returned then only lets its other checks go on."""
+    """Build a variable. If it has faults, report them to `model` and return a placeholder."""
     choices = choices_of(entry, model.scope.tables)
     source = model.pack.source(entry.get("source"), path)
     if "choices" in entry and not choices:
         named = entry["choices"]
+        if named in model.scope.broken:  # The table's own fault has been reported.
+            return model.set_aside(name, path)
         unknown = f"{named!r} is not a keyed table. {suggestion(named, model.scope.tables)}"
-        return model.set_aside(name, (*path, "choices"), *([] if named in model.scope.broken else [unknown]))
+        return model.set_aside(name, (*path, "choices"), unknown)
     _check_choices(model, choices, entry, path)
     if choices and (numeric := sorted({"unit", "min", "max", "derive"} & entry.keys())):
         return model.set_aside(name, (*path, numeric[0]), f"a choice takes no `{numeric[0]}`.")
@@ -85,7 +87,7 @@ def _check_choices(model: "ModelBuilder", choices: dict[str, str], entry: dict[s
 
 
 def read_figure(variable: Variable, raw: object, where: str) -> Setting:
-    """A value that a pack states. Authors write `unit = "K", default = 298`, which would silently be 298 °C."""
+    """Read a value that a pack states. Refuse `unit = "K", default = 298`, which would be read as 298 °C."""
     in_kelvin = _is_absolute_temperature(variable.measure) and variable.measure.unit == units.KELVIN
     if in_kelvin and isinstance(raw, int | float) and raw >= _KELVIN_LOOKALIKE:
         raise RelpackError(f"{where} = {raw}: a bare temperature is in °C. Write '{raw} K' or '{raw} degC'.")
@@ -112,7 +114,11 @@ def _stated_values(model: "ModelBuilder", variable: Variable, entry: dict[str, A
 
 
 def with_glossary_derivation(declared: dict[str, Variable], factors: Collection[str]) -> dict[str, Variable]:
-    """Add what every model accepts: a stress as applied over rated, a swing as its two ends, a rise."""
+    """Add the inputs that every model accepts without declaring them.
+
+    A stress can be given as an applied value and a rating, and a temperature swing as its two ends. A temperature can
+    have a `temperature_rise`.
+    """
     variables = dict(declared)
 
     def operand(name: str) -> nodes.Node | None:
@@ -126,13 +132,9 @@ def with_glossary_derivation(declared: dict[str, Variable], factors: Collection[
 
     for name, variable in declared.items():
         term = GLOSSARY.get(name)
-        if (
-            not term
-            or not (names := term.quotient or term.span)
-            or variable.choices
-            or variable.measure.unit == units.ANY
-        ):
+        if not term or not (term.quotient or term.span) or variable.choices or variable.measure.unit == units.ANY:
             continue
+        names = term.quotient or term.span
         left, right = map(operand, names)
         if left and right:
             function, sign, unit = (

@@ -12,12 +12,15 @@ from relpack.core.tomlfile import TomlFile
 
 _NOT_SEARCHED = ("build", "dist", "node_modules", "site-packages", "venv")
 _FOLDER_DEPTH = 4
-# Other TOML files in a folder are not parsed, so a fault in one of them keeps no pack from loading.
+# Only files that match this are parsed, so a broken TOML file that is no pack does not stop packs from loading.
 _PACK_TABLE = re.compile(r"""^[ \t]*\[?[ \t]*["']?pack["']?[ \t]*[].=]""", re.MULTILINE)
 
 
 def pack_files(path: Path) -> list[TomlFile]:
-    """The main file of each pack: the path itself, a folder's `pack.toml`, or else the packs below the folder."""
+    """Return the main file of each pack at a path.
+
+    A file is itself a main file. A folder holds either one pack in `pack.toml`, or any packs found below it.
+    """
     files = _in_folder(path, _FOLDER_DEPTH) if os.path.isdir(path) else [TomlFile.read(path)]  # noqa: PTH112
     if not files:
         raise RelpackError(f"{path} holds no pack: no .toml file there has a [pack] table.")
@@ -47,7 +50,7 @@ def _in_folder(folder: Path, depth: int) -> list[TomlFile]:
 
 
 def included_paths(main: TomlFile, pattern: str) -> list[Path]:
-    """The files that an entry of `include` names. A pack reads nothing outside its own folder."""
+    """Return the files that an entry of `include` names. They must be inside the pack's folder."""
     assert main.path
     folder, parts = main.path.parent, Path(pattern.replace("\\", "/"))
     inside = not parts.anchor and ".." not in parts.parts and "**" not in pattern and pattern.endswith(".toml")

@@ -1,4 +1,4 @@
-"""A pack's files as one document: included files joined, and the pack that it extends underneath."""
+"""Merging a pack's main file, its included files and the pack that it extends into one document."""
 
 import re
 from collections import Counter
@@ -22,11 +22,14 @@ _UNSOURCED = "unsourced"
 
 
 class TooManyProblemsError(Exception):
-    """Checking stops. This is no `RelpackError`, which would be taken for one more problem of an entry."""
+    """Stops the checking of a pack. It is not a `RelpackError`, because the builders catch those and carry on."""
 
 
 class PackDocument:
-    """Collects faults rather than stopping at one. An entry that breaks the schema is set aside in `broken`."""
+    """A pack's merged entries, and all the faults found in them.
+
+    An entry that breaks the schema is dropped and its name is put in `broken`, so that the rest can be checked.
+    """
 
     def __init__(self, main: TomlFile) -> None:
         self.main = main
@@ -35,7 +38,7 @@ class PackDocument:
         self.sections: dict[str, dict[str, Any]] = {section: {} for section in SECTIONS}
         self.examples: list[tuple[TomlFile, int, dict[str, Any]]] = []
         self.broken: set[str] = set()
-        #: Whether so much is unreadable that any further message might be false.
+        #: Whether so much of the pack is unreadable that further messages could be wrong.
         self.incomplete = False
         self._file_of: dict[KeyPath, TomlFile] = {}
         self._problems: dict[tuple[str, KeyPath, str], tuple[int, str]] = {}
@@ -48,15 +51,16 @@ class PackDocument:
             self.files.append(file)
             if "pack" in self._add(file):
                 self.report(("pack",), "an included file has no [pack] of its own.", file)
-        shared = Counter(name for kind in KINDS_OF_NAME for name in self.sections[kind])
+        declared: set[str] = set()
         for kind in KINDS_OF_NAME:
             for name in self.sections[kind]:
-                if shared[name] > 1 and kind != next(each for each in KINDS_OF_NAME if name in self.sections[each]):
+                if name in declared:
                     self.report((kind, name), "the pack declares this name twice.")
+                declared.add(name)
 
     def report(self, path: KeyPath, message: str, file: TomlFile | None = None) -> None:
         file = file or self._file_of.get(path[:2], self.main)
-        # A shared entry is checked in each model that uses it, with a different hint each time.
+        # A shared entry is checked once for each model, each time with another hint. Keep only the first report.
         key = (file.origin, path, message.partition(". ")[0])
         self._problems.setdefault(key, (file.line_of(path) or 0, file.problem(path, message)))
         if len(self._problems) >= _MOST_PROBLEMS:
@@ -64,7 +68,7 @@ class PackDocument:
 
     @property
     def problems(self) -> list[str]:
-        """The main file's first, each file's by line."""
+        """The faults in order of file and line, starting with the main file."""
         order = {file.origin: position for position, file in enumerate(self.files)}
         keys = sorted(self._problems, key=lambda key: (order.get(key[0], len(order)), self._problems[key][0]))
         return [self._problems[key][1] for key in keys]
@@ -110,7 +114,7 @@ class PackDocument:
         return data
 
     def _sound_part(self, file: TomlFile, faults: list[Fault]) -> dict[str, Any]:
-        """The file's data with misspelt keys mended and faulty entries left out, so that the rest can be checked."""
+        """Copy the file's data with misspelt keys corrected and faulty entries dropped, to check the rest."""
         data = deepcopy(file.data)
         for fault in faults:
             self.report(fault.path, fault.message, file)
@@ -125,7 +129,7 @@ class PackDocument:
             faults = schema_faults(replace(file, data=data), "pack")
         paths = {_entry_path(fault.path) for fault in faults}
         if isinstance(data.get("pack"), dict):
-            paths.discard(("pack",))  # it only lacks a key
+            paths.discard(("pack",))  # Keep a [pack] table that only lacks a key.
         for path in sorted(paths, key=len, reverse=True):
             holder = _at(data, path[:-1])
             self._mistrust(path, None)
@@ -136,8 +140,9 @@ class PackDocument:
         return data
 
     def _mistrust(self, path: KeyPath, value: object) -> None:
-        """What stood at `path` is left out, so nothing may be blamed for its absence."""
+        """Record that the entry at `path` was dropped, so that its absence causes no further messages."""
         if path[0] in SECTIONS:
+            # In a path such as models.NAME.inputs.NAME, the second and fourth steps are names.
             self.broken.update(str(step) for step in path[1:4:2])
             self.incomplete |= len(path) == 1 or (len(path) == 3 and path[0] == "models" and path[2] in KINDS_OF_NAME)
         self.incomplete |= path in (("pack",), ("pack", "include"), ("pack", "extends"))
@@ -145,7 +150,7 @@ class PackDocument:
             self.broken.update(value)
 
     def extend(self, base: Pack) -> None:
-        """Put this document's entries over a copy of another pack's."""
+        """Merge this document's entries over a copy of the base pack's."""
         own = self.sections | {"categories": self._respelt_categories(base)}
         self.sections = extended(base.document, base.name, self._with_figures_sourced(own, base))
         self._report_misspelt_overrides(own, base.document)
@@ -153,7 +158,7 @@ class PackDocument:
             self.header = {"early_life": base.document["pack"]["early_life"]} | self.header
 
     def _respelt_categories(self, base: Pack) -> dict[str, Any]:
-        """An override under another spelling of a category is still an override."""
+        """Rename this pack's categories to the base pack's spellings, so that an alias overrides too."""
         theirs, ours = base.document["categories"], self.sections["categories"]
         spelling = {base.spellings.normalise(name): name for name in theirs}
         categories = {}
@@ -165,7 +170,7 @@ class PackDocument:
         return categories
 
     def _with_figures_sourced(self, own: dict[str, dict[str, Any]], base: Pack) -> dict[str, dict[str, Any]]:
-        """The base's sources must not take the credit for figures that come with none of their own."""
+        """Give an unverified source to each changed figure that names none, so the base's source is not cited."""
         name = f"{self.header.get('name')}:{_UNSOURCED}"
 
         def marked(section: str, key: str, entry: Any) -> Any:
@@ -184,7 +189,7 @@ class PackDocument:
         }
 
     def _report_misspelt_overrides(self, own: dict[str, dict[str, Any]], base: dict[str, Any]) -> None:
-        """Or the base's figure would silently stay in force."""
+        """Report overrides that match nothing, since a typo would keep the base pack's value."""
         groups: list[tuple[KeyPath, Any, Any]] = [
             ((section,), own[section], base[section])
             for section in ("constants", "tables", "functions", *KINDS_OF_NAME)
@@ -196,7 +201,7 @@ class PackDocument:
         new = [(path, name, theirs) for path, ours, theirs in groups for name in ours if name not in theirs]
         mentions = Counter(re.findall(r"\w+", repr([own, self.header]).replace("\\n", " "))) if new else Counter()
         for path, name, theirs in new:
-            if mentions[name] > 1:
+            if mentions[name] > 1:  # Something else in the pack uses this name, so it is no typo.
                 continue
             models = base["models"].items() if path[0] in KINDS_OF_NAME else ()
             if owner := next((key for key, model in models if name in model.get(path[0], {})), None):
@@ -223,7 +228,7 @@ def _at(data: Any, path: KeyPath) -> Any:
 
 
 def _entry_path(path: KeyPath) -> KeyPath:
-    """The smallest part of a pack that can be left out for a fault at `path`."""
+    """Return the path of the smallest entry that can be dropped to remove a fault at `path`."""
     if path[0] != "models":
         return path[:2]
     return path[:4] if len(path) > 2 and path[2] in KINDS_OF_NAME else path[:3]

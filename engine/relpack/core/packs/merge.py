@@ -1,8 +1,8 @@
-"""Laying one entry over another: for `extends`, a category's `like`, and a model's changes to a shared input."""
+"""Merging one entry over another. `extends`, a category's `like` and a model's changes to a shared input use this."""
 
 from typing import Any
 
-#: A key that no file may hold. It lists the further sources on which a merged model or category rests.
+#: An internal key, which the schema refuses in files. It lists the further sources of a merged model or category.
 OTHER_SOURCES = "other sources"
 KINDS_OF_NAME = ("inputs", "parameters", "factors")
 Entry = dict[str, Any]
@@ -23,7 +23,7 @@ def _cited(entry: Entry) -> list[str]:
 
 
 def merged_variable(base: Entry | None, override: Entry) -> Entry:
-    """A new value or default takes the place of either, and of what was said about it."""
+    """Merge a variable. A new `value` or `default` replaces the old one of either kind, and its reason and source."""
     if base is None:
         return override
     if "value" in override or "default" in override:
@@ -44,10 +44,15 @@ def _merged_factor(base: Entry | str, override: Entry | str) -> Entry:
 
 
 def merged_category(base: Entry, override: Entry) -> Entry:
-    """What the override sets or assumes replaces either. The base's source stays while a figure of it does."""
+    """Merge a category.
+
+    A name in the override's `set` or `defaults` replaces that name in both of the base's. The base's source is still
+    cited as long as one of its figures remains.
+    """
     own = {*override.get("set", {}), *override.get("defaults", {})}
     kept = {key: _without(base.get(key, {}), *own) for key in ("set", "defaults")}
-    others = [*(_cited(base) if any(kept.values()) or not own else []), *override.get(OTHER_SOURCES, ())]
+    inherited = _cited(base) if any(kept.values()) or not own else []
+    others = [*inherited, *override.get(OTHER_SOURCES, ())]
     return dict(merged(base | kept, override)) | {OTHER_SOURCES: others}
 
 
@@ -56,7 +61,7 @@ def _merged_model(base: Entry, override: Entry) -> Entry:
         base = _without(base, "shape", "sigma")
     entry = _without(base, *KINDS_OF_NAME) | override
     for kind in KINDS_OF_NAME:
-        # A name that the override declares as another kind changes kind.
+        # The override may change a name's kind, for example from an input to a factor.
         moved = [name for other in KINDS_OF_NAME if other != kind for name in override.get(other, {})]
         entry[kind] = _merged_entries(kind, _without(base.get(kind, {}), *moved), override.get(kind, {}))
     if "checks" in override:
@@ -105,7 +110,7 @@ def _merged_entries(section: str, base: Entry, override: Entry) -> Entry:
 
 
 def extended(base: dict[str, Entry], base_name: str, sections: dict[str, Entry]) -> dict[str, Entry]:
-    """The sections of an extension over those of its base, which are left as they are."""
+    """Merge the sections of an extending pack over those of its base. The base is not changed."""
     clashes = base["sources"].keys() & sections["sources"].keys()
     inherited = _with_sources_renamed(base, {name: f"{base_name}:{name}" for name in clashes}) if clashes else base
     result = {}
@@ -117,7 +122,10 @@ def extended(base: dict[str, Entry], base_name: str, sections: dict[str, Entry])
 
 
 def _with_sources_renamed(document: dict[str, Entry], names: dict[str, str]) -> dict[str, Entry]:
-    """A deep copy. A source of the same name in an extension must not take the credit for the base's figures."""
+    """Copy a pack's document with some sources renamed.
+
+    The base's figures then keep their own source when the extending pack has a source of the same name.
+    """
 
     def copy(node: Any, key: str = "") -> Any:
         if isinstance(node, list):

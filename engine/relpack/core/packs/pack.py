@@ -15,7 +15,7 @@ from relpack.core.tomlfile import TomlFile
 
 @dataclass(frozen=True, eq=False)
 class Category:
-    """What a pack binds to a category: one model, several, or the reason why it has none."""
+    """A category of a pack, with its models. If it has none, `unrated` says why."""
 
     name: str
     bindings: tuple[Binding, ...]
@@ -25,7 +25,7 @@ class Category:
 
 @dataclass(frozen=True, eq=False)
 class CategoryMatch:
-    """A category as a pack resolves it. Without `bindings`, `problem` says why."""
+    """The outcome of looking up a category in a pack. If there are no `bindings`, `problem` says why."""
 
     name: str
     bindings: tuple[Binding, ...] = ()
@@ -36,7 +36,7 @@ class CategoryMatch:
 
 @dataclass(frozen=True, eq=False)
 class Example:
-    """A worked example as the pack writes it, and where it stands."""
+    """A worked example's entry, with its file and its position among that file's examples."""
 
     file: TomlFile
     index: int
@@ -44,7 +44,7 @@ class Example:
 
     @property
     def place(self) -> str:
-        """Finding a line means scanning the file, so it waits until a message needs it."""
+        """The example's file and line. It is found only when needed, because that scans the file."""
         return self.file.place(("examples", self.index))
 
 
@@ -56,7 +56,7 @@ class Pack:
     description: str
     #: Its own files, then those of the pack that it extends.
     files: tuple[Path, ...]
-    #: The name and version of each pack that it extends or takes a model from, and its own.
+    #: The versions, by name, of this pack and of each pack that it extends or takes a model from.
     versions: dict[str, str]
     sources: dict[str, Source]
     tables: dict[str, LookupTable]
@@ -82,7 +82,7 @@ class Pack:
         return self.models[name]
 
     def match(self, text: str) -> CategoryMatch:
-        """The nearest ancestor of a category that this pack binds."""
+        """Look up a category. If the pack does not have it, fall back on its nearest ancestor."""
         written = fold_category(text)
         name = written if written in self.categories else self.spellings.normalise(text)
         found = next(
@@ -101,24 +101,27 @@ class Pack:
         return CategoryMatch(name, found.bindings, f"{name} is rated as {found.name}", warning)
 
     def _close_child(self, parent: str, name: str) -> str | None:
+        """Return the child of `parent` that `name` is probably a misspelling of, if any."""
         depth = parent.count(".") + 1
         known = (each for each in [*self.categories, *self.spellings.aliases] if each.startswith(parent + "."))
-        dropped = [*name.split(".")[depth:], ""][0]
+        steps = name.split(".")
+        dropped = steps[depth] if depth < len(steps) else ""
         close = nearest(dropped, {each.split(".")[depth] for each in known} - {dropped}, cutoff=0.75)
         return close and self.spellings.normalise(f"{parent}.{close}")
 
     def _advice(self, name: str) -> str:
         top = name.partition(".")[0]
         if relatives := [each for each in self.categories if each.partition(".")[0] == top]:
-            # The shared top level would make any relative look close, and another kind's rate is a wrong one.
+            # Compare without the shared top level. With it, every sibling would look close enough to suggest.
             close = nearest(name.partition(".")[2], [each.partition(".")[2] for each in relatives], cutoff=0.75)
             return f"Did you mean '{top}.{close}'?" if close else f"It has only {listing(sorted(relatives))}."
-        close = (
-            None if top in self.spellings.top_level else nearest(name, [*self.categories, *self.spellings.top_level])
-        )
+        if top in self.spellings.top_level:
+            return ""
+        close = nearest(name, [*self.categories, *self.spellings.top_level])
         return f"Did you mean {close!r}?" if close else ""
 
     def categories_supplying(self, model: Model, name: str) -> list[str]:
+        """List the categories that give a value to the variable `name` of `model`."""
         return [
             category.name
             for category in self.categories.values()

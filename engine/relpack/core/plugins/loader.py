@@ -1,4 +1,4 @@
-"""Loading plugins and calling their hooks, one by one, so that a broken one spoils nothing else."""
+"""Loading plugins and calling their hooks. Each is handled alone, so a broken plugin does not affect the others."""
 
 from collections.abc import Callable, Iterable
 from importlib.metadata import EntryPoint, entry_points
@@ -18,11 +18,11 @@ def _order(point: EntryPoint) -> tuple[bool, str, str]:
 
 
 class Plugins:
-    """`warnings` names each plugin that failed."""
+    """The loaded plugins. `warnings` names each one that failed."""
 
     def __init__(self, extra: Iterable[object], installed: bool) -> None:
         self.warnings: list[str] = []
-        #: Those of the warnings that are about a pack which can't be read.
+        #: The warnings that are about a pack that can't be read.
         self.unreadable_packs: list[str] = []
         self._manager = pluggy.PluginManager("relpack")
         self._manager.add_hookspecs(Hooks)
@@ -52,7 +52,7 @@ class Plugins:
             raise
 
     def _require_plain_hooks(self, plugin: object) -> None:
-        """pluggy passes over a misspelt hook in silence, and over a function that lacks its mark."""
+        """Refuse a hook that is misspelt, unmarked or a wrapper. pluggy would ignore the first two silently."""
         known = [name for name in vars(Hooks) if name.startswith("relpack_")]
         marked = set()
         for caller in self._manager.get_hookcallers(plugin) or ():
@@ -77,12 +77,17 @@ class Plugins:
         self.warn(f"The plugin {name} {what}, and is left out: {type(error).__name__}: {error}")
 
     def collect(self, hook: str, accept: Callable[[Any], Iterable[T]]) -> list[tuple[str, T]]:
-        """What each plugin returns from a hook, with the plugin's name. `accept` raises on a wrong type."""
+        """Call a hook in every plugin, and list each returned item with its plugin's name.
+
+        Hooks marked `trylast` come first, so that later items override theirs. `accept` turns a hook's answer into
+        items, and raises if it has the wrong type.
+        """
         found: list[tuple[str, T]] = []
         for implementation in getattr(self._manager.hook, hook).get_hookimpls():
             try:
                 answer = implementation.function()
-                found += [(implementation.plugin_name, item) for item in ([] if answer is None else accept(answer))]
+                if answer is not None:
+                    found += [(implementation.plugin_name, item) for item in accept(answer)]
             except (Exception, SystemExit) as error:
                 self._warn(implementation.plugin_name, f"failed in {hook}", error)
         return found

@@ -1,4 +1,4 @@
-"""Everything that plugins and paths provide. A pack is validated and built only when a run asks for it."""
+"""The registry of everything that plugins and paths provide. A pack is validated and built on first use."""
 
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -41,10 +41,25 @@ def _category_tables(answer: Any) -> list[tuple[dict[str, str], dict[str, str]]]
 
 
 class Registry:
-    """The packs, functions and formats that an analysis may use. It can't be changed once built.
+    """The packs, formula functions and file formats that an analysis may use.
 
-    `packs` are paths of pack files or folders, and `plugins` are modules or objects with hooks.
-    With `installed=False`, nothing comes from entry points or `RELPACK_PATH`, not even what is bundled.
+    Pass one as `registry=` to use plugins that are not installed, or to load your packs once for many calls. A registry
+    can't be changed after it is built.
+
+    Args:
+        packs: Paths of more packs, as files or folders.
+        plugins: Modules or objects that implement hooks. They need not be installed.
+        installed: Whether to load the installed plugins, including the bundled ones, and the packs in `RELPACK_PATH`.
+
+    Raises:
+        RelpackError: A path in `packs` holds no readable pack, or two packs have the same name. A plugin that fails
+            raises nothing, and is named in `warnings`.
+
+    Examples:
+        >>> import relpack
+        >>> registry = relpack.Registry(packs=["standards/sr332"], installed=False)
+        >>> relpack.evaluate(standard="sr332", category="fuse", registry=registry).value
+        3.0
     """
 
     def __init__(self, packs: Iterable[PathLike] = (), plugins: Iterable[object] = (), installed: bool = True) -> None:
@@ -79,7 +94,7 @@ class Registry:
                 )
 
     def with_packs(self, paths: Iterable[PathLike], replace: bool = False) -> "Registry":
-        """A registry that also has these packs. With `replace`, they take the place of others of their name."""
+        """Return a registry that also has these packs. With `replace`, they replace packs of the same name."""
         if not (added := _paths(paths)):
             return self
         registry = copy(self)
@@ -92,23 +107,33 @@ class Registry:
         return registry
 
     def added_packs(self) -> list[Pack]:
-        """The packs that `with_packs` brought, built."""
+        """Build and return the packs that `with_packs` added."""
         return [self.pack(name) for name in self._added]
 
     @property
     def warnings(self) -> list[str]:
-        """The plugins that failed."""
+        """A message for each plugin or installed pack that has failed so far. Results repeat these warnings."""
         return list(self._plugins.warnings)
 
     @property
     def unreadable_packs(self) -> list[str]:
-        """Those of `warnings` that are about an installed pack whose main file can't be read."""
+        """The `warnings` that are about an installed pack whose main file can't be read."""
         return list(self._plugins.unreadable_packs)
 
     def plugin_names(self) -> list[str]:
         return self._plugins.names()
 
     def pack_names(self) -> list[str]:
+        """List the packs, without validating them.
+
+        Returns:
+            The packs' names, in lower case and sorted.
+
+        Examples:
+            >>> import relpack
+            >>> "mil217f" in relpack.Registry().pack_names()
+            True
+        """
         return sorted(self._files)
 
     def _file(self, name: str) -> TomlFile:
@@ -117,15 +142,16 @@ class Registry:
         return self._files[key]
 
     def pack_header(self, name: str) -> tuple[dict[str, Any], str]:
-        """A pack's `[pack]` table as written, and its file."""
+        """Return a pack's `[pack]` table as it is written, and the name of its file."""
         return dict(self._file(name).data["pack"]), self._file(name).origin
 
     def pack(self, name: str) -> Pack:
+        """Return a pack, validating and building it on first use."""
         file = self._file(name)
         name = file.data["pack"]["name"].casefold()
         with _LOADING:
             if self._parent and name in self._parent._files and name not in self._loaded:
-                with suppress(RelpackError):  # it may build on a pack that only this registry has
+                with suppress(RelpackError):  # This fails if it needs an added pack. It is then built below.
                     self._loaded[name] = self._parent.pack(name)
             if name not in self._loaded:
                 if name in self._loading or len(self._loading) > size_limits.EXTENDS_DEPTH:
@@ -145,7 +171,7 @@ class Registry:
             return self._loaded[name]
 
     def model(self, address: str) -> Model:
-        """A model by `pack:model`, or by its bare name where that is unique."""
+        """Find a model by `pack:model`, or by its name alone if only one pack has that name."""
         pack, _, name = address.strip().rpartition(":")
         if pack:
             return self.pack(pack).model(name)
@@ -164,7 +190,7 @@ class Registry:
         return [name for name in self.pack_names() if model in self._model_names(name)]
 
     def _model_names(self, name: str) -> list[str]:
-        """A pack's models, with those that it inherits, read without validating them."""
+        """List a pack's own and inherited models, without validating them."""
         names: list[str] = []
         for _ in range(size_limits.EXTENDS_DEPTH + 1):
             main = self._files[name]
@@ -175,11 +201,13 @@ class Registry:
 
     @cached_property
     def _functions(self) -> Mapping[str, Callable[..., Any]]:
-        """A name that two plugins claim is given to neither: the order of loading must not pick a number."""
+        """The plugins' functions. A name defined twice is dropped, so that load order can't change a result."""
         found = self._plugins.collect("relpack_functions", _named_functions)
         functions = {}
         for _, (name, function) in found:
-            owners = ["relpack"] * (name in FUNCTIONS) + [plugin for plugin, (each, _) in found if each == name]
+            owners = [plugin for plugin, (each, _) in found if each == name]
+            if name in FUNCTIONS:
+                owners.insert(0, "relpack")
             if len(owners) == 1:
                 functions[name] = function
             else:
@@ -201,7 +229,7 @@ class Registry:
         return _by_extension(self._plugins.collect("relpack_writers", instances_of(Writer)))
 
     def bom_rules(self) -> list[Path]:
-        """Rule files, relpack's own first, so that a plugin's come later."""
+        """List the plugins' files of BOM rules. Those of hooks marked `trylast` come first."""
         return [path for _, path in self._plugins.collect("relpack_bom_rules", _paths)]
 
     def commands(self) -> list[Any]:
@@ -211,7 +239,7 @@ class Registry:
 
 
 def _own_model_names(main: TomlFile) -> list[str]:
-    """`packs check`, or any use of the pack, says what is wrong with a file that is passed over here."""
+    """List the models in a pack's own files. A broken file is skipped here, and reported when the pack is used."""
     tables, patterns = [main.data.get("models")], main.data["pack"].get("include")
     for pattern in patterns if isinstance(patterns, list) else ():
         with suppress(RelpackError, OSError):
@@ -225,7 +253,7 @@ def _models_in(path: Path, modified: int) -> Any:
 
 
 def _by_extension(found: list[tuple[str, Any]]) -> dict[str, Any]:
-    """A plugin's format takes the place of relpack's own for the same extension."""
+    """Map each extension to its format. If two formats have the same extension, the later one is used."""
     formats = [each for _, each in found]
     return {"." + extension.lower().lstrip("."): each for each in formats for extension in each.extensions}
 
@@ -236,5 +264,5 @@ def default_registry() -> Registry:
 
 
 def registry_for(registry: Registry | None, packs: Iterable[PathLike] | None = ()) -> Registry:
-    """The registry of a public function's `registry` and `packs` arguments."""
+    """Return the registry that a public function's `registry` and `packs` arguments ask for."""
     return (registry or default_registry()).with_packs(packs or ())

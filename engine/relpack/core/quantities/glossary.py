@@ -14,7 +14,7 @@ from relpack.core.quantities.values import Measure
 
 @dataclass(frozen=True)
 class Term:
-    """One entry of `glossary.toml`, which explains the fields."""
+    """One input of the glossary. The fields are explained at the top of `glossary.toml`."""
 
     description: str
     unit: str = ""
@@ -37,6 +37,7 @@ SPELLINGS = {spelling: name for name, term in GLOSSARY.items() for spelling in t
 
 
 def _is_difference(name: str) -> bool | None:
+    """Guess from an input's name whether it is a temperature difference. Return None if the name does not tell."""
     words = set(name.casefold().split("_"))
     if words & set(_DOCUMENT["temperature_words"]["difference"]):
         return True
@@ -44,7 +45,7 @@ def _is_difference(name: str) -> bool | None:
 
 
 def measure_for(name: str, unit_text: str | None, difference: bool | None = None) -> Measure:
-    """How to read an input that a model declares with this name and unit."""
+    """Work out how to read an input from the name and the unit that a model declares for it."""
     term = GLOSSARY.get(name, Term("", dimension_is_free=True))
     usual = units.declared_unit(term.unit)
     unit = units.declared_unit(unit_text, usual.dimension)
@@ -65,5 +66,5 @@ def measure_for(name: str, unit_text: str | None, difference: bool | None = None
 
 
 def usual_measure(name: str) -> Measure:
-    """The measure of a glossary input, in the glossary's own unit."""
+    """Return the measure of a glossary input, in the glossary's own unit."""
     return measure_for(name, GLOSSARY[name].unit)

@@ -38,13 +38,14 @@ def _add(dimension: str, spellings: str, factor: float = 1.0, offset: float = 0.
 
 
 def _add_prefixed(dimension: str, spellings: str, prefixes: str, prefix_alone: bool = False) -> None:
+    """Add a unit with each SI prefix. With `prefix_alone`, the prefix is a spelling too, as in "100n"."""
     for prefix in ["", *prefixes]:
-        names = [prefix + name for name in spellings.split()] + ([prefix] if prefix and prefix_alone else [])
-        _add(
-            dimension,
-            " ".join(names).replace("u", "µ", 1) if prefix == "u" else " ".join(names),
-            _PREFIXES[prefix],
-        )
+        names = [prefix + name for name in spellings.split()]
+        if prefix and prefix_alone:
+            names.append(prefix)
+        if prefix == "u":
+            names[0] = "µ" + names[0][1:]  # The first spelling is the one that is printed.
+        _add(dimension, " ".join(names), _PREFIXES[prefix])
 
 
 _add("time", "h hr hrs hour hours 시간")
@@ -94,7 +95,7 @@ _add("thermal resistance", "K/W °C/W degC/W C/W")
 
 
 def _plain(text: str) -> str:
-    """Fold the look-alikes that keyboards give: ℃, º, both micro signs, ², spaces."""
+    """Normalise a unit's text: remove spaces, and unify look-alikes such as ℃, º, ² and the two micro signs."""
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°"))
     return "".join(text.split()).replace("μ", "u")
 
@@ -104,15 +105,17 @@ _EXACT = {dimension: {_plain(name): unit for name, unit in units.items()} for di
 
 def _ignoring_case(text: str, dimension: str) -> Unit | None:
     units = {name: unit for name, unit in _EXACT[dimension].items() if name.casefold() == text.casefold()}
-    if text[:1] in "mM":  # milli and mega differ by case alone
+    if text[:1] in "mM":  # Milli and mega differ only in letter case.
         same_prefix = {name: unit for name, unit in units.items() if name[0] == text[0]}
-        units = same_prefix or ({} if dimension == "capacitance" else units)  # "MF" was once a microfarad
+        # Old drawings write "MF" for a microfarad, so it must not be read as "mF".
+        if same_prefix or dimension == "capacitance":
+            units = same_prefix
     return next(iter(units.values())) if len(set(units.values())) == 1 else None
 
 
 @lru_cache(maxsize=1024)
 def find_unit(text: str, dimension: str | None = None) -> Unit | None:
-    """The unit that `text` spells. The expected dimension settles `F`, `H` and letter case."""
+    """Return the unit that `text` spells. The expected `dimension` is tried first, so it decides what "F" means."""
     text = _plain(text).removesuffix(".")
     expected = [dimension] if dimension in _EXACT else []
     for dimensions in (expected, list(_EXACT)):
@@ -126,7 +129,7 @@ def find_unit(text: str, dimension: str | None = None) -> Unit | None:
 
 
 def declared_unit(text: str | None, dimension: str | None = None) -> Unit:
-    """The unit that a pack declares. One that relpack does not know is a dimension of its own."""
+    """Return the unit that a pack declares. An unknown unit gets a dimension of its own, so it is never converted."""
     if not text or text == "1":
         return PURE
     if text == "any":
@@ -135,7 +138,7 @@ def declared_unit(text: str | None, dimension: str | None = None) -> Unit:
 
 
 def spells(text: str, unit: Unit) -> bool:
-    """Whether `text` names a unit that relpack knows only from a pack."""
+    """Whether `text` spells `unit`, where `unit` is declared by a pack and is not in relpack's list."""
     written, symbol = _plain(text).replace("_per_", "/"), _plain(unit.symbol)
     milli_for_mega = {written[:1], symbol[:1]} == {"m", "M"} and find_unit(symbol.partition("/")[0]) is not None
     return written.casefold() == symbol.casefold() and not milli_for_mega
@@ -146,7 +149,7 @@ def symbols(dimension: str) -> list[str]:
 
 
 def convert(value: Numbers, source: Unit, target: Unit, difference: bool = False) -> Numbers:
-    """Convert within one dimension. A difference takes no offset."""
+    """Convert between two units of one dimension. For a temperature `difference`, the offset is not applied."""
     if source.factor != target.factor:
         value = value * source.factor / target.factor
     if not difference and source.offset != target.offset:
@@ -155,7 +158,7 @@ def convert(value: Numbers, source: Unit, target: Unit, difference: bool = False
 
 
 def show(value: float, unit: Unit | str = "") -> str:
-    """A value as a message prints it."""
+    """Format a value and its unit for a message."""
     symbol = unit if isinstance(unit, str) else unit.symbol
     return f"{value:.6g} {'' if symbol in ('any', 'fraction') else symbol}".rstrip()
 

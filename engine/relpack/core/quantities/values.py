@@ -1,4 +1,4 @@
-"""Reading what users write ("85 degC", 80, "1000h") into the unit that a model works in."""
+"""Reading values as users write them ("85 degC", 80, "1000h") into the unit that a model works in."""
 
 import math
 import re
@@ -25,17 +25,21 @@ _VALUE = re.compile(
 )
 _PLAIN = re.compile(r"[-+]?[0-9]+(?:\.[0-9]+)?")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
-_TYPOGRAPHY.update({code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)})  # the full-width forms
-_ENGLISH = re.compile(r"[-+]?[1-9](?:\d{0,2}|\d?(?:,\d\d)+)(?:,\d{3})+(?:\.\d*)?")  # also 12,34,567
+_TYPOGRAPHY.update({code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)})  # Full-width forms of ASCII.
+_ENGLISH = re.compile(r"[-+]?[1-9](?:\d{0,2}|\d?(?:,\d\d)+)(?:,\d{3})+(?:\.\d*)?")  # Also Indian: 12,34,567.
 _CONTINENTAL = re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?")
 
 
 @dataclass(frozen=True)
 class Measure:
-    """How the values of one input are read: the unit wanted, and what is physically possible.
+    """How to read the values of one input.
 
-    `difference` matters for temperatures alone; None means that the pack has not said.
-    `low` and `high` are in `unit`, and `above` excludes `low` itself.
+    Attributes:
+        unit: The unit that values are converted to.
+        difference: Whether a temperature is a difference. None means that the pack has not said.
+        low: The lowest physically possible value, in `unit`.
+        high: The highest physically possible value, in `unit`.
+        above: Whether `low` itself is impossible.
     """
 
     unit: Unit = units.PURE
@@ -45,7 +49,7 @@ class Measure:
     above: bool = False
 
     def written_unit(self, text: str) -> Unit:
-        """The unit of a value written with `text` after it ("" for a bare number)."""
+        """Return the unit of a value that has `text` after its number. `text` is empty for a bare number."""
         dimension = self.unit.dimension
         if dimension == "any":
             return self.unit
@@ -76,7 +80,7 @@ class Measure:
         return units.convert(value, written, self.unit, bool(self.difference))
 
     def possible(self, value: Floats) -> np.typing.NDArray[np.bool_]:
-        """Which values are finite and physically possible."""
+        """Return a mask of the values that are finite and physically possible."""
         lower = value > self.low if self.above else value >= self.low
         return np.isfinite(value) & lower & (value <= self.high)
 
@@ -84,7 +88,7 @@ class Measure:
         return math.isfinite(value) and (value > self.low if self.above else value >= self.low) and value <= self.high
 
     def requirement(self) -> str:
-        """What `possible` asks for, in words."""
+        """Describe the possible values in words, such as "at least 0 % and at most 100 %"."""
         ends = []
         if self.low > -math.inf:
             ends.append(f"{'above' if self.above else 'at least'} {self.show(self.low)}")
@@ -93,7 +97,7 @@ class Measure:
         return " and ".join(ends) or "a finite number"
 
     def show(self, value: float) -> str:
-        """A value in the unit that users think in: °C, % and so on."""
+        """Format a value for a message. Temperatures are shown in °C, and ratios in %."""
         unit = self.unit
         if unit.dimension == "ratio" or (unit.dimension == "temperature" and self.difference is False):
             unit = _BARE_UNITS[unit.dimension]
@@ -101,12 +105,12 @@ class Measure:
 
 
 def measure_of(unit: str, *, difference: bool = False, positive: bool = False) -> Measure:
-    """The measure of a quantity that no model declares, such as a command's option."""
+    """Make a measure for a quantity that no model declares, such as a command's option."""
     return Measure(units.declared_unit(unit), difference, 0.0 if positive else -math.inf, above=positive)
 
 
 def plain_numeral(digits: str, decimal: str | None = None) -> str:
-    """A numeral without its grouping, and with a decimal point. `decimal` is the mark, where it is known."""
+    """Remove a numeral's digit grouping and give it a decimal point. `decimal` is its decimal mark, if known."""
     text = re.sub(r"[ _']", "", digits)
     english, continental = _ENGLISH.fullmatch(text), _CONTINENTAL.fullmatch(text)
     if english and (decimal == "." or "." in text or text.count(",") > 1):
@@ -120,7 +124,7 @@ def plain_numeral(digits: str, decimal: str | None = None) -> str:
 
 
 def parse_number(digits: str, decimal: str | None = None) -> float:
-    """A numeral with any usual grouping. `decimal` is the decimal mark, where the file has shown it."""
+    """Parse a numeral that may have digit grouping. `decimal` is its decimal mark, if known."""
     if decimal != "," and _PLAIN.fullmatch(digits):
         return float(digits)
     text = plain_numeral(digits, decimal)
@@ -131,13 +135,13 @@ def parse_number(digits: str, decimal: str | None = None) -> float:
 
 
 def split_numeral(text: str) -> tuple[str, str] | None:
-    """Text as its numeral and what follows, if it starts with a number."""
+    """Split text into its leading numeral and the rest. Return None if it does not start with a number."""
     match = _VALUE.fullmatch(text.translate(_TYPOGRAPHY).strip())
     return (match[1], match[2]) if match else None
 
 
 def split_value(raw: object, decimal: str | None = None) -> tuple[float, str]:
-    """A value as its number and its unit's text ("" when bare)."""
+    """Split a value into its number and the text of its unit, which is empty for a bare number."""
     if isinstance(raw, Real) and not isinstance(raw, bool):
         try:
             return float(raw), ""
@@ -149,7 +153,7 @@ def split_value(raw: object, decimal: str | None = None) -> tuple[float, str]:
 
 
 def read_value(raw: object, measure: Measure, where: str) -> float:
-    """One value in the measure's unit. `where` names it in an error: "design.toml:4: temperature"."""
+    """Read one value into the measure's unit. `where` names it in errors, such as "design.toml:4: temperature"."""
     try:
         number, text = split_value(raw)
         if not text and measure.unit.dimension == "ratio" and 0 < number <= 1:
@@ -205,7 +209,7 @@ def read_array(
 
 
 def read_probability(raw: object, where: str) -> float:
-    """A confidence, reliability or target: 0.9, 90 and "90%" are alike."""
+    """Read a confidence, a reliability or a target as a fraction. 0.9, 90 and "90%" all give 0.9."""
     try:
         number, text = split_value(raw)
     except RelpackError:
@@ -220,7 +224,7 @@ def read_probability(raw: object, where: str) -> float:
 
 
 def require_one_unit(name: str, unit_texts: list[str]) -> None:
-    """An input with `unit = "any"` converts nothing, so its values must not differ in unit."""
+    """Refuse mixed units for an input declared with `unit = "any"`, because its values are never converted."""
     written = [text for text in dict.fromkeys(unit_texts) if text]
     distinct = {units.find_unit(text) or text.replace("_per_", "/").replace(" ", "") for text in written}
     if len(distinct) > 1:
@@ -228,7 +232,7 @@ def require_one_unit(name: str, unit_texts: list[str]) -> None:
 
 
 def choice_text(raw: object) -> str:
-    """A choice as it is compared: without case or surrounding spaces, and with 0.0 as "0"."""
+    """Normalise a choice for comparison: ignore letter case and surrounding spaces, and write 0.0 as "0"."""
     if isinstance(raw, float) and raw.is_integer():
         raw = int(raw)
     return str(raw).strip().casefold()
