@@ -1,4 +1,4 @@
-"""Each pack in broken/ has beside it all that must be said of it, and nothing else may be."""
+"""Each pack in broken/ has a .txt file beside it that lists exactly the problems that must be reported."""
 
 from pathlib import Path
 
