@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 import published
+import python_reference
 
 from relpack.analyses.packs.catalogue import PackContents, VariableEntry
 from relpack.api.packs import list_packs, show_pack
@@ -73,7 +74,7 @@ def categories(packs: list[PackContents]) -> Iterator[str]:
     for pack in packs:
         for each in pack.categories:
             if not each.unrated:
-                bound.setdefault(each.name, []).append(pack.name + " (stand-in)" * bool(each.assumed))
+                bound.setdefault(each.name, []).append(f"{pack.name} (stand-in)" if each.assumed else pack.name)
     yield from ["", "## What the bundled packs bind"]
     yield from table(["Category", "Packs"], [(f"`{name}`", ", ".join(bound[name])) for name in sorted(bound)])
     yield from ["", "## Other spellings"]
@@ -120,7 +121,11 @@ def _keys(node: dict[str, Any], definitions: dict[str, Any], path: str, seen: se
 
 
 def file_keys() -> Iterator[str]:
-    yield from ["# Keys of packs, designs and BOM rules", "", "A table that recurs is spelt out where it first stands."]
+    yield from [
+        "# Keys of packs, designs and BOM rules",
+        "",
+        "A table that can stand in several places is described once, at the first.",
+    ]
     for name in ("design", "pack", "bom-rules"):
         schema = load_schema(name)
         yield from ["", f"## `{name}.schema.json`"]
@@ -145,6 +150,7 @@ def pages() -> dict[str, str]:
     packs = [show_pack(entry.name) for entry in list_packs().packs]
     made = {
         "commands": commands(),
+        "python": python_reference.page(),
         "inputs": inputs(),
         "categories": categories(packs),
         "packs": pack_pages(packs),

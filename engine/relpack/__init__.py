@@ -115,7 +115,7 @@ __all__ = [
     "write_report",
 ]
 
-if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+if not TYPE_CHECKING:  # If type checkers saw __getattr__, they would accept any misspelt name.
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:

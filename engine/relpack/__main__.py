@@ -6,7 +6,7 @@ import sys
 
 
 def main() -> None:
-    # Start-up makes many objects and little garbage, and looking for it would be a tenth of a short run.
+    # Start-up makes many objects and little garbage. Collecting it would take a tenth of a short run.
     gc.set_threshold(200_000)
     try:
         from relpack.cli.main import cli
@@ -15,10 +15,10 @@ def main() -> None:
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="relpack-transliterate")
         cli(prog_name="relpack")
-    except KeyboardInterrupt:  # while importing
+    except KeyboardInterrupt:  # Ctrl-C during the imports, before the command can handle it.
         sys.exit(130)
     finally:
-        gc.freeze()  # nor is it worth looking for on the way out
+        gc.freeze()  # This skips the collection that Python runs as it exits.
 
 
 if __name__ == "__main__":

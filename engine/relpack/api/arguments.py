@@ -1,4 +1,4 @@
-"""Checking the kinds of Python arguments, so that a slip is an error of ours and not a traceback from deep inside."""
+"""Checking the types of Python arguments, so that a mistake gets a clear error and not a traceback."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -12,7 +12,7 @@ def several(values: Any) -> list[Any]:
 
 
 def require_text(**arguments: Any) -> None:
-    """None stands for an argument that is left out."""
+    """Refuse any of these arguments that is neither text nor None."""
     for name, value in arguments.items():
         if not isinstance(value, str | None):
             raise RelpackError(f"{name} = {value!r:.80}: a name is wanted, as text.")

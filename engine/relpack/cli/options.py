@@ -37,12 +37,28 @@ def _pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ..
 
 
 def pairs_option(flag: str, name: str, help: str, metavar: str = "NAME=VALUE") -> Decorator:
-    """A repeating option whose values arrive as one dict."""
+    """An option such as `--set NAME=VALUE`, which may repeat. The command receives all its values as one dict."""
     return click.option(flag, name, multiple=True, metavar=metavar, callback=_pairs, help=f"{help} Repeats.")
 
 
 def table_options(function: Command) -> Command:
-    """Add the flags that settle an ambiguous table. The command gets them as `table_options`."""
+    """Add the flags that say how to read a table: `--sheet`, `--encoding`, `--decimal` and `--date-order`.
+
+    Args:
+        function: A click command's function. It receives the flags as one `TableOptions`, named `table_options`.
+
+    Returns:
+        The function with the flags added.
+
+    Examples:
+        >>> import click, relpack
+        >>> @click.command()
+        ... @relpack.table_options
+        ... def show(table_options):
+        ...     print(table_options.sheet)
+        >>> show(["--sheet", "Parts"], standalone_mode=False)
+        Parts
+    """
 
     @click.option("--sheet", metavar="NAME", help="The sheet to read in a workbook.")
     @click.option("--encoding", metavar="NAME", help="A text table's encoding, such as cp949.")
@@ -59,7 +75,8 @@ def table_options(function: Command) -> Command:
 
 
 def echo(lines: Iterable[str]) -> None:
-    click.echo(printable("\n".join(lines)), sys.stdout)  # left to itself, click sends UTF-8 to an ASCII console
+    # The stream is named because click's own default would send UTF-8 to an ASCII console.
+    click.echo(printable("\n".join(lines)), sys.stdout)
 
 
 def _printed(result: R, summary: Callable[[R], Iterable[str]]) -> list[str]:
@@ -71,9 +88,25 @@ def _printed(result: R, summary: Callable[[R], Iterable[str]]) -> list[str]:
 
 
 def result_command(summary: Callable[[R], Iterable[str]], report: bool = True) -> Decorator:
-    """Make a function that returns a result into a command's body, with `--json`, `--strict` and `--report`.
+    """Turn a function that returns a result into the body of a command, with `--json`, `--strict` and `--report`.
 
-    `summary` gives the lines to print; the result's warnings follow them. Put this nearest to the function.
+    Put this decorator nearest to the function. The command exits 1 if the result is not `ok`.
+
+    Args:
+        summary: Gives the lines to print for a result. The warnings follow them. This is usually `terminal_summary`.
+        report: Whether to offer `--report`.
+
+    Returns:
+        A decorator.
+
+    Examples:
+        >>> import click, relpack
+        >>> @click.command()
+        ... @relpack.result_command(lambda result: [f"{result.fit:.0f} FIT"])
+        ... def ballast():
+        ...     return relpack.predict("examples/ballast/ballast.toml")
+        >>> ballast([], standalone_mode=False)
+        8504 FIT
     """
 
     def decorate(function: Command) -> Command:
@@ -82,7 +115,7 @@ def result_command(summary: Callable[[R], Iterable[str]], report: bool = True) -
         @wraps(function)
         def command(as_json: bool, strict: bool, reports: tuple[Path, ...] = (), **arguments: Any) -> None:
             for path in reports:
-                find_writer(path)  # before any long work
+                find_writer(path)  # An unknown extension is refused before any long work.
             result = function(**arguments)
             for path in reports:
                 write_report(result, path)

@@ -28,7 +28,7 @@ codecs.register_error("relpack-transliterate", _transliterate)
 
 
 def printable(text: str) -> str:
-    """Users' text must not steer the terminal."""
+    """Replace control characters with spaces, so that text from a user's file cannot steer the terminal."""
     return _CONTROL.sub(" ", text)
 
 
@@ -47,7 +47,22 @@ def _fitted(text: str, width: int, right: bool) -> str:
 
 
 def format_table(headers: Sequence[str], rows: Iterable[Sequence[object]], align: str = "") -> list[str]:
-    """Lines of a table that fits 80 columns. `align` has < or > for each column; only < columns are cut."""
+    """Lay out a table to fit a terminal of 80 columns.
+
+    Args:
+        headers: The heading of each column.
+        rows: The rows. Each cell is shown as `str` shows it.
+        align: "<" (left, the default) or ">" (right) for each column. If the table is too wide, the left-aligned
+            columns are cut.
+
+    Returns:
+        The table's lines.
+
+    Examples:
+        >>> import relpack
+        >>> relpack.format_table(["Part", "FIT"], [("C1", 12)], "<>")
+        ['Part  FIT', 'C1     12']
+    """
     cells = [[" ".join(str(cell).split()) for cell in row] for row in [headers, *rows]]
     right = [sign == ">" for sign in align.ljust(len(headers), "<")]
     widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
@@ -95,7 +110,7 @@ def _wrapped_cell(text: str, width: int) -> list[str]:
 
 
 def wrap(text: str, indent: str = "", hanging: str | None = None, width: int = WIDTH) -> list[str]:
-    """A paragraph. A number stays with its % sign or °C."""
+    """Wrap a paragraph into lines, keeping each number on the same line as its unit."""
     text = re.sub(r"(?<=\d) (?=%|°|(?:K|V|h|FIT)\b)", "\0", text.replace("\0", " "))
     hanging = indent if hanging is None else hanging
     lines = textwrap.wrap(text, width, initial_indent=indent, subsequent_indent=hanging, break_on_hyphens=False)

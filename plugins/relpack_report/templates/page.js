@@ -1,5 +1,5 @@
 "use strict";
-// Without this script the page shows every row, and nothing that would need it.
+// Without this script the page shows every row, and hides the controls for sorting and filtering.
 document.documentElement.classList.add("live");
 
 const collator = new Intl.Collator("en", { numeric: true, sensitivity: "base" });
