@@ -184,7 +184,7 @@ def test_the_sheet_of_fitted_parts_is_found(board, tmp_path):
 
 def test_two_different_boards_in_a_workbook_are_not_guessed_between(board, tmp_path):
     sheets = {"Main": [HEADER, ["R1", "1k", 1]], "Panel": [HEADER, ["R7", "1k", 1]]}
-    with pytest.raises(relpack.RelpackError, match=r"'Main', 'Panel' could each be the BOM\. Choose one with --sheet"):
+    with pytest.raises(relpack.RelpackError, match=r"'Main', 'Panel' could each be the BOM.*table_options"):
         board(workbook(tmp_path / "a.xlsx", sheets), "board.xlsx")
 
 

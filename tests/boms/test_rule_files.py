@@ -10,7 +10,7 @@ import relpack
 from relpack.core.plugins.registry import default_registry
 from relpack.core.tomlfile import TomlFile
 from relpack.inputs.bom import read_bom
-from relpack.inputs.bom.recognition.rule_loader import entries, file_problems
+from relpack.inputs.bom.rule_loader import entries, file_problems
 
 BUNDLED = default_registry().bom_rules()
 GB = {"environment": "GB"}
@@ -65,14 +65,7 @@ def test_a_users_rules_outrank_the_bundled_ones(run, write):
 
 
 def test_a_plugin_adds_rules(write):
-    path = write("ours.toml", OWN)
-
-    class Plugin:
-        @relpack.hookimpl
-        def relpack_bom_rules(self):
-            return [path]
-
-    registry = relpack.Registry(plugins=[Plugin()])
+    registry = registry_with(write("ours.toml", OWN))
     result = relpack.predict(write("board.csv", BOM), "mil217f-count", GB, registry=registry).to_dict()
     assert categories(result)["C1"] == "capacitor.film"
 
@@ -95,6 +88,79 @@ def test_a_broken_rule_is_named(write, rule, message):
     path = write("ours.toml", f'[[rules]]\ncategory = "relay"\n{rule}\n')
     with pytest.raises(relpack.RelpackError, match=re.escape(message)):
         read_bom({"ref": ["K1"], "category": ["relay"]}, default_registry(), rules=[path])
+
+
+def read(write, text, rules):
+    return read_bom(write("board.csv", text), default_registry(), rules=[write("ours.toml", rules)])
+
+
+def test_a_user_changes_one_weight_and_the_rest_stay(write):
+    # R1 has two candidates, and neither leads by 50. C1 has only one.
+    text = "Ref,Footprint\nR1,Varistor\nC1,\n"
+    assert read(write, text, "format = 1\n").doubts == {}
+    found = read(write, text, "[weights]\nleast_lead = 50\n[weights.words]\nvalue = 1\n")
+    assert list(found.doubts) == [0]
+    assert found.inferred["category"].texts() == ["", "capacitor"]
+
+
+def test_a_user_adds_a_distributor(write):
+    text = "Ref,Value,Order code\nE1,,ACME/IRF7319\n"
+    assert list(read(write, text, "format = 1\n").doubts) == [0]
+    found = read(write, text, "[part_numbers]\ndistributor_prefixes = ['ACME/']\n")
+    assert found.inferred["category"].texts()[0].startswith("transistor")
+
+
+def test_a_user_adds_marks(write):
+    text = "Ref,Value\nK1,öffner 5V/NC\nR1,10k/xx\n"
+    assert list(read(write, text, "format = 1\n").skipped) == [0]
+    assert list(read(write, text, '[marks]\ncontacts = "Öffner"\nnot_fitted_beside = "xx"\n').skipped) == [1]
+
+
+@pytest.mark.parametrize(
+    ("rules", "message"),
+    [
+        ("[weights]\nleast_score = 0", "ours.toml:2: weights.least_score: found 0, but it must be above 0"),
+        ("[weights.words]\nvalu = 1", "ours.toml:2: weights.words.valu: unknown key. Did you mean 'value'?"),
+        ("[part_numbers]\nspaced = ['(']", "ours.toml:2: part_numbers.spaced: not a valid regular expression"),
+    ],
+)
+def test_a_broken_weight_or_pattern_is_named(write, rules, message):
+    with pytest.raises(relpack.RelpackError, match=re.escape(message)):
+        read(write, "Ref,Value\nR1,1k\n", rules)
+
+
+def registry_with(path, installed=True):
+    class Plugin:
+        @relpack.hookimpl
+        def relpack_bom_rules(self):
+            return [path]
+
+    return relpack.Registry(plugins=[Plugin()], installed=installed)
+
+
+def test_rules_work_without_the_bundled_plugin(write):
+    found = read_bom(write("board.csv", BOM), registry_with(write("ours.toml", OWN), installed=False))
+    assert found.inferred["category"].texts()[:2] == ["capacitor.film", "relay"]
+
+
+def test_a_plugins_misspelt_table_is_named(write):
+    path = write("ours.toml", '[mark]\nnot_fitted = "x"\n[[rules]]\ncategory = "relay"\nwords = "y"\n')
+    with pytest.raises(relpack.RelpackError, match="Did you mean 'marks'"):
+        read_bom({"ref": ["K1"], "category": ["relay"]}, registry_with(path))
+
+
+def test_a_plugins_inline_tables_are_read(write):
+    path = write("ours.toml", 'rules = [{ category = "relay", words = "zork" }]\n[marks]\nyes = "oui"\n')
+    found = read_bom({"Value": ["zork"], "Qty": [1]}, registry_with(path))
+    assert found.inferred["category"].texts() == ["relay"]
+
+
+def test_evidence_has_fields():
+    found = read_bom({"Ref": ["C1"], "Value": ["4u7"]}, default_registry())
+    assert [(each.kind, each.name, each.value) for each in found.evidence[0]] == [
+        ("category", "category", "capacitor"),
+        ("rating", "capacitance", "4.7 uF"),
+    ]
 
 
 HEADERS = ["Designator", "Part", "Qty", "Value", "Description", "Footprint", "Category", "category", "Voltage", "DNP"]

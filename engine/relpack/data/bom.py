@@ -11,34 +11,72 @@ from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Bools
 
 SkipReason = Literal["not_fitted", "not_electronic", "excluded"]
+EvidenceKind = Literal["category", "outweighed", "rating", "usual_rating", "family_rating"]
+
+_SENTENCES: dict[EvidenceKind, str] = {
+    "category": "{source}: {value}",
+    "outweighed": "outweighed: {source}: {value}",
+    "rating": "{name} = {value}, from {source}",
+    "usual_rating": "{name} = {value}, usual for {source}",
+    "family_rating": "{name} = {value}, as for its family",
+}
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One reason for the category or a rating that was inferred for a BOM line. `str()` words it for the user.
+
+    Attributes:
+        kind: "category" for a clue to the chosen category, and "outweighed" for a clue to one that lost.
+            "rating" for a rating that the line spells out, "usual_rating" for one that is only usual for what the
+            line says, and "family_rating" for one that a rule gives to every part that it matches.
+        name: "category", or the input that the rating sets, such as "rated_voltage".
+        value: The category, or the rating with its unit.
+        source: Where on the line it was found, in words for the user. It is blank for a "family_rating".
+
+    Examples:
+        >>> str(Evidence("rating", "capacitance", "4.7 uF", "'4u7' in Value"))
+        "capacitance = 4.7 uF, from '4u7' in Value"
+    """
+
+    kind: EvidenceKind
+    name: str
+    value: str | float
+    source: str = ""
+
+    def __str__(self) -> str:
+        return _SENTENCES[self.kind].format(name=self.name, value=self.value, source=self.source)
 
 
 @dataclass
 class Bom:
-    """Every line of a BOM, those to be left out included, so that a design's rule can still change them.
+    """Every line of a BOM. Lines to be left out are kept too, so that a design's rule can still bring them back.
 
-    The sparse fields are keyed by a line's index.
+    Attributes:
+        origin: How messages name the file.
+        refs: Each line's designators, with ranges expanded and joined by commas; "" for a line that has none.
+        quantity: The number of parts on each line.
+        rows: Each line's row number in the file.
+        columns: The columns that the file states. Those named `category`, `assembly`, `fit`, `wearout`, `exclude` or
+            after an input are settings of the parts. The others, such as `value`, are kept for a design's rules.
+        inferred: The category and the ratings that were worked out from each line's text. Stated values override them.
+        skipped: The lines to leave out, by index, each with the reason and what in the file shows it.
+        doubts: The lines whose category could not be found, by index, each with the explanation.
+        evidence: The reasons for a line's inferred category and ratings, by the line's index.
+        warnings: What the user should know about how the file was read.
+        is_export: Whether the file was read as a CAD tool's or a distributor's export.
+        guessed: For each inferred input, a mask of the lines whose value is only the usual one for such a part.
     """
 
     origin: str
-    #: Each line's designators, ranges expanded, joined by commas; "" where it has none.
     refs: list[str]
     quantity: NDArray[np.int64]
-    #: Each line's row number in the file.
     rows: Sequence[int]
-    #: What the user states. `category`, `assembly`, `fit`, `wearout`, `exclude` and inputs go by those names;
-    #: `value`, `part_number`, `footprint`, `description` and any other column are carried along for rules.
     columns: dict[str, Column]
-    #: `category` and ratings that were worked out from a CAD export's words. Anything stated overrides them.
     inferred: dict[str, Column] = field(default_factory=dict)
-    #: Lines to leave out, and the evidence.
     skipped: dict[int, tuple[SkipReason, str]] = field(default_factory=dict)
-    #: Why a line has no category: the evidence is missing or conflicts.
     doubts: dict[int, str] = field(default_factory=dict)
-    #: What an inferred category and ratings rest on, a sentence each.
-    evidence: dict[int, list[str]] = field(default_factory=dict)
+    evidence: dict[int, list[Evidence]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    #: Whether it was read as a CAD tool's or a distributor's export.
     is_export: bool = False
-    #: For an inferred input, the lines whose value is only the usual one for such a part.
     guessed: dict[str, Bools] = field(default_factory=dict)

@@ -9,9 +9,10 @@ from relpack.core.errors import RelpackError, listing
 from relpack.data.bom import Bom
 from relpack.inputs.bom.columns.naming import stated_name
 from relpack.inputs.bom.columns.roles import Layout, find_layout, is_export
-from relpack.inputs.bom.columns.vocabulary import WORDING, Dialect, load_dialect
+from relpack.inputs.bom.columns.vocabulary import Dialect, load_dialect
+from relpack.inputs.bom.fields import WORDING
 from relpack.inputs.bom.native import lines_without_category, read_plain
-from relpack.inputs.bom.recognition.rule_loader import RuleFiles, versions
+from relpack.inputs.bom.rule_loader import RuleFiles, find_rule_files
 from relpack.inputs.bom.sheets import export_table, find_sheet
 from relpack.inputs.table import Table, TableOptions, make_table, read_table
 
@@ -26,8 +27,8 @@ def read_bom(
 ) -> Bom:
     """Read a file or a table in memory. `rules` are the user's rule files, which outrank the registry's."""
     options = options or TableOptions()
-    files = RuleFiles(versions(registry.bom_rules()), versions(rules))
-    dialect = load_dialect(files.installed + files.own)
+    files = find_rule_files(registry.bom_rules(), rules)
+    dialect = load_dialect(files.in_order)
     if isinstance(source, str | os.PathLike):
         sheet = find_sheet(Path(source), registry, dialect, options)
         if sheet.has("category") and not sheet.has("footprint", "symbol"):

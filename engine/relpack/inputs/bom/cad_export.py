@@ -17,9 +17,9 @@ from relpack.inputs.bom.columns.roles import find_layout, is_our_category
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.not_fitted import find_marks
 from relpack.inputs.bom.recognition.inference import Finding, Inference, record
-from relpack.inputs.bom.recognition.rule_loader import RuleFiles
 from relpack.inputs.bom.recognition.scoring import NOT_ELECTRONIC, Verdict
 from relpack.inputs.bom.rows import ExportLine, LineReader
+from relpack.inputs.bom.rule_loader import RuleFiles
 from relpack.inputs.table import Table
 
 
@@ -57,7 +57,7 @@ def read_export(
         [",".join(line.refs) for line, _ in parts],
         np.array([line.quantity for line, _ in parts], np.int64),
         [table.rows[index] for index in indices],
-        {name: _take(column, indices, len(table)) for name, column in columns.items()},
+        {name: _take(column, indices, len(table), dialect) for name, column in columns.items()},
         skipped={at: line.skip for at, (line, _) in enumerate(parts) if line.skip},
         warnings=warnings,
         is_export=True,
@@ -71,10 +71,10 @@ def read_export(
     return bom
 
 
-def _take(column: Column, indices: list[int], rows: int) -> Column:
-    """The lines' cells, with KiCad's "~" made blank."""
-    if "~" in column.factorize()[0]:
-        column = _with_cells(column, ["" if text == "~" else text for text in column.texts()])
+def _take(column: Column, indices: list[int], rows: int, dialect: Dialect) -> Column:
+    """Return the column's cells at these indices. A placeholder for no value, such as KiCad's "~", becomes blank."""
+    if placeholders := {text for text in column.factorize()[0] if dialect.is_a("no_value", text)}:
+        column = _with_cells(column, ["" if text in placeholders else text for text in column.texts()])
     return column if indices == list(range(rows)) else column.take(indices)
 
 

@@ -7,7 +7,6 @@ from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.designators import expand
 
 _REMARK = re.compile(r"\([^()]*\)|[\"']")
-_JOINER = re.compile(r"(?<=\d)\s*(?:[/&+]|\band\b)\s*(?=[A-Z]{1,3}\d)")
 _SPACED = re.compile(r"(?:^|(?<=[,;]))\s*([A-Z]{1,3}) +(\d{1,4})(?=\s*(?:[,;]|$))")  # "C 1, C 2"
 _NUMBERS = re.compile(r"\d+(?:-\d+)?")
 _LETTERS = re.compile(r"([^\W\d]+)[\d-]+")
@@ -19,7 +18,7 @@ _UNIT = re.compile(r"(?<=\d)[A-Z]$")
 def read_designators(cell: str, quantity: int | None, dialect: Dialect) -> list[str]:
     """The designators in a cell; none if it holds a sentence. `quantity` settles what could be either."""
     text = _REMARK.sub(" ", dialect.not_fitted.sub(" ", cell)).strip() or cell
-    names = _with_letters(expand(_JOINER.sub(",", _SPACED.sub(r"\1\2", text))))
+    names = _with_letters(expand(dialect.designator_joiner.sub(",", _SPACED.sub(r"\1\2", text))))
     packages = list(dict.fromkeys(_UNIT.sub("", name) for name in names))
     if len(packages) == quantity != len(names):
         return packages  # U1A and U1B are the halves of U1

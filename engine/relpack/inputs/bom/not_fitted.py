@@ -12,15 +12,13 @@ from relpack.inputs.bom.columns.roles import Layout
 from relpack.inputs.bom.columns.vocabulary import Dialect
 
 _PROSE_WORDS = 8
+_LONGEST_VALUE = 40
 _VALUE_PIECES = re.compile(r"[\s/_,;()\[\]*]+|(?<=\w)-")
 # "NA(10k/0402)", "NC/BAT54", "100nF/16V/NC", "BAT54(NC)"
 _AROUND = {
     "not_fitted_before": re.compile(r"([a-z]{2})\s?[(/]\D*\d"),
     "not_fitted_beside": re.compile(r"\D*\d.*[(/]([a-z]{2,3})\)?$"),
 }
-_CONTACTS = re.compile(r"(?<![a-z])(?:\d?no|[sd]p[sd]t|sw|switch|relay|contact|button|thermostat|°c)(?![a-z])")
-_PACKAGE_CODE = re.compile(r"\w-[ieh]/[a-z]{2}$")  # Microchip's grade and package: MCP3464T-E/NC
-_PASSIVE = re.compile(r"[RCL]\d")
 _AMOUNT = re.compile(r"\d*[.,]?\d+\s?(?:[pnuµμmkr]|ohm|Ω|$)")
 
 
@@ -54,10 +52,11 @@ def _open_passives(layout: Layout, dialect: Dialect) -> dict[int, FittingMark]:
     for column in layout.all("value"):
         distinct = column.factorize()[0]
         _add(marks, column, [code for code, text in enumerate(distinct) if dialect.is_a("not_fitted_passive", text)])
+    passive = re.compile(rf"{dialect.any_of('passive_designators', capitals=True)}\d")
     return {
         line: mark
         for line, mark in marks.items()
-        if any(_PASSIVE.match(names.texts()[line]) for names in layout.designators)
+        if any(passive.match(names.texts()[line]) for names in layout.designators)
     }
 
 
@@ -116,19 +115,32 @@ def _marked_texts(column: Column, is_value: bool, dialect: Dialect, warnings: li
 
 
 def _is_unfitted_value(text: str, dialect: Dialect) -> bool:
-    """ "NC" alone or beside an amount ("10k/NC"), but not in "SPST NC" or as the unit of "100 nF"."""
+    """Whether a lower-case value holds a short mark such as NC, alone or beside an amount ("10k/NC").
+
+    The same letters are no mark in "SPST NC", in the unit of "100 nF", or in a maker's package code.
+    """
     if dialect.is_a("not_fitted_value", text.strip("()[]*-_ ")):
         return True
-    if _PACKAGE_CODE.search(text):
-        return False
     if any(dialect.is_a(mark, found[1]) for mark, pattern in _AROUND.items() if (found := pattern.match(text))):
-        return not _CONTACTS.search(text)
-    if len(text) > 40 or "n" not in text:
+        is_marked = not dialect.contacts.search(text)
+    else:
+        is_marked = len(text) <= _LONGEST_VALUE and _has_mark_beside_amount(text, dialect)
+    return is_marked and not any(suffix.search(text) for suffix in dialect.patterns("package_suffixes"))
+
+
+def _has_mark_beside_amount(text: str, dialect: Dialect) -> bool:
+    """Whether a value consists only of marks and numbers, at least one of which is an amount such as "10k"."""
+    marks = [mark for mark in dialect.marks.get("not_fitted_beside", ()) if mark in text]
+    if not marks:
         return False
-    pieces = [piece for piece in _VALUE_PIECES.split(text.replace("n/c", "nc")) if piece]
-    marked = [piece for piece in pieces if dialect.is_a("not_fitted_beside", piece)]
+    # Without its slash, a mark such as "n/c" stays in one piece when the text is split.
+    joined = {mark: mark.replace("/", "") for mark in marks}
+    for mark, replacement in joined.items():
+        text = text.replace(mark, replacement)
+    pieces = [piece for piece in _VALUE_PIECES.split(text) if piece]
+    others = [piece for piece in pieces if piece not in joined.values()]
     return (
-        bool(marked)
-        and all(piece in marked or piece[0].isdigit() for piece in pieces)
-        and any(_AMOUNT.match(piece) for piece in pieces)
+        len(others) < len(pieces)
+        and all(piece[0].isdigit() for piece in others)
+        and any(_AMOUNT.match(piece) for piece in others)
     )

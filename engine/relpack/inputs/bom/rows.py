@@ -15,11 +15,8 @@ from relpack.inputs.bom.designator_cells import marked_designators, read_designa
 from relpack.inputs.bom.not_fitted import FittingMark
 from relpack.inputs.table import Table
 
-_QUANTITY = re.compile(
-    r"[x×]?\s*([1-9]\d{0,2}(?:[,' ]\d{3})+|\d{1,9})(?:[.,]0+)?"
-    r"\s*(?:[x×]|pcs?\.?|pieces?|ea|each|stk?\.?|шт\.?|个|개)?\s*(?:\(.*\))?",
-    re.IGNORECASE,
-)
+# A whole number, which may have thousands separators, a leading "x" or zero decimals: "1,000", "x2", "2.00".
+_COUNT = r"[x×]?\s*([1-9]\d{0,2}(?:[,' ]\d{3})+|\d{1,9})(?:[.,]0+)?"
 _LEGEND = re.compile(r"\s*[=:-]\s*\w")  # after a mark: "DNP = do not populate"
 _NAMING = ("value", "description", "footprint", "symbol")
 _ORDERING = ("part_number", "supplier_number")
@@ -57,6 +54,8 @@ class LineReader:
         counting = [layout.quantity] if layout.quantity is not None else []
         self._quantities = ["".join(cells) for cells in self._rows_of(counting)]
         self._rest = self._rows_of([c for c in table.columns if c not in (*layout.designators, *counting)])
+        units = dialect.any_of("quantity_units")
+        self._quantity_pattern = re.compile(rf"{_COUNT}\s*{units}?\s*(?:\(.*\))?", re.IGNORECASE)
         self._listed = 0
         self._dropped: list[str] = []
 
@@ -99,7 +98,7 @@ class LineReader:
         text, column = self._quantities[index], self._layout.quantity
         if column is not None and (column.decimal or column.decimal_hint) in (",", EITHER_MARK):
             text = text.removesuffix(",000")
-        match = _QUANTITY.fullmatch(text)
+        match = self._quantity_pattern.fullmatch(text)
         stated = int(re.sub(r"\D", "", match[1])) if match else None
         try:
             refs = read_designators(self._names[index], stated, self._dialect)

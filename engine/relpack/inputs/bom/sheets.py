@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted, listing
 from relpack.inputs.bom.columns.roles import looks_like_designators
 from relpack.inputs.bom.columns.vocabulary import Dialect, squash
@@ -85,7 +86,8 @@ def _choose(sheets: Mapping[str, Sheet], path: Path, dialect: Dialect) -> Sheet:
     fullest = max(names, key=lambda name: len(listed[name]))
     if sheets[fullest].has("category") or not all(each and each <= listed[fullest] for each in listed.values()):
         raise RelpackError(
-            f"{path}: the sheets {listing(map(repr, names))} could each be the BOM. Choose one with --sheet."
+            f"{path}: the sheets {listing(map(repr, names))} could each be the BOM. "
+            f"Choose one with {argument_name('table_options.sheet')}."
         )
     sheets[fullest].grid.warnings.append(
         f"{path}: the sheets {listing(map(repr, names))} list the same designators; {fullest!r} has them all, and "

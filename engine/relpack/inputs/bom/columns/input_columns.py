@@ -10,7 +10,8 @@ from relpack.core.quantities.values import split_numeral
 from relpack.data.columns.column import Column
 from relpack.inputs.bom.columns.naming import stated_name
 from relpack.inputs.bom.columns.roles import Layout, has_known_categories, has_our_categories
-from relpack.inputs.bom.columns.vocabulary import RATINGS, Dialect
+from relpack.inputs.bom.columns.vocabulary import Dialect
+from relpack.inputs.bom.fields import RATINGS
 from relpack.inputs.table import Table
 
 _APPLIED = ("voltage", "current", "power")
@@ -41,7 +42,7 @@ def foreign_columns(
             is_ours = _is_ambient(column, dialect, warnings)
         elif name in _APPLIED:
             signs = _Signs(f"rated_{name}" in names.values(), ours, has_known_categories(layout, categories))
-            is_ours = _is_applied(column, name, signs, warnings)
+            is_ours = _is_applied(column, name, signs, dialect, warnings)
         elif name in GLOSSARY and (GLOSSARY[name].rating or name in RATINGS):
             is_ours = _is_written_as_ours(column) and _holds_only_values(column, name)
         else:
@@ -54,8 +55,8 @@ def foreign_columns(
     return foreign
 
 
-def _written(column: Column) -> list[str]:
-    return [text for text in column.take(column.present).factorize()[0] if text != "~"]
+def _written(column: Column, dialect: Dialect) -> list[str]:
+    return [text for text in column.take(column.present).factorize()[0] if not dialect.is_a("no_value", text)]
 
 
 def _is_written_as_ours(column: Column) -> bool:
@@ -74,7 +75,7 @@ def _holds_only_values(column: Column, name: str) -> bool:
 
 def _is_failure_rate(column: Column, dialect: Dialect) -> bool:
     """A column "Fit" may also say whether to fit the part."""
-    texts = _written(column)
+    texts = _written(column, dialect)
     if set(texts) <= {"0", "1"}:
         return column.header in ("fit", "FIT") and "0" not in texts
     return not any(
@@ -85,7 +86,7 @@ def _is_failure_rate(column: Column, dialect: Dialect) -> bool:
 
 
 def _is_ambient(column: Column, dialect: Dialect, warnings: list[str]) -> bool:
-    texts = _written(column)
+    texts = _written(column, dialect)
     if any(map(_RANGE.search, texts)) or not all(map(split_numeral, texts)):
         # A slip in a column of ours is reported when the column is read.
         return _is_written_as_ours(column) and not any(map(_RANGE.search, texts))
@@ -104,7 +105,7 @@ def _is_ambient(column: Column, dialect: Dialect, warnings: list[str]) -> bool:
     return is_ours
 
 
-def _is_applied(column: Column, name: str, signs: _Signs, warnings: list[str]) -> bool:
+def _is_applied(column: Column, name: str, signs: _Signs, dialect: Dialect, warnings: list[str]) -> bool:
     if column.key.startswith(("applied", "dissipated")):
         return True
     in_our_style = _is_written_as_ours(column)
@@ -113,7 +114,7 @@ def _is_applied(column: Column, name: str, signs: _Signs, warnings: list[str]) -
     if in_our_style and signs.rating:
         return True
     is_ours = in_our_style and signs.our_categories
-    if (in_our_style or any(signs)) and _written(column):
+    if (in_our_style or any(signs)) and _written(column, dialect):
         warnings.append(
             f"{column.origin}: column {column.header!r} is taken for the {'applied' if is_ours else 'rated'} {name}. "
             f"Name it applied_{name} or rated_{name} to say which it is."

@@ -13,9 +13,6 @@ from relpack.inputs.table import Table
 _SAMPLE = 300
 _ONE = r"[^\W\d]{1,2}\$?(?:0?[1-9]\d{0,3}|0|\?)[A-Z]?|[A-Z]{3,4}[1-9]\d?"
 _DESIGNATORS = re.compile(rf"(?:{_ONE})(?:\s?[,;:，(]|\s?(?:-|\.\.)\s?[A-Z]*\d+\b|\s(?:{_ONE})\b|$)")
-# Only the commonest letters, since "M3 screw" and "RJ45 jack" have the same shape.
-_COMMON = r"(?:[RCLDQTUJ]|IC|LED|SW)[1-9]\d?"
-_LEADING = re.compile(rf"{_COMMON}(?:(?:\s?[,+-]\s?){_COMMON}|-\d\d?)*(?=:? [^\W\d_])")
 _TOOL_ROLES = ("footprint", "symbol", "supplier_number")
 _GUESSED_ROLES = ("value", "description", "footprint", "part_number")
 _PART_ROLES = ("value", "part_number")
@@ -52,7 +49,7 @@ def find_layout(table: Table, dialect: Dialect) -> Layout:
     layout = Layout(roles={role: [table.columns[at] for _, at in sorted(each)] for role, each in ranked.items()})
     _guess_missing_roles(layout, dialect)
     layout.quantity = _quantity_column(layout)
-    layout.designators = _designator_columns(layout)
+    layout.designators = _designator_columns(layout, dialect)
     taken = [*layout.designators, layout.quantity, *filter(_numbers_rows, layout.all("maybe_designator"))]
     layout.roles = {role: [c for c in columns if c not in taken] for role, columns in layout.roles.items()}
     return layout
@@ -79,7 +76,7 @@ def _designator_share(column: Column) -> float:
     return len(set(filter(looks_like_designators, texts))) / max(len(set(texts)), len(texts) / 2, 1)
 
 
-def _designator_columns(layout: Layout) -> list[Column]:
+def _designator_columns(layout: Layout, dialect: Dialect) -> list[Column]:
     named = layout.all("designator")
     if len(named) == 1 and layout.all("category") and not layout.all(*_TOOL_ROLES):
         return named
@@ -93,16 +90,21 @@ def _designator_columns(layout: Layout) -> list[Column]:
     if named and layout.quantity is not None and any(re.search(r"\d{5}", text) for text in sample(named[0])):
         layout.roles.setdefault("part_number", []).append(named[0])
         return []
-    return named[:1] or _leading_designators(layout)
+    return named[:1] or _leading_designators(layout, dialect)
 
 
-def _leading_designators(layout: Layout) -> list[Column]:
-    """A column made of the designators with which descriptions start: "R2, R14 resistor"."""
-    for column in [] if layout.all("category") else layout.all("description", "value"):
+def _leading_designators(layout: Layout, dialect: Dialect) -> list[Column]:
+    """Build a designator column from descriptions that start with designators, as in "R2, R14 resistor"."""
+    if layout.all("category"):
+        return []
+    one = rf"{dialect.any_of('common_designators', capitals=True)}[1-9]\d?"
+    leading = re.compile(rf"{one}(?:(?:\s?[,+-]\s?){one}|-\d\d?)*(?=:? [^\W\d_])")
+    expected = re.compile(dialect.any_of("expected_designators", capitals=True))
+    for column in layout.all("description", "value"):
         texts = sample(column)
-        led = [text for text in texts if _LEADING.match(text)]
-        if len(led) >= max(3, 0.4 * len(texts)) and any(text[0] == "R" for text in led):
-            names = [found[0] if (found := _LEADING.match(text)) else "" for text in column.texts()]
+        matching = [text for text in texts if leading.match(text)]
+        if len(matching) >= max(3, 0.4 * len(texts)) and any(map(expected.match, matching)):
+            names = [found[0] if (found := leading.match(text)) else "" for text in column.texts()]
             return [Column(column.header, names, origin=column.origin, rows=column.rows)]
     return []
 

@@ -5,14 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 from relpack.data.columns.headers import split_header
-from relpack.inputs.bom.recognition.rule_loader import Version, entries, files_with
-
-#: The roles of columns whose words say what a part is, and of those that hold its ratings.
-WORDING = ("description", "category", "footprint", "symbol", "value", "part_number", "supplier_number")
-RATINGS = ("voltage", "current", "power", "capacitance", "resistance", "frequency", "pins")
-FIELDS = (*WORDING, "notes", "other", *RATINGS)
+from relpack.inputs.bom.rule_loader import FileVersion, entries, files_with
 
 _NUMBERED = re.compile(r"(?<=\D{3})\d$")
+_NEVER = "(?!)"  # A regular expression that matches nothing.
 _NOT_A_WORD = re.compile(r"[\W_]+")
 
 
@@ -29,7 +25,13 @@ def _header_key(text: str) -> str:
 class Dialect:
     #: For a header, each role that it may have and its rank among that role's spellings.
     headers: dict[str, dict[str, int]] = field(default_factory=dict)
+    #: The entries of `[marks]` by key, in lower case.
     marks: dict[str, set[str]] = field(default_factory=dict)
+    #: The endings of distributors' own order codes.
+    distributor_suffixes: list[str] = field(default_factory=list)
+    #: The regular expressions of `[part_numbers]` by key, with those of the highest-ranking file first.
+    part_numbers: dict[str, list[str]] = field(default_factory=dict)
+    _compiled: dict[str, list[re.Pattern[str]]] = field(default_factory=dict, repr=False)
 
     def roles(self, header: str) -> dict[str, int]:
         key = _header_key(header)
@@ -54,6 +56,32 @@ class Dialect:
             and (text[-1] in ":：" or self.is_a("total", words[0]) or self.is_a("total", " ".join(words)))
         )
 
+    def distributor_suffix(self, text: str) -> str:
+        """Return the ending that shows a text to be a distributor's own order code, or "" if it has none."""
+        return next((suffix for suffix in self.distributor_suffixes if text.endswith(suffix)), "")
+
+    def patterns(self, key: str) -> list[re.Pattern[str]]:
+        """Return the regular expressions under one key of `[part_numbers]`. They are compiled at first use."""
+        if key not in self._compiled:
+            flags = re.IGNORECASE if key == "package_suffixes" else re.NOFLAG
+            self._compiled[key] = [re.compile(pattern, flags) for pattern in self.part_numbers.get(key, ())]
+        return self._compiled[key]
+
+    def any_of(self, mark: str, *, capitals: bool = False) -> str:
+        """Return the text of a regular expression that matches any entry of a mark, trying the longest first."""
+        words = [word.upper() if capitals else word for word in self._longest_first(mark)]
+        return f"(?:{'|'.join(map(re.escape, words)) or _NEVER})"
+
+    @cached_property
+    def contacts(self) -> re.Pattern[str]:
+        """A pattern that finds a word for a switch contact, such as "spst", in lower-case text."""
+        return re.compile(rf"(?<![a-z]){self.any_of('contacts')}(?![a-z])")
+
+    @cached_property
+    def designator_joiner(self) -> re.Pattern[str]:
+        """A pattern that finds the sign or word between two designators, as in "R1/R2" and "R1 and R2"."""
+        return re.compile(rf"(?<=\d)\s*(?:[/&+]|\b{self.any_of('designator_joiners')}\b)\s*(?=[A-Z]{{1,3}}\d)")
+
     @cached_property
     def not_fitted(self) -> re.Pattern[str]:
         """Finds a mark such as DNP anywhere in a cell."""
@@ -64,16 +92,19 @@ class Dialect:
         return self._phrases("conditional")
 
     def _phrases(self, mark: str) -> re.Pattern[str]:
-        phrases = sorted(self.marks.get(mark, ()), key=lambda phrase: (-len(phrase), phrase))
-        options = "|".join("[ _-]?".join(map(re.escape, phrase.split())) for phrase in phrases) or "(?!)"
-        return re.compile(rf"(?<![a-z0-9])(?:{options})(?![a-z0-9])", re.IGNORECASE)
+        """Build a pattern for a mark's phrases, whose words may be joined by a space, "_", "-" or nothing."""
+        phrases = ["[ _-]?".join(map(re.escape, phrase.split())) for phrase in self._longest_first(mark)]
+        return re.compile(rf"(?<![a-z0-9])(?:{'|'.join(phrases) or _NEVER})(?![a-z0-9])", re.IGNORECASE)
+
+    def _longest_first(self, mark: str) -> list[str]:
+        return sorted(self.marks.get(mark, ()), key=lambda entry: (-len(entry), entry))
 
 
 @lru_cache(maxsize=16)
-def load_dialect(files: tuple[Version, ...]) -> Dialect:
+def load_dialect(files: tuple[FileVersion, ...]) -> Dialect:
     """A later file's meaning of a header takes the place of an earlier file's."""
     dialect = Dialect()
-    for position, file in enumerate(files_with(("columns", "marks"), files)):
+    for position, file in enumerate(files_with(("columns", "marks", "part_numbers"), files)):
         headers: dict[str, dict[str, int]] = {}
         for role, spellings in file.data.get("columns", {}).items():
             for rank, spelling in enumerate(entries(spellings)):
@@ -81,4 +112,9 @@ def load_dialect(files: tuple[Version, ...]) -> Dialect:
         dialect.headers |= headers
         for mark, words in file.data.get("marks", {}).items():
             dialect.marks.setdefault(mark, set()).update(map(str.casefold, entries(words)))
+        for key, written in file.data.get("part_numbers", {}).items():
+            if key == "distributor_suffixes":
+                dialect.distributor_suffixes[:0] = entries(written)
+            else:
+                dialect.part_numbers[key] = written + dialect.part_numbers.get(key, [])
     return dialect

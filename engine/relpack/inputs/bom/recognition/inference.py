@@ -8,14 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from relpack.core.errors import counted, listing
-from relpack.data.bom import Bom
+from relpack.data.bom import Bom, Evidence
 from relpack.data.columns.column import Column
 from relpack.inputs.bom.columns.roles import Layout
-from relpack.inputs.bom.columns.vocabulary import FIELDS, RATINGS, Dialect
+from relpack.inputs.bom.columns.vocabulary import Dialect
+from relpack.inputs.bom.fields import FIELDS, RATINGS
 from relpack.inputs.bom.recognition.ratings import Ratings
 from relpack.inputs.bom.recognition.rule_index import load_rules
-from relpack.inputs.bom.recognition.rule_loader import RuleFiles
 from relpack.inputs.bom.recognition.scoring import NOT_ELECTRONIC, Cell, Recogniser, Verdict
+from relpack.inputs.bom.recognition.weights import load_weights
+from relpack.inputs.bom.rule_loader import RuleFiles
 
 _LONGEST_CELL = 300
 _LINK = re.compile(r"(?:\w+://|www\.)[^/\s]*|\?\S*")
@@ -24,15 +26,17 @@ _LINK = re.compile(r"(?:\w+://|www\.)[^/\s]*|\?\S*")
 class Finding(NamedTuple):
     verdict: Verdict
     inputs: dict[str, Any]
-    evidence: list[str]
+    evidence: list[Evidence]
     #: The inputs whose value is only usual for such a part.
     guessed: frozenset[str] = frozenset()
 
 
 class Inference:
     def __init__(self, layout: Layout, dialect: Dialect, files: RuleFiles) -> None:
-        rule_sets = [*([load_rules(files.own)] if files.own else []), load_rules(files.installed)]
-        self._recogniser = Recogniser(rule_sets, dialect)
+        rule_sets = [load_rules(files.installed)]
+        if files.own:
+            rule_sets.insert(0, load_rules(files.own))
+        self._recogniser = Recogniser(rule_sets, dialect, load_weights(files.in_order))
         self._ratings = Ratings([rule for rules in rule_sets for rule in rules.ratings])
         self._dialect = dialect
         self._columns = _columns_by_field(layout)
@@ -76,15 +80,18 @@ class Inference:
         else:
             verdict = self._recogniser.recognise(letters, cells)
         inputs = dict(verdict.sets)
-        evidence = [*verdict.evidence, *(f"{name} = {value}, as for its family" for name, value in inputs.items())]
+        evidence = list(verdict.evidence)
+        evidence += [Evidence("family_rating", name, value) for name, value in inputs.items()]
         guessed = set(inputs)
-        for name, value, source, is_usual in self._ratings.read(verdict.category, cells) if verdict.category else ():
-            if name not in inputs:
-                inputs[name] = value
-                evidence.append(f"{name} = {value}, {'usual for' if is_usual else 'from'} {source}")
-                guessed |= {name} if is_usual else set()
-            elif inputs[name] == value and not is_usual:
-                guessed.discard(name)
+        ratings = self._ratings.read(verdict.category, cells) if verdict.category else ()
+        for rating in ratings:
+            if rating.name not in inputs:
+                inputs[rating.name] = rating.value
+                evidence.append(rating)
+                if rating.kind == "usual_rating":
+                    guessed.add(rating.name)
+            elif rating.kind == "rating" and inputs[rating.name] == rating.value:
+                guessed.discard(rating.name)  # The line itself confirms the family's value.
         if not stated and verdict.category not in ("", NOT_ELECTRONIC):
             inputs["category"] = verdict.category
         return Finding(verdict, inputs, evidence, frozenset(guessed))
@@ -143,7 +150,7 @@ def record(bom: Bom, findings: dict[int, Finding]) -> None:
         if evidence:
             bom.evidence[line] = list(evidence)
         if verdict.category == NOT_ELECTRONIC and verdict.evidence:
-            bom.skipped.setdefault(line, ("not_electronic", verdict.evidence[0].rpartition(": ")[0]))
+            bom.skipped.setdefault(line, ("not_electronic", verdict.evidence[0].source))
         elif verdict.doubt:
             bom.doubts[line] = verdict.doubt
         elif verdict.by_designator and line not in bom.skipped:

@@ -7,9 +7,10 @@ from typing import Any
 
 from relpack.core.packs.categories import ancestors
 from relpack.core.quantities.glossary import GLOSSARY
+from relpack.data.bom import Evidence, EvidenceKind
 from relpack.inputs.bom.columns.vocabulary import squash
-from relpack.inputs.bom.recognition.rule_loader import entries
 from relpack.inputs.bom.recognition.scoring import Cell
+from relpack.inputs.bom.rule_loader import entries
 
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "g": 1e9}
 _BINARY = {"k": 2**10, "m": 2**20, "g": 2**30}
@@ -27,7 +28,7 @@ class Ratings:
         self._rules = rules
         self._by_category: dict[str, list[tuple[Mapping[str, Any], list[str], re.Pattern[str]]]] = {}
 
-    def read(self, category: str, cells: Sequence[Cell]) -> Iterator[tuple[str, str | int, str, bool]]:
+    def read(self, category: str, cells: Sequence[Cell]) -> Iterator[Evidence]:
         """Each rating that is found: its input, its value, where it stands, and whether it is only usual."""
         found = set()
         for rule, fields, pattern in self._rules_for(category):
@@ -39,7 +40,8 @@ class Ratings:
                 if match and (value := _value(match, rule)) is not None:
                     found.add(name)
                     source = f"{match[0].strip()!r} in {cell.header}"
-                    yield name, _written(value, name), source, rule.get("usual", False)
+                    kind: EvidenceKind = "usual_rating" if rule.get("usual") else "rating"
+                    yield Evidence(kind, name, _written(value, name), source)
                     break
 
     def _rules_for(self, category: str) -> list[tuple[Mapping[str, Any], list[str], re.Pattern[str]]]:

@@ -7,11 +7,10 @@ from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from relpack.inputs.bom.columns.vocabulary import squash
-from relpack.inputs.bom.recognition.rule_loader import Version, entries, files_with
+from relpack.inputs.bom.recognition.part_numbers import without_punctuation
+from relpack.inputs.bom.rule_loader import FileVersion, entries, files_with
 
 _TOKENS = re.compile(r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?=[A-Z][a-z]{2})|[A-Z]?[a-zß-ÿ]+|[A-ZÀ-Þ]+|\d+|[а-яА-ЯёЁ]+|[^\W_]")
-_CHUNKS = re.compile(r"[\s,;:_|()]+")
-_PUNCTUATION = re.compile(r"[^A-Z0-9]+")
 _FAMILY_STEP = re.compile(r"\[[^]]*\]|[^ ./+_-]")
 _LITERAL = re.compile(r"[^#@?[$]*")
 _WILDCARDS = {"#": r"\d", "@": "[A-Z]", "?": "."}
@@ -59,12 +58,6 @@ def tokens(text: str) -> list[str]:
     return [token.casefold() for token in _TOKENS.findall(text)]
 
 
-def part_numbers(text: str) -> list[str]:
-    """The pieces of a cell that may be part numbers, without punctuation."""
-    pieces = [_PUNCTUATION.sub("", piece) for piece in _CHUNKS.split(text.upper())]
-    return [piece for piece in pieces if len(piece) > 1 and not piece.isalpha()]
-
-
 @cache
 def _family(family: str) -> tuple[re.Pattern[str], float]:
     """A family's pattern, and how much of a part number it pins down."""
@@ -101,7 +94,7 @@ class RuleSet:
             self._phrases.setdefault(squash(phrase), []).append(rule)
         for family in map(str.upper, entries(entry.get("parts"))):
             stem = _LITERAL.match(family)[0]  # type: ignore[index]
-            stem = stem if stem.isalnum() else _PUNCTUATION.sub("", stem)
+            stem = stem if stem.isalnum() else without_punctuation(stem)
             stem = family[0] if family[0] in "#@" else stem[:_LONGEST_STEM]
             self._families.setdefault(stem, []).append((family, rule))
         if rule.pattern:
@@ -161,7 +154,7 @@ def _applies(rule: RecognitionRule, field: str, kind: str | None) -> bool:
 
 
 @lru_cache(maxsize=16)
-def load_rules(files: tuple[Version, ...]) -> RuleSet:
+def load_rules(files: tuple[FileVersion, ...]) -> RuleSet:
     rules = RuleSet()
     for file in files_with(("rules", "ratings"), files):
         for entry in file.data.get("rules", []):
