@@ -1,4 +1,4 @@
-"""A BOM as a CAD tool or a distributor wrote it."""
+"""Reading a BOM as a CAD tool or a distributor wrote it."""
 
 import re
 from collections.abc import Iterable
@@ -30,14 +30,15 @@ def read_export(
     categories: Categories,
     files: RuleFiles,
 ) -> Bom:
-    """`sections` are the rows at which the header is repeated."""
+    """Turn an export's table into BOM lines. `sections` holds the row numbers at which the header is repeated."""
     warnings = list(table.warnings)
     layout = find_layout(table, dialect)
     foreign = foreign_columns(table, layout, dialect, categories, warnings)
     columns = name_columns(table, layout, foreign)
     if "category" in columns:
         columns["category"] = _stated_categories(columns["category"], categories)
-    if len(values := layout.all("value")) > 1:  # Altium leaves Value blank where Comment has it
+    if len(values := layout.all("value")) > 1:
+        # Take the first value that is not blank. Altium may leave Value empty and fill in Comment.
         rows = zip(*(column.texts() for column in values), strict=True)
         columns["value"] = _with_cells(values[0], [next(filter(None, row), "") for row in rows])
     stated = columns["category"].texts() if "category" in columns else [""] * len(table)
@@ -79,6 +80,7 @@ def _take(column: Column, indices: list[int], rows: int, dialect: Dialect) -> Co
 
 
 def _with_cells(column: Column, cells: list[str]) -> Column:
+    """Return a copy of a column with other cells."""
     return Column(
         column.header,
         cells,
@@ -91,7 +93,7 @@ def _with_cells(column: Column, cells: list[str]) -> Column:
 
 
 def _stated_categories(column: Column, categories: Categories) -> Column:
-    """In a column of our categories, any cell in other words ("Mechanical") is only evidence."""
+    """Blank the cells that are not written as relpack's categories, such as "Mechanical". They remain clues."""
     kept = {
         text
         for text in column.factorize()[0]
@@ -101,15 +103,19 @@ def _stated_categories(column: Column, categories: Categories) -> Column:
 
 
 def _by_kind(line: ExportLine, inference: Inference, stated: str) -> list[tuple[ExportLine, Finding]]:
-    """A line that groups different parts (R1 and RT1, both "10k") becomes a line for each."""
+    """Recognise a line's parts, and split the line if they are of different kinds, such as R1 and RT1 (both "10k")."""
     by_letters: dict[str, list[str]] = {}
     for name in line.refs:
         by_letters.setdefault(inference.letters(name), []).append(name)
     findings = {letters: inference.find(line.index, letters, stated) for letters in by_letters or [""]}
     if known := [found for found in findings.values() if not found.verdict.doubt]:
-        # A freely named part (PWR among LED1, LED2) is what its neighbours are.
-        findings |= {key: known[0] for key, found in findings.items() if found.verdict.doubt and not key.isalpha()}
-    by_category = {found.verdict.category: found for found in reversed(findings.values())}
+        # An unrecognised part with a free name takes the category of the others on its line: PWR among LED1, LED2.
+        for letters, found in findings.items():
+            if found.verdict.doubt and not letters.isalpha():
+                findings[letters] = known[0]
+    by_category: dict[str, Finding] = {}
+    for found in findings.values():
+        by_category.setdefault(found.verdict.category, found)
     if len(by_category) == 1:
         return [(line, found) for found in by_category.values()]
     names: dict[str, list[str]] = {}
@@ -119,19 +125,21 @@ def _by_kind(line: ExportLine, inference: Inference, stated: str) -> list[tuple[
 
 
 def _with_own_rate(found: Finding) -> Finding:
-    """A part that gives its own `fit` is counted, whatever it seems to be."""
+    """Adjust the finding for a line that states its own `fit`. It is counted even if it is not recognised."""
     if found.verdict.category in ("", NOT_ELECTRONIC):
         return Finding(Verdict(), {}, [])
     return found._replace(verdict=replace(found.verdict, by_designator=False))
 
 
 def _if_countable(line: ExportLine, found: Finding) -> Finding:
+    """Make a line unresolved if it has no designators and its quantity can't be read."""
     if not line.unreadable or line.refs or found.verdict.category == NOT_ELECTRONIC:
         return found
     return Finding(Verdict(doubt=f"its quantity, {line.unreadable!r:.40}, is not a number of parts"), {}, [])
 
 
 def _quantity_warnings(table: Table, lines: list[ExportLine]) -> list[str]:
+    """Warn where the quantity and the designators disagree. If all differ by one factor, give a single warning."""
     numbered = [line for line in lines if line.is_numbered and not line.skip]
     differing = [
         (table.rows[line.index], ",".join(line.refs), len(line.refs), line.stated)
@@ -145,18 +153,25 @@ def _quantity_warnings(table: Table, lines: list[ExportLine]) -> list[str]:
 
 
 def _leave_out_accessories(table: Table, parts: list[tuple[ExportLine, Finding]]) -> list[str]:
-    """Among lines with designators, one without is not on the schematic: it counts only if it is recognised."""
+    """Leave out the unrecognised lines that have no designator, and return a warning about them.
+
+    This applies only if most of the BOM has designators. A line without one is then not on the schematic.
+    """
     named = [line for line, _ in parts if line.refs]
-    if len(named) < 0.7 * len(parts) and _count(named) < 0.8 * _count(line for line, _ in parts):
+    most_lines_named = len(named) >= 0.7 * len(parts)
+    most_parts_named = _count(named) >= 0.8 * _count(line for line, _ in parts)
+    if not (most_lines_named or most_parts_named):
         return []
     left_out = [line for line, found in parts if found.verdict.doubt and not line.refs and not line.skip]
+    if not left_out:
+        return []
     for line in left_out:
         line.skip = ("not_electronic", "it has no designator, and nothing names it as an electronic part")
     rows = listing(str(table.rows[line.index]) for line in left_out)
     return [
         f"{table.origin}: {counted(len(left_out), 'line')} with no designator and no known kind left out as not "
         f"electronic (row {rows})."
-    ] * bool(left_out)
+    ]
 
 
 def _count(lines: Iterable[ExportLine]) -> int:

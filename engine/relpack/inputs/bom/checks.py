@@ -1,4 +1,4 @@
-"""Warnings that plain BOMs and exports share."""
+"""Warnings that apply to both plain BOMs and exports."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,7 @@ _MOST_LINES = 5
 
 
 def warn_of_duplicates(bom: Bom) -> None:
+    """Add a warning to the BOM if a fitted designator is listed more than once."""
     fitted = [refs for line, refs in enumerate(bom.refs) if line not in bom.skipped]
     if twice := expand_column(fitted).duplicates:
         verb = "is" if len(twice) == 1 else "are"
@@ -17,7 +18,11 @@ def warn_of_duplicates(bom: Bom) -> None:
 
 
 def mismatch_warnings(origin: str, lines: Sequence[tuple[int, str, int, int]], used: str) -> list[str]:
-    """`lines` hold a row, its designators, their number and its quantity. `used` says which was counted."""
+    """Word the warnings for lines whose quantity differs from their number of designators.
+
+    Each of `lines` holds the row number, the designators, their count and the stated quantity. `used` is a sentence
+    that says which of the two numbers was counted.
+    """
     warnings = [
         f"{origin}:{row}: the quantity is {quantity:,}, but the line has {counted(count, 'designator')} "
         f"({listing(refs.split(','), 4)}). {used}"

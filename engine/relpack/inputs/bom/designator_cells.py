@@ -1,4 +1,4 @@
-"""Designators as people and tools write them in an export, which is more loosely than `expand` takes."""
+"""Reading the designator cells of an export, which are often too loosely written for `expand`."""
 
 import re
 
@@ -10,32 +10,38 @@ _REMARK = re.compile(r"\([^()]*\)|[\"']")
 _SPACED = re.compile(r"(?:^|(?<=[,;]))\s*([A-Z]{1,3}) +(\d{1,4})(?=\s*(?:[,;]|$))")  # "C 1, C 2"
 _NUMBERS = re.compile(r"\d+(?:-\d+)?")
 _LETTERS = re.compile(r"([^\W\d]+)[\d-]+")
-_PHRASE = re.compile(r"[A-Z]?[a-z]+(?: [A-Z]?[a-z]+)+")  # "Push Button Cap" is not three parts
+_PHRASE = re.compile(r"[A-Z]?[a-z]+(?: [A-Z]?[a-z]+)+")  # Plain words, such as "Push Button Cap".
 _LABELLED = re.compile(r"([A-Z]{1,3}[1-9]\d{0,2}) [^\d,;]{1,30}")  # "D1 POWER LED"
-_UNIT = re.compile(r"(?<=\d)[A-Z]$")
+_UNIT = re.compile(r"(?<=\d)[A-Z]$")  # The A of U1A, which names one gate or half of a package.
 
 
 def read_designators(cell: str, quantity: int | None, dialect: Dialect) -> list[str]:
-    """The designators in a cell; none if it holds a sentence. `quantity` settles what could be either."""
+    """Return the designators in a cell, or an empty list if it holds a sentence.
+
+    Where a cell can be read in several ways, the line's `quantity` decides.
+    """
     text = _REMARK.sub(" ", dialect.not_fitted.sub(" ", cell)).strip() or cell
     names = _with_letters(expand(dialect.designator_joiner.sub(",", _SPACED.sub(r"\1\2", text))))
     packages = list(dict.fromkeys(_UNIT.sub("", name) for name in names))
     if len(packages) == quantity != len(names):
-        return packages  # U1A and U1B are the halves of U1
+        return packages  # The quantity shows that U1A and U1B are one part, U1.
     if _PHRASE.fullmatch(text):
+        # A few words are the name of one part. More words are a remark.
         return ["_".join(names)] if len(names) < 4 and quantity in (None, 1) else []
-    if len(names) in (quantity, 1) or 2 * sum(any(map(str.isdigit, name)) for name in names) > len(names):
+    with_digits = sum(any(map(str.isdigit, name)) for name in names)
+    if len(names) in (quantity, 1) or with_digits > len(names) / 2:
         return names
     if labelled := _LABELLED.fullmatch(text):
         return [labelled[1]]
     labels = ["_".join(piece.split()) for piece in re.split("[,;]", text) if piece.strip()]
-    if len(labels) == (quantity or len(labels)) and all(label.count("_") < 3 for label in labels):
+    fits_quantity = not quantity or len(labels) == quantity
+    if fits_quantity and all(label.count("_") < 3 for label in labels):
         return labels
     return names if looks_like_designators(text) and quantity is None else []
 
 
 def _with_letters(names: list[str]) -> list[str]:
-    """In "R1, 2, 5-7" the letters carry on."""
+    """Give each bare number the letters of the designator before it, so that "R1, 2, 5-7" is all resistors."""
     whole: list[str] = []
     for name in names:
         before = _LETTERS.fullmatch(whole[-1]) if whole and _NUMBERS.fullmatch(name) else None
@@ -44,7 +50,10 @@ def _with_letters(names: list[str]) -> list[str]:
 
 
 def marked_designators(cell: str, dialect: Dialect) -> set[str]:
-    """In "R1, R2 (DNP)", those that the mark follows. None if it leads the cell, and so holds for all."""
+    """Return the words that stand beside a not-fitted mark. In "R1, R2 (DNP)" these include R2 but not R1.
+
+    The set is empty if the cell starts with the mark, which then applies to the whole line.
+    """
     if dialect.not_fitted.match(cell):
         return set()
     pieces = filter(dialect.not_fitted.search, re.split("[,;]", cell))

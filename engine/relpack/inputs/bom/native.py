@@ -1,4 +1,4 @@
-"""A BOM written for relpack: its categories are ours, and `voltage` is the applied voltage."""
+"""Reading a plain BOM, which uses relpack's categories and in which `voltage` is the applied voltage."""
 
 from dataclasses import replace
 
@@ -22,6 +22,7 @@ _QUANTITY = Measure(low=0, high=size_limits.DESIGNATORS * 100)
 
 
 def read_plain(table: Table, layout: Layout, dialect: Dialect) -> tuple[Bom, Layout]:
+    """Read a plain BOM. The layout is returned too, because it changes when rows of remarks are dropped."""
     warnings = list(table.warnings)
     if remarks := _remarks(table, layout, dialect, warnings):
         kept = np.delete(np.arange(len(table)), remarks)
@@ -40,7 +41,7 @@ def read_plain(table: Table, layout: Layout, dialect: Dialect) -> tuple[Bom, Lay
 
 
 def lines_without_category(bom: Bom) -> list[int]:
-    """A line that gives its own `fit` needs none."""
+    """List the counted lines that need a category but have none. A line with its own `fit` does not need one."""
     lacking = np.ones(len(bom.refs), bool)
     for name in ("category", "fit"):
         if name in bom.columns and lacking.any():
@@ -49,7 +50,7 @@ def lines_without_category(bom: Bom) -> list[int]:
 
 
 def _remarks(table: Table, layout: Layout, dialect: Dialect, warnings: list[str]) -> list[int]:
-    """Totals, headings and notes. Only a row without a category can be one."""
+    """Find the rows that are totals, headings or notes. A row with a category is always a part."""
     suspects = np.ones(len(table), bool)
     if category := layout.first("category"):
         distinct, codes = category.factorize()
@@ -65,6 +66,7 @@ def _remarks(table: Table, layout: Layout, dialect: Dialect, warnings: list[str]
         if not worded or dialect.is_total(worded[0]):
             remarks.append(line)
         elif len(cells) == 1 and (" " in name or (names and not name)):
+            # The only cell is a phrase in the designator column, or it stands in another column.
             remarks.append(line)
             notes.append(f"{worded[0]!r:.40} (row {table.rows[line]})")
     if notes:
@@ -73,6 +75,7 @@ def _remarks(table: Table, layout: Layout, dialect: Dialect, warnings: list[str]
 
 
 def _designators(layout: Layout, lines: int) -> tuple[list[str], NDArray[np.int64], bool]:
+    """Return each line's designators, how many each line has, and whether any is listed twice."""
     if not layout.designators:
         return [""] * lines, np.zeros(lines, np.int64), False
     first, *others = layout.designators
@@ -84,7 +87,7 @@ def _designators(layout: Layout, lines: int) -> tuple[list[str], NDArray[np.int6
 
 
 def _quantities(bom: Bom, column: Column | None, counts: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Where quantity and designators disagree the larger counts, so that no part is lost."""
+    """Count each line's parts. If the quantity and the designators disagree, use the larger, so no part is lost."""
     if column is None:
         return np.maximum(counts, 1)
     stated = column.numbers(_QUANTITY, bom.warnings)

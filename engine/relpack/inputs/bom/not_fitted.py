@@ -1,4 +1,4 @@
-"""Which parts are marked as not fitted."""
+"""Finding the lines that a BOM marks as not fitted."""
 
 import re
 from collections.abc import Iterable
@@ -11,10 +11,10 @@ from relpack.data.columns.column import Column
 from relpack.inputs.bom.columns.roles import Layout
 from relpack.inputs.bom.columns.vocabulary import Dialect
 
-_PROSE_WORDS = 8
+_PROSE_WORDS = 8  # In a cell with more words than this, "do not fit" may be about something else.
 _LONGEST_VALUE = 40
 _VALUE_PIECES = re.compile(r"[\s/_,;()\[\]*]+|(?<=\w)-")
-# "NA(10k/0402)", "NC/BAT54", "100nF/16V/NC", "BAT54(NC)"
+# These find a short mark before a value ("NA(10k/0402)", "NC/BAT54") or after it ("100nF/16V/NC", "BAT54(NC)").
 _AROUND = {
     "not_fitted_before": re.compile(r"([a-z]{2})\s?[(/]\D*\d"),
     "not_fitted_beside": re.compile(r"\D*\d.*[(/]([a-z]{2,3})\)?$"),
@@ -23,6 +23,8 @@ _AMOUNT = re.compile(r"\d*[.,]?\d+\s?(?:[pnuµμmkr]|ohm|Ω|$)")
 
 
 class FittingMark(NamedTuple):
+    """The cell that marks a line as not fitted, and the header of its column."""
+
     header: str
     text: str
 
@@ -33,7 +35,7 @@ class FittingMark(NamedTuple):
 def find_marks(
     layout: Layout, searched: Iterable[Column], dialect: Dialect, warnings: list[str]
 ) -> dict[int, FittingMark]:
-    """The lines that a yes-or-no column, or a mark in one of the `searched` columns, leaves out."""
+    """Find the lines that are marked as not fitted, in a yes-or-no column or in one of the `searched` columns."""
     marks: dict[int, FittingMark] = {}
     flags = layout.all("not_fitted", "fitted")
     for column in searched:
@@ -47,7 +49,7 @@ def find_marks(
 
 
 def _open_passives(layout: Layout, dialect: Dialect) -> dict[int, FittingMark]:
-    """As the value of R1, "open" leaves it out. On a switch or a connector it is a label."""
+    """Find the resistors, capacitors and coils with a value such as "open". On a switch, that is only a label."""
     marks: dict[int, FittingMark] = {}
     for column in layout.all("value"):
         distinct = column.factorize()[0]
@@ -61,6 +63,7 @@ def _open_passives(layout: Layout, dialect: Dialect) -> dict[int, FittingMark]:
 
 
 def _add(marks: dict[int, FittingMark], column: Column, chosen: list[int]) -> None:
+    """Mark the lines that hold one of the `chosen` texts, which are indices into the column's distinct texts."""
     if chosen:
         distinct, codes = column.factorize()
         lines = np.flatnonzero(np.isin(codes, chosen))
@@ -69,6 +72,10 @@ def _add(marks: dict[int, FittingMark], column: Column, chosen: list[int]) -> No
 
 
 def _flagged_texts(column: Column, yes_means_out: bool, dialect: Dialect, warnings: list[str]) -> list[int]:
+    """Return the indices of the distinct texts in a yes-or-no column that mean "not fitted".
+
+    `yes_means_out` is true for a column such as DNP, and false for one such as Fitted.
+    """
     distinct = column.factorize()[0]
     out, unclear = [], []
     for code, text in enumerate(distinct):
@@ -79,7 +86,7 @@ def _flagged_texts(column: Column, yes_means_out: bool, dialect: Dialect, warnin
                 out.append(code)
         elif not dialect.is_blank(text) and not dialect.is_a("fitted", text):
             unclear.append(text)
-    # "Mount" or "Place" may as well say how or where; then it has no "no" in it.
+    # A column headed "Mount" or "Place" may say how or where a part is fitted. Warn only if it also leaves a line out.
     if unclear and (yes_means_out or out):
         warnings.append(
             f"{column.origin}: column {column.header!r} holds {listing(map(repr, unclear), 3)}, which is neither "
@@ -94,6 +101,11 @@ def _flagged_texts(column: Column, yes_means_out: bool, dialect: Dialect, warnin
 
 
 def _marked_texts(column: Column, is_value: bool, dialect: Dialect, warnings: list[str]) -> list[int]:
+    """Return the indices of a column's distinct texts that hold a not-fitted mark.
+
+    Short marks such as NC count only if `is_value` is true. A mark with a condition ("DNP if ...") or in the middle of
+    a sentence gives a warning instead.
+    """
     distinct, codes = column.factorize()
     out = []
     for code, text in enumerate(distinct):

@@ -1,4 +1,4 @@
-"""From an export's rows to its lines: without footers and headings, and with wrapped rows joined."""
+"""Turning an export's rows into lines of parts: footers and headings are dropped, and wrapped rows are joined."""
 
 import re
 from bisect import bisect
@@ -17,14 +17,23 @@ from relpack.inputs.table import Table
 
 # A whole number, which may have thousands separators, a leading "x" or zero decimals: "1,000", "x2", "2.00".
 _COUNT = r"[x×]?\s*([1-9]\d{0,2}(?:[,' ]\d{3})+|\d{1,9})(?:[.,]0+)?"
-_LEGEND = re.compile(r"\s*[=:-]\s*\w")  # after a mark: "DNP = do not populate"
+_LEGEND = re.compile(r"\s*[=:-]\s*\w")  # What follows the mark in a legend, such as "DNP = do not populate".
+# The roles of the columns that say what a part is, and of those that say what to order.
 _NAMING = ("value", "description", "footprint", "symbol")
 _ORDERING = ("part_number", "supplier_number")
 
 
 @dataclass
 class ExportLine:
-    """`index` is the table's row. `stated` is its quantity, None if it has none that can be read."""
+    """One line of parts in an export.
+
+    Attributes:
+        index: The index of its row in the table.
+        refs: Its designators.
+        stated: The quantity that the row states, or None if that is blank or unreadable.
+        unreadable: The text of a quantity that could not be read.
+        skip: The reason for leaving the line out, and what in the file shows it.
+    """
 
     index: int
     refs: list[str]
@@ -34,18 +43,20 @@ class ExportLine:
 
     @property
     def is_numbered(self) -> bool:
-        """Whether it has designators proper, and not a label such as "LEDs"."""
+        """Whether the line has real designators, and not just a label such as "LEDs" or an unnumbered "R?"."""
         return len(self.refs) > 1 or any(name[-1] != "?" and not name.isalpha() for name in self.refs)
 
     @property
     def quantity(self) -> int:
-        """Designators come from the schematic; a quantity may be for several boards, or include spares."""
+        """The number of parts. Designators are trusted first, since a quantity may cover spares or several boards."""
         if self.is_numbered or self.stated is None:
             return max(len(self.refs), 1)
         return self.stated or len(self.refs)
 
 
 class LineReader:
+    """Reads the rows of one export, and adds what the user should know to `warnings`."""
+
     def __init__(self, table: Table, layout: Layout, dialect: Dialect, warnings: list[str]) -> None:
         self._table, self._layout, self._dialect, self._warnings = table, layout, dialect, warnings
         self._names = [" ".join(dict.fromkeys(cells)).strip() for cells in self._rows_of(layout.designators)]
@@ -60,21 +71,22 @@ class LineReader:
         self._dropped: list[str] = []
 
     def _rows_of(self, columns: list[Column]) -> list[list[str]]:
-        """Each row's cells in these columns, without the blank ones."""
+        """Return each row's cells in these columns, without the blank ones."""
         is_blank = self._dialect.is_blank
         rows = zip(*(column.texts() for column in columns), strict=True) if columns else [()] * len(self._table)
         return [[text for text in row if not is_blank(text)] for row in rows]
 
     def read(self, marks: dict[int, FittingMark], sections: list[int]) -> list[ExportLine]:
+        """Return the lines. `marks` holds the not-fitted marks by row index, and `sections` the repeated headers' rows."""
         lines: list[ExportLine] = []
-        heading = ""  # the one above parts that are not fitted
+        heading = ""  # The heading in force, if it says that the parts under it are not fitted.
         for line in map(self._line, range(len(self._table))):
             if lines and self._continues(lines[-1], line):
                 lines[-1].refs += line.refs
             elif self._is_footer(line):
                 continue
             elif (remark := self._remark(line)) is not None:
-                heading = self._heed(remark, line.index, lines)
+                heading = self._apply_remark(remark, line.index, lines)
             elif not line.refs and not self._quantities[line.index] and self._layout.quantity is not None:
                 if self._naming[line.index] and not self._is_alternate(lines, line):
                     self._dropped.append(self._quoted(self._naming[line.index][0], line.index))
@@ -89,15 +101,17 @@ class LineReader:
                 f"{self._table.origin}: {counted(len(self._dropped), 'row')} with neither a designator nor a "
                 f"quantity left out: {listing(self._dropped, 3)}."
             )
-        return [each for line in self._without_repeats(lines, sections) for each in self._marked(line, marks)]
+        unique = self._without_repeats(lines, sections)
+        return [piece for line in unique for piece in self._marked(line, marks)]
 
     def _quoted(self, text: str, index: int) -> str:
         return f"{text[:40]!r} (row {self._table.rows[index]})"
 
     def _line(self, index: int) -> ExportLine:
+        """Read the designators and the quantity of one row."""
         text, column = self._quantities[index], self._layout.quantity
         if column is not None and (column.decimal or column.decimal_hint) in (",", EITHER_MARK):
-            text = text.removesuffix(",000")
+            text = text.removesuffix(",000")  # With a decimal comma, "2,000" is two.
         match = self._quantity_pattern.fullmatch(text)
         stated = int(re.sub(r"\D", "", match[1])) if match else None
         try:
@@ -110,7 +124,7 @@ class LineReader:
         return ExportLine(index, refs, stated, "" if match else text)
 
     def _continues(self, above: ExportLine, line: ExportLine) -> bool:
-        """OrCAD and others wrap a long list of designators onto rows of their own."""
+        """Whether a row only continues the designators of the line above. OrCAD and others wrap long lists."""
         if not (above.refs and line.refs) or self._quantities[line.index]:
             return False
         adds_nothing = set(self._rest[line.index]) <= set(self._rest[above.index])
@@ -119,18 +133,21 @@ class LineReader:
         return not self._rest[line.index] and self._names[line.index - 1].endswith(",")
 
     def _is_footer(self, line: ExportLine) -> bool:
+        """Whether a row is a total or another footer."""
         name, rest = self._names[line.index], self._rest[line.index]
         if looks_like_designators(name):
             return False
         first = next((text for column in self._table.columns if (text := column.texts()[line.index])), "")
         says_what = self._naming[line.index] + self._ordering[line.index]
         if len(rest) < 4 and any(map(self._dialect.is_total, [first, name, *rest[:1]])):
-            return not self._dialect.not_fitted.search(first)  # "Not fitted:" is a heading
-        is_sum = not any(character.isalpha() for text in [name, *rest] for character in text)
-        return is_sum and (not says_what or (bool(self._layout.designators) and not self._ordering[line.index]))
+            return not self._dialect.not_fitted.search(first)  # "Not fitted:" is a heading and not a footer.
+        if any(character.isalpha() for text in [name, *rest] for character in text):
+            return False
+        # The row holds only numbers. It is a sum, unless one of them may be a part's value or order code.
+        return not says_what or (bool(self._layout.designators) and not self._ordering[line.index])
 
     def _remark(self, line: ExportLine) -> str | None:
-        """A heading or a note: one cell of words, in whichever column."""
+        """Return the text of a row that is a heading or a note, or None. Such a row has only one filled cell."""
         name, quantity = self._names[line.index], self._quantities[line.index]
         cells = [text for text in (name, quantity, *self._rest[line.index]) if text]
         if len(cells) != 1 or (looks_like_designators(name) and not _is_sentence(name)):
@@ -140,8 +157,11 @@ class LineReader:
         )
         return None if lists_only_names or self._ordering[line.index] else cells[0]
 
-    def _heed(self, remark: str, index: int, lines: list[ExportLine]) -> str:
-        """Act on a remark. It is returned if it heads parts that are not fitted."""
+    def _apply_remark(self, remark: str, index: int, lines: list[ExportLine]) -> str:
+        """Act on a heading or a note. A note such as "DNP: R4, R7" marks those parts in the lines above it.
+
+        Return the remark if it says that the parts under it are not fitted, and otherwise "".
+        """
         mark = self._dialect.not_fitted.search(remark)
         if not mark:
             if not self._layout.designators or any(map(str.isdigit, remark)):
@@ -149,7 +169,7 @@ class LineReader:
             return ""
         if named := set(filter(looks_like_designators, re.findall(r"\w+", remark))):  # "DNP: R4, R7"
             for line in [line for line in lines if not line.skip and named.intersection(line.refs)]:
-                lines += _strike(line, named, f"a note says {remark!r:.80}")
+                lines += _mark_not_fitted(line, named, f"a note says {remark!r:.80}")
             return ""
         if self._dialect.conditional.search(remark) or (mark.start() < 3 and _LEGEND.match(remark, mark.end())):
             return ""
@@ -159,7 +179,7 @@ class LineReader:
         return remark
 
     def _is_alternate(self, lines: list[ExportLine], line: ExportLine) -> bool:
-        """A line that only offers another source for the part above it."""
+        """Whether a line only offers a second source for the part above it."""
         if not lines or not lines[-1].refs or line.stated == 0 or lines[-1].stated == 0:
             return False
         above = lines[-1]
@@ -177,7 +197,7 @@ class LineReader:
         return says_so or (same_words and line.stated in (None, above.stated))
 
     def _without_repeats(self, lines: list[ExportLine], sections: list[int]) -> list[ExportLine]:
-        """KiCad can list every part twice: one by one, then grouped. The later section is kept."""
+        """Drop each section that later ones repeat. KiCad can list every part twice: one by one, then grouped."""
         by_section: dict[int, list[ExportLine]] = {}
         for line in lines:
             by_section.setdefault(bisect(sections, self._table.rows[line.index]), []).append(line)
@@ -185,13 +205,14 @@ class LineReader:
         later: set[tuple[str, ...]] = set()
         for section in reversed(by_section.values()):
             parts = {(name, *self._naming[line.index][:1]) for line in section for name in line.refs or [""]}
-            if not (parts <= later and all(line.refs for line in section)):
-                kept[:0] = section
+            is_repeated = parts <= later and all(line.refs for line in section)
+            if not is_repeated:
+                kept = section + kept
                 later |= parts
         return kept
 
     def _marked(self, line: ExportLine, marks: dict[int, FittingMark]) -> list[ExportLine]:
-        """A mark that names some of a line's designators ("R2 DNP") holds for those alone."""
+        """Apply a line's not-fitted mark. A mark that names some designators ("R2 DNP") applies only to them."""
         mark = marks.get(line.index)
         if line.skip:
             return [line]
@@ -200,18 +221,19 @@ class LineReader:
         elif mark:
             in_names = mark.text == self._names[line.index]
             named = marked_designators(mark.text, self._dialect) if in_names else set(re.findall(r"\w+", mark.text))
-            return [line, *_strike(line, named.intersection(line.refs) or set(line.refs), str(mark))]
+            unfitted = named.intersection(line.refs) or set(line.refs)
+            return [line, *_mark_not_fitted(line, unfitted, str(mark))]
         return [line]
 
 
 def _is_sentence(text: str) -> bool:
     """Whether a cell that starts with a designator goes on as prose: "L1: any bead of 120 ohm will do"."""
     words = text.split()
-    return len(words) > 3 and 2 * sum(map(looks_like_designators, words)) < len(words)
+    return len(words) > 3 and sum(map(looks_like_designators, words)) < len(words) / 2
 
 
-def _strike(line: ExportLine, names: set[str], why: str) -> list[ExportLine]:
-    """Mark these of a line's parts as not fitted. If others remain, the marked ones become a new line."""
+def _mark_not_fitted(line: ExportLine, names: set[str], why: str) -> list[ExportLine]:
+    """Mark the named parts of a line as not fitted. If other parts remain, return the marked ones as a new line."""
     struck = [name for name in line.refs if name in names]
     if len(struck) == len(line.refs):
         line.skip = ("not_fitted", why)

@@ -21,20 +21,29 @@ if TYPE_CHECKING:
     from relpack.core.plugins.registry import Registry
 
 _SEARCHED_ROWS = 200
-_NAMES = frozenset({"designator", "maybe_designator"})
+_DESIGNATOR_ROLES = frozenset({"designator", "maybe_designator"})
 _OUR_HEADERS = ("fit", "temperature", "voltage_stress")
 
 
 class Sheet(NamedTuple):
+    """A sheet's cells, the index of its header row, and the roles that each header may have."""
+
     grid: Grid
     header: int
     roles: list[dict[str, int]]
 
     def has(self, *roles: str) -> bool:
+        """Whether some header may have one of these roles."""
         return any(role in each for each in self.roles for role in roles)
+
+    @property
+    def known_headers(self) -> int:
+        """The number of headers that have a role."""
+        return sum(1 for roles in self.roles if roles)
 
 
 def find_sheet(path: Path, registry: "Registry", dialect: Dialect, options: TableOptions) -> Sheet:
+    """Read a file, and return the sheet that lists its parts. Lists that are not well-formed tables are tried too."""
     reader = registry.readers().get(path.suffix.lower())
     is_bundled = reader is None or reader.read is read_by_content
     if is_bundled and (grid := read_aligned(path, dialect, options)) is not None:
@@ -47,13 +56,14 @@ def find_sheet(path: Path, registry: "Registry", dialect: Dialect, options: Tabl
             raise
         grids = {"": grid}
     sheet = _choose({name: _sheet(unwrapped(grid, dialect), dialect) for name, grid in grids.items()}, path, dialect)
-    is_prose = is_bundled and path.suffix.lower() in (".txt", ".md") and sum(map(bool, sheet.roles)) < 2
+    is_prose = is_bundled and path.suffix.lower() in (".txt", ".md") and sheet.known_headers < 2
     if is_prose and (grid := read_listed(path, options)) is not None:
         return Sheet(grid, 0, [dialect.column_roles(text) for text in grid.texts(0)])
     return sheet
 
 
 def _sheet(grid: Grid, dialect: Dialect) -> Sheet:
+    """Find a grid's header row, by looking for the headers that the rule files know."""
     known: set[str] = set(_OUR_HEADERS)
     for count, index in enumerate(np.flatnonzero(grid.filled)[:_SEARCHED_ROWS].tolist()):
         known.update(text for text in grid.texts(index) if len(text) < 50 and dialect.roles(text))
@@ -64,17 +74,15 @@ def _sheet(grid: Grid, dialect: Dialect) -> Sheet:
 
 
 def _choose(sheets: Mapping[str, Sheet], path: Path, dialect: Dialect) -> Sheet:
-    """The sheet that lists parts. Others may show the same parts again, or those that are not fitted."""
+    """Choose the sheet that is the BOM. Other sheets may repeat its parts, or list those that are not fitted."""
 
     def rank(name: str) -> tuple[bool, ...]:
         sheet = sheets[name]
-        named = sheet.has("designator", "category") or bool(_designators(sheet))
-        return (
-            bool(sheet.grid.filled[sheet.header + 1 :].any()),
-            not dialect.not_fitted.search(name) and not _lists_only_unfitted(sheet, dialect),
-            named and sum(map(bool, sheet.roles)) > 1,
-            sum(map(bool, sheet.roles)) > 1,
-        )
+        has_rows = bool(sheet.grid.filled[sheet.header + 1 :].any())
+        has_fitted_parts = not dialect.not_fitted.search(name) and not _lists_only_unfitted(sheet, dialect)
+        has_bom_headers = sheet.known_headers > 1
+        names_parts = sheet.has("designator", "category") or bool(_designators(sheet))
+        return has_rows, has_fitted_parts, has_bom_headers and names_parts, has_bom_headers
 
     if len(sheets) == 1:
         return next(iter(sheets.values()))
@@ -102,21 +110,21 @@ def _lists_only_unfitted(sheet: Sheet, dialect: Dialect) -> bool:
 
 
 def _designators(sheet: Sheet) -> set[str]:
-    positions = [at for at, roles in enumerate(sheet.roles) if _NAMES.intersection(roles)]
+    """Collect the designators that a sheet lists."""
+    positions = [at for at, roles in enumerate(sheet.roles) if _DESIGNATOR_ROLES.intersection(roles)]
     rows = np.arange(sheet.header + 1, len(sheet.grid))
     cells = (cell for column in sheet.grid.columns(positions, rows) for cell in column if isinstance(cell, str))
     return {name for cell in cells if looks_like_designators(cell) for name in re.findall(r"\w+", cell)}
 
 
 def export_table(sheet: Sheet, dialect: Dialect, options: TableOptions) -> tuple[Table, list[int]]:
-    """One table of all the sheet's sections, and the rows at which the later sections start."""
+    """Merge a sheet's sections into one table. Also return the row numbers at which the later sections start."""
     grid = sheet.grid
     first = grid.texts(sheet.header)
     headless = not any(sheet.roles) and any(map(looks_like_designators, first))
     headers = [f"column {at + 1}" for at in range(int(grid.widths.max()))] if headless else list(first)
     start = int(np.argmax(grid.filled > 0)) if headless else sheet.header + 1
-    names = next((at for at, roles in enumerate(sheet.roles) if _NAMES.intersection(roles)), None)
-    names = next((at for at, roles in enumerate(sheet.roles) if "designator" in roles), names)
+    designators_at = _designator_position(sheet)
     places = list(range(len(headers)))
     rows: list[list[Any]] = []
     lines, sections, spilled = [], [], []
@@ -128,10 +136,11 @@ def export_table(sheet: Sheet, dialect: Dialect, options: TableOptions) -> tuple
         elif any(character.isalnum() for text in texts for character in text):
             cells = grid[index]
             if grid.separator and len(cells) > len(places):
-                cells = _rejoin_designators(texts, len(places), names, grid.separator)
+                cells = _rejoin_designators(texts, len(places), designators_at, grid.separator)
+                if any(cells[len(places) :]) and not sections:
+                    cells = _rejoin_words(cells, sheet.roles, grid.separator)
                 if any(cells[len(places) :]):
-                    cells = _rejoin_words(cells, sheet.roles, grid.separator) if not sections else cells
-                if any(cells[len(places) :]):
+                    # The row could not be mended. Keep its extra text in the last column, and warn.
                     spilled.append(int(grid.lines[index]))
                     cells[len(places) - 1 :] = [grid.separator.join(filter(None, cells[len(places) - 1 :]))]
                 del cells[len(places) :]
@@ -144,32 +153,45 @@ def export_table(sheet: Sheet, dialect: Dialect, options: TableOptions) -> tuple
     if spilled:
         tidy.warnings.append(
             f"{grid.origin}:{spilled[0]}: this row has more cells than the header "
-            f"({counted(len(spilled), 'such row')}), so some may stand under the wrong one. "
+            f"({counted(len(spilled), 'such row')}), so some cells may be in the wrong column. "
             f"If a cell holds {grid.separator!r}, put it in double quotes."
         )
     return make_table(tidy, 0, options=options), sections
 
 
+def _designator_position(sheet: Sheet) -> int | None:
+    """Return the position of the column whose header is most likely that of the designators."""
+    for role in ("designator", "maybe_designator"):
+        for position, roles in enumerate(sheet.roles):
+            if role in roles:
+                return position
+    return None
+
+
 def _is_header(texts: list[str], dialect: Dialect) -> bool:
+    """Whether a row is the header of another section."""
     filled = [text for text in texts if text]
     if len(filled) < 2 or any(text[0].isdigit() for text in filled):
         return False
     roles = [each for text in filled if (each := dialect.roles(text))]
     return (
         len(roles) >= max(2, len(filled) / 2)
-        and any(role in each for each in roles for role in (*_NAMES, "quantity"))
+        and any(role in each for each in roles for role in (*_DESIGNATOR_ROLES, "quantity"))
         and not any(map(looks_like_designators, filled))
     )
 
 
 def _places(texts: list[str], headers: list[str], dialect: Dialect) -> list[int]:
-    """Where a later section's columns belong. `headers` grows by those that the first section lacks."""
+    """Return the position in the merged table of each column of a later section.
+
+    Columns are matched by their header, or else by their role. A column with no match is appended to `headers`.
+    """
     places: list[int] = []
     for text in texts:
         free = [at for at in range(len(headers)) if at not in places]
-        alike = [at for at in free if squash(headers[at]) == squash(text)] or [
-            at for at in free if text and dialect.roles(text).keys() & dialect.roles(headers[at]).keys()
-        ]
+        alike = [at for at in free if squash(headers[at]) == squash(text)]
+        if text and not alike:
+            alike = [at for at in free if dialect.roles(text).keys() & dialect.roles(headers[at]).keys()]
         places.append(alike[0] if alike else len(headers))
         if not alike:
             headers.append(text)
@@ -177,6 +199,7 @@ def _places(texts: list[str], headers: list[str], dialect: Dialect) -> list[int]
 
 
 def _placed(cells: list[Any], places: list[int]) -> list[Any]:
+    """Move a row's cells to their positions in the merged table."""
     if places == list(range(len(places))):
         return cells
     row: list[Any] = [""] * (max(places) + 1)
@@ -186,7 +209,7 @@ def _placed(cells: list[Any], places: list[int]) -> list[Any]:
 
 
 def _rejoin_designators(texts: list[str], width: int, at: int | None, separator: str) -> list[str]:
-    """Mend a row whose list of designators was written without quotes."""
+    """Mend a row whose list of designators, at position `at`, had no quotes and so was split into several cells."""
     cells = list(texts)
     if at is not None and separator in ",;":
         letters = cells[at].rstrip("0123456789")
@@ -201,7 +224,7 @@ def _rejoin_designators(texts: list[str], width: int, at: int | None, separator:
 
 
 def _rejoin_words(cells: list[str], roles: list[dict[str, int]], separator: str) -> list[str]:
-    """Mend a row whose description was written without quotes, if that puts a number back under the quantity."""
+    """Mend a row whose description had no quotes and so was split, if that puts a number back under the quantity."""
     extra = len(cells) - len(roles)
     counted_at = next((at for at, each in enumerate(roles) if "quantity" in each), 0)
     worded_at = next((at for at, each in enumerate(roles[:counted_at]) if "description" in each), None)

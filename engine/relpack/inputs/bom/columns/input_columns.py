@@ -1,4 +1,7 @@
-"""In a CAD export, telling the columns that a user added for relpack from those that only look like them."""
+"""Telling the columns that a user added to an export for relpack from those that only have a similar header.
+
+For example, `voltage` in a plain BOM is the applied voltage, but "Voltage" in an export is usually the rating.
+"""
 
 import re
 from typing import NamedTuple
@@ -19,7 +22,11 @@ _RANGE = re.compile(r"\d\s*(?:°?\s?[CFK℃]|deg\s?C)?\s*(?:~|\.\.|to|[-–/…]
 
 
 class _Signs(NamedTuple):
-    """What else in a file suggests that its `voltage` is the applied one."""
+    """Hints that a `voltage`, `current` or `power` column holds applied values.
+
+    The file may have a separate `rating` column, categories written as relpack writes them (`our_categories`), or
+    categories that relpack knows in any letter case (`known_categories`).
+    """
 
     rating: bool
     our_categories: bool
@@ -29,10 +36,15 @@ class _Signs(NamedTuple):
 def foreign_columns(
     table: Table, layout: Layout, dialect: Dialect, categories: Categories, warnings: list[str]
 ) -> list[Column]:
-    """The columns that are named like an input but don't state it. `layout` loses the roles that are ours."""
+    """Return the columns that are named like one of relpack's inputs but mean something else.
+
+    `layout` is updated too: a column that does state an input is no longer searched for ratings.
+    """
     names = {column: name for column in table.columns if (name := stated_name(column))}
     ours = has_our_categories(layout, categories)
-    foreign = layout.all("category")[1 if ours else 0 :]
+    foreign = layout.all("category")
+    if ours:
+        del foreign[0]  # The first of these columns holds relpack's categories.
     for column, name in names.items():
         if name == "fit":
             is_ours = _is_failure_rate(column, dialect)
@@ -56,16 +68,21 @@ def foreign_columns(
 
 
 def _written(column: Column, dialect: Dialect) -> list[str]:
+    """Return the distinct texts of a column that are not blank."""
     return [text for text in column.take(column.present).factorize()[0] if not dialect.is_a("no_value", text)]
 
 
 def _is_written_as_ours(column: Column) -> bool:
-    """Tools write "Voltage - Rated"; relpack's names are in small letters, with underscores."""
+    """Whether a header is in relpack's style, lower case with underscores, and not like "Voltage - Rated"."""
     return column.header.startswith(column.key)
 
 
 def _holds_only_values(column: Column, name: str) -> bool:
-    """Whether every cell is as relpack reads values, with none such as 4u7 or 1/8W."""
+    """Whether a column of ratings can be used as it stands.
+
+    If it has shorthand such as 4u7 or 1/8W, it is left to the rating rules. Where no such rules exist it is used all
+    the same, so that reading it reports the bad cell.
+    """
     try:
         column.numbers(usual_measure(name), [])
     except RelpackError:
@@ -74,7 +91,7 @@ def _holds_only_values(column: Column, name: str) -> bool:
 
 
 def _is_failure_rate(column: Column, dialect: Dialect) -> bool:
-    """A column "Fit" may also say whether to fit the part."""
+    """Whether a column named "Fit" holds failure rates. It may instead say whether each part is fitted."""
     texts = _written(column, dialect)
     if set(texts) <= {"0", "1"}:
         return column.header in ("fit", "FIT") and "0" not in texts
@@ -86,9 +103,10 @@ def _is_failure_rate(column: Column, dialect: Dialect) -> bool:
 
 
 def _is_ambient(column: Column, dialect: Dialect, warnings: list[str]) -> bool:
+    """Whether a temperature column holds the air temperature, and not the parts' ratings. Warn if it is unclear."""
     texts = _written(column, dialect)
     if any(map(_RANGE.search, texts)) or not all(map(split_numeral, texts)):
-        # A slip in a column of ours is reported when the column is read.
+        # Keep a column with relpack's header despite a typo in a cell, so that reading it reports the typo.
         return _is_written_as_ours(column) and not any(map(_RANGE.search, texts))
     if not texts or "ambient" in column.key or "air" in column.key:
         return True
@@ -106,10 +124,12 @@ def _is_ambient(column: Column, dialect: Dialect, warnings: list[str]) -> bool:
 
 
 def _is_applied(column: Column, name: str, signs: _Signs, dialect: Dialect, warnings: list[str]) -> bool:
+    """Whether a voltage, current or power column holds applied values, and not ratings. Warn if it is unclear."""
     if column.key.startswith(("applied", "dissipated")):
         return True
     in_our_style = _is_written_as_ours(column)
-    if column.key.startswith("operating"):  # a distributor's "Operating Voltage" is the range that a part takes
+    if column.key.startswith("operating"):
+        # A distributor's "Operating Voltage" is the range that the part accepts, and not what is applied.
         return in_our_style
     if in_our_style and signs.rating:
         return True

@@ -1,4 +1,4 @@
-"""The names under which a BOM's columns are handed on."""
+"""Naming a BOM's columns for the models and for a design's rules."""
 
 from relpack.core.errors import RelpackError
 from relpack.core.quantities.glossary import GLOSSARY
@@ -12,17 +12,20 @@ _STATED = {comparable(name): name for name in (*GLOSSARY, "fit", "wearout", "exc
 
 
 def stated_name(column: Column) -> str | None:
-    """The input, or other key of a part, that a header spells."""
+    """Return the input, or other key of a part, that a column's header names. Return None if it names none."""
     return next((_STATED[key] for key in sorted(keys_of(column.header)) if key in _STATED), None)
 
 
 def name_columns(table: Table, layout: Layout, foreign: list[Column]) -> dict[str, Column]:
-    """`foreign` columns only look like relpack's: they go by `listed_` and their key."""
+    """Give each column a unique name.
+
+    The `foreign` columns only look like relpack's, so their names get the prefix `listed_`.
+    """
     named = {role: column for role in _ROLES if (column := layout.first(role)) and column not in foreign}
     for column in table.columns:
         if column is layout.quantity or column in layout.designators or not column.header:
             continue
-        name = f"listed_{column.key}" if column in foreign else stated_name(column) or column.key
+        name = f"listed_{column.key}" if column in foreign else (stated_name(column) or column.key)
         other = named.setdefault(name, column)
         if other is column:
             continue

@@ -1,4 +1,8 @@
-"""What each column of a BOM holds, and whether the file is a CAD export or written for relpack."""
+"""Finding the role of each column of a BOM, and whether the file is an export or a plain BOM.
+
+A role says what a column holds, such as the quantity or the footprint. The roles are the keys of `[columns]` in a rule
+file.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -11,8 +15,12 @@ from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.table import Table
 
 _SAMPLE = 300
-_ONE = r"[^\W\d]{1,2}\$?(?:0?[1-9]\d{0,3}|0|\?)[A-Z]?|[A-Z]{3,4}[1-9]\d?"
-_DESIGNATORS = re.compile(rf"(?:{_ONE})(?:\s?[,;:，(]|\s?(?:-|\.\.)\s?[A-Z]*\d+\b|\s(?:{_ONE})\b|$)")
+_ONE_DESIGNATOR = r"[^\W\d]{1,2}\$?(?:0?[1-9]\d{0,3}|0|\?)[A-Z]?|[A-Z]{3,4}[1-9]\d?"
+# A designator that ends the cell, or is followed by a separator, the rest of a range or another designator.
+_DESIGNATORS = re.compile(
+    rf"(?:{_ONE_DESIGNATOR})(?:\s?[,;:，(]|\s?(?:-|\.\.)\s?[A-Z]*\d+\b|\s(?:{_ONE_DESIGNATOR})\b|$)"
+)
+# Columns that only a CAD tool or a distributor writes.
 _TOOL_ROLES = ("footprint", "symbol", "supplier_number")
 _GUESSED_ROLES = ("value", "description", "footprint", "part_number")
 _PART_ROLES = ("value", "part_number")
@@ -20,28 +28,34 @@ _PART_ROLES = ("value", "part_number")
 
 @dataclass
 class Layout:
+    """A table's columns, sorted by what they hold."""
+
     designators: list[Column] = field(default_factory=list)
     quantity: Column | None = None
-    #: The other columns by role, the likeliest first.
+    #: The other columns by role, with the likeliest first.
     roles: dict[str, list[Column]] = field(default_factory=dict)
 
     def all(self, *roles: str) -> list[Column]:
+        """Return every column that has one of these roles."""
         return [column for role in roles for column in self.roles.get(role, ())]
 
     def first(self, role: str) -> Column | None:
+        """Return the likeliest column for a role, or None."""
         return next(iter(self.roles.get(role, ())), None)
 
 
 def looks_like_designators(text: str) -> bool:
+    """Whether a text is a designator, or starts like a list or a range of them."""
     return bool(_DESIGNATORS.match(text))
 
 
 def sample(column: Column) -> list[str]:
-    """The first cells that are not blank."""
+    """Return the texts that are not blank among a column's first cells."""
     return [text for text in map(cell_text, column.cells[:_SAMPLE]) if text]
 
 
 def find_layout(table: Table, dialect: Dialect) -> Layout:
+    """Give each column its roles, from its header and, where the header is ambiguous, from its cells."""
     ranked: dict[str, list[tuple[int, int]]] = {}
     for position, column in enumerate(table.columns):
         for role, rank in (dialect.column_roles(column.header) or {"unknown": 0}).items():
@@ -56,7 +70,7 @@ def find_layout(table: Table, dialect: Dialect) -> Layout:
 
 
 def _guess_missing_roles(layout: Layout, dialect: Dialect) -> None:
-    """A role that no header spells may be part of one: "Part number/value"."""
+    """Look for the missing roles in the pieces of unknown headers, such as "Part number/value"."""
     missing = [role for role in _GUESSED_ROLES if not layout.all(role)]
     for column in layout.all("unknown"):
         pieces = re.split(r"/| or | & ", column.header)
@@ -65,23 +79,27 @@ def _guess_missing_roles(layout: Layout, dialect: Dialect) -> None:
 
 
 def _numbers_rows(column: Column) -> bool:
-    """Whether a column such as "Item" only counts the rows."""
+    """Whether a column such as "Item" only holds row numbers."""
     texts = sample(column)
-    return 2 * sum(text.isdecimal() and len(text) < 4 for text in texts) > len(texts)
+    return sum(text.isdecimal() and len(text) < 4 for text in texts) > len(texts) / 2
 
 
 def _designator_share(column: Column) -> float:
-    """How much of a column reads as designators. Values repeat, which designators don't."""
+    """Return the share of a column's distinct texts that look like designators.
+
+    A column with many repeats scores less, because values repeat and designators do not.
+    """
     texts = sample(column)
     return len(set(filter(looks_like_designators, texts))) / max(len(set(texts)), len(texts) / 2, 1)
 
 
 def _designator_columns(layout: Layout, dialect: Dialect) -> list[Column]:
+    """Choose the columns of designators: by their header if their cells agree, or else by their cells alone."""
     named = layout.all("designator")
     if len(named) == 1 and layout.all("category") and not layout.all(*_TOOL_ROLES):
         return named
     if convincing := [column for column in named if _designator_share(column) >= 0.3]:
-        return convincing  # one for each side of the board, in some exports
+        return convincing  # Some exports have one column for each side of the board.
     for role, least in (("maybe_designator", 0.4), ("unknown", 0.5)):
         best = max(layout.all(role), key=_designator_share, default=None)
         if best is not None and _designator_share(best) >= least:
@@ -110,6 +128,7 @@ def _leading_designators(layout: Layout, dialect: Dialect) -> list[Column]:
 
 
 def _quantity_column(layout: Layout) -> Column | None:
+    """Choose the column of the quantity per board. The quantity ordered is the last resort."""
     named = layout.all("quantity")
     for column in named:
         if len(named) == 1 or sample(column):
@@ -117,7 +136,7 @@ def _quantity_column(layout: Layout) -> Column | None:
     for column in layout.all("maybe_quantity"):
         texts = sample(column)
         numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
-        rises = len(numbers) > 5 and numbers == sorted(set(numbers))  # row numbers, some of them deleted
+        rises = len(numbers) > 5 and numbers == sorted(set(numbers))  # These are row numbers with gaps.
         counts_rows = rises or (len(texts) > 2 and numbers == list(range(1, len(texts) + 1)))
         if texts and not counts_rows and len(numbers) >= 0.8 * len(texts):
             return column
@@ -125,7 +144,7 @@ def _quantity_column(layout: Layout) -> Column | None:
 
 
 def is_our_category(text: str, categories: Categories) -> bool:
-    """Whether a cell is written as relpack writes categories. A distributor's "Capacitor" is not."""
+    """Whether a cell is one of relpack's categories, written in its style. A distributor's "Capacitor" is not."""
     top, dot, _ = categories.normalise(text).partition(".")
     return top in categories.top_level and (text.islower() or bool(dot and "." in text))
 
@@ -137,18 +156,22 @@ def has_our_categories(layout: Layout, categories: Categories) -> bool:
         return False
     distinct, codes = column.factorize()
     counts = np.bincount(codes, minlength=len(distinct)).tolist()
-    votes = [(is_our_category(text, categories), n) for text, n in zip(distinct, counts, strict=True) if text]
-    return sum(n if ours else -n for ours, n in votes) > 0
+    lines = {text: count for text, count in zip(distinct, counts, strict=True) if text}
+    ours = sum(count for text, count in lines.items() if is_our_category(text, categories))
+    return ours > sum(lines.values()) / 2
 
 
 def has_known_categories(layout: Layout, categories: Categories) -> bool:
-    """Whether every category is one that relpack knows, in whatever case: "Capacitor", "IC"."""
+    """Whether relpack knows every category in the file, ignoring letter case, as with "Capacitor" and "IC"."""
     written = {text for column in layout.all("category")[:1] for text in column.factorize()[0] if text}
     return bool(written) and all(categories.normalise(text).split(".")[0] in categories.top_level for text in written)
 
 
 def is_export(layout: Layout, categories: Categories, states_inputs: bool) -> bool:
-    """Whether a CAD tool or a distributor wrote the file, so that its words are not relpack's."""
+    """Whether a CAD tool or a distributor wrote the file, so that its headers and categories are not relpack's.
+
+    `states_inputs` says whether some header names one of relpack's inputs.
+    """
     if has_our_categories(layout, categories):
         return bool(layout.all(*_TOOL_ROLES) and layout.all(*_PART_ROLES, "description"))
     if layout.all(*_TOOL_ROLES):
@@ -161,5 +184,5 @@ def is_export(layout: Layout, categories: Categories, states_inputs: bool) -> bo
         return True
     if has_known_categories(layout, categories) and not layout.all(*_PART_ROLES):
         return False
-    # Categories that a pack has invented are written as ours are: in small letters, and not in the plural.
+    # A pack may add categories of its own. Like relpack's, they are in lower case and do not end in a plural s.
     return not all(re.fullmatch(r"[a-z0-9_.]*[a-rt-z0-9]", text) for text in written)

@@ -1,4 +1,4 @@
-"""The words with which BOMs head their columns and mark their lines."""
+"""The vocabulary of BOMs, from the rule files: headers, marks such as DNP, and the ways of writing part numbers."""
 
 import re
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ _NOT_A_WORD = re.compile(r"[\W_]+")
 
 
 def squash(text: str) -> str:
-    """Text as it is compared: only its letters and digits, without case."""
+    """Reduce a text to its letters and digits in lower case, for comparing."""
     return _NOT_A_WORD.sub("", text.casefold())
 
 
@@ -23,7 +23,9 @@ def _header_key(text: str) -> str:
 
 @dataclass
 class Dialect:
-    #: For a header, each role that it may have and its rank among that role's spellings.
+    """The merged `[columns]`, `[marks]` and `[part_numbers]` tables of the rule files."""
+
+    #: The roles that each header may have, with a rank for each. Of two headers for one role, the lower rank wins.
     headers: dict[str, dict[str, int]] = field(default_factory=dict)
     #: The entries of `[marks]` by key, in lower case.
     marks: dict[str, set[str]] = field(default_factory=dict)
@@ -34,17 +36,20 @@ class Dialect:
     _compiled: dict[str, list[re.Pattern[str]]] = field(default_factory=dict, repr=False)
 
     def roles(self, header: str) -> dict[str, int]:
+        """Return the roles that a header may have, with their ranks. A final digit, as in "Supplier 1", is ignored."""
         key = _header_key(header)
         return self.headers.get(key) or self.headers.get(_NUMBERED.sub("", key)) or {}
 
     def column_roles(self, header: str) -> dict[str, int]:
-        """As `roles`, for a header that may also carry a unit or a remark in brackets."""
+        """Like `roles`, but the header may also have a unit or a remark in brackets."""
         return self.roles(header) or self.roles(split_header(header).key)
 
     def is_a(self, mark: str, text: str) -> bool:
+        """Whether the whole text is one of the entries under this key of `[marks]`."""
         return text.casefold() in self.marks.get(mark, ())
 
     def is_blank(self, text: str) -> bool:
+        """Whether a cell is empty, or holds a placeholder such as "-" or "n/a"."""
         return not text or self.is_a("empty", text)
 
     def is_total(self, text: str) -> bool:
@@ -84,11 +89,12 @@ class Dialect:
 
     @cached_property
     def not_fitted(self) -> re.Pattern[str]:
-        """Finds a mark such as DNP anywhere in a cell."""
+        """A pattern that finds a mark such as DNP anywhere in a cell."""
         return self._phrases("not_fitted")
 
     @cached_property
     def conditional(self) -> re.Pattern[str]:
+        """A pattern that finds a word such as "if", which makes a not-fitted mark apply only sometimes."""
         return self._phrases("conditional")
 
     def _phrases(self, mark: str) -> re.Pattern[str]:
@@ -102,7 +108,7 @@ class Dialect:
 
 @lru_cache(maxsize=16)
 def load_dialect(files: tuple[FileVersion, ...]) -> Dialect:
-    """A later file's meaning of a header takes the place of an earlier file's."""
+    """Merge the files' vocabulary. Marks add up. If two files list the same header, the later file's role wins."""
     dialect = Dialect()
     for position, file in enumerate(files_with(("columns", "marks", "part_numbers"), files)):
         headers: dict[str, dict[str, int]] = {}

@@ -1,4 +1,4 @@
-"""Exports whose quotes are misplaced."""
+"""Reading exports whose quotes are misplaced."""
 
 import csv
 import re
@@ -13,9 +13,9 @@ _FIRST_CELLS = re.compile(r'"[^"]+"([;,\t])"[^"]+"\1')
 
 
 def read_loosely_quoted(path: Path, options: TableOptions) -> Grid | None:
-    """A file that quotes every cell but doesn't escape the quotes inside one, as Eagle writes 0.1" headers.
+    """Read a file that quotes every cell but does not escape the quotes inside one, as Eagle does with 0.1" headers.
 
-    Each of its lines must be a row with as many cells as the header.
+    Return None unless every line has as many cells as the header.
     """
     try:
         if not path.is_file() or path.stat().st_size > size_limits.TABLE_BYTES:
@@ -37,7 +37,11 @@ def read_loosely_quoted(path: Path, options: TableOptions) -> Grid | None:
 
 
 def unwrapped(grid: Grid, dialect: Dialect) -> Grid:
-    """A spreadsheet that opened a file with the wrong separator saves each whole row as one cell."""
+    """Split rows that are each a single cell. A spreadsheet saves them so after opening a file with the wrong
+    separator.
+
+    Any other grid is returned as it is.
+    """
     if not len(grid) or grid.filled.max() != 1:
         return grid
     lines = ["".join(map(str, grid[index])) for index in range(min(len(grid), _SEARCHED_ROWS))]

@@ -1,4 +1,4 @@
-"""Part lists printed in columns of fixed width, as Eagle, Protel and PADS write them."""
+"""Reading part lists printed in columns of fixed width, as Eagle, Protel and PADS write them."""
 
 import re
 from pathlib import Path
@@ -16,7 +16,7 @@ _DELIMITED = re.compile(r"[\t,;|<\0]")
 
 
 def read_aligned(path: Path, dialect: Dialect, options: TableOptions) -> Grid | None:
-    """The list in a text file, if its header is lined up with spaces."""
+    """Read a text file whose columns are lined up with spaces. Return None for any other file."""
     try:
         if not path.is_file() or path.stat().st_size > size_limits.TABLE_BYTES:
             return None
@@ -26,7 +26,7 @@ def read_aligned(path: Path, dialect: Dialect, options: TableOptions) -> Grid | 
                 return None
             data = head + file.read()
     except OSError:
-        return None  # the table reader says why
+        return None  # The table reader tries the file next, and reports the error.
     warnings: list[str] = []
     lines = [line.expandtabs() for line in re.split(r"\r\n|\r|\n", decode(data, str(path), options.encoding, warnings))]
     header = _header_line(lines, dialect)
@@ -41,6 +41,7 @@ def read_aligned(path: Path, dialect: Dialect, options: TableOptions) -> Grid | 
 
 
 def _header_line(lines: list[str], dialect: Dialect) -> int | None:
+    """Return the index of the line that has a BOM's headers separated only by spaces, or None."""
     for index, line in enumerate(lines[:_SEARCHED_LINES]):
         words = line.split()
         if len(words) < 2 or len(line) > 5000 or _DELIMITED.search(line) or ":" in line:
@@ -56,20 +57,24 @@ def _header_line(lines: list[str], dialect: Dialect) -> int | None:
 
 
 def _column_starts(header: str, body: list[str], dialect: Dialect) -> list[int]:
-    """After one space a word may go on the header before it ("Part Number"); the rows below tell."""
+    """Return the position at which each column starts.
+
+    Two spaces in the header always start a column. A single space may be inside a header ("Part Number"), so the rows
+    below decide.
+    """
     starts = [0]
     for word in list(re.finditer(r"\S+", header))[1:]:
         at = word.start()
-        clear = sum(line[at - 1 : at] in ("", " ") for line in body) >= 0.9 * len(body)
-        used = any(line[at - 1 : at + 1].startswith(" ") and line[at : at + 1].strip() for line in body)
-        goes_on = dialect.roles(header[starts[-1] : word.end()]) or word[0][0] in "(#"
-        if header[at - 2] == " " or (clear and (used or not goes_on)):
+        mostly_clear = sum(line[at - 1 : at] in ("", " ") for line in body) >= 0.9 * len(body)
+        starts_cells = any(line[at - 1 : at + 1].startswith(" ") and line[at : at + 1].strip() for line in body)
+        continues_header = dialect.roles(header[starts[-1] : word.end()]) or word[0][0] in "(#"
+        if header[at - 2] == " " or (mostly_clear and (starts_cells or not continues_header)):
             starts.append(at)
     return starts
 
 
 def _cut(line: str, starts: list[int]) -> list[str]:
-    """A cut that would split a word moves to that word's nearer end."""
+    """Cut a line into cells. A cut that would split a word moves to the nearer end of that word."""
     splitting = [at for at in starts[1:] if at < len(line) and line[at - 1] != " " and line[at] != " "]
     if splitting and _is_prose(line):
         return [*[""] * (len(starts) - 1), line.strip()]
@@ -83,7 +88,7 @@ def _cut(line: str, starts: list[int]) -> list[str]:
 
 
 def _is_prose(line: str) -> bool:
-    """A note between the rows has plain words, and no gaps."""
+    """Whether a line is a note between the rows. A note has lower-case words and no wide gaps."""
     words = line.split()
     return (
         "  " not in line.strip()

@@ -1,4 +1,4 @@
-"""Parts listed with no table, a line for each: "R1, R2 = 10k", "- U1: NE555", "2x C1 C2 100n"."""
+"""Reading parts that are typed as a list without a table: "R1, R2 = 10k", "- U1: NE555", "2x C1 C2 100n"."""
 
 import re
 from pathlib import Path
@@ -10,25 +10,33 @@ from relpack.inputs.table import Grid, TableOptions, decode
 
 _NAME = r"[A-Z]{1,4}[1-9]\d{0,3}"
 _LINE = re.compile(
-    rf"(?:[-*+•]\s+)?(?:(\d{{1,4}})\s?[x×]\s+)?({_NAME}(?:(?:,\s*|\s?-\s?){_NAME}|-\d+\b)*+)(?:\s*[:=]\s*|\s+(?:[-–]\s+)?)(\S.*)"
+    r"(?:[-*+•]\s+)?"  # An optional bullet.
+    r"(?:(\d{1,4})\s?[x×]\s+)?"  # An optional quantity.
+    rf"({_NAME}(?:(?:,\s*|\s?-\s?){_NAME}|-\d+\b)*+)"  # The designators.
+    r"(?:\s*[:=]\s*|\s+(?:[-–]\s+)?)"  # A colon, an equals sign, a dash or just a space.
+    r"(\S.*)"  # The description.
 )
 _LONGEST_LINE = 2000
 
 
 def read_listed(path: Path, options: TableOptions) -> Grid | None:
-    """The list, if most lines with a figure in them are such. The others are handed on as remarks."""
+    """Read a typed list. Return None unless most of the lines that contain a digit start with designators.
+
+    The other lines are kept as remarks.
+    """
     try:
         if not path.is_file() or path.stat().st_size > size_limits.TABLE_BYTES:
             return None
         data = path.read_bytes()
     except OSError:
-        return None  # the table reader says why
+        return None  # The table reader reports the error.
     warnings: list[str] = []
     text = decode(data, str(path), options.encoding, warnings)
     lines = [line.replace("**", "").strip() for line in re.split(r"\r\n|\r|\n", text)]
     found = [_LINE.fullmatch(line) if len(line) < _LONGEST_LINE else None for line in lines]
     listed = sum(map(bool, found))
-    if "\t" in text or listed < 2 or 2 * listed <= sum(any(map(str.isdigit, line)) for line in lines):
+    with_digits = sum(any(map(str.isdigit, line)) for line in lines)
+    if "\t" in text or listed < 2 or listed <= with_digits / 2:
         return None
     rows = [_cells(match) if match else ["", "", line] for match, line in zip(found, lines, strict=True)]
     grid = Grid.of([["quantity", "designator", "description"], *rows], str(path))
@@ -38,7 +46,11 @@ def read_listed(path: Path, options: TableOptions) -> Grid | None:
 
 
 def _cells(match: re.Match[str]) -> list[str]:
-    """After a space, a name is one more designator if it has the same letters: "C1 C2 100n", but "U1 LM358"."""
+    """Split a line into its quantity, designators and description.
+
+    A word after a space is another designator only if it has the same letters. So "C1 C2 100n" names two parts, and "U1
+    LM358" names one.
+    """
     quantity, names, rest = match.groups("")
     letters = re.split(r"\d", names, maxsplit=1)[0]
     more = re.match(rf"(?:{letters}[1-9]\d{{0,2}}[\s,:=-]+)*", rest)[0]  # type: ignore[index]

@@ -1,4 +1,4 @@
-"""Working out the categories and ratings of a BOM's lines from their words."""
+"""Inferring the categories and ratings of a BOM's lines from their text."""
 
 import re
 import unicodedata
@@ -24,14 +24,18 @@ _LINK = re.compile(r"(?:\w+://|www\.)[^/\s]*|\?\S*")
 
 
 class Finding(NamedTuple):
+    """What was inferred for one line: its category, the inputs that it sets, and the evidence for them."""
+
     verdict: Verdict
     inputs: dict[str, Any]
     evidence: list[Evidence]
-    #: The inputs whose value is only usual for such a part.
+    #: The inputs whose value is only the usual one for such a part.
     guessed: frozenset[str] = frozenset()
 
 
 class Inference:
+    """Recognises the rows of one table. Rows with the same text are worked out only once."""
+
     def __init__(self, layout: Layout, dialect: Dialect, files: RuleFiles) -> None:
         rule_sets = [load_rules(files.installed)]
         if files.own:
@@ -44,28 +48,37 @@ class Inference:
         self._found: dict[tuple[str, str, tuple[Cell, ...]], Finding] = {}
 
     def letters(self, designator: str) -> str:
+        """Return the letters of a designator that some rule knows."""
         return self._recogniser.letters(designator)
 
     def find(self, index: int, letters: str, stated: str = "") -> Finding:
-        """What row `index` says of a part with these designator letters. A `stated` category stands."""
+        """Infer what row `index` says about a part whose designator has these letters.
+
+        A `stated` category is kept, and only the ratings are inferred.
+        """
         cells = tuple(
             Cell(field, column.header, _plain(text[:_LONGEST_CELL]) + _unit(field, column, text))
             for field, column in self._columns
             if not self._dialect.is_blank(text := column.texts()[index]) and not text.startswith("http")
         )
+        found = self._cached(letters, stated, cells)
+        if (found.verdict.doubt or found.verdict.by_designator) and (others := self._other_cells(index)):
+            second_try = self._cached(letters, stated, cells + others)
+            if not second_try.verdict.doubt:
+                return second_try
+        return found
+
+    def _cached(self, letters: str, stated: str, cells: tuple[Cell, ...]) -> Finding:
         key = (letters, stated, cells)
         if key not in self._found:
             self._found[key] = self._find(letters, stated, cells)
-        found = self._found[key]
-        if (found.verdict.doubt or found.verdict.by_designator) and (others := self._other_cells(index)):
-            key = (letters, stated, cells + others)
-            if key not in self._found:
-                self._found[key] = self._find(letters, stated, cells + others)
-            return found if self._found[key].verdict.doubt else self._found[key]
-        return found
+        return self._found[key]
 
     def _other_cells(self, index: int) -> tuple[Cell, ...]:
-        """Links, notes, makers and unknown columns, which may hold a part number. They are read only in need."""
+        """Return a row's links, notes, makers and unknown columns, which may hold a part number.
+
+        They are read only if the main columns leave the category in doubt, or add nothing to the designator.
+        """
         texts = ((column.header or "a cell", column.texts()[index]) for column in self._others)
         return tuple(
             Cell("other", header, _LINK.sub("", text).replace("/", " ")[:_LONGEST_CELL])
@@ -98,29 +111,31 @@ class Inference:
 
 
 def _columns_by_field(layout: Layout) -> list[tuple[str, Column]]:
+    """Pair each column that the rules should search with the name of its field."""
     columns = {field: layout.all(field) for field in FIELDS}
     columns["category"] += layout.all("kind")
-    if not columns["description"]:
-        # With nothing else to go on, any column of words may describe the part.
-        spare = layout.all("unknown", "maybe_designator") if not layout.all("value", "footprint", "symbol") else []
+    if not layout.all("description", "value", "footprint", "symbol"):
+        # No column is known to describe the parts, so any spare column may do so.
+        spare = layout.all("unknown", "maybe_designator")
         columns["description"] = [column for column in spare if column not in layout.all(*FIELDS)]
     if not layout.designators and not columns["description"]:
+        # In a list without designators, a column such as "Name" or "Part" is a description.
         columns["description"], columns["value"] = columns["value"], []
     return [(field, column) for field, each in columns.items() for column in each]
 
 
 def _plain(text: str) -> str:
-    """Full-width letters, ㎌ and ¼ as they are usually typed."""
+    """Replace full-width letters and signs such as ㎌ and ¼ with the characters that people usually type."""
     return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("\u2044", "/")
 
 
 def _unit(field: str, column: Column, text: str) -> str:
-    """The header's unit, for a bare number under "Capacitance (uF)"."""
+    """Return the header's unit for a bare number under a header such as "Capacitance (uF)", and otherwise ""."""
     return column.unit if field in RATINGS and text.replace(".", "").replace(",", "").isdecimal() else ""
 
 
 def infer_lines(bom: Bom, lines: list[int], layout: Layout, dialect: Dialect, files: RuleFiles) -> None:
-    """Recognise these lines of a BOM whose other lines state their category."""
+    """Recognise these lines of a plain BOM, which have no category, and store the findings in it."""
     inference = Inference(layout, dialect, files)
     findings = {}
     for line in lines:
@@ -135,7 +150,7 @@ def infer_lines(bom: Bom, lines: list[int], layout: Layout, dialect: Dialect, fi
 
 
 def record(bom: Bom, findings: dict[int, Finding]) -> None:
-    """Enter what was found for these lines."""
+    """Store the findings, which are keyed by line index, in the BOM."""
     cells: dict[str, list[Any]] = {}
     by_designator = []
     for line, (verdict, inputs, evidence, guessed) in findings.items():

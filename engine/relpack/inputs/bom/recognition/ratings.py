@@ -14,6 +14,7 @@ from relpack.inputs.bom.rule_loader import entries
 
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "g": 1e9}
 _BINARY = {"k": 2**10, "m": 2**20, "g": 2**30}
+# The prefixes with which a rating in each unit is shown, from small to large.
 _SHOWN = {"F": "pnu", "Hz": "kM", "ohm": "kM"}
 _AMOUNT = re.compile(r"(\d*\.?\d*)\s?([^\W\d]?)(\d*)")
 # "4,700uF" groups thousands, but "16,000MHz" and "0,100uF" have a decimal comma.
@@ -22,14 +23,14 @@ _DECIMAL_COMMA = re.compile(r"(?<![\w.,])(\d{1,2}),(\d{1,3})(?=\s?[^\W\d]|$)")
 
 
 class Ratings:
-    """`rules` are `[[ratings]]` entries, in the order in which they are tried."""
+    """Reads ratings with the `[[ratings]]` entries in `rules`, which are tried in order."""
 
     def __init__(self, rules: Sequence[Mapping[str, Any]]) -> None:
         self._rules = rules
         self._by_category: dict[str, list[tuple[Mapping[str, Any], list[str], re.Pattern[str]]]] = {}
 
     def read(self, category: str, cells: Sequence[Cell]) -> Iterator[Evidence]:
-        """Each rating that is found: its input, its value, where it stands, and whether it is only usual."""
+        """Yield each rating that the cells give for a part of this category. For each input, the first match wins."""
         found = set()
         for rule, fields, pattern in self._rules_for(category):
             name = rule["input"]
@@ -45,6 +46,7 @@ class Ratings:
                     break
 
     def _rules_for(self, category: str) -> list[tuple[Mapping[str, Any], list[str], re.Pattern[str]]]:
+        """Return the rules that apply to a category, each with its fields and its compiled pattern."""
         if category not in self._by_category:
             lineage = set(ancestors(category))
             self._by_category[category] = [
@@ -56,17 +58,18 @@ class Ratings:
 
 
 def _without_commas(text: str) -> str:
+    """Remove thousands separators, and turn decimal commas into points."""
     return _DECIMAL_COMMA.sub(r"\1.\2", _THOUSANDS.sub(r"\1\2", text))
 
 
 def _value(match: re.Match[str], rule: Mapping[str, Any]) -> float | None:
-    """The product of what the groups hold, if that is a possible value."""
+    """Multiply the amounts in the match's groups. Return None if the result is not a possible value of the input."""
     name = rule["input"]
     groups = [text.strip() for text in match.groups() if text]
     if "values" in rule:
         values = {squash(code): value for code, value in rule["values"].items()}
         groups = [str(values.get(squash(text), "")) for text in groups]
-    elif "code" in rule:  # two digits and a count of zeros
+    elif "code" in rule:  # Two digits and a number of zeros: 104 is 100000.
         groups = [
             f"{text[:2]}{'0' * int(text[2])}{rule['code']}" if re.fullmatch("[0-9]{3}", text) else "" for text in groups
         ]
@@ -75,7 +78,7 @@ def _value(match: re.Match[str], rule: Mapping[str, Any]) -> float | None:
 
 
 def _amount(text: str, name: str) -> float:
-    """A number as engineers write it: 4.7k, 4u7, R050, 6V3, 1/8. NaN if it is none."""
+    """Read a number in engineers' shorthand, such as 4.7k, 4u7, R050, 6V3 or 1/8. Return NaN for other text."""
     above, slash, below = text.partition("/")
     if slash:
         return _amount(above, name) / (_amount(below, name) or math.nan)
@@ -89,16 +92,18 @@ def _amount(text: str, name: str) -> float:
         return math.nan
     if name == "bits":
         return number * _BINARY.get(letter.lower(), 1)
-    # Distributors write in capitals (300MA), and people in small letters (16mhz).
+    # Letter case can't tell milli from mega in 300MA or 16mhz, so the unit decides. For ohms, a capital M is mega.
     unit = GLOSSARY[name].unit
     is_mega = letter in ("m", "M") and (unit == "Hz" or (unit == "ohm" and letter == "M"))
     return number * _PREFIXES.get("M" if is_mega else letter.lower(), 1)
 
 
 def _written(value: float, name: str) -> str | int:
+    """Write a rating with its unit and a readable prefix, such as "4.7 uF". A count stays a number."""
     unit = GLOSSARY[name].unit
     if not unit:
         return round(value)
     prefixes = [prefix for prefix in _SHOWN.get(unit, "") if _PREFIXES[prefix] <= value * 1.000001]
-    prefix = prefixes[-1] if prefixes else "p" if unit == "F" else ""
+    smallest = "p" if unit == "F" else ""
+    prefix = prefixes[-1] if prefixes else smallest
     return f"{value / _PREFIXES.get(prefix, 1):.6g} {prefix}{unit}"

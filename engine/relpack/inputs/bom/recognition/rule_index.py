@@ -1,4 +1,4 @@
-"""Rules that name a kind of part, indexed so that thousands of them cost little to load and to try."""
+"""An index of the `[[rules]]` entries, so that thousands of words and part numbers are quick to load and to search."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -12,7 +12,7 @@ from relpack.inputs.bom.rule_loader import FileVersion, entries, files_with
 
 _TOKENS = re.compile(r"[A-Z]{2,}s(?![a-z])|[A-Z]+(?=[A-Z][a-z]{2})|[A-Z]?[a-zß-ÿ]+|[A-ZÀ-Þ]+|\d+|[а-яА-ЯёЁ]+|[^\W_]")
 _FAMILY_STEP = re.compile(r"\[[^]]*\]|[^ ./+_-]")
-_LITERAL = re.compile(r"[^#@?[$]*")
+_FIRST_WILDCARD = re.compile(r"[#@?[$]")
 _WILDCARDS = {"#": r"\d", "@": "[A-Z]", "?": "."}
 _LONGEST_PHRASE = 6
 _LONGEST_STEM = 24
@@ -43,31 +43,46 @@ class RecognitionRule:
         return re.compile(self.pattern)
 
     def reads(self, field: str) -> bool:
+        """Whether the rule searches this field."""
         return not self.fields or field in self.fields
 
 
 class RuleMatch(NamedTuple):
+    """A rule, and the text that it matched."""
+
     rule: RecognitionRule
     found: str
-    #: How many words stand before it.
+    #: The number of words before the match in its cell.
     position: int = 0
 
 
 def tokens(text: str) -> list[str]:
-    """Words, with CamelCase and runs of digits set apart. A phrase may span any neighbours."""
+    """Split a text into lower-case words. CamelCase is split too, and each run of digits is a word."""
     return [token.casefold() for token in _TOKENS.findall(text)]
+
+
+def _stem(family: str) -> str:
+    """Return the key under which a family is indexed: its characters before any wildcard, or a leading # or @."""
+    if family[0] in "#@":
+        return family[0]
+    literal = _FIRST_WILDCARD.split(family, maxsplit=1)[0]
+    return without_punctuation(literal)[:_LONGEST_STEM]
 
 
 @cache
 def _family(family: str) -> tuple[re.Pattern[str], float]:
-    """A family's pattern, and how much of a part number it pins down."""
+    """Compile a family of part numbers. Also return how specific it is, counting a wildcard as less than a letter."""
     steps = _FAMILY_STEP.findall(family)
     pattern = "".join(_WILDCARDS.get(step) or step.replace("#", r"\d") for step in steps)
     return re.compile(pattern), sum(1 if step.isalnum() else 0.4 for step in steps)
 
 
 class RuleSet:
-    """`kind` limits a search to one top-level category, and then takes in the rules that only refine."""
+    """The rules of one or more files.
+
+    Each search takes a `kind`, which is a top-level category. With None, it uses the rules that decide a part's kind.
+    With a kind, it uses all of that kind's rules, including those that only refine it.
+    """
 
     def __init__(self) -> None:
         self.designators: dict[str, list[RecognitionRule]] = {}
@@ -78,6 +93,7 @@ class RuleSet:
         self._families_of = lru_cache(maxsize=4096)(self._find_families)
 
     def add(self, entry: Mapping[str, Any]) -> None:
+        """Index one `[[rules]]` entry."""
         rule = RecognitionRule(
             entry["category"].strip().casefold(),
             entry.get("weight", 1),
@@ -93,15 +109,12 @@ class RuleSet:
         for phrase in entries(entry.get("words")):
             self._phrases.setdefault(squash(phrase), []).append(rule)
         for family in map(str.upper, entries(entry.get("parts"))):
-            stem = _LITERAL.match(family)[0]  # type: ignore[index]
-            stem = stem if stem.isalnum() else without_punctuation(stem)
-            stem = family[0] if family[0] in "#@" else stem[:_LONGEST_STEM]
-            self._families.setdefault(stem, []).append((family, rule))
+            self._families.setdefault(_stem(family), []).append((family, rule))
         if rule.pattern:
             self._patterns.append(rule)
 
     def in_words(self, words: list[str], field: str, kind: str | None = None) -> Iterator[RuleMatch]:
-        """The longest phrase takes its words: "LED driver" is not also "LED"."""
+        """Find the known phrases among a cell's words. The longest wins, so "LED driver" does not also match "LED"."""
         glued = field in ("symbol", "footprint")
         start = 0
         while start < len(words):
@@ -117,14 +130,17 @@ class RuleSet:
             if not best and glued:
                 best = self._glued(words[start], field, kind, starts_too=True)
             elif not best and len(words[start]) >= _SHORTEST_COMPOUND:
-                # Only a kind of part ends a compound. A property may be denied by its start: "unpolarized".
+                # Look only for a kind of part, because a prefix can reverse a property, as in "unpolarized".
                 best = [rule for rule in self._glued(words[start], field, kind, starts_too=False) if not rule.refines]
             for rule in best:
                 yield RuleMatch(rule, " ".join(words[start : start + length]), start)
             start += length
 
     def _glued(self, word: str, field: str, kind: str | None, starts_too: bool) -> list[RecognitionRule]:
-        """Eagle runs a device's name into its package's (DIODESOD). A compound ends in what it is (Zenerdiode)."""
+        """Find a known word at the end of a longer one ("Zenerdiode") or, with `starts_too`, at its start.
+
+        Eagle joins the names of a device and its package, as in DIODESOD.
+        """
         for length in range(min(len(word) - 2, _LONGEST_STEM), _SHORTEST_GLUED - 1, -1):
             for piece in (word[:length], word[-length:]) if starts_too else (word[-length:],):
                 if rules := [rule for rule in self._phrases.get(piece, ()) if _applies(rule, field, kind)]:
@@ -132,32 +148,39 @@ class RuleSet:
         return []
 
     def in_part_number(self, number: str, field: str, kind: str | None = None) -> list[RuleMatch]:
-        """The family that fits most closely, and any that only refine."""
+        """Find the most specific family that matches a part number, and every matching rule that only refines."""
         fitting = [(fit, rule) for fit, rule in self._families_of(number) if _applies(rule, field, kind)]
         closest = max((fit for fit, rule in fitting if not rule.refines), default=0)
         return [RuleMatch(rule, number) for fit, rule in fitting if rule.refines or fit == closest]
 
     def _find_families(self, number: str) -> list[tuple[float, RecognitionRule]]:
+        """Return the rule of each family that matches a part number, with how specific the family is."""
         stems = [number[:length] for length in range(min(len(number), _LONGEST_STEM) + 1)]
         stems.append("#" if number[0].isdigit() else "@")
         families = (each for stem in stems for each in self._families.get(stem, ()))
         return [(_family(family)[1], rule) for family, rule in families if _family(family)[0].match(number)]
 
     def in_text(self, text: str, field: str, kind: str | None = None) -> Iterator[RuleMatch]:
+        """Find the rules whose `pattern` matches a cell."""
         for rule in self._patterns:
             if _applies(rule, field, kind) and (found := rule.regex.search(text)):
                 yield RuleMatch(rule, found[0].strip(" :_-"))
 
 
 def _applies(rule: RecognitionRule, field: str, kind: str | None) -> bool:
-    return (not rule.refines if kind is None else rule.kind in (kind, "none")) and rule.reads(field)
+    """Whether a rule takes part in a search of this field, for this kind or (with None) for any kind."""
+    if kind is None:
+        return not rule.refines and rule.reads(field)
+    return rule.kind in (kind, "none") and rule.reads(field)
 
 
 @lru_cache(maxsize=16)
 def load_rules(files: tuple[FileVersion, ...]) -> RuleSet:
+    """Index the `[[rules]]` and `[[ratings]]` of these files."""
     rules = RuleSet()
     for file in files_with(("rules", "ratings"), files):
         for entry in file.data.get("rules", []):
             rules.add(entry)
-        rules.ratings[:0] = file.data.get("ratings", [])  # a plugin's come later, and are tried first
+        # A later file's ratings are tried first, so that a plugin can override the bundled ones.
+        rules.ratings = file.data.get("ratings", []) + rules.ratings
     return rules

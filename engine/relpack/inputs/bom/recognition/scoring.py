@@ -1,4 +1,8 @@
-"""Weighing what a line says about its part, to find its category."""
+"""Scoring the clues on a BOM line to find its part's category.
+
+A part's "kind" is its top-level category, such as `capacitor`. The kind is chosen first, and then narrowed to one of
+its children. The figures come from `standards/bom-rules/weights.toml`.
+"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -23,6 +27,8 @@ _FIELDS_WITH_PART_NUMBERS = ("value", "part_number", "supplier_number", "symbol"
 
 
 class Cell(NamedTuple):
+    """One cell of a line, with the field under which rules search it."""
+
     field: str
     header: str
     text: str
@@ -35,6 +41,8 @@ class Cell(NamedTuple):
 
 
 class Clue(NamedTuple):
+    """One match of a rule on a line, and its score."""
+
     rule: RecognitionRule
     score: float
     #: "designator", "part number" or the name of a field. Clues add up in full only if their sources differ.
@@ -48,7 +56,15 @@ class Clue(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdict:
-    """`category` is "" if there is a `doubt`. `by_designator` means that nothing else speaks for it."""
+    """The outcome of scoring one line.
+
+    Attributes:
+        category: The category that was found, or "" if there is a doubt.
+        evidence: The main clues to that category.
+        doubt: Why no category could be chosen.
+        by_designator: Whether the only clue is a designator that is not enough to be sure.
+        sets: The ratings that the matching rules give to every such part.
+    """
 
     category: str = ""
     evidence: tuple[Evidence, ...] = ()
@@ -58,7 +74,7 @@ class Verdict:
 
 
 class Recogniser:
-    """`rule_sets` come in order of rank: the first that names a kind of part decides."""
+    """Finds categories. `rule_sets` are in order of rank, and the first that has any clue to a line decides it."""
 
     def __init__(self, rule_sets: Sequence[RuleSet], dialect: Dialect, weights: ScoringWeights) -> None:
         self._rule_sets = rule_sets
@@ -200,13 +216,13 @@ class Recogniser:
                     )
 
     def _starts_aside(self, words: list[str], at: int) -> bool:
-        """The W of "1/4W" or "100mW" is no "with"."""
+        """Whether the word at this position is one such as "with". The W of "1/4W" or "100mW" is a unit instead."""
         is_unit = len(words[at]) == 1 and (words[at - 1].isdigit() or len(words[at - 1]) == 1)
         return words[at] in self._asides and not is_unit
 
 
 def _may_mislead(clue: Clue) -> bool:
-    """Makers reuse the letters of part numbers, and words in a value are often a label."""
+    """Whether a clue is of a weak sort: makers reuse part numbers' letters, and a value is often only a label."""
     return clue.source == "part number" or clue.rule.label or (clue.source == "value" and not clue.rule.pattern)
 
 
@@ -278,17 +294,19 @@ def _score_of_source(clues: list[Clue], weights: ScoringWeights) -> float:
 
 
 def _strongest(clues: list[Clue], kind: str) -> list[Clue]:
-    """A kind's best clue from each source, the best first."""
+    """Return a kind's best clue from each source, with the best first."""
     ordered = sorted((clue for clue in clues if clue.rule.kind == kind), key=lambda clue: clue.score)
     return sorted({clue.source: clue for clue in ordered}.values(), key=lambda clue: -clue.score)
 
 
 def _best_of_each(clues: list[Clue]) -> list[Clue]:
+    """Keep only the best clue to each category from each source."""
     ordered = sorted(clues, key=lambda clue: clue.score)
     return list({(clue.source, clue.rule.category): clue for clue in ordered}.values())
 
 
 def _likeliest_child(category: str, clues: list[Clue]) -> str | None:
+    """Return the direct child of a category that has the highest total score, or None if no clue points to one."""
     depth = category.count(".") + 2
     best: dict[tuple[str, str], float] = {}
     for clue in clues:
