@@ -157,9 +157,10 @@ def test_a_plugins_inline_tables_are_read(write):
 
 def test_evidence_has_fields():
     found = read_bom({"Ref": ["C1"], "Value": ["4u7"]}, default_registry())
-    assert [(each.kind, each.name, each.value) for each in found.evidence[0]] == [
-        ("category", "category", "capacitor"),
-        ("rating", "capacitance", "4.7 uF"),
+    assert [(each.kind, each.name, each.value, each.source) for each in found.evidence[0]] == [
+        ("category", "category", "capacitor", "the designator starts with C"),
+        ("category", "category", "capacitor", "Value '4u7'"),
+        ("rating", "capacitance", "4.7 uF", "'4u7' in Value"),
     ]
 
 

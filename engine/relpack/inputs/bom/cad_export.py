@@ -148,7 +148,8 @@ def _quantity_warnings(table: Table, lines: list[ExportLine]) -> list[str]:
     ]
     ratios = {quantity / count for _, _, count, quantity in differing}
     if len(differing) == len(numbered) > 2 and len(ratios) == 1:
-        return [f"{table.origin}: the quantities are for {ratios.pop():g} boards. The designators of one are counted."]
+        boards = ratios.pop()
+        return [f"{table.origin}: the quantities are for {boards:g} boards. Only one board's parts are counted."]
     return mismatch_warnings(table.origin, differing, "The designators are counted.")
 
 

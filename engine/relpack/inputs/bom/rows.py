@@ -77,7 +77,10 @@ class LineReader:
         return [[text for text in row if not is_blank(text)] for row in rows]
 
     def read(self, marks: dict[int, FittingMark], sections: list[int]) -> list[ExportLine]:
-        """Return the lines. `marks` holds the not-fitted marks by row index, and `sections` the repeated headers' rows."""
+        """Return the lines of parts.
+
+        `marks` holds the not-fitted marks by row index. `sections` holds the row numbers of repeated headers.
+        """
         lines: list[ExportLine] = []
         heading = ""  # The heading in force, if it says that the parts under it are not fitted.
         for line in map(self._line, range(len(self._table))):
@@ -92,7 +95,7 @@ class LineReader:
                     self._dropped.append(self._quoted(self._naming[line.index][0], line.index))
             else:
                 if heading:
-                    line.skip = ("not_fitted", f"it stands under {heading!r:.80}")
+                    line.skip = ("not_fitted", f"it is listed under the heading {heading!r:.80}")
                 elif self._is_alternate(lines, line):
                     line.skip = ("excluded", f"another source for row {self._table.rows[lines[-1].index]}")
                 lines.append(line)

@@ -18,7 +18,8 @@ _SAMPLE = 300
 _ONE_DESIGNATOR = r"[^\W\d]{1,2}\$?(?:0?[1-9]\d{0,3}|0|\?)[A-Z]?|[A-Z]{3,4}[1-9]\d?"
 # A designator that ends the cell, or is followed by a separator, the rest of a range or another designator.
 _DESIGNATORS = re.compile(
-    rf"(?:{_ONE_DESIGNATOR})(?:\s?[,;:，(]|\s?(?:-|\.\.)\s?[A-Z]*\d+\b|\s(?:{_ONE_DESIGNATOR})\b|$)"
+    rf"(?:{_ONE_DESIGNATOR})"
+    rf"(?:\s?[,;:，(]|\s?(?:-|\.\.)\s?[A-Z]*\d+\b|\s(?:{_ONE_DESIGNATOR})\b|$)"
 )
 # Columns that only a CAD tool or a distributor writes.
 _TOOL_ROLES = ("footprint", "symbol", "supplier_number")
