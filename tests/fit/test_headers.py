@@ -37,7 +37,7 @@ def test_ones_and_zeros_of_unknown_sense_are_asked_about(header):
 def test_two_status_columns_must_agree():
     data = {"time": TIMES, "failed": [1, 1, 1, 1, 0, 0]}
     assert relpack.fit(data | {"censored": [0, 0, 0, 0, 1, 1]}).survivors == 2
-    with pytest.raises(relpack.RelpackError, match="rows of their own"):
+    with pytest.raises(relpack.RelpackError, match="separate rows"):
         relpack.fit(data | {"survivors": [0, 0, 0, 0, 1, 20]})
 
 

@@ -34,7 +34,7 @@ def test_spellings(write, table, same):
 
 def test_ones_and_zeros_need_their_meaning(run, write):
     path = write("test.csv", "time,status\n10,1\n20,1\n25,1\n30,0\n15,0")
-    assert "--column 'failed=status'" in run("fit", path).text
+    assert "--column failed=status" in run("fit", path).text
     assert "3 failed, 2 survived" in run("fit", path, "--column", "failed=status").text
     assert "2 failed, 3 survived" in run("fit", path, "--column", "censored=status").text
 

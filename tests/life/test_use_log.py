@@ -113,8 +113,8 @@ def test_a_stress_without_a_declared_unit_must_match_the_log():
     ("text", "message"),
     [
         ("temperature,note\n40,a\n50,b", "how long each row lasts"),
-        ("duration,probe\n1,40", "--column temperature=COLUMN"),
-        ("duration,temp,temperature\n1,40,50", "Choose with --column"),
+        ("duration,probe\n1,40", "Name one with columns={'temperature': 'COLUMN'}"),
+        ("duration,temp,temperature\n1,40,50", "Choose with columns="),
         ("hours,temperature\n6,40\n8,50\n12,60", "duration, or elapsed time"),
         ("duration,temperature\n1,40\n-1,50", "log.csv:3"),
         ("duration,temperature\n1,40\n,50\n2,60", "log.csv:3"),

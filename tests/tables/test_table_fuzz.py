@@ -51,9 +51,14 @@ def use(column):
 @example(b'"\t"')
 @example(b"\x1c")
 def test_any_file(table, data):
-    with suppress(RelpackError):
-        for column in table(data, expect=["time"]).columns:
-            use(column)
+    try:
+        columns = table(data, expect=["time"]).columns
+    except RelpackError as error:
+        if "the reader in relpack" in str(error):  # a crash in a reader is also reported as a RelpackError
+            raise
+        return
+    for column in columns:
+        use(column)
 
 
 @seeded

@@ -126,13 +126,13 @@ def test_utf8_with_a_line_added_in_cp1252():
     [
         ("", {}, "is empty"),
         ("ref,fit\nR1, R2,5\n", {}, r"t.csv:2: this row has 3 cells, but the header has 2.*double quotes"),
-        ("time\n1,5\n2,5\n", {}, "--decimal comma"),
+        ("time\n1,5\n2,5\n", {}, "decimal='comma'"),
         ('ref,note\nR1,"open\nR2,x\n', {}, "t.csv:2: a quote"),
         ('ref,note,fit\nR1,"open,1\nR2,"a, b",2\n', {}, "t.csv:2: a quote"),
         ('ref,note,fit\nR1,",1\nR2,",2\n', {}, "t.csv:2: a quote"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), {}, "not text"),
         (b"%PDF-1.7", {}, "is a PDF"),
-        (CLEAN, {"encoding": "klingon"}, "--encoding 'klingon' is not known"),
+        (CLEAN, {"encoding": "klingon"}, "encoding='klingon'.*is not known"),
         (CLEAN, {"encoding": "ascii"}, "t.csv:1: this is not ascii"),
         (CLEAN, {"decimal": "dot"}, "use point or comma"),
     ],
@@ -156,7 +156,7 @@ def test_quotes_within_cells_and_row_numbers(table):
 @pytest.mark.parametrize("cell", ["1.200", "1,200"])
 def test_a_mark_that_nothing_settles_needs_the_option(table, cell):
     text = f"time;status\n{cell};F\n850;S\n"
-    with pytest.raises(RelpackError, match=r"t.csv:2: time = .*--decimal point or --decimal comma"):
+    with pytest.raises(RelpackError, match=r"t.csv:2: time = .*decimal='point'\) or .*decimal='comma'"):
         table(text).find("time").numbers(measure_of("h"), [])
     found = {table(text, decimal=mark).find("time").numbers(measure_of("h"), [])[0] for mark in ("point", "comma")}
     assert found == {1.2, 1200}

@@ -46,7 +46,7 @@ def test_a_long_log(form):
 
 def test_day_and_month_that_the_data_leave_open():
     cells = ["01/02/2024", "02/02/2024"]
-    with pytest.raises(RelpackError, match="--date-order dmy or --date-order mdy"):
+    with pytest.raises(RelpackError, match=r"date_order='dmy'\) or .*date_order='mdy'"):
         hours(cells)
     assert np.diff(hours(cells, date_order="dmy")) == 24
     assert np.diff(hours(cells, date_order="mdy")) == 31 * 24

@@ -1,13 +1,11 @@
-"""Workbooks, markup and plugins' formats. Expected values are those written in each file."""
+"""Workbooks and markup. Expected values are those written in each file."""
 
 import struct
 from datetime import datetime
-from types import SimpleNamespace
 
 import pytest
 
-from relpack import RelpackError, read_table
-from relpack.core.plugins.hooks import Reader
+from relpack import RelpackError
 from relpack.core.quantities.glossary import usual_measure
 from relpack.core.quantities.values import measure_of
 
@@ -39,7 +37,7 @@ def test_the_table_is_found_among_sheets_and_titles(table, xlsx):
 
 def test_two_plausible_sheets_need_the_option(table, xlsx):
     data = xlsx(A=LIFE, B=LIFE[:2])
-    with pytest.raises(RelpackError, match=r"'A', 'B'.*--sheet"):
+    with pytest.raises(RelpackError, match=r"'A', 'B'.*TableOptions\(sheet="):
         table(data, "t.xlsx", ("time", "status"))
     assert [len(table(data, "t.xlsx", sheet=sheet)) for sheet in ("a", "B", "2")] == [2, 1, 1]
     with pytest.raises(RelpackError, match="no sheet 'C'"):
@@ -177,15 +175,3 @@ def test_kicad_netlist(table):
         "DNP": ["DNP", ""],
         "Exclude from BOM": ["", "Excluded from BOM"],
     }
-
-
-def test_a_plugins_reader(tmp_path):
-    path = tmp_path / "t.OWN"
-    path.touch()
-
-    def registry(read):
-        return SimpleNamespace(readers=lambda: {".own": Reader((".own",), read)})
-
-    assert read_table(path, registry=registry(lambda path: [["A title"], *LIFE])).find("status").texts() == ["F", "S"]
-    with pytest.raises(RelpackError, match=r"the reader in .* failed: ZeroDivisionError"):
-        read_table(path, registry=registry(lambda path: 1 / 0))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import parse_number, plain_numeral, split_numeral
@@ -80,7 +81,8 @@ def read_numerals(texts: Packed, decimal: str | None, hint: str | None) -> Numer
             found.label(cells, NOT_A_NUMBER)
         elif _AMBIGUOUS.fullmatch(parts[0]) and (mark == EITHER_MARK or (not mark and "," in parts[0])):
             sign = "comma" if "," in parts[0] else "point"
-            reason = f"its {sign} may mark decimals or thousands; pass --decimal point or --decimal comma"
+            choices = " or ".join(argument_name("table_options.decimal", value=each) for each in ("point", "comma"))
+            reason = f"its {sign} may mark decimals or thousands; pass {choices}"
             found.label(cells, Unreadable(reason))
         elif not _read_together(found, matrix, cells, shape, parts, mark):
             _read_singly(found, texts, cells, mark)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.quantities import units
 from relpack.core.quantities.units import Floats
@@ -159,7 +160,7 @@ def _from_texts(column: "Column", order: str | None, clock: Floats | None, warni
     valid = {each: found for each, found in readings.items() if not np.isnan(found[column.present]).any()}
     if not valid:
         each = min(readings, key=lambda each: np.isnan(readings[each]).sum())
-        how = f" in the order {each} (--date-order)" if open_orders else ""
+        how = f" in the order {each} (set it with {argument_name('table_options.date_order')})" if open_orders else ""
         column.refuse(np.isnan(readings[each]) & column.present, f"there is no such date{how}")
     if "dmy" in valid and all(shape.dotted for shape, _, _ in shapes):
         valid.pop("mdy", None)
@@ -207,7 +208,7 @@ def _settle(column: "Column", readings: dict[str, Floats], warnings: list[str]) 
             "State it with --date-order."
         )
         return readings[unbroken[0]]
-    choices = " or ".join(f"--date-order {order}" for order in readings)
+    choices = " or ".join(argument_name("table_options.date_order", value=order) for order in readings)
     raise RelpackError(
         column.problem(int(np.argmax(column.present)), f"day and month can't be told apart; pass {choices}")
     )

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing, suggestion
 from relpack.data.columns.column import Column
 from relpack.inputs.life.status import HEADER_SENSES, Status, looks_like_status, read_status
@@ -57,9 +58,10 @@ class Columns:
         self.named: dict[str, Column] = {}
         known = {comparable(name): name for name in [*_TIERS, "failed", "censored", *inputs]} if named else {}
         for role, header in named.items():
+            option = argument_name("columns", role)
             if comparable(role) not in known:
-                raise RelpackError(f"--column {role}: the fit has no such input. {suggestion(role, known.values())}")
-            self.named[known[comparable(role)]] = self.by_header(header, f"--column {role}")
+                raise RelpackError(f"{option}: the fit has no such input. {suggestion(role, known.values())}")
+            self.named[known[comparable(role)]] = self.by_header(header, option)
 
     def by_header(self, header: str, option: str) -> Column:
         columns = self.table.columns
@@ -79,7 +81,7 @@ class Columns:
         if len(found) > 1:
             raise RelpackError(
                 f"{self.table.origin}: the columns {listing(repr(each.header) for each in found)} could each give "
-                f"{role}. Choose one with --column {role}=COLUMN."
+                f"{role}. Choose one with {argument_name('columns', role, 'COLUMN')}."
             )
         self.spare.remove(found[0])
         return found[0]
@@ -140,6 +142,6 @@ def _require_agreement(statuses: list[Column]) -> None:
             return
     raise RelpackError(
         f"{statuses[0].origin}: the columns {listing(repr(each.header) for each in statuses)} could each give status. "
-        "Choose one with --column status=COLUMN. If they hold numbers of units, give failures and survivors rows of "
-        "their own, with a status and a count."
+        f"Choose one with {argument_name('columns', 'status', 'COLUMN')}. If they hold numbers of units, put failures "
+        "and survivors in separate rows, each with a status and a count."
     )

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted, listing
 from relpack.core.evaluation.model import Model, Variable
 from relpack.core.quantities import units
@@ -47,7 +48,7 @@ def read_life_data(table: Table, model: Model | None, named: Mapping[str, str], 
         raise RelpackError(f"{table.origin} has no rows of data.")
     variables = {name: each for name, each in model.variables.items() if not each.is_parameter} if model else {}
     columns = Columns(table, named, variables)
-    grouping = columns.by_header(group, "--group") if group else None
+    grouping = columns.by_header(group, argument_name("group")) if group else None
     found = {name: columns.claim(name, columns.matching({comparable(name)})) for name in variables}
     if grouping:  # it may be a stress as well
         found |= {name: grouping for name in variables if not found[name] and comparable(name) in keys_of(group or "")}
@@ -126,7 +127,7 @@ def _time_columns(columns: Columns, model: Model | None) -> tuple[Column | None,
         headers = listing((repr(each.header) for each in columns.table.columns), 20)
         raise RelpackError(
             f"{columns.table.origin} has no column of times: time, hours or cycles, or both time_lower and "
-            f"time_upper. It has {headers}. Name one with --column time=COLUMN."
+            f"time_upper. It has {headers}. Name one with {argument_name('columns', 'time', 'COLUMN')}."
         )
     return time, lower, upper
 

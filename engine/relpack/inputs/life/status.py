@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.data.columns.column import Column, cell_text
 from relpack.data.columns.headers import fold
@@ -123,10 +124,11 @@ def read_status(column: Column, sense: str | None = None) -> Status:
         others = "1 or 0 (numbers of units go in a count column), or " if sense else ""
         column.refuse(rows(""), f"write {others}F for a failure and S for a survivor")
     if not sense and ("yes" in meanings or "no" in meanings):
+        example = texts[int(codes[rows("yes", "no").argmax()])]
         raise RelpackError(
-            f"{column.where} holds {texts[int(codes[rows('yes', 'no').argmax()])]!r}, and tools disagree on whether "
-            f"1 is a failure. Add --column 'failed={column.header}' if it is, or --column "
-            f"'censored={column.header}' if 1 is a survivor; or write F and S."
+            f"{column.where} holds {example!r}, and tools disagree on whether 1 is a failure. "
+            f"Add {argument_name('columns', 'failed', column.header)} if it is, or "
+            f"{argument_name('columns', 'censored', column.header)} if 1 is a survivor. Or write F and S."
         )
     early, between = (rows(meaning) if meaning in meanings else None for meaning in ("early", "between"))
     return Status(column, rows("survived", "no" if sense == "failed" else "yes"), early, between)

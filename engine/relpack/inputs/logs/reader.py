@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted, listing, suggestion
 from relpack.core.evaluation.model import Model, Variable
 from relpack.core.plugins.registry import Registry
@@ -73,11 +74,13 @@ def _with_dates(source: Any) -> Any:
 
 def _chosen_column(table: Table, name: str, header: str, known: list[str]) -> tuple[str, Column]:
     if name not in known:
-        raise RelpackError(f"--column {name}={header}: the model has no input {name!r}. {suggestion(name, known)}")
+        given = argument_name("columns", name, header)
+        raise RelpackError(f"{given}: the model has no input {name!r}. {suggestion(name, known)}")
     exact = [column for column in table.columns if column.header.strip() == header.strip()]
     column = exact[0] if len(exact) == 1 else table.find(header)
     if column is None:
-        raise RelpackError(f"--column {name}: {table.origin} has no column {header!r}. It has {headers_of(table)}.")
+        option = argument_name("columns", name)
+        raise RelpackError(f"{option}: {table.origin} has no column {header!r}. It has {headers_of(table)}.")
     return name, column
 
 
@@ -97,14 +100,16 @@ def _input_columns(
         if candidates and name in steady:
             warnings.append(f"--use {name} takes the place of the column {headers} of {table.origin}.")
         elif len(candidates) > 1:
-            raise RelpackError(f"{table.origin}: {headers} all give {name}. Choose with --column {name}=COLUMN.")
+            option = argument_name("columns", name, "COLUMN")
+            raise RelpackError(f"{table.origin}: {headers} all give {name}. Choose with {option}.")
         elif candidates:
             found[name] = candidates[0]
     if not found:
         wanted = [name for name in model.inputs if name not in steady]
+        option = argument_name("columns", wanted[0] if wanted else "INPUT", "COLUMN")
         raise RelpackError(
             f"{table.origin} has no column for an input of {model.address} ({listing(wanted) or 'none is left'}). "
-            f"It has {headers_of(table)}. Name one with --column {[*wanted, 'INPUT'][0]}=COLUMN."
+            f"It has {headers_of(table)}. Name one with {option}."
         )
     return found
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted, listing
 from relpack.core.quantities import units
 from relpack.core.quantities.units import Floats
@@ -52,7 +53,8 @@ def cycle_weights(table: Table, chosen: Mapping[str, Column], warnings: list[str
     if column is None:
         raise RelpackError(
             f"{table.origin}: the model's life is in cycles, so each row needs the number of such cycles, in a column "
-            "headed 'cycles' (or --column cycles=COLUMN). Cycles are not counted from a series of temperatures."
+            f"headed 'cycles' (or named with {argument_name('columns', 'cycles', 'COLUMN')}). "
+            "Cycles are not counted from a series of temperatures."
         )
     weights = _amounts(column, units.CYCLE, warnings)
     steps = np.diff(weights.values)
@@ -81,8 +83,11 @@ def _time_column(table: Table, chosen: Mapping[str, Column], warnings: list[str]
     roles = ("duration", "share", "time")
     if named := [role for role in roles if role in chosen]:
         if len(named) > 1:
-            raise RelpackError(f"--column names both {named[0]} and {named[1]}. Keep one.")
-        return (named[0], chosen[named[0]], None) if named != ["time"] else ("time", *_paired(table, chosen["time"]))
+            raise RelpackError(f"{argument_name('columns')} names both {named[0]} and {named[1]}. Keep one.")
+        role = named[0]
+        if role == "time":
+            return role, *_paired(table, chosen[role])
+        return role, chosen[role], None
     for role in roles:
         if (column := table.find(*ROLES[role])) is not None:
             return "share" if _in_percent(column) else role, column, None
@@ -100,8 +105,13 @@ def _time_column(table: Table, chosen: Mapping[str, Column], warnings: list[str]
         return "share", column, None
     raise RelpackError(
         f"{table.origin}: which column says how long each row lasts? Head it 'duration', 'share' or 'timestamp', or "
-        f"pass --column duration=COLUMN or --column time=COLUMN. Its other columns: {headers_of(table) or 'none'}."
+        f"pass {_duration_or_time('COLUMN')}. The table's other columns are: {headers_of(table) or 'none'}."
     )
+
+
+def _duration_or_time(header: str) -> str:
+    """Word, for an error, the two ways in which a user can say what a column of times holds."""
+    return " or ".join(argument_name("columns", role, header) for role in ("duration", "time"))
 
 
 def _paired(table: Table, column: Column) -> tuple[Column, Column | None]:
@@ -138,7 +148,8 @@ def _role_by_content(column: Column, warnings: list[str]) -> str:
     if rising and np.isclose(values.sum(), _WHOLE_PERIODS).any():
         return "duration"
     if rising:
-        raise RelpackError(f"{column.where} may hold each row's duration, or elapsed time. Say which with {flags}.")
+        choices = _duration_or_time(column.header)
+        raise RelpackError(f"{column.where} may hold each row's duration, or elapsed time. Say which with {choices}.")
     if np.any(values == 0) or len(values) >= _FEWEST_OF_A_CLOCK:
         warnings.append(f"{column.where} is read as each row's duration, not elapsed time. State it with {flags}.")
     return "duration"

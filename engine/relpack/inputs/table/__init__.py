@@ -1,15 +1,17 @@
-"""The one table reader, which serves every input."""
+"""Reading tables. BOMs, life tests, logs and every other tabular input go through this package."""
 
 from relpack.core.encoding import decode
 from relpack.inputs.table.from_grid import make_table
 from relpack.inputs.table.grid import Grid
 from relpack.inputs.table.header_row import find_header
 from relpack.inputs.table.options import TableOptions
-from relpack.inputs.table.reader import choose_sheet, read_sheets, read_table
+from relpack.inputs.table.reader import choose_sheet, read_sheets, read_table, reader_for
+from relpack.inputs.table.sheet_rows import SheetRows
 from relpack.inputs.table.table import Table
 
 __all__ = [
     "Grid",
+    "SheetRows",
     "Table",
     "TableOptions",
     "choose_sheet",
@@ -18,4 +20,5 @@ __all__ = [
     "make_table",
     "read_sheets",
     "read_table",
+    "reader_for",
 ]

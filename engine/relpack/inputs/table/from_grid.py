@@ -1,4 +1,4 @@
-"""The table under a header: its units, its rows and its columns."""
+"""Building a table from a grid, once its header row is known."""
 
 import re
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted
 from relpack.core.quantities import units
 from relpack.core.quantities.values import split_numeral
@@ -20,8 +21,8 @@ from relpack.inputs.table.guessed_encoding import GuessedColumn
 from relpack.inputs.table.non_data_rows import is_rule, without_remarks
 from relpack.inputs.table.options import TableOptions
 from relpack.inputs.table.table import Table
+from relpack.inputs.table.words import is_item_header
 
-_COUNTED = re.compile(r"^(?:refs?|ref_?des|references?|count|수량)$|designator|qty|qnty|quantity")
 _DATE_FORMAT = re.compile(r"(?:(?:yy|yyyy|mm|dd|hh|ss|utc)[-/.: ]*)+", re.IGNORECASE)
 _ANY_NUMERAL = re.compile(r"^[-+]?\d[\d.,]*[.,]\d+(?= ?%?$)", re.MULTILINE)
 
@@ -34,10 +35,10 @@ def make_table(
     options: TableOptions | None = None,
     path: Path | None = None,
 ) -> Table:
-    """The table under row `header`, or only these `rows` of it (all are indices into the grid).
+    """Build the table whose header is row `header`, from all the rows below it or only from `rows`.
 
-    Blank rows, comments, a row of units and repeats of the header are left out. A column with no header
-    and no cells is dropped; one with cells has the header "".
+    `header` and `rows` are indices into the grid. Blank rows, comments, a row of units and repeats of the header are
+    left out. A column without a header is dropped if it is blank, and otherwise gets the header "".
     """
     options = options or TableOptions()
     headers = [" ".join(text.split()) for text in grid.texts(header)]
@@ -52,10 +53,15 @@ def make_table(
         _check_widths(grid, body, headers, warnings)
     else:
         headers += [""] * (int(grid.widths[body].max(initial=0)) - len(headers))
+    # Short rows are padded to the header's width, so a small file could otherwise fill the memory.
     if len(body) * len(headers) > 20 * len(grid.cells) + 10_000_000:
-        raise RelpackError(f"{grid.place(header)}: the header has {len(headers):,} cells, but its rows have few.")
+        raise RelpackError(
+            f"{grid.place(header)}: the header has {len(headers):,} cells, but the rows below it have far fewer. "
+            "Delete the columns that are not used."
+        )
     lines = grid.lines[body]
-    numbered: Any = range(lines[0], lines[-1] + 1) if len(lines) and (np.diff(lines) == 1).all() else lines.tolist()
+    consecutive = len(lines) > 0 and (np.diff(lines) == 1).all()
+    numbered: Any = range(lines[0], lines[-1] + 1) if consecutive else lines.tolist()
     hint = _decimal_hint(grid, body)
     column_type = GuessedColumn if grid.encoding_guessed else Column
     columns = [
@@ -77,7 +83,7 @@ def make_table(
 
 
 def _units_row(grid: Grid, body: Indices, width: int) -> dict[int, str]:
-    """The units by position, if the first row holds only units and stands above numbers."""
+    """Return each column's unit by position, if the first row holds only units and has numbers below it."""
     if len(body) < 2:
         return {}
     found = {}
@@ -88,7 +94,9 @@ def _units_row(grid: Grid, body: Indices, width: int) -> dict[int, str]:
         if len(inside) > 4 and _DATE_FORMAT.fullmatch(inside):
             found[position] = inside
             continue
-        if inside == text and not all(units.find_unit(part) for part in inside.split("/", 1) if part not in "1"):
+        # Text in brackets is always taken for a unit. Bare text must be a known unit, or a quotient such as 1/h.
+        parts = [part for part in inside.split("/", 1) if part not in ("", "1")]
+        if inside == text and not all(map(units.find_unit, parts)):
             return {}
         found[position] = inside
     below = grid.columns(found, body[1:50])
@@ -99,9 +107,13 @@ def _units_row(grid: Grid, body: Indices, width: int) -> dict[int, str]:
 
 
 def _fill_merged(grid: Grid, body: Indices, columns: list[Column]) -> None:
-    """A cell merged down several rows holds for each, unless those rows are one counted item."""
+    """Copy each merged cell's value into all the rows that it covers.
+
+    Rows that share a merged designator or quantity describe one item. Nothing is copied into those, since the item
+    would then be counted several times.
+    """
     merged = [merge for merge in grid.merged if merge[2] < len(columns)]
-    one_item = {(top, bottom) for top, bottom, position in merged if _COUNTED.search(columns[position].key)}
+    one_item = {(top, bottom) for top, bottom, position in merged if is_item_header(columns[position].key)}
     for top, bottom, position in merged:
         first, end = np.searchsorted(body, (top, bottom + 1)).tolist()
         cells = columns[position].cells
@@ -110,14 +122,19 @@ def _fill_merged(grid: Grid, body: Indices, columns: list[Column]) -> None:
 
 
 def _check_widths(grid: Grid, body: Indices, headers: list[str], warnings: list[str]) -> None:
-    """A separator within a cell moves every later cell under the wrong header."""
+    """Refuse a row with more values than the header has cells, and warn if the extra cells are blank.
+
+    The usual cause is an unquoted separator inside a cell, which moves every later cell under the wrong header.
+    """
     advice = f"If a cell holds {grid.separator!r}, as in R1, R2 or 1,5, put it in double quotes."
     overflowing = body[grid.filled_from(len(headers), body)]
     if len(overflowing):
         row = overflowing[0]
         one_column = len(headers) == 1 and grid.separator == ","
-        otherwise = "For decimal commas, pass --decimal comma." if one_column else "Or give every column a header."
-        more = f" So do {counted(len(overflowing) - 1, 'more row')}." if len(overflowing) > 1 else ""
+        otherwise = "Or give every column a header."
+        if one_column:
+            otherwise = f"For decimal commas, pass {argument_name('table_options.decimal', value='comma')}."
+        more = f" The same goes for {counted(len(overflowing) - 1, 'more row')}." if len(overflowing) > 1 else ""
         raise RelpackError(
             f"{grid.place(row)}: this row has {grid.widths[row]} cells, but the header has {len(headers)}.{more} "
             f"{advice} {otherwise}"
@@ -126,13 +143,16 @@ def _check_widths(grid: Grid, body: Indices, headers: list[str], warnings: list[
     wide = body[widths > max(len(headers), widths.min(initial=len(grid.cells)))]
     if len(wide):
         warnings.append(
-            f"{grid.place(wide[0])}: this row has more cells than the header, so some may stand under the wrong one"
+            f"{grid.place(wide[0])}: this row has more cells than the header, so some may be in the wrong column"
             f" ({counted(len(wide), 'such row')}). {advice}"
         )
 
 
 def _decimal_hint(grid: Grid, body: Indices) -> str | None:
-    """The decimal mark that the table's first rows show, or that its separator implies."""
+    """Return the decimal mark that the table's first rows or its separator suggest.
+
+    The result is ".", ",", `EITHER_MARK` if both are possible, or None if nothing points either way.
+    """
     start = int(grid.offsets[body[0]]) if len(body) else 0
     sample = [cell for cell in grid.cells[start : start + 1000] if isinstance(cell, str)]
     marks = marks_shown({re.sub("[1-9]", "1", numeral) for numeral in _ANY_NUMERAL.findall("\n".join(sample))})

@@ -1,4 +1,4 @@
-"""A sheet's rows of cells, before any is taken for a header."""
+"""A sheet's raw rows of cells, before its header row is found."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -14,10 +14,15 @@ from relpack.data.columns.string_array import Bools, Indices, Packed
 
 
 class Grid(Sequence[list[Any]]):
-    """`grid[i]` is a row, blank rows included, and `lines[i]` its number in the file. Rows may differ in length.
+    """A sheet's rows, including the blank ones. `grid[i]` is row `i`, and rows may differ in length.
 
-    The cells lie end to end, row `i` from `offsets[i]` to `offsets[i + 1]`. `separator` is "" unless the
-    sheet was delimited text.
+    Attributes:
+        cells: All the cells in one flat array, row after row.
+        offsets: Where each row starts in `cells`. Row `i` runs from `offsets[i]` to `offsets[i + 1]`.
+        widths: The number of cells in each row.
+        origin: The sheet's name in messages.
+        lines: Each row's number in the file.
+        separator: The character between the cells of delimited text, or "" for any other format.
     """
 
     def __init__(
@@ -36,13 +41,14 @@ class Grid(Sequence[list[Any]]):
         self.separator = separator
         self.hidden = False
         self.encoding_guessed = False
-        #: Cells merged downwards, as (first row, last row, position). The first holds the value.
+        #: Cells merged down several rows, as (first row, last row, column). The first row holds the value.
         self.merged: list[tuple[int, int, int]] = []
         self.warnings: list[str] = []
         require_size(origin, len(self), int(self.widths.max(initial=0)))
 
     @classmethod
     def of(cls, rows: Iterable[Sequence[Any]], origin: str) -> "Grid":
+        """Build a grid from plain rows of cells."""
         cells: list[Any] = []
         offsets = [0]
         for row in rows:
@@ -64,29 +70,31 @@ class Grid(Sequence[list[Any]]):
         return list(self.cells[self.offsets[row] : self.offsets[row + 1]])
 
     def texts(self, index: int) -> list[str]:
-        """One row as stripped texts."""
+        """Return one row's cells as stripped text."""
         return [cell_text(cell) for cell in self[index]]
 
     def place(self, index: int) -> str:
+        """Return a row's place for a message, such as "bom.csv:12"."""
         return f"{self.origin}:{self.lines[index]}"
 
     @cached_property
     def _filled_cells(self) -> Bools:
         if isinstance(self.cells, Packed):
             return self.cells.lengths > 0
+        # NaN counts as blank, and it is the only float that differs from itself.
         filled = (cell == cell if type(cell) is float else bool(cell_text(cell)) for cell in self.cells.tolist())
         return np.fromiter(filled, bool, len(self.cells))
 
     @cached_property
     def filled(self) -> Indices:
-        """How many cells of each row are not blank."""
+        """The number of cells in each row that are not blank."""
         if self._filled_cells.all():
             return self.widths
         counts = np.add.reduceat(np.append(self._filled_cells, False), self.offsets[:-1], dtype=np.int16)
         return np.where(self.widths > 0, counts, 0).astype(np.intp)
 
     def filled_from(self, position: int, rows: Indices) -> Bools:
-        """Which of these rows hold something at `position` or to its right."""
+        """Return, for each of `rows`, whether it has a value in column `position` or further right."""
         found = self.widths[rows] > position
         if found.any():
             before = np.concatenate(([0], np.cumsum(self._filled_cells, dtype=np.int32)))
@@ -95,10 +103,11 @@ class Grid(Sequence[list[Any]]):
         return found
 
     def columns(self, positions: Iterable[int], rows: Indices) -> list[Packed | list[Any]]:
-        """The cells of these rows at each position, blank where a row is too short."""
+        """Return the columns at `positions`, with only the cells of `rows`. A row that is too short gives a blank."""
         offsets, widths = self.offsets[rows], self.widths[rows]
         narrowest = int(widths.min()) if len(rows) else 0
-        evenly = narrowest and bool((np.diff(offsets) == narrowest).all())
+        # If the rows are evenly spaced in `cells`, a column is a slice, which is much faster than an index array.
+        evenly = narrowest > 0 and bool((np.diff(offsets) == narrowest).all())
         columns: list[Packed | list[Any]] = []
         for position in positions:
             if evenly and position < narrowest:
@@ -115,11 +124,13 @@ class Grid(Sequence[list[Any]]):
 
 
 def require_cells(origin: str, count: int) -> None:
+    """Refuse a table that has more cells than the limit."""
     if count > size_limits.TABLE_CELLS:
         raise RelpackError(f"{origin} has more cells than the limit, {size_limits.TABLE_CELLS:,}.")
 
 
 def require_size(origin: str, rows: int, columns: int) -> None:
+    """Refuse a table that has more rows or columns than the limits."""
     for count, most, noun in ((rows, size_limits.TABLE_ROWS, "rows"), (columns, size_limits.TABLE_COLUMNS, "columns")):
         if count > most:
             raise RelpackError(f"{origin} has {count:,} {noun}; the limit is {most:,}.")

@@ -15,12 +15,16 @@ _NUMBER_OR_DATE = re.compile(r"[-+−]?[.,]?\d[\d.,:/' T-]*(?:[eE][-+]?\d+)?\s?[
 
 
 def is_wording(row: Sequence[str]) -> bool:
-    """Whether a row could be a header: it holds words, and no number or date."""
+    """Return whether a row could be a header: it holds some text, and no number or date."""
     return any(row) and not any(_NUMBER_OR_DATE.fullmatch(text.strip()) for text in row)
 
 
 def find_header(grid: Grid, expect: Collection[str] = ()) -> tuple[int, int]:
-    """The header's index, and how many of the `expect`ed keys it holds. The sheet must not be blank."""
+    """Return the index of the header row, and how many of its cells are among the headers in `expect`.
+
+    The row with the most expected headers wins. If no row has any, the header is the first full row of words. The
+    sheet must not be blank.
+    """
     wanted = set(map(comparable, expect))
     rows: dict[int, list[str]] = {}
     scores = {}
@@ -29,27 +33,33 @@ def find_header(grid: Grid, expect: Collection[str] = ()) -> tuple[int, int]:
         wording = is_wording(row)
         hits = sum(not wanted.isdisjoint(keys_of(text)) for text in set(row) if text[:1].isalpha() or wording)
         if hits and not (COMMENT.match(row[0]) and len(row[0]) > 30):
+            # A row such as "Temperature:, 85" is more likely part of a title, so it loses a point.
             labels_a_value = next(filter(None, row)).endswith(":") or not wording
             scores[index] = (hits - labels_a_value, hits)
         if len(rows) >= 30 and max(scores.values(), default=(0, 0))[0] >= 2:
             break
     likely = _first_full_row(rows)
     best = max(scores, key=lambda index: (scores[index][0], index == likely), default=likely)
-    # One known word may as well be a title or a cell of data.
+    # A single expected word is weak evidence, since it could be in a title or in the data. Prefer a fuller row.
     if best != likely and scores[best][0] < 2 and grid.filled[best] < grid.filled[likely] and is_wording(rows[likely]):
         best = likely
     hits = scores.get(best, (0, 0))[1]
     later = _under_title_block(rows, best)
     if later is not None and later in scores and scores[later][1] >= hits:
         if hits > 1:
-            note = f"{grid.place(later)}: this is taken for the header, and the rows above it are left out."
-            grid.warnings += [] if note in grid.warnings else [note]
+            note = f"{grid.place(later)}: this row is read as the header, and the rows above it are left out."
+            if note not in grid.warnings:
+                grid.warnings.append(note)
         return later, scores[later][1]
     return best, hits
 
 
 def _under_title_block(rows: dict[int, list[str]], first: int) -> int | None:
-    """A different header over numbers, after a few rows such as "Temperature, 85 °C" and a blank one."""
+    """Return the index of the real header if row `first` only starts a title block, or else None.
+
+    A title block is a few rows such as "Temperature, 85 °C", followed by a blank row. The real header comes next. It
+    shares no cell with row `first`, and has numbers below it.
+    """
     after_gap = next((index for index in rows if index > first and index - 1 not in rows), None)
     if after_gap is None or after_gap - first > _TITLE_ROWS or after_gap + 1 not in rows:
         return None
@@ -59,7 +69,7 @@ def _under_title_block(rows: dict[int, list[str]], first: int) -> int | None:
 
 
 def _first_full_row(rows: dict[int, list[str]]) -> int:
-    """The first row of words that is as wide as the rows below it."""
+    """Return the index of the first row of words that is about as wide as the rows below it."""
     indices = [index for index, row in rows.items() if not (COMMENT.match(row[0]) and row[0] != "#")] or list(rows)
     spans = [max(position for position, text in enumerate(rows[index]) if text) + 1 for index in indices]
     for at, index in enumerate(indices):

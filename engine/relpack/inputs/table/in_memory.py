@@ -1,4 +1,4 @@
-"""Tables that a program already holds: columns by name, a list of rows by name, or a DataFrame."""
+"""Tables that are already in memory: a mapping of columns, a list of dicts, a record array or a DataFrame."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -15,6 +15,7 @@ ORIGIN = "data"
 
 
 def table_in_memory(source: Any, options: TableOptions) -> Table:
+    """Build a table from Python data. All its columns must have the same length."""
     decimal, date_order = options.decimal, options.date_order
     columns = [
         Column(str(header).strip(), _cells(header, cells), origin=ORIGIN, decimal=decimal, date_order=date_order)
@@ -26,12 +27,13 @@ def table_in_memory(source: Any, options: TableOptions) -> Table:
         if len(column.cells) != len(columns[0].cells):
             raise RelpackError(
                 f"Column {column.header!r} has {len(column):,} values, but {columns[0].header!r} has "
-                f"{len(columns[0]):,}. Give every column as many."
+                f"{len(columns[0]):,}. All columns must have the same length."
             )
     return Table(ORIGIN, columns, columns[0].rows)
 
 
 def _named_columns(source: Any) -> Iterable[tuple[Any, Any]]:
+    """Return each column's header and cells. A DataFrame's index counts as a column if it has a name."""
     if isinstance(source, dict | Mapping):
         return source.items()
     if isinstance(source, np.ndarray) and source.dtype.names:
@@ -52,6 +54,7 @@ def _named_columns(source: Any) -> Iterable[tuple[Any, Any]]:
 
 
 def _cells(header: Any, cells: Any) -> Sequence[Any] | NDArray[Any]:
+    """Return one column's cells as a list, a tuple or a flat array."""
     if isinstance(cells, list | tuple):
         return cells
     if isinstance(cells, np.ndarray) and hasattr(cells, "mask"):

@@ -1,4 +1,4 @@
-"""Rows that are no data: comments, repeats of the header, and notes at the end."""
+"""Leaving out rows that hold no data: comments, ruled lines, repeats of the header, and closing totals and notes."""
 
 import re
 
@@ -6,17 +6,20 @@ import numpy as np
 
 from relpack.data.columns.string_array import Indices, Packed
 from relpack.inputs.table.grid import Grid
+from relpack.inputs.table.words import is_statistic_label, is_sum_label
 
-#: "#PWR01", "#3" and "#N/A" are cells.
+#: Matches the start of a comment. It does not match "#PWR01", "#3" or "#N/A", which are values.
 COMMENT = re.compile(r"#+(?:\s+\D|\s*$)|//")
 _SENTENCE = re.compile(r"[^\W\d]{3}[:.,]? .*[^\W\d]{2}|^[^\W\d]{3,}: |^[-=*_]{3}|^(?i:end|eof)$")
-_SUM = re.compile(r"(?:(?:grand )?totals?|sum|summe|gesamt|합계|총계):?", re.IGNORECASE)
-_STATISTIC = re.compile(r"(?:average|avg|mean|min|max|minimum|maximum|평균)[.:]?", re.IGNORECASE)
 _FOOTER_ROWS = 10
 
 
 def without_remarks(grid: Grid, body: Indices, header: int, has_units: bool, warnings: list[str]) -> Indices:
-    """The rows of `body` that are not comments, lines or the header again, as in logs that were joined."""
+    """Return `body` without its comments, ruled lines and repeats of the header.
+
+    A header repeats where several logs were joined into one file. For speed, array tests on one cell of each row pick
+    the candidates, and only those rows are looked at in full.
+    """
     headers = grid.texts(header)
     position = next((position for position, text in enumerate(headers) if text), 0)
     first, labelled = (
@@ -31,7 +34,7 @@ def without_remarks(grid: Grid, body: Indices, header: int, has_units: bool, war
         if alone or (COMMENT.match(text) and (text != "#" or filled == 1)):
             dropped.append(at)
             if filled > 1 and grid.widths[body[at]] == len(headers):
-                warnings.append(f"{grid.place(body[at])}: this row starts as a comment does, so it is left out.")
+                warnings.append(f"{grid.place(body[at])}: this row starts like a comment, so it is left out.")
     ruled = first.among(("-", "--", "---")) | (initials == ord("=")) | ((initials == ord("-")) & (first.lengths > 9))
     dropped += [at for at in np.flatnonzero(ruled)[:1000].tolist() if is_rule(grid.texts(body[at]))]
     label = headers[position].encode(errors="replace") if headers else b""
@@ -45,14 +48,15 @@ def without_remarks(grid: Grid, body: Indices, header: int, has_units: bool, war
 
 
 def is_rule(texts: list[str]) -> bool:
-    """Whether a row only draws a line, or has dashes for units."""
+    """Return whether a row holds only dashes or similar marks, as a ruled line or an empty row of units does."""
     return not "".join(texts).strip("-–—=_*: ")
 
 
 def rows_above_footer(grid: Grid, header: int) -> Indices:
-    """The rows under the header, less closing sums and notes. The grid's warnings say what was left out.
+    """Return the rows between the header and any closing totals or notes. A warning says where the table ends.
 
-    A note is a lone sentence in the first column, after a blank row or under numbers or dates.
+    A note is a row of statistics, or a sentence that stands alone in the first column. It could also be data, so it
+    is left out only if it follows a blank row, a total, or a row that starts with a number or a date.
     """
     rows = np.flatnonzero(grid.filled[header + 1 :]) + header + 1
     end = len(rows)
@@ -72,9 +76,10 @@ def rows_above_footer(grid: Grid, header: int) -> Indices:
 
 
 def _footer_kind(grid: Grid, row: int, header: int) -> str | None:
+    """Return "sum" or "note" if the row looks like part of a footer, or else None."""
     texts = grid.texts(row)
     label = next(filter(None, texts))[:200]
-    if _SUM.fullmatch(label):
+    if is_sum_label(label):
         return "sum"
-    alone = grid.filled[row] == 1 < grid.filled[header] and texts[0]
-    return "note" if _STATISTIC.fullmatch(label) or (alone and _SENTENCE.search(label)) else None
+    alone = grid.filled[row] == 1 and grid.filled[header] > 1 and bool(texts[0])
+    return "note" if is_statistic_label(label) or (alone and _SENTENCE.search(label)) else None

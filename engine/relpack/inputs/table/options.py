@@ -1,7 +1,8 @@
-"""What a user may state about a table where the file leaves it open."""
+"""The options with which a user settles how a table is read."""
 
 from dataclasses import dataclass
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, suggestion
 
 _CHOICES = {"decimal": ("point", "comma"), "date_order": ("dmy", "mdy", "ymd")}
@@ -9,7 +10,25 @@ _CHOICES = {"decimal": ("point", "comma"), "date_order": ("dmy", "mdy", "ymd")}
 
 @dataclass(frozen=True)
 class TableOptions:
-    """`sheet` is a name or a number from 1; `decimal` is "point" or "comma"; `date_order` "dmy", "mdy" or "ymd"."""
+    """How to read a table where its file can be understood in more than one way.
+
+    Pass it as `table_options` to an analysis, or as `options` to `read_table`. relpack works out any attribute that
+    is left as None.
+
+    Attributes:
+        encoding: The encoding of a text file, under any name that Python knows, such as "cp1251" or "shift_jis".
+        sheet: The sheet that holds the table: its name, or its number counted from 1.
+        decimal: The decimal mark, "point" or "comma". It decides whether 1,200 means 1200 or 1.2.
+        date_order: The order of day, month and year: "dmy", "mdy" or "ymd". It decides what 01/02/2024 means.
+
+    Raises:
+        RelpackError: If `decimal` or `date_order` is not one of its choices.
+
+    Examples:
+        >>> import relpack
+        >>> relpack.TableOptions(sheet="BOM", decimal="comma")
+        TableOptions(encoding=None, sheet='BOM', decimal='comma', date_order=None)
+    """
 
     encoding: str | None = None
     sheet: str | None = None
@@ -20,14 +39,16 @@ class TableOptions:
         for name, choices in _CHOICES.items():
             value = getattr(self, name)
             if value is not None and value not in choices:
-                raise RelpackError(f"--{name.replace('_', '-')} is {value!r}; use {' or '.join(choices)}.")
+                given = argument_name(f"table_options.{name}", value=str(value))
+                raise RelpackError(f"{given} is not a valid choice; use {' or '.join(choices)}.")
 
 
 def named_sheet(names: list[str], wanted: str, origin: str) -> str:
-    """The sheet that `--sheet` means."""
+    """Return the name of the sheet that the user asked for, by name in any letter case or by number from 1."""
     wanted = str(wanted)
     by_number = {str(number): name for number, name in enumerate(names, 1)}
     found = (by_number | {name.strip().casefold(): name for name in names}).get(wanted.strip().casefold())
     if found is None:
-        raise RelpackError(f"{origin} has no sheet {wanted!r} (--sheet). {suggestion(wanted, names)}")
+        option = argument_name("table_options.sheet")
+        raise RelpackError(f"{origin} has no sheet {wanted!r}, which {option} asks for. {suggestion(wanted, names)}")
     return found

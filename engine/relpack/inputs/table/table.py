@@ -13,7 +13,7 @@ from relpack.data.columns.headers import fold, split_header
 
 @lru_cache(maxsize=4096)
 def comparable(key: str) -> str:
-    """A key as it is matched, so that "PARTNUMBER" finds part_number."""
+    """Return a name without case, spaces or punctuation, so that "PARTNUMBER" matches "part_number"."""
     return fold(key).replace("_", "")
 
 
@@ -22,7 +22,7 @@ _MEANINGS = {comparable(spelling): comparable(name) for spelling, name in SPELLI
 
 @lru_cache(maxsize=4096)
 def keys_of(header: str) -> frozenset[str]:
-    """Every comparable key that a header answers to."""
+    """Return the names that match a header: with its unit, without it, and the glossary's name for either."""
     return _keys(*split_header(header)[:2])
 
 
@@ -34,7 +34,22 @@ def _keys(key: str, name: str) -> frozenset[str]:
 
 @dataclass
 class Table:
-    """`rows` are the rows' numbers in the file, and `origin` names it in messages."""
+    """Named columns of equal length, as `read_table` returns them. `len(table)` is the number of rows.
+
+    Attributes:
+        origin: The table's name in messages, such as "bom.csv" or "test.xlsx[Data]". It is "data" for a table that came
+            from memory.
+        columns: The columns, from left to right.
+        rows: Each row's number in the file, counted from 1 as an editor or a spreadsheet shows it.
+        path: The file that was read, or None for a table that came from memory.
+        warnings: Sentences that say what was guessed or left out. Pass them on to the user.
+
+    Examples:
+        >>> import relpack
+        >>> table = relpack.read_table([{"ref": "R1", "fit": 2}, {"ref": "C1", "fit": 5}])
+        >>> len(table), [column.header for column in table.columns]
+        (2, ['ref', 'fit'])
+    """
 
     origin: str
     columns: list[Column]
@@ -44,7 +59,7 @@ class Table:
 
     def __post_init__(self) -> None:
         for column in self.columns:
-            # Beside time_max, time_min is no time in minutes.
+            # If there is also a "time_max", the "min" of "time_min" means minimum, not minutes.
             if column.unit == "min" and any(other.key == f"{column.key}_max" for other in self.columns):
                 column.key, column.unit = column.name, ""
 
@@ -52,12 +67,30 @@ class Table:
         return len(self.rows)
 
     def find_all(self, *keys: str) -> list[Column]:
-        """The columns whose header, with or without its unit, is one of `keys` or another spelling of one."""
+        """Return every column that has one of these names. Names are matched as in `find`."""
         wanted = set(map(comparable, keys))
         return [column for column in self.columns if not wanted.isdisjoint(_keys(column.key, column.name))]
 
     def find(self, *keys: str) -> Column | None:
-        """The one column that `find_all` gives, or None. Two are an error."""
+        """Find the column that has one of these names.
+
+        Letter case, spaces, punctuation and a unit in the header are ignored. An input's usual other spellings match
+        too, so "temperature" finds "Temp (°C)".
+
+        Args:
+            *keys: The names that the column may have.
+
+        Returns:
+            The column, or None if there is none.
+
+        Raises:
+            RelpackError: If more than one column matches.
+
+        Examples:
+            >>> import relpack
+            >>> relpack.read_table({"Temp (°C)": [40]}).find("temperature").header
+            'Temp (°C)'
+        """
         found = self.find_all(*keys)
         if len(found) > 1:
             headers = listing(repr(column.header) for column in found)
