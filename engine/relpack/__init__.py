@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from relpack.cli.render import terminal_summary
     from relpack.cli.terminal import format_table
     from relpack.core.plugins.registry import Registry
-    from relpack.inputs.table import TableOptions, read_table
+    from relpack.inputs.table import SheetRows, TableOptions, read_table
     from relpack.results.document import Document, Fact, Problem, ReportColumn, ReportTable
     from relpack.results.figure import Figure
     from relpack.results.formatting import format_number, format_refs
@@ -52,6 +52,7 @@ _HOMES = {
     "ReportColumn": "results.document",
     "ReportTable": "results.document",
     "Result": "results.result",
+    "SheetRows": "inputs.table",
     "TableOptions": "inputs.table",
     "accelerate": "api.accelerate",
     "check_packs": "api.packs",
@@ -91,6 +92,7 @@ __all__ = [
     "ReportColumn",
     "ReportTable",
     "Result",
+    "SheetRows",
     "TableOptions",
     "Writer",
     "__version__",

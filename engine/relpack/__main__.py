@@ -8,6 +8,9 @@ import sys
 def main() -> None:
     # Start-up makes many objects and little garbage. Collecting it would take a tenth of a short run.
     gc.set_threshold(200_000)
+    # jsonschema imports these, if installed, for format checks that relpack never uses. They can take a second.
+    for name in ("rfc3987", "rfc3987_syntax"):
+        sys.modules.setdefault(name, None)  # type: ignore[arg-type]
     try:
         from relpack.cli.main import cli
 

@@ -1,6 +1,7 @@
 """The `relpack` command."""
 
 import os
+import shlex
 import sys
 from importlib import import_module
 from typing import Any
@@ -47,7 +48,7 @@ def _as_flag(name: str, key: str | None, value: str | None) -> str:
     else:
         flag = parameter.opts[0] if parameter else f"--{name.replace('_', '-')}"
     setting = "=".join(each for each in (key, value) if each is not None)
-    return f"{flag} {setting}".rstrip()
+    return f"{flag} {shlex.quote(setting)}" if setting else flag
 
 
 class _Commands(click.Group):
