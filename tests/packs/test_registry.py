@@ -75,6 +75,40 @@ def test_an_installed_plugin_that_cannot_be_imported(write, tmp_path, monkeypatc
     assert "The plugin bad (no_such_module) could not be loaded" in result.warnings[0]
 
 
+OVERRIDING_PLUGIN = """
+from pathlib import Path
+import relpack
+
+@relpack.hookimpl
+def relpack_readers():
+    return [relpack.Reader((".csv",), lambda path: [["reader"], [__name__]])]
+
+@relpack.hookimpl
+def relpack_writers():
+    return [relpack.Writer((".html",), lambda result: __name__.encode())]
+
+@relpack.hookimpl
+def relpack_categories():
+    return [Path(__file__).with_name("spellings.toml")]
+"""
+
+
+@pytest.mark.parametrize("name", ["aaa_plugin", "zzz_plugin"])
+def test_an_installed_plugin_overrides_the_bundled_ones_whatever_its_name(write, tmp_path, monkeypatch, name):
+    write(f"{name}-1.dist-info/METADATA", f"Name: {name}\nVersion: 1\n")
+    write(f"{name}-1.dist-info/entry_points.txt", f"[relpack]\n{name} = {name}\n")
+    write(f"{name}.py", OVERRIDING_PLUGIN)
+    write("spellings.toml", 'aliases.mlcc = "fuse"')
+    monkeypatch.syspath_prepend(tmp_path)
+    registry = Registry()
+    result = relpack.evaluate(standard="sr332", category="mlcc", registry=registry)
+    assert result.category == "fuse"
+    relpack.write_report(result, tmp_path / "report.html", registry=registry)
+    assert (tmp_path / "report.html").read_text() == name
+    table = relpack.read_table(write("table.csv", "a\n1\n"), registry=registry)
+    assert table.find("reader").texts() == [name]
+
+
 def test_two_packs_of_one_name_are_both_named(pack):
     one, two = pack(file="one.toml"), pack(name="P", file="two.toml")
     with pytest.raises(RelpackError, match=r"one\.toml and .*two\.toml"):

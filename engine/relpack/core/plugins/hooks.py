@@ -23,9 +23,11 @@ class Reader:
     The reader only splits a file into cells. relpack then finds the header and reads the numbers and units.
 
     Attributes:
-        extensions: The file extensions to read, such as `(".rows",)`. Letter case is ignored.
+        extensions: The file extensions to read, such as `(".rows",)`. Letter case is ignored. The extension "*"
+            stands for every extension that no reader lists.
         read: A function that takes the file's `Path` and returns its rows, each a sequence of cells. For a file with
-            several sheets, it returns a mapping from each sheet's name to its rows.
+            several sheets, it returns a mapping from each sheet's name to its rows. Rows may be given as `SheetRows`,
+            which also carries warnings and row numbers.
         takes_options: If true, relpack calls `read(path, options)` with the user's `TableOptions`, so that the
             reader can use `options.encoding`, for example.
 

@@ -1,7 +1,7 @@
 """Loading plugins and calling their hooks. Each is handled alone, so a broken plugin does not affect the others."""
 
 from collections.abc import Callable, Iterable
-from importlib.metadata import EntryPoint, entry_points
+from importlib.metadata import entry_points
 from typing import Any, TypeVar
 
 import pluggy
@@ -10,11 +10,6 @@ from relpack.core.errors import suggestion
 from relpack.core.plugins.hooks import Hooks
 
 T = TypeVar("T")
-
-
-def _order(point: EntryPoint) -> tuple[bool, str, str]:
-    """relpack's own first, then by name: the order of installation must not change a result."""
-    return (point.dist is None or point.dist.name != "relpack", point.name, point.value)
 
 
 class Plugins:
@@ -26,7 +21,9 @@ class Plugins:
         self.unreadable_packs: list[str] = []
         self._manager = pluggy.PluginManager("relpack")
         self._manager.add_hookspecs(Hooks)
-        for point in sorted(entry_points(group="relpack"), key=_order) if installed else []:
+        points = entry_points(group="relpack") if installed else ()
+        # Sort by name, so that the order of installation can't change a result.
+        for point in sorted(points, key=lambda point: (point.name, point.value)):
             try:
                 self._register(point.load(), f"{point.name} ({point.value})")
             except (Exception, SystemExit) as error:
