@@ -15,7 +15,7 @@ from relpack.inputs.bom.formats.bad_quotes import read_loosely_quoted, unwrapped
 from relpack.inputs.bom.formats.fixed_width import read_aligned
 from relpack.inputs.bom.formats.free_text import read_listed
 from relpack.inputs.readers import read_by_content
-from relpack.inputs.table import Grid, Table, TableOptions, find_header, make_table, read_sheets
+from relpack.inputs.table import Grid, Table, TableOptions, find_header, make_table, read_sheets, reader_for
 
 if TYPE_CHECKING:
     from relpack.core.plugins.registry import Registry
@@ -44,7 +44,7 @@ class Sheet(NamedTuple):
 
 def find_sheet(path: Path, registry: "Registry", dialect: Dialect, options: TableOptions) -> Sheet:
     """Read a file, and return the sheet that lists its parts. Lists that are not well-formed tables are tried too."""
-    reader = registry.readers().get(path.suffix.lower())
+    reader = reader_for(path, registry)
     is_bundled = reader is None or reader.read is read_by_content
     if is_bundled and (grid := read_aligned(path, dialect, options)) is not None:
         return Sheet(grid, 0, [dialect.column_roles(text) for text in grid.texts(0)])
