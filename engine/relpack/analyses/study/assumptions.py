@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from relpack.analyses.diagnostics import assumptions, idle_input_notes, warning_notes
 from relpack.analyses.study.rating import Batch, Rates
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Indices, Layer, split_by
 from relpack.analyses.study.study import Study
 from relpack.core.errors import counted
 from relpack.core.evaluation.run import Note, Run
-from relpack.core.packs.diagnostics import assumptions, idle_input_notes, warning_notes
 from relpack.core.quantities.glossary import RATINGS
 from relpack.data.design import PART_KEYS
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from relpack.analyses.diagnostics import bad_result_message, bad_rows, how_to_give, stated_reason
 from relpack.analyses.study.settings.stack import NOWHERE, Indices, Layer, Stack
 from relpack.analyses.study.study import Study
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Binding, Variable
 from relpack.core.evaluation.run import Run
-from relpack.core.packs.diagnostics import bad_result_message, bad_rows, how_to_give, stated_reason
 from relpack.core.packs.pack import CategoryMatch
 from relpack.core.quantities.units import FIT, Floats
 from relpack.core.quantities.values import Measure

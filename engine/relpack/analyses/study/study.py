@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from relpack.analyses.conditions import is_single
 from relpack.analyses.study.assemblies import Tree, build_tree
 from relpack.analyses.study.lines import Lines, join_lines
 from relpack.analyses.study.settings.check_keys import Keys
@@ -15,7 +16,6 @@ from relpack.analyses.study.settings.stack import Indices, Layer, Stack, split_b
 from relpack.analyses.study.wearout import Mechanism, find_mechanisms, with_distributions
 from relpack.core.errors import RelpackError
 from relpack.core.packs.pack import Pack
-from relpack.core.plugins.conditions import is_single
 from relpack.core.plugins.registry import Registry
 from relpack.data.design import LABEL_KEYS, Design, Phase, Stated
 

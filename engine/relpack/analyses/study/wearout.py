@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import tomli
 
+from relpack.analyses.conditions import find_subject, known_name
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Cells, Indices, Layer, Stack, split_by
 from relpack.core.errors import RelpackError, listing
 from relpack.core.evaluation.model import Binding, Variable
-from relpack.core.plugins.conditions import find_subject, known_name
 from relpack.core.plugins.registry import Registry
 from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import choice_text, measure_of

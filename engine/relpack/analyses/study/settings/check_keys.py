@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
+from relpack.analyses.conditions import known_name
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Cells, Layer
 from relpack.core.errors import RelpackError, nearest
 from relpack.core.evaluation.model import Variable
 from relpack.core.packs.pack import Pack
-from relpack.core.plugins.conditions import known_name
 from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data.columns.column import Column
 from relpack.data.design import LABEL_KEYS, PART_KEYS, Stated

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from relpack.analyses.conditions import read_condition
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Model, Variable
 from relpack.core.evaluation.run import Given
-from relpack.core.plugins.conditions import read_condition
 from relpack.core.quantities.values import require_one_unit, split_numeral
 from relpack.data.columns.column import Column, cell_text
 from relpack.data.design import RandomCondition, Stated
