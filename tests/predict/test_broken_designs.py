@@ -1,4 +1,4 @@
-"""Each file in broken/ starts with what its error must say."""
+"""Errors for bad designs. Each file in broken/ starts with "# says:" lines, which its error must contain."""
 
 from pathlib import Path
 
@@ -56,3 +56,19 @@ def test_a_missing_environment_lists_the_choices(run, examples):
     assert done.exit_code == 2
     assert "GB (ground, benign)" in done.stderr
     assert "CL (cannon, launch)" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "in_python", "in_command"),
+    [
+        ("temperature", "12 V", "conditions['temperature'] = '12 V'", "--set temperature = '12 V'"),
+        ("temprature", "40", "conditions: no pack in use knows", "--set: no pack in use knows"),
+        ("fit", "3", "conditions: 'fit' is not a condition", "--set: 'fit' is not a condition"),
+    ],
+)
+def test_a_bad_condition_is_named_as_its_caller_gave_it(run, examples, key, value, in_python, in_command):
+    design = examples / "ballast/ballast.toml"
+    with pytest.raises(relpack.RelpackError) as caught:
+        relpack.predict(design, conditions={key: value})
+    assert in_python in str(caught.value)
+    assert in_command in run("predict", design, "--set", f"{key}={value}").stderr

@@ -1,21 +1,36 @@
-"""A design as its file states it. Values stay as written until a model says in what unit it wants them."""
+"""A design as its file states it.
+
+Values are kept as the user wrote them, such as "40 degC". They are converted later, when a model says which unit it
+needs. Every `place` here says where something was written, such as "design.toml:12", and is for display only.
+"""
 
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from relpack.core.arguments import argument_name
 from relpack.data.bom import Bom
 from relpack.data.columns.column import Column
 
-#: Keys of a part that are no model's input.
+#: The keys of a part that relpack reads itself, as opposed to the inputs that it passes to a model.
 PART_KEYS = ("category", "assembly", "fit", "fit_source", "wearout", "exclude", "distribution", "shape", "sigma")
-#: Keys that only describe a part, for rules and libraries to match.
+#: The keys that only describe a part. Rules and libraries match on them, and the first one that is set labels it.
 LABEL_KEYS = ("value", "part_number", "description", "footprint")
 
 
 @dataclass(frozen=True, eq=False)
 class RandomCondition:
-    """A random condition. Its fields are as the design writes them."""
+    """A condition that is given as a probability distribution. Its values are kept as written, with their units.
+
+    Attributes:
+        distribution: "normal", "lognormal" or "uniform".
+        mean: The mean of a normal or lognormal distribution, before any truncation.
+        sd: The standard deviation.
+        cov: The standard deviation as a share of the mean. It is an alternative to `sd`.
+        low: The lower end of a uniform distribution, or the value below which another is cut off.
+        high: The upper end of a uniform distribution, or the value above which another is cut off.
+        bounds: The lowest and highest mean that `derate` may choose when it optimises.
+    """
 
     distribution: str
     mean: Any = None
@@ -28,11 +43,27 @@ class RandomCondition:
 
 @dataclass(frozen=True, eq=False)
 class Stated:
-    """A value or a `RandomCondition`, and where it stands: "design.toml:12", or "--set"."""
+    """A value as the user gave it, and where it was given.
+
+    Attributes:
+        raw: A number, a text or a `RandomCondition`. The value of `wearout` may also be a table or a list.
+        place: Its origin as results show it, such as "design.toml:12" or "--set".
+        argument: The Python argument that gave it, such as "conditions", or "" if it is part of the design.
+    """
 
     raw: Any
     place: str
     argument: str = ""
+
+    def error_place(self, key: str | None = None) -> str:
+        """Say in an error where the value was given, and for which key. An argument is named as its caller types it."""
+        return argument_name(self.argument, key) if self.argument else self.warning_place(key)
+
+    def warning_place(self, key: str | None = None) -> str:
+        """Say the same in a warning, which must read alike from Python and from the command."""
+        if key is None:
+            return self.place
+        return f"{self.place} {key}" if self.argument else f"{self.place}: {key}"
 
 
 Settings = dict[str, Stated]
@@ -40,7 +71,14 @@ Settings = dict[str, Stated]
 
 @dataclass(frozen=True, eq=False)
 class PartEntry:
-    """One of `[[parts]]`."""
+    """One entry of `[[parts]]`.
+
+    Attributes:
+        refs: Its designators, with ranges such as "R1-R6" expanded.
+        quantity: Its number of parts, or None if that is not stated.
+        settings: All of its other keys.
+        place: Where it was written.
+    """
 
     refs: list[str]
     quantity: int | None
@@ -50,7 +88,13 @@ class PartEntry:
 
 @dataclass(frozen=True, eq=False)
 class DesignRule:
-    """`match` has the patterns of each key; a part must match one of each."""
+    """One entry of `[[rules]]`.
+
+    Attributes:
+        match: The patterns for each key. A part matches if, for every key, at least one pattern matches.
+        settings: The values that the rule gives to the parts that match.
+        place: Where it was written.
+    """
 
     match: dict[str, list[str]]
     settings: Settings
@@ -59,7 +103,13 @@ class DesignRule:
 
 @dataclass(frozen=True, eq=False)
 class Phase:
-    """`share` is a fraction of the operating time."""
+    """One entry of `[[phases]]`: a part of the operating time that has its own conditions.
+
+    Attributes:
+        name: Its name in results.
+        share: Its fraction of the operating time. The shares of a design's phases sum to 1.
+        conditions: The conditions that apply during it.
+    """
 
     name: str
     share: float
@@ -68,6 +118,18 @@ class Phase:
 
 @dataclass(frozen=True, eq=False)
 class Assembly:
+    """A group of parts that may be repeated, be redundant, or have its own conditions.
+
+    Attributes:
+        name: The name that parts give in their `assembly` key. The whole product's is "".
+        parent: The assembly that holds it. In a design, "" means none, and None lets a name such as "rack.supply"
+            imply one. In a study's tree, every top-level assembly has None.
+        copies: How many of it one copy of its parent has.
+        required: How many of those copies must work.
+        conditions: The conditions for its parts, including those of the assemblies inside it.
+        place: Where it was declared, or "" if it is only named by parts.
+    """
+
     name: str
     parent: str | None = None
     copies: int = 1
@@ -78,7 +140,14 @@ class Assembly:
 
 @dataclass(frozen=True)
 class Mission:
-    """`service_life_hours` is calendar time. `hours_per_day` is None where it is not stated, and then counts as 24."""
+    """The `[mission]` table: how the product is used. A value that is not stated is None.
+
+    Attributes:
+        service_life_hours: How long the product must last, in calendar hours.
+        hours_per_day: Its operating hours a day. None counts as 24.
+        cycles_per_day: Its cycles a day, which convert a life in cycles to hours.
+        reliability: The reliability (0 to 1) required at the end of the service life.
+    """
 
     service_life_hours: float | None = None
     hours_per_day: float | None = None
@@ -87,16 +156,19 @@ class Mission:
 
     @property
     def duty(self) -> float:
-        """Operating time over calendar time."""
+        """The fraction of calendar time in which the product operates."""
         return (self.hours_per_day or 24) / 24
 
     @property
     def operating_hours(self) -> float | None:
+        """The operating hours within the service life, or None if no service life is stated."""
         return None if self.service_life_hours is None else self.service_life_hours * self.duty
 
 
 @dataclass(frozen=True)
 class Correlation:
+    """One entry of `[[correlations]]`: the names of two random conditions, and their coefficient from -1 to 1."""
+
     between: tuple[str, str]
     coefficient: float
     place: str
@@ -104,7 +176,13 @@ class Correlation:
 
 @dataclass(frozen=True, eq=False)
 class Library:
-    """A table of what is known about parts. `rows` gives the row of each part number, in lower case."""
+    """A parts library: a table of categories, ratings and rates by part number.
+
+    Attributes:
+        origin: The file's path, for messages.
+        rows: The row of each part number, which is case-folded.
+        columns: The other columns, by the key that each one sets.
+    """
 
     origin: str
     rows: dict[str, int]
@@ -113,7 +191,18 @@ class Library:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Design:
-    """What `relpack.load_design` returns, to be passed to any analysis. Its fields are not public."""
+    """A design or a BOM that has been read, as `relpack.load_design` returns it.
+
+    Pass it to any number of analyses, so that its files are read only once. Its fields are not public.
+
+    Examples:
+        >>> import relpack
+        >>> design = relpack.load_design({"name": "Lamp", "parts": [{"ref": "U1", "fit": 120}]})
+        >>> design
+        <Design 'Lamp'>
+        >>> relpack.predict(design).fit
+        120.0
+    """
 
     name: str
     origin: str

@@ -1,4 +1,9 @@
-"""Reading a design file, or a bare BOM as a design."""
+"""Reading a design from a TOML file or from Python data. A BOM given alone is read as a design with no settings.
+
+This module checks the design's structure. Its keys and values depend on the packs in use, so they are checked later,
+in `analyses.study`. To add a key, describe it in schemas/design.schema.json, give `Design` a field for it, and read it
+in `_DesignReader.design`.
+"""
 
 import math
 import os
@@ -10,6 +15,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from relpack.core import size_limits
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.plugins.registry import Registry
 from relpack.core.quantities.values import measure_of, read_probability, read_value, split_value
@@ -38,15 +44,29 @@ _MISSION = {
     "hours_per_day": replace(measure_of("h", positive=True), high=24),
     "cycles_per_day": measure_of("cycle", positive=True),
 }
+#: A service life without a unit is in hours. Up to this number it was probably meant as years, and gets a warning.
 _MOST_YEARS = 100
+#: Keys that users often write in [[parts]], each with the key that the error tells them to use.
 _OTHER_SPELLINGS = {"qty": "quantity", "count": "quantity", "refs": "ref", "designator": "ref", "reference": "ref"}
-_SHARE_TOLERANCE = 0.0011  # three phases of 33.3 % pass
+#: How far from 1 the phases' shares may sum. It is just enough to accept three phases of 33.3 %.
+_SHARE_TOLERANCE = 0.0011
 
 
 def read_design(
     source: Any, registry: Registry, options: TableOptions | None = None, bom_rules: Sequence[Path] = ()
 ) -> Design:
-    """`source` is a design or a BOM: a path, plain Python data, or a table in memory."""
+    """Read a design, with the BOM and the libraries that it names.
+
+    Args:
+        source: A design (a `.toml` path, a mapping with the same keys, or a `Design`, which is returned as it is), or
+            a BOM (any other path, or a table in memory).
+        registry: Where the readers of table formats and the bundled BOM rules are found.
+        options: How to read the BOM's table. These override the options in the design's `bom`.
+        bom_rules: Files of rules that recognise parts, in addition to the design's own.
+
+    Raises:
+        RelpackError: If the design is invalid, or a file that it names is missing or can't be read.
+    """
     if isinstance(source, Design):
         return source
     is_path = isinstance(source, str | os.PathLike)
@@ -66,14 +86,22 @@ def read_design(
 
 
 def _is_design(data: Mapping[str, Any]) -> bool:
-    """Rather than the columns of a BOM, which may have one named "standard"."""
+    """Say whether a mapping is a design rather than a BOM's columns.
+
+    A design's key alone does not settle it, because a BOM may have a column named "standard" or "description".
+    """
     if "bom" not in data and "parts" not in data and data.keys() & {"ref", "category"}:
         return False
     return bool(data.keys() & (load_schema("design")["properties"].keys() - {"name", "description", "library"}))
 
 
+def _names_a_file(bom: Any) -> bool:
+    """Say whether a design's `bom` is a path, or a table with a `path`, rather than the BOM's own data."""
+    return isinstance(bom, str) or (isinstance(bom, dict) and "path" in bom)
+
+
 def _plain(value: Any) -> Any:
-    """Python data as TOML would give it."""
+    """Convert Python data to the types that a TOML file would give. Keys whose value is None are dropped."""
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):
@@ -84,24 +112,31 @@ def _plain(value: Any) -> Any:
 
 
 def _without_blanks(part: Any) -> Any:
-    """A DataFrame's records have NaN for an empty cell."""
+    """Drop a part's NaN values, which is how records from a DataFrame show an empty cell."""
     if not isinstance(part, dict):
         return part
     return {key: value for key, value in part.items() if not (isinstance(value, float) and math.isnan(value))}
 
 
 class _DesignReader:
-    """Collects every fault before it raises."""
+    """Builds a `Design` from parsed TOML.
+
+    The constructor validates the data against the schema. `design` then collects the remaining problems and raises
+    them together, so that the user can mend them all at once.
+    """
 
     def __init__(self, file: TomlFile) -> None:
         self.bom_table = None
         bom = file.data.get("bom")
         if isinstance(bom, os.PathLike):
             file.data["bom"] = os.fspath(bom)
-        elif file.path is None and not (isinstance(bom, str | None) or (isinstance(bom, dict) and "path" in bom)):
+        elif file.path is None and bom is not None and not _names_a_file(bom):
+            # The schema knows only paths, so a table in memory is set aside before the design is validated.
             self.bom_table = file.data.pop("bom")
         if "pack" in file.data:
-            raise RelpackError(f"{file.origin} is a pack, not a design. Load it with --pack.")
+            raise RelpackError(
+                f"{file.origin} is a pack, not a design. Load it with {argument_name('packs', value='PATH')}."
+            )
         if problems := schema_problems(file, "design"):
             raise RelpackError(*problems)
         self.file, self.data = file, file.data
@@ -111,6 +146,7 @@ class _DesignReader:
         self.designators = 0
 
     def design(self, registry: Registry, options: TableOptions | None, bom_rules: Sequence[Path]) -> Design:
+        """Read every section. The BOM and the libraries are opened only if the design itself has no problem."""
         data, file = self.data, self.file
         rule_files = [*self._paths("bom_rules"), *bom_rules]
         design = Design(
@@ -136,6 +172,7 @@ class _DesignReader:
             raise RelpackError(*self.problems)
         bom = None
         if (source := bom_path or self.bom_table) is not None:
+            # The caller's table options override those in the design's `bom` table.
             stated = {name: value for name, value in asdict(options or TableOptions()).items() if value}
             bom = read_bom(source, registry, options=TableOptions(**entry | stated), rules=rule_files)
         warnings = [*self.warnings, *(bom.warnings if bom else ())]
@@ -151,6 +188,7 @@ class _DesignReader:
         self.problems.append(self.file.problem(path, message))
 
     def _each(self, key: str, read: Callable[[dict[str, Any], KeyPath], T]) -> list[T]:
+        """Read each entry of an array of tables. An entry that raises an error is reported and skipped."""
         found = []
         for index, entry in enumerate(self.data.get(key, [])):
             try:
@@ -160,6 +198,7 @@ class _DesignReader:
         return found
 
     def _path(self, text: str, key: KeyPath) -> Path:
+        """Resolve a path against the design's folder, and report it if nothing is there. Backslashes work too."""
         path = self.folder / Path(text.replace("\\", "/")).expanduser()
         if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
             self._report(key, f"there is no {path}. Paths are relative to the design file.")
@@ -169,6 +208,7 @@ class _DesignReader:
         return [self._path(text, (key,)) for text in _listed(self.data.get(key, []))]
 
     def _settings(self, entries: dict[str, Any], path: KeyPath) -> Settings:
+        """Pair each value with its place. A table is read as a distribution, unless it is the value of `wearout`."""
         settings = {}
         for key, raw in entries.items():
             if isinstance(raw, dict) and key != "wearout":
@@ -201,6 +241,7 @@ class _DesignReader:
         return Mission(service_life_hours=read.pop("service_life", None), **read)
 
     def _expand(self, text: str) -> list[str]:
+        """Expand a list or range of designators. Past the size limit it returns none, and `design` reports that."""
         refs = expand(text) if self.designators <= size_limits.DESIGNATORS else []
         self.designators += len(refs)
         return refs
@@ -211,20 +252,25 @@ class _DesignReader:
         settings = {key: value for key, value in entry.items() if key not in ("ref", "quantity")}
         refs = [ref for text in _listed(entry.get("ref", [])) for ref in self._expand(text)]
         if any("*" in ref for ref in refs):
-            raise RelpackError("`ref` names designators. To match a pattern, use one of [[rules]]")
+            raise RelpackError("`ref` names designators. To match a pattern, use an entry of [[rules]]")
         return PartEntry(refs, entry.get("quantity"), self._settings(settings, path), self.file.place(path))
 
     def _rule(self, entry: dict[str, Any], path: KeyPath) -> DesignRule:
         match = {key.casefold(): [str(each) for each in _listed(value)] for key, value in entry["match"].items()}
         if "ref" in match:
-            match["ref"] = [ref for text in match["ref"] for ref in ([text] if "[" in text else self._expand(text))]
+            match["ref"] = [ref for text in match["ref"] for ref in self._ref_patterns(text)]
         own = {key: value for key, value in entry.items() if key in ("wearout", "exclude")}
         settings = self._settings(entry.get("set", {}), (*path, "set")) | self._settings(own, path)
         return DesignRule(match, settings, self.file.place(path))
 
+    def _ref_patterns(self, text: str) -> list[str]:
+        """Expand a rule's `ref`. A pattern such as "R[1-4]" is kept whole, since its dash is not a range of parts."""
+        return [text] if "[" in text else self._expand(text)
+
     def _phases(self) -> list[Phase]:
+        """Read the phases, scale their shares to sum to exactly 1, and drop any whose share is 0."""
         entries = self.data.get("phases", [])
-        # The shares must add up, which settles whether bare ones are fractions.
+        # Shares without a unit are fractions if they sum to about 1, and percentages otherwise.
         fractions = _bare_total(entries) < 2
 
         def phase(entry: dict[str, Any], path: KeyPath) -> Phase:
@@ -255,11 +301,11 @@ class _DesignReader:
 
 
 def _bare_total(phases: list[dict[str, Any]]) -> float:
-    """The sum of the shares, if none has a unit."""
+    """Return the sum of the phases' shares, or infinity if any has a unit or can't be read."""
     try:
         shares = [split_value(phase["share"]) for phase in phases]
     except RelpackError:
-        return math.inf  # reading the phase reports it
+        return math.inf  # the bad share is reported when its phase is read
     return math.inf if any(unit for _, unit in shares) else sum(number for number, _ in shares)
 
 

@@ -8,10 +8,21 @@ from relpack.core.quantities.glossary import GLOSSARY, SPELLINGS
 from relpack.data.design import Library
 from relpack.inputs.table import read_table
 
+#: The headers that may name the column of part numbers.
 _PART_NUMBER = ("part_number", "mpn", "manufacturer_part_number", "mfr_part_number", "part_no", "pn")
 
 
 def read_library(path: Path, registry: Registry, warnings: list[str]) -> Library:
+    """Read a parts library.
+
+    Args:
+        path: The table's file.
+        registry: Where the readers of table formats are found.
+        warnings: The list to which warnings are added.
+
+    Raises:
+        RelpackError: If the table can't be read, a part number is missing or repeated, or two columns set the same key.
+    """
     table = read_table(path, expect=(*_PART_NUMBER, "category", "fit"), registry=registry)
     warnings += table.warnings
     numbers = table.find(*_PART_NUMBER)
@@ -27,7 +38,8 @@ def read_library(path: Path, registry: Registry, warnings: list[str]) -> Library
     columns = {}
     for column in table.columns:
         key = SPELLINGS.get(column.key, column.key)
-        if f"rated_{column.key}" in GLOSSARY:  # a library knows the part, not how a design uses it
+        # A library describes the part and not its use in a design, so its "Voltage" is the rated voltage.
+        if f"rated_{column.key}" in GLOSSARY:
             key = f"rated_{column.key}"
             warnings.append(f"{path}: the column {column.header!r} is read as {key}.")
         if key in columns:

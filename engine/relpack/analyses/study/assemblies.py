@@ -1,4 +1,4 @@
-"""The tree of a design's assemblies."""
+"""The tree of a design's assemblies, which gives parts their copies, redundancy and local conditions."""
 
 import re
 from collections.abc import Iterator
@@ -9,28 +9,36 @@ from unicodedata import normalize
 import numpy as np
 
 from relpack.analyses.study.settings.precedence import Rank
-from relpack.analyses.study.settings.stack import NOWHERE, Indices, Layer, split_by
+from relpack.analyses.study.settings.stack import NOWHERE, Layer, split_by
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError, nearest, suggestion
 from relpack.core.quantities.units import Floats
+from relpack.data.columns.string_array import Indices
 from relpack.data.design import Assembly
 
+#: How similar (0 to 1) a name must be to a declared assembly's to be reported as a likely misspelling.
 _CLOSE_NAME = 0.85
+#: The most pairs of names that the search for misspellings compares, which keeps it quick on a large design.
 _MOST_PAIRS = 50_000
 
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """`assemblies[0]` is the whole product, and a parent stands before its children."""
+    """A design's assemblies, each known by its index.
+
+    Attributes:
+        assemblies: The assemblies. The first is the whole product, and every parent comes before its children.
+        parents: The index of each assembly's parent. The whole product's is NOWHERE.
+        of_line: For each line, the index of the assembly that directly holds it.
+    """
 
     assemblies: list[Assembly]
     parents: list[int]
-    #: Each line's assembly.
     of_line: Indices
 
     @cached_property
     def copies(self) -> Floats:
-        """How many of each assembly the whole product has."""
+        """How many of each assembly the whole product has: its own copies times those of all its ancestors."""
         copies = np.array([assembly.copies for assembly in self.assemblies], float)
         for index, parent in enumerate(self.parents[1:], 1):
             copies[index] *= copies[parent]
@@ -38,21 +46,25 @@ class Tree:
 
     @property
     def redundant(self) -> bool:
+        """Whether any assembly keeps working after one of its copies fails."""
         return any(assembly.required < assembly.copies for assembly in self.assemblies)
 
     def lineage(self, index: int) -> list[int]:
-        """An assembly and those that hold it, without the whole product."""
+        """Return an assembly's index and then its ancestors', from the inside out. The whole product is left out."""
         return [index, *self.lineage(self.parents[index])] if index else []
 
     def totals(self, values: Floats) -> Floats:
-        """A value of each line, summed over each assembly with those inside it."""
+        """Sum a value of each line for every assembly, including the lines of the assemblies inside it."""
         totals = np.bincount(self.of_line, values, len(self.assemblies)).astype(float)
         for index in range(len(totals) - 1, 0, -1):
             totals[self.parents[index]] += totals[index]
         return totals
 
     def layers(self) -> list[Layer]:
-        """An inner assembly's conditions win over an outer one's."""
+        """Return a layer for each assembly that has conditions.
+
+        The layer covers the lines of nested assemblies too. An inner assembly gets a higher rank than an outer one.
+        """
         if not any(assembly.conditions for assembly in self.assemblies):
             return []
         held: dict[int, list[Indices]] = {}
@@ -73,70 +85,87 @@ class Tree:
 
 
 def _key(name: str) -> str:
+    """Return the form in which names are compared. It ignores letter case, extra spaces and a final full stop."""
     return " ".join(normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
 def _parent_in_name(name: str, known: set[str]) -> str:
-    """The assembly that "rack.supply" or "rack/supply" lies in, if there is a "rack"."""
+    """Return the parent that a name implies: "rack" for "rack.supply" or "rack/supply", or "" if none is `known`."""
     prefixes = (name[: separator.start()] for separator in re.finditer(r"[./\\]", name))
     return max((prefix for prefix in prefixes if _key(prefix) in known), key=len, default="")
 
 
 def _stem(name: str) -> str:
-    """What siblings such as "supply 2" and "supply B" share."""
+    """Drop the numbers and a lone final letter, so that "supply 2" and "supply B" count as siblings, not typos."""
     return re.sub(r"[\W_]*\d+|[\W_]+\w$", "", _key(name))
 
 
 def _misspelt(declared: list[Assembly], names: list[str]) -> Iterator[str]:
-    """A misspelt name would put a part outside its assembly's copies and conditions."""
+    """Warn of undeclared names that are close to a declared one.
+
+    A part whose assembly is misspelt would silently miss that assembly's copies and conditions.
+    """
     keys = {_key(each.name) for each in declared}
-    for name in [name for name in names if name and _key(name) not in keys][: _MOST_PAIRS // len(declared)]:
+    undeclared = [name for name in names if name and _key(name) not in keys]
+    for name in undeclared[: _MOST_PAIRS // len(declared)]:
         close = nearest(name, (each.name for each in declared), _CLOSE_NAME)
         if close and _stem(name) != _stem(close) and not _parent_in_name(name, {_key(close)}):
             yield f"The assembly {name!r} is not in the design's [assemblies]. Did you mean {close!r}?"
 
 
 def build_tree(declared: list[Assembly], names: list[str], codes: Indices, warnings: list[str]) -> Tree:
-    """`names` are the assemblies that parts name, "" first, and `codes` each line's place among them."""
+    """Build the tree from the declared assemblies and from those that parts merely name.
+
+    Args:
+        declared: The entries of `[assemblies]`.
+        names: The distinct assembly names that parts give. The first is "", for parts in no assembly.
+        codes: Each line's index into `names`.
+        warnings: The list to which warnings are added.
+
+    Raises:
+        RelpackError: If a name is declared twice, a parent is unknown, a declared assembly has no parts, or the
+            assemblies form a cycle or nest too deeply.
+    """
     by_key = {_key(assembly.name): assembly for assembly in declared}
     if len(by_key) < len(declared):
         twin = next(each for each in declared if by_key[_key(each.name)] is not each)
-        raise RelpackError(f"{twin.place}: two assemblies are named {twin.name!r}, for letter case is ignored.")
+        raise RelpackError(f"{twin.place}: two assemblies are named {twin.name!r} (letter case is ignored).")
     spelt = {_key(name): name for name in reversed(names)}
     known = {*by_key, *spelt}
-    assemblies, parents, places = [Assembly("")], [NOWHERE], {"": 0}
-    depths = [0]
+    assemblies, parents, depths = [Assembly("")], [NOWHERE], [0]
+    index_of = {"": 0}
 
-    def place(name: str, inside: tuple[str, ...]) -> int:
-        if _key(name) not in places:
-            assembly = by_key.get(_key(name), Assembly(name))
-            chain = " -> ".join([*inside, name])
-            if _key(name) in map(_key, inside):
-                raise RelpackError(f"{assembly.place}: assemblies hold one another in a cycle: {chain}.")
-            if assembly.parent and _key(assembly.parent) not in known:
-                hint = suggestion(assembly.parent, filter(None, {*names, *(each.name for each in declared)}))
-                raise RelpackError(f"{assembly.place}: parent: no assembly is named {assembly.parent!r}. {hint}")
-            holder = _parent_in_name(name, known) if assembly.parent is None else assembly.parent
-            parent = (
-                place(spelt.get(_key(holder), holder), (*inside, name))
-                if len(inside) <= size_limits.ASSEMBLY_DEPTH
-                else 0
-            )
-            if max(len(inside), depths[parent]) >= size_limits.ASSEMBLY_DEPTH:
-                raise RelpackError(f"{assembly.place}: assemblies nest more than {size_limits.ASSEMBLY_DEPTH} deep.")
-            places[_key(name)] = len(assemblies)
-            assemblies.append(replace(assembly, parent=assemblies[parent].name or None))
-            parents.append(parent)
-            depths.append(depths[parent] + 1)
-        return places[_key(name)]
+    def add(name: str, descendants: tuple[str, ...]) -> int:
+        """Add an assembly after its parents, and return its index. `descendants` are those waiting for it."""
+        if _key(name) in index_of:
+            return index_of[_key(name)]
+        assembly = by_key.get(_key(name), Assembly(name))
+        if _key(name) in map(_key, descendants):
+            chain = " -> ".join([*descendants, name])
+            raise RelpackError(f"{assembly.place}: assemblies hold one another in a cycle: {chain}.")
+        if assembly.parent and _key(assembly.parent) not in known:
+            hint = suggestion(assembly.parent, filter(None, {*names, *(each.name for each in declared)}))
+            raise RelpackError(f"{assembly.place}: parent: no assembly is named {assembly.parent!r}. {hint}")
+        holder = _parent_in_name(name, known) if assembly.parent is None else assembly.parent
+        parent = 0
+        if len(descendants) <= size_limits.ASSEMBLY_DEPTH:  # past the limit, stop recursing and report it below
+            parent = add(spelt.get(_key(holder), holder), (*descendants, name))
+        if max(len(descendants), depths[parent]) >= size_limits.ASSEMBLY_DEPTH:
+            raise RelpackError(f"{assembly.place}: assemblies nest more than {size_limits.ASSEMBLY_DEPTH} deep.")
+        index_of[_key(name)] = len(assemblies)
+        assemblies.append(replace(assembly, parent=assemblies[parent].name or None))
+        parents.append(parent)
+        depths.append(depths[parent] + 1)
+        return index_of[_key(name)]
 
     used = np.bincount(codes, minlength=len(names)) > 0
-    of_name = np.array([place(name, ()) if is_used else 0 for name, is_used in zip(names, used, strict=True)])
-    filled = set(places)
+    of_name = np.array([add(name, ()) if is_used else 0 for name, is_used in zip(names, used, strict=True)])
+    with_parts = set(index_of)
+    # Add the empty assemblies too before refusing them: if they form a cycle, that is the more helpful error.
     for assembly in declared:
-        place(assembly.name, ())  # a cycle is the better message
-    if empty := [each for each in declared if _key(each.name) not in filled]:
-        hint = suggestion(empty[0].name, filter(None, names)).replace("None is defined.", "Give parts an `assembly`.")
+        add(assembly.name, ())
+    if empty := [each for each in declared if _key(each.name) not in with_parts]:
+        hint = suggestion(empty[0].name, filter(None, names)) if any(names) else "Give parts an `assembly`."
         raise RelpackError(f"{empty[0].place}: no part is in the assembly {empty[0].name!r}. {hint}")
     if declared:
         warnings += _misspelt(declared, [each.name for each in assemblies])

@@ -1,4 +1,4 @@
-"""What a prediction must own up to: its assumptions, and the settings that did not do what they seem to."""
+"""What a result must disclose: the assumptions behind it, its models' warnings, and settings that had no effect."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -9,11 +9,12 @@ import numpy as np
 from relpack.analyses.diagnostics import assumptions, idle_input_notes, warning_notes
 from relpack.analyses.study.rating import Batch, Rates
 from relpack.analyses.study.settings.precedence import Rank
-from relpack.analyses.study.settings.stack import Indices, Layer, split_by
+from relpack.analyses.study.settings.stack import Layer, split_by
 from relpack.analyses.study.study import Study
 from relpack.core.errors import counted
 from relpack.core.evaluation.run import Note, Run
 from relpack.core.quantities.glossary import RATINGS
+from relpack.data.columns.string_array import Indices
 from relpack.data.design import PART_KEYS
 
 
@@ -38,10 +39,12 @@ class Mark:
 
 
 def _noted(batch: Batch, note: Note) -> Indices:
+    """Return the lines of a batch to which one of its run's notes applies."""
     return np.compress(np.broadcast_to(note.rows, len(batch.lines)), batch.lines)
 
 
 def _union(pieces: list[Indices]) -> Indices:
+    """Join arrays of lines into one, without repeats."""
     return pieces[0] if len(pieces) == 1 else np.flatnonzero(np.bincount(np.concatenate(pieces)))
 
 
@@ -84,10 +87,15 @@ def _wearout_marks(study: Study, lives: list[Batch]) -> Iterator[Mark]:
 
 
 def _guessed_ratings(study: Study, batch: Batch) -> Iterator[tuple[str, str, Indices]]:
-    """Ratings that the BOM does not state, but that are usual for such a part."""
+    """Yield the name, value and lines of each guessed rating that a run used.
+
+    The BOM reader guesses a rating when the BOM states none but one is usual for that kind of part.
+    """
     bom, run = study.design.bom, batch.run
-    for name, guessed in bom.guessed.items() if bom else ():
-        if bom and name in run.inputs and name in run.given and run.given[name].rank == Rank.INFERRED:
+    if not bom:
+        return
+    for name, guessed in bom.guessed.items():
+        if name in run.inputs and name in run.given and run.given[name].rank == Rank.INFERRED:
             lines = batch.lines[guessed[study.lines.in_bom[batch.lines]]]
             texts, codes = bom.inferred[name].factorize()
             for code, positions in split_by(codes[study.lines.in_bom[lines]]):
@@ -95,12 +103,13 @@ def _guessed_ratings(study: Study, batch: Batch) -> Iterator[tuple[str, str, Ind
 
 
 def model_warnings(study: Study, rates: Rates, batches: Iterable[Batch]) -> Iterator[str]:
+    """Yield each warning from the category matches and the models once, with the parts that it concerns."""
     found: dict[str, list[Indices]] = defaultdict(list)
     for match, lines in rates.matches.values():
         if match.warning:
             found[match.warning].append(lines)
     for batch in batches:
-        # A BOM gives ratings whether or not anyone knows what is applied.
+        # A BOM often gives a rating without the applied stress, so an unused rating gets no warning.
         for note in [*warning_notes(batch.run), *idle_input_notes(batch.run, expected=RATINGS)]:
             found[f"{note.text.rstrip('.')}."].append(_noted(batch, note))
     for text, pieces in found.items():
@@ -108,7 +117,7 @@ def model_warnings(study: Study, rates: Rates, batches: Iterable[Batch]) -> Iter
 
 
 def setting_warnings(study: Study, batches: list[Batch]) -> Iterator[str]:
-    """For each design-wide setting: that parts override it, or that nothing uses it."""
+    """Warn of each design-wide or phase setting that parts override, or that no model uses."""
     of_phase = defaultdict(list)
     for batch in batches:
         of_phase[batch.phase].append(batch)
@@ -117,16 +126,21 @@ def setting_warnings(study: Study, batches: list[Batch]) -> Iterator[str]:
         (layer, of_phase[phase]) for phase, stack in study.phases for layer in stack.layers if layer.rank == Rank.PHASE
     ]
     for layer, some in concerned:
-        for name in (name for name in layer.values if name not in PART_KEYS):
-            if warning := _setting_warning(study, layer, name, some):
+        for name in layer.values:
+            if name not in PART_KEYS and (warning := _setting_warning(study, layer, name, some)):
                 yield warning
 
 
 def _setting_warning(study: Study, layer: Layer, name: str, batches: list[Batch]) -> str | None:
-    subject = {Rank.CONDITIONS: f"The condition {name}", Rank.SET: f"--set {name}"}.get(
-        Rank(layer.rank), f"The {name} of {layer.label}"
-    )
+    """Return the warning for one key of one layer, or None if the key took effect as its author would expect."""
+    if layer.rank == Rank.CONDITIONS:
+        subject = f"The condition {name}"
+    elif layer.rank == Rank.SET:
+        subject = f"--set {name}"
+    else:
+        subject = f"The {name} of {layer.label}"
     overridden = [batch.lines for batch in batches if _is_overridden(batch.run, name, layer.rank)]
+    # [conditions] is meant as a fallback, so overriding it deserves no warning.
     if overridden and layer.rank != Rank.CONDITIONS:
         lines = _union(overridden)
         count = counted(study.lines.count(lines), "part")
@@ -137,11 +151,13 @@ def _setting_warning(study: Study, layer: Layer, name: str, batches: list[Batch]
 
 
 def _is_overridden(run: Run, name: str, rank: int) -> bool:
+    """Say whether a run used something more specific in place of the value that was set for `name` at `rank`."""
     if name not in run.given:
         return False
     if name in run.inputs:
         return run.given[name].rank > rank or run.inputs[name].how == "derived"
-    return any(  # what would have followed from it is given outright
+    # The run did not use it. That is an override if an input that could be derived from it was given directly.
+    return any(
         used.how == "given" and any(name in formula.names for formula in run.model.variables[other].derivations)
         for other, used in run.inputs.items()
     )

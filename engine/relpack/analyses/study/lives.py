@@ -1,4 +1,4 @@
-"""The wear-out lives of a study's parts, with damage summed over its phases."""
+"""Computing the wear-out lives of a study's parts over all of its phases."""
 
 from dataclasses import dataclass
 
@@ -13,19 +13,31 @@ from relpack.core.errors import RelpackError
 
 @dataclass(frozen=True, eq=False)
 class Life:
+    """The computed lives for one mechanism.
+
+    Attributes:
+        mechanism: The life model and its lines.
+        wear: Each line's life in operating hours, with its distribution.
+        batches: The runs of the model, from which assumptions and explanations are drawn.
+    """
+
     mechanism: Mechanism
     wear: Wear
     batches: list[Batch]
 
 
 def find_life(study: Study, mechanism: Mechanism) -> Life:
-    """A life that was asked for and can't be had is an error: leaving it out would flatter the product.
+    """Run a mechanism's model in every phase, and combine the phases by Miner's rule: 1 / life = Σ share / phase life.
 
-    One phase may do no damage, as one without voltage does to a capacitor.
+    Some phases may do no damage. For example, a capacitor's life may be unlimited while it has no voltage.
+
+    Raises:
+        RelpackError: If a line's life can't be computed, is 0, or is unlimited in every phase. Leaving that line out
+            would make the product look more reliable than it is.
     """
     assert mechanism.spread is not None
     hours = mechanism.hours_per_unit(study.design.mission)
-    damage = np.zeros(len(mechanism.lines))
+    damage = np.zeros(len(mechanism.lines))  # the share of each line's life that one operating hour uses up
     batches = list(run_batches(study, mechanism.binding, mechanism.lines, mechanism.layer))
     address = mechanism.binding.model.address
     for batch in batches:

@@ -1,4 +1,4 @@
-"""Running models over a study's lines, and the steady rates that come of it."""
+"""Running models over a study's lines, and finding each line's steady failure rate."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -6,29 +6,40 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from relpack.analyses.diagnostics import bad_result_message, bad_rows, how_to_give, stated_reason
-from relpack.analyses.study.settings.stack import NOWHERE, Indices, Layer, Stack
+from relpack.analyses.study.settings.stack import NOWHERE, Layer, Stack
 from relpack.analyses.study.study import Study
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Binding, Variable
 from relpack.core.evaluation.run import Run
 from relpack.core.packs.pack import CategoryMatch
 from relpack.core.quantities.units import FIT, Floats
 from relpack.core.quantities.values import Measure
+from relpack.data.columns.string_array import Indices
 from relpack.data.design import Phase
 
+#: A part's `fit` key: a rate, usually its maker's, that is used in place of a model.
 OWN_RATE = Variable("fit", measure=Measure(FIT, low=0.0))
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """One run of one model, for some lines in one phase."""
+    """One run of one model, for a group of lines in one phase. The run's rows are in the order of `lines`."""
 
     phase: Phase
     lines: Indices
     run: Run
 
     def unrated(self, study: Study, may_be_unlimited: bool = False) -> Iterator[tuple[Indices, str]]:
-        """The lines without a result, and why. A result that is wrong for no stated reason is an error."""
+        """Yield the lines that have no usable result, with the reason.
+
+        Args:
+            study: The study, which is used to name parts in an error.
+            may_be_unlimited: Whether an infinite result is acceptable, as it is for a life in one of several phases.
+
+        Raises:
+            RelpackError: If a result is invalid, and neither a missing input nor the model explains why.
+        """
         run = self.run
         lacking = np.zeros(len(self.lines), bool)
         for name in run.missing:
@@ -49,7 +60,21 @@ class Batch:
 
 
 def run_batches(study: Study, binding: Binding, lines: Indices, *above: Layer) -> Iterator[Batch]:
-    """A model for these lines in every phase, with any further layers."""
+    """Run a model for some lines in every phase. This is how any analysis evaluates a model over a design.
+
+    Args:
+        study: The study.
+        binding: The model, with the values that a category fixes for it.
+        lines: The lines to evaluate.
+        *above: Further layers for these runs only, such as a sweep or the settings inside `wearout`.
+
+    Yields:
+        A batch for each phase and each group of lines that can be evaluated together. See `Batch.unrated` for the
+        lines that got no result.
+
+    Raises:
+        RelpackError: If a setting can't be read as the model's input.
+    """
     for phase, stack in study.phases:
         layered: Stack = stack.under(*above) if above else stack
         try:
@@ -63,27 +88,40 @@ def run_batches(study: Study, binding: Binding, lines: Indices, *above: Layer) -
 
 
 def _other_standard(study: Study) -> Iterator[str]:
+    """Yield a hint if the caller chose another standard than the design's, since that often explains a bad value."""
     own = study.design.standard
     if own and study.standard and own.casefold() != study.standard.name.casefold():
-        yield f"The design is written for {own}, not {study.standard.name}. --set replaces one of its [conditions]."
+        yield (
+            f"The design is written for {own}, not {study.standard.name}. "
+            f"Use {argument_name('conditions', 'NAME', 'VALUE')} to replace a value in its [conditions]."
+        )
 
 
 @dataclass(eq=False)
 class Rates:
-    """`each` is one part's steady rate in FIT for every line: NaN where it is skipped or `unresolved`."""
+    """The steady failure rates of a study's lines.
+
+    Attributes:
+        each: For every line, the rate of one part in FIT, averaged over the phases. It is NaN, never 0, for a line
+            that is skipped or unresolved.
+        batches: The model runs that gave the rates.
+        matches: For each category as written, what the standard matched it to, and the lines that have it.
+        unresolved: For each counted line that could not be rated, the reason.
+    """
 
     each: Floats
     batches: list[Batch] = field(default_factory=list)
-    #: How the standard resolved each category, by its text as written, and the lines concerned.
     matches: dict[str, tuple[CategoryMatch, Indices]] = field(default_factory=dict)
     unresolved: dict[int, str] = field(default_factory=dict)
 
     def fail(self, lines: Indices, reason: str) -> None:
+        """Record that these lines could not be rated. A line keeps the first reason that it is given."""
         for line in lines.tolist():
             self.unresolved.setdefault(line, reason)
 
 
 def steady_rates(study: Study) -> Rates:
+    """Rate every counted line by its own `fit`, or else by the standard's model for its category."""
     rates = Rates(np.full(len(study.lines), np.nan))
     rates.each[study.counted] = study.stack.read(OWN_RATE, study.counted)
     for category, lines in study.by_category(study.counted[np.isnan(rates.each[study.counted])]):
@@ -99,19 +137,26 @@ def steady_rates(study: Study) -> Rates:
 
 
 def _why_no_category(study: Study, line: int) -> str:
+    """Return the BOM reader's reason for not recognising a line, or else a general one."""
     bom, index = study.design.bom, int(study.lines.in_bom[line])
-    return (bom.doubts.get(index) if bom and index != NOWHERE else None) or "it has no category"
+    doubt = bom.doubts.get(index) if bom and index != NOWHERE else None
+    return doubt or "it has no category"
 
 
 def _rate_category(study: Study, rates: Rates, match: CategoryMatch, category: str, lines: Indices) -> None:
+    """Rate the lines of one category, and record the outcome in `rates`."""
     rates.matches[category] = (match, lines)
     if match.problem:
         rates.fail(lines, match.problem)
         return
     model = match.bindings[0].model
     if model.kind != "failure_rate":
-        advice = {"life": "Name it in a part's `wearout`.", "limit": "Name it with --limits."}.get(model.kind, "")
-        raise RelpackError(f"{model.pack} binds {match.name} to a {model.kind} model, not a failure rate. {advice}")
+        advice = {
+            "life": "Name it in a part's `wearout`.",
+            "limit": f"Name it with {argument_name('limits', value=model.pack)}.",
+        }
+        problem = f"{model.pack} binds {match.name} to a {model.kind} model, not a failure rate."
+        raise RelpackError(f"{problem} {advice.get(model.kind, '')}")
     rates.each[lines] = 0
     for batch in run_batches(study, match.bindings[0], lines):
         rates.batches.append(batch)

@@ -1,4 +1,4 @@
-"""A design resolved against its packs."""
+"""The `Study`, and `prepare`, which builds one from a design. The package's docstring outlines the steps."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -12,54 +12,70 @@ from relpack.analyses.study.assemblies import Tree, build_tree
 from relpack.analyses.study.lines import Lines, join_lines
 from relpack.analyses.study.settings.check_keys import Keys
 from relpack.analyses.study.settings.precedence import Rank, part_stack
-from relpack.analyses.study.settings.stack import Indices, Layer, Stack, split_by
+from relpack.analyses.study.settings.stack import Layer, Stack, split_by
 from relpack.analyses.study.wearout import Mechanism, find_mechanisms, with_distributions
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.packs.pack import Pack
 from relpack.core.plugins.registry import Registry
+from relpack.data.columns.string_array import Indices
 from relpack.data.design import LABEL_KEYS, Design, Phase, Stated
 
+#: Values of `exclude` that mean no or yes. Any other text means yes, and is kept as the reason.
 _NO = ("false", "no", "n", "0")
 _YES = ("true", "yes", "y", "1", "x")
 
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Arrays that are not said to be of some lines have an entry for each of `lines`."""
+    """A design with its packs found, its keys checked and its settings stacked. No model has been run yet.
+
+    Attributes:
+        design: The design as it was read.
+        standard: The pack that gives failure rates, if one is named.
+        limits: The pack of derating limits, if one is named.
+        packs: Those two packs and the packs of the life models: every pack that a result may depend on.
+        known_inputs: The names that a condition may have.
+        lines: All the lines, including those that are left out.
+        counted: The lines that count towards the result.
+        skipped: For each other line, the reason ("not_fitted", "not_electronic" or "excluded") and a detail in words.
+        categories: The distinct categories as written, and each line's index into them. The first is "", for none.
+        tree: The assemblies.
+        stack: All the settings except those of the phases.
+        phases: Each phase, with `stack` extended by its conditions. A design without phases gets one, named "".
+        mechanisms: The wear-out models and the lines to which each applies.
+        warnings: The warnings so far. Reading values from the stacks adds to this list.
+    """
 
     design: Design
     standard: Pack | None
     limits: Pack | None
-    #: Every pack that a result may rest on.
     packs: list[Pack]
-    #: The names that a condition may have.
     known_inputs: set[str]
     lines: Lines
-    #: The lines that count, and the reason and its detail for each of the others.
     counted: Indices
     skipped: dict[int, tuple[str, str]]
-    #: The distinct categories as written, "" first, and each line's place among them.
     categories: tuple[list[str], Indices]
     tree: Tree
-    #: The settings without any phase's, and with each phase's. A design without phases has one, named "".
     stack: Stack
     phases: list[tuple[Phase, Stack]]
     mechanisms: list[Mechanism]
     warnings: list[str]
 
     def by_category(self, lines: Indices) -> Iterator[tuple[str, Indices]]:
+        """Yield each category that occurs among `lines`, as it is written, with its lines."""
         names, codes = self.categories
         for code, positions in split_by(codes[lines]):
             yield names[code], lines[positions]
 
     def label(self, line: int) -> str:
-        """What the BOM calls a part: its value, or else its part number or description."""
+        """Return what the BOM calls a line: the first that it has of value, part number, description and footprint."""
         return self._labels[line]
 
     @cached_property
     def _labels(self) -> list[str]:
         labels = np.full(len(self.lines), "", object)
-        for key in reversed(LABEL_KEYS):
+        for key in reversed(LABEL_KEYS):  # the preferred key comes last, and overwrites the others
             texts, codes = self.stack.texts(key)
             labels = np.where(codes > 0, np.array(texts, object)[codes], labels)
         return list(labels)
@@ -72,7 +88,21 @@ def prepare(
     conditions: Mapping[str, Any] | None = None,
     limits: str | None = None,
 ) -> Study:
-    """`conditions` are those of `--set`. `registry` must have the design's own packs."""
+    """Resolve a design against its packs.
+
+    Args:
+        design: The design.
+        registry: Where packs are found. It must already hold the packs that the design's `packs` lists.
+        standard: A pack of failure rates to use in place of the design's.
+        conditions: Values that override the design's `[conditions]`. A command passes those of `--set`.
+        limits: A pack of derating limits to use in place of the design's.
+
+    Returns:
+        The study.
+
+    Raises:
+        RelpackError: If no part is counted, a pack or key is unknown, or the assemblies, rules or wear-out are invalid.
+    """
     warnings = list(design.warnings)
     lines = join_lines(design, warnings)
     own = part_stack(design, lines, registry.categories, warnings)
@@ -90,10 +120,12 @@ def prepare(
     )
     life_packs = [registry.pack(name) for name in dict.fromkeys(each.binding.model.pack for each in mechanisms)]
     packs = list(dict.fromkeys([*filter(None, [standard_pack, limits_pack]), *life_packs]))
-    # A design that runs under another standard keeps the keys of its own.
-    spare = [name for name in (design.standard, design.limits) if name and name.casefold() in registry.pack_names()]
-    foreign = design.bom is not None and design.bom.is_export
-    keys = Keys([*packs, *map(registry.pack, spare), *registry.added_packs()], foreign, warnings)
+    # When the caller names another standard, keys written for the design's own standard must still be accepted.
+    design_packs = [
+        name for name in (design.standard, design.limits) if name and name.casefold() in registry.pack_names()
+    ]
+    is_cad_export = design.bom is not None and design.bom.is_export
+    keys = Keys([*packs, *map(registry.pack, design_packs), *registry.added_packs()], is_cad_export, warnings)
 
     set_layer = _set_layer(conditions or {})
     layers = [Layer("conditions", Rank.CONDITIONS, design.conditions), set_layer, *tree.layers(), *own.layers]
@@ -124,28 +156,39 @@ def prepare(
 
 
 def _set_layer(conditions: Mapping[str, Any]) -> Layer:
+    """Build the layer of the caller's conditions. Results give their origin as "--set", in Python too."""
     for key, raw in conditions.items():
         with_unit = isinstance(raw, tuple) and len(raw) == 2 and isinstance(raw[1], str) and not isinstance(raw[0], str)
         if not is_single(raw[0] if with_unit else raw):
-            raise RelpackError(f"--set {key}: give one value. For the total at several, use --sweep.")
-    return Layer("--set", Rank.SET, {key: Stated(raw, "--set") for key, raw in conditions.items()})
+            raise RelpackError(
+                f"{argument_name('conditions', key)}: give one value. "
+                f"To predict the total rate at several values, use {argument_name('sweep', key, 'LOW..HIGH')}."
+            )
+    return Layer(
+        "--set", Rank.SET, {key: Stated(raw, "--set", argument="conditions") for key, raw in conditions.items()}
+    )
 
 
 def _mission_layer(design: Design, mechanisms: list[Mechanism]) -> Layer:
-    """A life model with an input named as a key of `[mission]` gets that value."""
+    """Build a layer that passes `hours_per_day` and `cycles_per_day` to the life models that have such an input."""
+    daily = {"hours_per_day": design.mission.hours_per_day, "cycles_per_day": design.mission.cycles_per_day}
     values = {
         name: Stated(value, design.origin)
-        for name, value in vars(design.mission).items()
-        if name.endswith("_per_day") and value and any(name in each.binding.model.variables for each in mechanisms)
+        for name, value in daily.items()
+        if value and any(name in each.binding.model.variables for each in mechanisms)
     }
     return Layer("mission", Rank.CONDITIONS, values)
 
 
 def _skipped(design: Design, lines: Lines, stack: Stack) -> dict[int, tuple[str, str]]:
+    """Find the lines that are left out, and return the reason and a detail for each.
+
+    A line is left out if the BOM reader skipped it, if it has `exclude`, or if its quantity is 0.
+    """
     skipped: dict[int, tuple[str, str]] = {}
     if design.bom and design.bom.skipped:
         left_out = np.flatnonzero(np.isin(lines.in_bom, list(design.bom.skipped)))
-        # Whoever gives a thing a category or a rate says that it is electronic.
+        # A line that the user gave a category or a rate is counted, even if it did not look electronic.
         ranks = np.maximum(stack.ranks("category", left_out), stack.ranks("fit", left_out))
         for line, rank in zip(left_out.tolist(), ranks.tolist(), strict=True):
             reason, detail = design.bom.skipped[int(lines.in_bom[line])]
@@ -157,7 +200,7 @@ def _skipped(design: Design, lines: Lines, stack: Stack) -> dict[int, tuple[str,
         if text.casefold() not in _NO:
             skipped.setdefault(line, ("excluded", "" if text.casefold() in _YES else text))
         elif stack.ranks("exclude", np.array([line]))[0] > Rank.CELL:
-            skipped.pop(line, None)
+            skipped.pop(line, None)  # `exclude = false` in the design file puts back a line that the BOM left out
     for line in np.flatnonzero(lines.quantity == 0).tolist():
         if line not in skipped:
             skipped[line] = ("not_fitted", "its quantity is 0")

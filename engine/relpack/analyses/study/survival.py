@@ -1,4 +1,8 @@
-"""A product's reliability over time: steady rates, early life, wear-out and redundancy together."""
+"""A product's reliability over time, from its steady rates, early life, wear-out and redundancy.
+
+Everything is computed as a cumulative hazard, H(t) = -ln R(t). Hazards of parts in series simply add, and they stay
+precise when R is very close to 0 or 1. All times are operating hours. docs/wear-out.md gives the method and its limits.
+"""
 
 import math
 from dataclasses import dataclass
@@ -8,19 +12,29 @@ import numpy as np
 
 from relpack.analyses.life_distributions import DISTRIBUTIONS, WEIBULL
 from relpack.analyses.study.assemblies import Tree
-from relpack.analyses.study.settings.stack import Indices
 from relpack.core.formulas.lookup_tables import BandTable
 from relpack.core.quantities.units import Floats
+from relpack.data.columns.string_array import Indices
 
-_LOG_HOURS = (-60.0, 120.0)  # the times that a search looks between
+#: The range of ln(hours) in which `Survival.hours_to` searches.
+_LOG_HOURS = (-60.0, 120.0)
 _BISECTIONS = 60
-_KNOT_BISECTIONS = 26  # the knots of an integral need not be exact
+#: Fewer steps are enough for the times that divide an integral into pieces, since those need not be exact.
+_KNOT_BISECTIONS = 26
+#: The most entries in one array of rows by times. More times are evaluated in chunks, to limit memory.
 _CELLS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Wear:
-    """Some lines' wear-out: the Weibull characteristic life and shape, or the lognormal median and sigma."""
+    """The wear-out lives of some lines.
+
+    Attributes:
+        distribution: "weibull" or "lognormal".
+        lines: The lines.
+        life_hours: Each line's Weibull characteristic life or lognormal median, in operating hours.
+        spread: Each line's Weibull shape or lognormal sigma.
+    """
 
     distribution: str
     lines: Indices
@@ -28,49 +42,69 @@ class Wear:
     spread: Floats
 
     def hours_to(self, failed: float) -> Floats:
-        """When this share of each line's parts has failed."""
+        """Return, for each line, the hours by which the share `failed` (0 to 1) of its parts have worn out."""
         return self.life_hours * DISTRIBUTIONS[self.distribution].damage_at(failed, self.spread)
 
 
 def redundant(hazard: Floats, copies: int, required: int) -> Floats:
-    """The cumulative hazard of an assembly that needs `required` of its active copies, from that of one copy."""
+    """Return the cumulative hazard of an assembly that works while at least `required` of its `copies` work.
+
+    `hazard` is the cumulative hazard of one copy. All the copies are active, and they fail independently.
+    """
     if required == copies:
         return copies * hazard
     with np.errstate(all="ignore"):
         if required == 1:
-            failed, working = (-np.expm1(-hazard)) ** copies, -np.expm1(copies * np.log1p(-np.exp(-hazard)))
+            failed = (-np.expm1(-hazard)) ** copies
+            working = -np.expm1(copies * np.log1p(-np.exp(-hazard)))
         else:
             from scipy.special import betainc
 
             failed = betainc(copies - required + 1, required, -np.expm1(-hazard))
             working = betainc(required, copies - required + 1, np.exp(-hazard))
-        # Where the chance of working underflows, only its first term matters.
+        # Take the log of whichever chance is smaller, since that one is precise. If the chance of working
+        # underflows, use the leading term of its binomial sum, in which exactly `required` copies work.
         late = np.where(working > 1e-280, -np.log(working), required * hazard - _log_choose(copies, required))
         return np.where(failed < 0.5, -np.log1p(-failed), late)
 
 
 def _log_choose(total: int, chosen: int) -> float:
+    """Return the log of the binomial coefficient."""
     return math.lgamma(total + 1) - math.lgamma(chosen + 1) - math.lgamma(total - chosen + 1)
 
 
 def _redundant_rate(hazard: Floats, rate: Floats, joint: Floats, copies: int, required: int) -> Floats:
-    """The assembly fails when exactly `required` copies work and one of them fails."""
+    """Return the hazard per hour of a redundant assembly.
+
+    The assembly fails when exactly `required` copies still work and one of them fails. `hazard` and `rate` are one
+    copy's cumulative hazard and hazard per hour, and `joint` is the assembly's cumulative hazard.
+    """
     if required == copies:
         return copies * rate
-    exactly = _log_choose(copies, required) - required * hazard + (copies - required) * np.log(-np.expm1(-hazard))
-    share = np.where(hazard < 50, np.exp(np.minimum(exactly + joint, 0)), 1)
+    log_exactly = _log_choose(copies, required) - required * hazard + (copies - required) * np.log(-np.expm1(-hazard))
+    # The chance that exactly `required` copies work, given that the assembly works. It tends to 1 late in life.
+    share = np.where(hazard < 50, np.exp(np.minimum(log_exactly + joint, 0)), 1)
     return np.where(share > 0, required * rate * share, 0)
 
 
 class Survival:
-    """`fit` is each line's steady rate for one copy of its assembly, and `quantity` its number of parts."""
+    """The reliability of the whole product as a function of operating time.
+
+    Args:
+        tree: The assemblies.
+        fit: For each line, the steady rate in FIT of all its parts, in one copy of its assembly.
+        quantity: Each line's number of parts, in one copy of its assembly.
+        wear: The wear-out lives.
+        early_life: The standard's multiplier of the steady rates by age, or None to leave early life out.
+    """
 
     def __init__(
         self, tree: Tree, fit: Floats, quantity: Floats, wear: list[Wear], early_life: BandTable | None
     ) -> None:
         self.tree, self.early_life = tree, early_life
+        #: The steady rate per hour of each assembly's own lines, for one copy.
         self.rates = np.bincount(tree.of_line, fit, len(tree.assemblies)) * 1e-9
-        #: By distribution: rows of log life, spread, count and assembly, in the order of the assemblies.
+        #: For each distribution, a table with the columns log life, spread, count and assembly, sorted by assembly.
         self.wear: dict[str, Floats] = {}
         for distribution in sorted({each.distribution for each in wear}):
             alike = [each for each in wear if each.distribution == distribution]
@@ -81,19 +115,26 @@ class Survival:
 
     @cached_property
     def _levels(self) -> list[tuple[Indices, Indices, int, int]]:
-        """Assemblies that can be taken at once, the innermost first: them, their parents, copies and required."""
+        """Groups of assemblies that can be evaluated together, the deepest first.
+
+        The assemblies of a group have the same depth and redundancy. Each group is a tuple of their indices, their
+        parents' indices, the number of copies and the number required.
+        """
         alike: dict[tuple[int, int, int], list[int]] = {}
         for index, each in enumerate(self.tree.assemblies[1:], 1):
             alike.setdefault((-len(self.tree.lineage(index)), each.copies, each.required), []).append(index)
         parents = np.array(self.tree.parents)
-        return [(np.array(some), parents[some], *key[1:]) for key, some in sorted(alike.items())]
+        return [
+            (np.array(some), parents[some], copies, required) for (_, copies, required), some in sorted(alike.items())
+        ]
 
     @property
     def is_constant(self) -> bool:
+        """Whether the product's hazard per hour is constant, so that its life is exponential."""
         return not (self.wear or self.early_life or self.tree.redundant)
 
     def at(self, hours: Floats) -> tuple[Floats, Floats]:
-        """The cumulative hazard, and the hazard per hour."""
+        """Return the product's cumulative hazard and its hazard per hour at each of these times."""
         aged, multiplier = self._early(hours)
         if not self.wear and not self.tree.redundant:
             total = float(self.rates @ self.tree.copies)
@@ -102,6 +143,7 @@ class Survival:
         if len(hours) > step:
             hazard, rate = np.hstack([self.at(hours[start : start + step]) for start in range(0, len(hours), step)])
             return hazard, rate
+        # Both arrays have a row for each assembly and a column for each time.
         hazards, rates = np.outer(self.rates, aged), np.outer(self.rates, multiplier)
         with np.errstate(all="ignore"):
             for distribution, rows in self.wear.items():
@@ -110,6 +152,7 @@ class Survival:
                 assemblies, starts = np.unique(assembly.ravel().astype(np.intp), return_index=True)
                 hazards[assemblies] += np.add.reduceat(count * hazard, starts)
                 rates[assemblies] += np.add.reduceat(count * rate, starts)
+            # Add each assembly to its parent, from the inside out, until row 0 holds the whole product.
             for some, parents, copies, required in self._levels:
                 joint = redundant(hazards[some], copies, required)
                 np.add.at(rates, parents, _redundant_rate(hazards[some], rates[some], joint, copies, required))
@@ -117,7 +160,7 @@ class Survival:
         return hazards[0], rates[0]
 
     def _early(self, hours: Floats) -> tuple[Floats, Floats]:
-        """The early-life multiplier's integral, and the multiplier."""
+        """Return the early-life multiplier's integral from 0 to each time, and its value at that time."""
         if self.early_life is None:
             return hours, np.ones_like(hours)
         multipliers = self.early_life.values[""]
@@ -127,7 +170,7 @@ class Survival:
         return integrals[band] + (hours - starts[band]) * multipliers[band], multipliers[band]
 
     def hours_to(self, hazards: Floats, bisections: int = _BISECTIONS) -> Floats:
-        """When the cumulative hazard reaches each value: infinite if it never does."""
+        """Return the hours at which the cumulative hazard reaches each value, or infinity if it never does."""
         if self.is_constant:
             with np.errstate(divide="ignore"):
                 return hazards / (self.rates @ self.tree.copies)
@@ -140,12 +183,16 @@ class Survival:
 
     @cached_property
     def mean_life(self) -> float:
-        """The integral of R, by Gauss's rule between times that follow its fall, however steep or slow."""
+        """The mean life in operating hours, which is the integral of R over time.
+
+        Time is cut into pieces at fixed levels of the hazard, so the pieces are short wherever R falls steeply. Each
+        piece is integrated by Gauss-Legendre quadrature.
+        """
         if self.is_constant:
             return float(self.hours_to(np.ones(1))[0])
         times = self.hours_to(np.append(np.geomspace(1e-12, 1, 40), np.geomspace(1.3, 200, 24)), _KNOT_BISECTIONS)
         times = times[np.isfinite(times)]
-        if not len(times) or self.at(times[-1:])[0][0] < 20:
+        if not len(times) or self.at(times[-1:])[0][0] < 20:  # R never falls to nearly 0
             return math.inf
         steps = np.geomspace(times[0], times[-1], 64)
         kinks = self.early_life.edges[self.early_life.edges < times[-1]] if self.early_life else []
@@ -157,7 +204,11 @@ class Survival:
 
 
 def _merged(distribution: str, log_life: Floats, spread: Floats, count: Floats, assembly: Indices) -> Floats:
-    """As few rows as give each assembly the same hazard. Weibull lives of one shape in series are one Weibull life."""
+    """Merge lines into as few rows of `Survival.wear` as give each assembly the same hazard.
+
+    Within an assembly, Weibull lives of the same shape merge into one life. Lognormal lives merge only if they are
+    identical, and their counts are then added.
+    """
     keys = [spread, assembly] if distribution == "weibull" else [log_life, spread, assembly]
     order = np.lexsort(keys)
     starts = np.flatnonzero(np.diff(np.array(keys)[:, order], prepend=np.nan).any(axis=0))

@@ -1,4 +1,9 @@
-"""How parts wear out: the life models that their `wearout` names."""
+"""Finding the life models that parts name in their `wearout` key, and the distribution of each life.
+
+It takes two steps. `find_mechanisms` finds the models, whose packs decide which keys the design may use. Once those
+keys are checked and all the settings are stacked, `with_distributions` settles each distribution. The models
+themselves are run by `lives.find_life`.
+"""
 
 import re
 from ast import literal_eval
@@ -12,17 +17,20 @@ import tomli
 
 from relpack.analyses.conditions import find_subject, known_name
 from relpack.analyses.study.settings.precedence import Rank
-from relpack.analyses.study.settings.stack import Cells, Indices, Layer, Stack, split_by
+from relpack.analyses.study.settings.stack import Cells, Layer, Stack, split_by
 from relpack.core.errors import RelpackError, listing
 from relpack.core.evaluation.model import Binding, Variable
 from relpack.core.plugins.registry import Registry
 from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import choice_text, measure_of
+from relpack.data.columns.string_array import Indices
 from relpack.data.design import Mission, Stated
 
-_OWN_KEYS = ("model", "standard", "category")
+#: The keys of a `wearout` table that choose the model. Its other keys are settings.
+_MODEL_KEYS = ("model", "standard", "category")
 _SPREADS = {"weibull": "shape", "lognormal": "sigma"}
-_LAW = {
+#: The keys that choose a life's distribution, as variables that a stack can read.
+_DISTRIBUTION_KEYS = {
     "distribution": Variable("distribution", choices=dict.fromkeys(("weibull", "lognormal", "exponential"), "")),
     "shape": Variable("shape", measure=measure_of("", positive=True)),
     "sigma": Variable("sigma", measure=measure_of("", positive=True)),
@@ -31,20 +39,35 @@ _LAW = {
 
 @dataclass(frozen=True, eq=False)
 class Mechanism:
-    """One life model for some lines. `layer` holds the settings written inside their `wearout`."""
+    """One way in which some lines wear out: a life model with its settings and its distribution.
+
+    Attributes:
+        binding: The life model, with the values that a category fixes for it.
+        lines: The lines that wear out in this way, in rising order.
+        layer: The settings written inside `wearout`, which apply only to this model.
+        place: Where `wearout` was written, for messages.
+        distribution: "weibull" or "lognormal". An exponential life is stored as a Weibull of shape 1. This and
+            `spread` are empty until `with_distributions` sets them.
+        spread: Each line's Weibull shape or lognormal sigma.
+        category_fallback: If the pack lacks the part's category and used an ancestor's model, a phrase that says so.
+        assumes_exponential: Whether neither the design nor the model gave a distribution.
+    """
 
     binding: Binding
     lines: Indices
     layer: Layer
     place: str
-    #: `weibull` (an exponential is one of shape 1) or `lognormal`, with each line's shape or sigma.
     distribution: str = ""
     spread: Floats | None = None
     category_fallback: str = ""
     assumes_exponential: bool = False
 
     def hours_per_unit(self, mission: Mission) -> float:
-        """Operating hours for one unit of the model's result."""
+        """Return the operating hours in one unit of the model's result: 1 for a time, or the hours per cycle.
+
+        Raises:
+            RelpackError: If the life is in cycles and the mission has no `cycles_per_day`.
+        """
         if self.binding.model.result_unit.dimension == "time":
             return 1.0
         if mission.cycles_per_day is None:
@@ -56,7 +79,17 @@ class Mechanism:
 def find_mechanisms(
     stack: Stack, lines: Indices, categories: tuple[list[str], Indices], registry: Registry
 ) -> list[Mechanism]:
-    """Their distributions are not settled yet: see `with_distributions`."""
+    """Find the life models that `wearout` names on these lines. Their distributions are not set yet.
+
+    Args:
+        stack: The parts' own settings.
+        lines: The lines that count.
+        categories: The distinct categories, and each line's index into them.
+        registry: Where the models are found.
+
+    Raises:
+        RelpackError: If a `wearout` is malformed, has an unknown setting, or does not name a life model.
+    """
     mechanisms: list[Mechanism] = []
     for stated, some in _statements(stack, lines):
         for entry in _entries(stated):
@@ -68,6 +101,7 @@ def find_mechanisms(
 
 
 def _statements(stack: Stack, lines: Indices) -> Iterator[tuple[Stated, Indices]]:
+    """Yield each distinct value of `wearout`, with the lines to which it applies."""
     for layer, positions in stack.setters("wearout", lines):
         value, some = layer.values["wearout"], lines[positions]
         if not isinstance(value, Cells):
@@ -79,6 +113,7 @@ def _statements(stack: Stack, lines: Indices) -> Iterator[tuple[Stated, Indices]
 
 
 def _entries(stated: Stated) -> list[Any]:
+    """Split a value of `wearout` into its entries. Each entry is a name or a table."""
     raw = stated.raw
     if isinstance(raw, str) and raw.startswith(("{", "[")):  # a BOM's cell may hold TOML
         raw = _parsed(raw, stated.place)
@@ -88,10 +123,11 @@ def _entries(stated: Stated) -> list[Any]:
 
 
 def _parsed(text: str, place: str) -> Any:
+    """Parse a cell that holds a table or an array, written as TOML or as Python."""
     with suppress(ValueError, RecursionError):
         return tomli.loads(f"wearout = {text}")["wearout"]
     with suppress(ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
-        return literal_eval(text)  # a dict in a table in memory arrives as its text
+        return literal_eval(text)  # a dict in a DataFrame's cell reaches us as its Python repr
     raise RelpackError(f"{place}: wearout = {text!r:.80} is not a TOML table or array.")
 
 
@@ -103,17 +139,20 @@ def _mechanisms(
     registry: Registry,
     warnings: list[str],
 ) -> Iterator[Mechanism]:
+    """Yield the mechanisms of one entry. An entry that names a pack may give different models to different lines."""
     if isinstance(entry, str):
         entry = {"standard" if entry.casefold() in registry.pack_names() else "model": entry}
-    if not isinstance(entry, dict) or not all(isinstance(entry.get(key, ""), str) for key in _OWN_KEYS):
+    if not isinstance(entry, dict) or not all(isinstance(entry.get(key, ""), str) for key in _MODEL_KEYS):
         raise RelpackError('write a model as "pack:model", or as a table with `model` and its settings.')
     if not entry.keys() & {"model", "standard"}:
         raise RelpackError("name its `model`, or a `standard` that binds the part's category.")
     for bindings, some, fallback in _bindings(entry, lines, categories, registry, warnings):
-        known = {*_LAW, *_OWN_KEYS, *(name for each in bindings for name in each.model.variables)}
+        known = {*_DISTRIBUTION_KEYS, *_MODEL_KEYS, *(name for each in bindings for name in each.model.variables)}
         settings = {known_name(key, known, "its settings"): Stated(raw, place) for key, raw in entry.items()}
         if any(isinstance(each.raw, dict | list) for each in settings.values()):
-            raise RelpackError("its settings are plain values. Give a distribution as a key of the part itself.")
+            raise RelpackError(
+                "its settings must be plain values. To give an input a distribution, set it on the part itself."
+            )
         for binding in bindings:
             if binding.model.kind != "life":
                 raise RelpackError(f"{binding.model.address} is a {binding.model.kind} model, not a life model.")
@@ -128,6 +167,7 @@ def _bindings(
     registry: Registry,
     warnings: list[str],
 ) -> Iterator[tuple[tuple[Binding, ...], Indices, str]]:
+    """Yield the models that an entry selects, their lines, and the category fallback that was used ("" for none)."""
     if "model" in entry:
         subject = find_subject(registry, entry["model"], entry.get("standard"), entry.get("category"))
         warnings += subject.warnings
@@ -136,7 +176,8 @@ def _bindings(
     pack, (names, codes) = registry.pack(entry["standard"]), categories
     for code, positions in split_by(codes[lines]):
         match = pack.match(entry.get("category", names[code]) or "a part without a category")
-        if match.problem and not pack.categories and len(pack.models) == 1:  # such as a saved fit
+        # A pack with one model and no categories, such as a saved fit, applies to any part.
+        if match.problem and not pack.categories and len(pack.models) == 1:
             yield tuple(map(Binding, pack.models.values())), lines[positions], ""
             continue
         if match.problem:
@@ -146,12 +187,20 @@ def _bindings(
 
 
 def with_distributions(mechanism: Mechanism, stack: Stack) -> Iterator[Mechanism]:
-    """The mechanism with its distribution: from `wearout`, else the part's own keys, else the model."""
+    """Set a mechanism's distribution and spread. If its lines differ in distribution, yield a mechanism for each.
+
+    `distribution`, `shape` and `sigma` are taken from inside `wearout`, then from the part's other settings, and then
+    from the model. If none gives a distribution, an exponential is assumed with a warning.
+
+    Raises:
+        RelpackError: If those keys contradict each other, or the distribution's shape or sigma is missing.
+    """
     model, lines = mechanism.binding.model, mechanism.lines
-    for positions, kind, stated in _stated_laws(mechanism, stack):
+    for positions, kind, stated in _stated_distributions(mechanism, stack):
         spread = np.ones(len(positions))
         if kind in _SPREADS:
-            spread = np.where(np.isnan(stated), getattr(model, _SPREADS[kind]) or np.nan, stated) * spread
+            from_model = getattr(model, _SPREADS[kind]) or np.nan
+            spread[:] = np.where(np.isnan(stated), from_model, stated)
             if np.isnan(spread).any():
                 raise RelpackError(f"{mechanism.place}: wearout: a {kind} life needs its `{_SPREADS[kind]}`.")
         elif kind is None:
@@ -169,23 +218,32 @@ def with_distributions(mechanism: Mechanism, stack: Stack) -> Iterator[Mechanism
         )
 
 
-def _stated_laws(mechanism: Mechanism, stack: Stack) -> Iterator[tuple[Indices, str | None, Any]]:
-    """Positions among the mechanism's lines, their distribution, and their shape or sigma: NaN where unstated."""
+def _stated_distributions(mechanism: Mechanism, stack: Stack) -> Iterator[tuple[Indices, str | None, Any]]:
+    """Group a mechanism's lines by distribution.
+
+    Yields:
+        The group's positions in `mechanism.lines`, the distribution's name (None if nothing gives one), and the shape
+        or sigma that the design states for each line (NaN where it states none).
+    """
     lines, usual = mechanism.lines, mechanism.binding.model.distribution
-    if not any(key in stack or key in mechanism.layer.values for key in _LAW):
+    if not any(key in stack or key in mechanism.layer.values for key in _DISTRIBUTION_KEYS):
         yield np.arange(len(lines)), usual, np.nan
         return
     stack = stack.under(mechanism.layer)
-    named, shape, sigma = (np.broadcast_to(stack.read(variable, lines), len(lines)) for variable in _LAW.values())
-    kinds = [*_LAW["distribution"].choices, None]
-    named_rank, shape_rank, sigma_rank = (stack.ranks(key, lines) for key in _LAW)
+    named, shape, sigma = (
+        np.broadcast_to(stack.read(variable, lines), len(lines)) for variable in _DISTRIBUTION_KEYS.values()
+    )
+    kinds = [*_DISTRIBUTION_KEYS["distribution"].choices, None]
+    named_rank, shape_rank, sigma_rank = (stack.ranks(key, lines) for key in _DISTRIBUTION_KEYS)
     spread_rank = np.maximum(shape_rank, sigma_rank)
     if np.any((shape_rank == sigma_rank) & (named_rank < spread_rank)):
         raise RelpackError(f"{mechanism.place}: wearout: give `shape` (Weibull) or `sigma` (lognormal), not both.")
     if np.any((named == kinds.index("exponential")) & (named_rank == spread_rank) & (shape != 1)):
         raise RelpackError(f"{mechanism.place}: wearout: an exponential life takes no `shape` or `sigma`.")
-    # A shape says Weibull and a sigma lognormal, unless the distribution is named as late.
-    implied = np.where(spread_rank == 0, kinds.index(usual), sigma_rank > shape_rank)
-    codes = np.where(named_rank >= np.maximum(1, spread_rank), named, implied)
+    # A `shape` implies a Weibull and a `sigma` a lognormal. With neither, the model's own distribution applies.
+    implied = np.where(sigma_rank > shape_rank, kinds.index("lognormal"), kinds.index("weibull"))
+    implied = np.where(spread_rank == 0, kinds.index(usual), implied)
+    # A `distribution` key overrides that, unless the shape or sigma was set at a higher rank.
+    codes = np.where((named_rank > 0) & (named_rank >= spread_rank), named, implied)
     for code, positions in split_by(codes.astype(np.intp)):
         yield positions, kinds[code], (shape if kinds[code] == "weibull" else sigma)[positions]

@@ -1,4 +1,4 @@
-"""Checking a design's keys against the packs in use, so that a typo can't pass as a default."""
+"""Checking a design's keys against the packs in use, so that a misspelt key can't leave a default in force."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -15,52 +15,73 @@ from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data.columns.column import Column
 from relpack.data.design import LABEL_KEYS, PART_KEYS, Stated
 
+#: How similar (0 to 1) a header must be to a known key to be reported as a likely misspelling.
 _CLOSE_HEADER = 0.82
+#: Headers that suggest a maker's failure rate, which is read only from a column named `fit`.
 _RATE_HEADER = re.compile(r"^fits$|_fits?$|fit_(rate|value|each)|failure_rate|^(mtbf|mttf|lambda|λ|fpmh)(_|$)")
+#: Keys that describe one part, and so can't be design-wide conditions.
 _PART_ONLY = {*PART_KEYS, *LABEL_KEYS} - {"distribution", "shape", "sigma"}
 
 
 class Keys:
-    """`foreign` says that the BOM is a CAD export, whose headers were not chosen with relpack in mind."""
+    """The keys that a design may use, and a check of each layer against them.
 
-    def __init__(self, packs: Iterable[Pack], foreign: bool, warnings: list[str]) -> None:
+    An unknown key that the user typed is an error. An unknown BOM column is normal, and gets a warning only if it
+    looks like a misspelt input.
+
+    Args:
+        packs: The packs whose inputs count as known.
+        is_cad_export: Whether the BOM came from a CAD tool, in which case a header may equal an input's name by chance.
+        warnings: The list to which warnings are added.
+
+    Attributes:
+        inputs: The names of all inputs, from the packs and the glossary.
+        known: Those names, and the keys of a part.
+        problems: The errors found so far. The caller raises them together once every layer is checked.
+    """
+
+    def __init__(self, packs: Iterable[Pack], is_cad_export: bool, warnings: list[str]) -> None:
         self.packs = list(packs)
         self.inputs = {*GLOSSARY, *(name for pack in self.packs for name in pack.variable_names)}
         self.known = {*self.inputs, *PART_KEYS, *LABEL_KEYS}
-        self.foreign, self.warnings = foreign, warnings
+        self.is_cad_export, self.warnings = is_cad_export, warnings
         self.problems: list[str] = []
 
     def checked(self, layer: Layer) -> Layer:
-        """The layer with its keys as the packs spell them. Faults gather in `problems`."""
+        """Return the layer with its keys spelt as the packs spell them. Each bad key is reported in `problems`."""
         values: dict[str, Stated | Cells] = {}
         for key, value in layer.values.items():
             if isinstance(value, Cells):
-                if layer.rank == Rank.INFERRED or self._serves(key, value.column, layer.values):
+                if layer.rank == Rank.INFERRED or self._is_usable(key, value.column, layer.values):
                     values[key] = value
                 continue
+            where = value.error_place()
             try:
-                name = known_name(key, self.known, value.place)
+                name = known_name(key, self.known, where)
                 if name in _PART_ONLY and name != key:
-                    raise RelpackError(f"{value.place}: write {key!r} as {name!r}.")
+                    raise RelpackError(f"{where}: write {key!r} as {name!r}.")
                 if name in _PART_ONLY - self.inputs and layer.rank < Rank.INFERRED:
-                    raise RelpackError(f"{value.place}: {name!r} is no condition. Set it on a part, or by a rule.")
+                    raise RelpackError(f"{where}: {name!r} is not a condition. Set it on a part or in a rule.")
                 if name in values:
-                    raise RelpackError(f"{value.place}: {name} is given twice.")
+                    raise RelpackError(f"{where}: {name} is given twice.")
                 values[name] = value
             except RelpackError as error:
                 self.problems += error.problems
         return layer if values.keys() == layer.values.keys() else replace(layer, values=values)
 
-    def _serves(self, key: str, column: Column, others: Mapping[str, object]) -> bool:
-        """Whether models may read a column. One that they may not is still there for rules to match."""
+    def _is_usable(self, key: str, column: Column, others: Mapping[str, object]) -> bool:
+        """Say whether models may read a column, and warn if it looks like an input but will not be used as one.
+
+        An unknown column is kept, since no model asks for it. Rules can match any column, whatever the answer here.
+        """
         if key not in self.known:
-            close = self._meant(key, others)
+            close = self._intended_key(key, others)
             if close and column.present.any():
                 self.warnings.append(
                     f"{column.origin}: the column {column.header!r} is not used. Did you mean {close}?"
                 )
             return True
-        if not self.foreign or key in GLOSSARY or key not in self.inputs:
+        if not self.is_cad_export or key in GLOSSARY or key not in self.inputs:
             return True
         variables = [
             model.variables[key] for pack in self.packs for model in pack.models.values() if key in model.variables
@@ -68,23 +89,27 @@ class Keys:
         if all(_readable(text, variables) for text in filter(None, column.factorize()[0])):
             return True
         self.warnings.append(
-            f"{column.origin}: the column {column.header!r} is named like an input, but holds other things; "
-            "it is not used."
+            f"{column.origin}: the column {column.header!r} is named like an input, but its cells are not "
+            "values of that input, so it is not used."
         )
         return False
 
-    def _meant(self, key: str, others: Mapping[str, object]) -> str | None:
-        """What an unknown header may have been meant to give, of the things that no other column gives."""
+    def _intended_key(self, key: str, others: Mapping[str, object]) -> str | None:
+        """Guess which key an unknown header was meant to be. Keys that other columns already give are not suggested."""
         wanted = {*self.inputs, "category", "assembly", "wearout", "exclude"} - others.keys()
         if close := nearest(key, wanted, _CLOSE_HEADER):
             return close
         if "fit" not in others and _RATE_HEADER.search(key):
             return "fit"
-        endings = [name for name in wanted & GLOSSARY.keys() if key.endswith(f"_{name}")]  # "operating temperature"
-        return None if self.foreign else max(endings, key=len, default=None)
+        if self.is_cad_export:
+            return None
+        # A header such as "operating temperature" ends with the name of an input.
+        endings = [name for name in wanted & GLOSSARY.keys() if key.endswith(f"_{name}")]
+        return max(endings, key=len, default=None)
 
 
 def _readable(text: str, variables: Collection[Variable]) -> bool:
+    """Say whether the text is a valid value for at least one of the variables."""
     for variable in variables:
         with suppress(RelpackError):
             variable.read(text, "")

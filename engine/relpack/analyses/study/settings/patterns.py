@@ -1,4 +1,4 @@
-"""Finding what a rule's patterns match, without trying every text against every rule."""
+"""Matching a rule's wildcard patterns against many texts, without testing every text against every pattern."""
 
 import re
 from bisect import bisect_left
@@ -6,7 +6,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from fnmatch import translate
 from functools import cached_property
-from itertools import takewhile
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
@@ -14,7 +13,15 @@ _WILD = re.compile(r"[*?[]")
 
 
 class TextIndex(Generic[T]):
-    """Things by the texts that they go by, whatever the letter case."""
+    """An index that finds items by wildcard patterns, ignoring letter case.
+
+    Args:
+        named: Pairs of a text and the item that it names. An item may have several texts, and a text several items.
+
+    Examples:
+        >>> sorted(TextIndex([("R1", 0), ("R2", 1), ("C1", 2)]).find(["r*"]))
+        [0, 1]
+    """
 
     def __init__(self, named: Iterable[tuple[str, T]]) -> None:
         self._things: dict[str, list[T]] = defaultdict(list)
@@ -22,7 +29,7 @@ class TextIndex(Generic[T]):
             self._things[text.casefold()].append(thing)
 
     def find(self, patterns: Iterable[str]) -> set[T]:
-        """What any of the patterns matches. A text that is spelt like a pattern matches it."""
+        """Return the items that match any pattern. A text equal to the pattern always matches, even "R[1]"."""
         texts = {text for pattern in patterns for text in self._matching(pattern.strip().casefold())}
         return {thing for text in texts for thing in self._things[text]}
 
@@ -34,6 +41,11 @@ class TextIndex(Generic[T]):
         if pattern in self._things:
             yield pattern
         if wild := _WILD.search(pattern):
+            # Only texts that start with the part before the first wildcard can match, and they sort together.
             prefix, texts = pattern[: wild.start()], self._sorted
-            onward = map(texts.__getitem__, range(bisect_left(texts, prefix), len(texts)))
-            yield from filter(re.compile(translate(pattern)).match, takewhile(lambda t: t.startswith(prefix), onward))
+            matches = re.compile(translate(pattern)).match
+            for position in range(bisect_left(texts, prefix), len(texts)):
+                if not texts[position].startswith(prefix):
+                    break
+                if matches(texts[position]):
+                    yield texts[position]

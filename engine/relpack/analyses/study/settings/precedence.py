@@ -1,4 +1,4 @@
-"""Which settings of a design become layers, and in what order they win."""
+"""The order in which sources of settings win, and the layers that come from parts, libraries and rules."""
 
 from collections.abc import Collection, Iterable, Mapping
 from enum import IntEnum
@@ -7,31 +7,37 @@ import numpy as np
 
 from relpack.analyses.study.lines import Lines
 from relpack.analyses.study.settings.patterns import TextIndex
-from relpack.analyses.study.settings.stack import NOWHERE, Cells, Indices, Layer, Stack
+from relpack.analyses.study.settings.stack import NOWHERE, Cells, Layer, Stack
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError, suggestion
 from relpack.core.packs.categories import Categories, ancestors, fold_category
 from relpack.core.quantities.glossary import SPELLINGS
 from relpack.data.columns.column import Column, cell_text
 from relpack.data.columns.headers import split_header
+from relpack.data.columns.string_array import Indices
 from relpack.data.design import LABEL_KEYS, Design, DesignRule, Stated
 
+#: Other names that a rule's `match` accepts for a key.
 _MATCH_SPELLINGS = {"mpn": "part_number", "package": "footprint"}
 
 
 class Rank(IntEnum):
-    """The later wins. Nested assemblies, and rules, count up from theirs."""
+    """The precedence of each source of settings. The higher rank wins.
 
-    CONDITIONS = 1
-    SET = 2
+    An assembly's rank is `ASSEMBLY` plus its depth, so that an inner assembly wins over an outer one. The first rule
+    has the rank `RULE` and each later rule one more. The gaps after those two members leave room for this.
+    """
+
+    CONDITIONS = 1  # [conditions], and values from [mission]
+    SET = 2  # the `conditions` argument, which is --set in a command
     PHASE = 3
     ASSEMBLY = 4
-    INFERRED = ASSEMBLY + size_limits.ASSEMBLY_DEPTH + 1
+    INFERRED = ASSEMBLY + size_limits.ASSEMBLY_DEPTH + 1  # recognised in a BOM's text, such as the 50 V of "100n 50V"
     LIBRARY = INFERRED + 1
-    CELL = LIBRARY + 1
-    PART = CELL + 1
+    CELL = LIBRARY + 1  # a column of the BOM
+    PART = CELL + 1  # an entry of [[parts]]
     RULE = PART + 1
-    WEAROUT = 1_000_000
+    WEAROUT = 1_000_000  # settings inside `wearout`, which only that life model sees
     SWEEP = WEAROUT + 1
 
 
@@ -40,7 +46,11 @@ def _cells(columns: Mapping[str, Column], index: Indices) -> dict[str, Cells]:
 
 
 def part_stack(design: Design, lines: Lines, categories: Categories, warnings: list[str]) -> Stack:
-    """What each line says of itself, with libraries below and rules above."""
+    """Stack the settings that belong to particular parts: those from the BOM, libraries, `[[parts]]` and rules.
+
+    These decide each line's category, assembly and wear-out, so they are stacked before the design-wide conditions.
+    Rules can therefore match only these settings.
+    """
     layers = []
     if bom := design.bom:
         layers.append(Layer("read from the BOM's words", Rank.INFERRED, _cells(bom.inferred, lines.in_bom)))
@@ -51,7 +61,7 @@ def part_stack(design: Design, lines: Lines, categories: Categories, warnings: l
     stack = Stack(layers, len(lines), warnings)
     for library in design.libraries:
         index = np.full(len(lines), NOWHERE)
-        for key in ("value", "part_number"):  # many BOMs have the part number as the value
+        for key in ("value", "part_number"):  # many BOMs put the part number in `value`; `part_number` wins
             texts, codes = stack.texts(key)
             rows = np.array([library.rows.get(text.casefold(), NOWHERE) for text in texts])[codes]
             index = np.where(rows == NOWHERE, index, rows)
@@ -61,43 +71,47 @@ def part_stack(design: Design, lines: Lines, categories: Categories, warnings: l
     return stack.under(*_rule_layers(design.rules, lines, stack, categories)) if design.rules else stack
 
 
-class _Matched:
-    """One key's text for each line, as the rules so far have left it."""
+class _MatchColumn:
+    """Each line's text for one key that rules match on. It is updated as each rule is applied."""
 
     def __init__(self, key: str, stack: Stack, rules: list[DesignRule], categories: Categories) -> None:
         self.key, self.categories = key, categories
         texts, self.codes = stack.texts(key)
+        # Index the texts that rules will set too, so that the index never has to be rebuilt.
         texts += [cell_text(rule.settings[key].raw) for rule in rules if key in rule.settings]
-        self.places = {text: code for code, text in enumerate(dict.fromkeys(texts))}
-        self.index = TextIndex((name, code) for text, code in self.places.items() for name in self._names(text))
+        self.code_of = {text: code for code, text in enumerate(dict.fromkeys(texts))}
+        self.index = TextIndex((name, code) for text, code in self.code_of.items() for name in self._names(text))
 
     def _names(self, text: str) -> Iterable[str]:
+        """Return the names by which a pattern can match a text. A category is also matched by its ancestors' names."""
         return ancestors(self.categories.normalise(text)) if self.key == "category" else [text]
 
     def among(self, lines: Indices, patterns: list[str]) -> Indices:
+        """Return those of `lines` whose text matches any of the patterns."""
         if self.key == "category":
             patterns = [form for each in patterns for form in (fold_category(each), self.categories.normalise(each))]
-        wanted = np.zeros(len(self.places), bool)
+        wanted = np.zeros(len(self.code_of), bool)
         wanted[list(self.index.find(patterns))] = True
         return lines[wanted[self.codes[lines]]]
 
     def follow(self, layer: Layer) -> None:
+        """Apply a rule's layer, so that later rules match against the text that it sets."""
         if isinstance(stated := layer.values.get(self.key), Stated):
-            self.codes[layer.lines] = self.places[cell_text(stated.raw)]
+            self.codes[layer.lines] = self.code_of[cell_text(stated.raw)]
 
 
 def _rule_layers(rules: list[DesignRule], lines: Lines, stack: Stack, categories: Categories) -> list[Layer]:
-    """A rule sees what earlier rules have set."""
+    """Build one layer for each rule, in order. A rule matches against the values that earlier rules have set."""
     layers: list[Layer] = []
     present, everything = set(stack.names), np.arange(len(lines))
-    columns: dict[str, _Matched] = {}
+    columns: dict[str, _MatchColumn] = {}
     for number, (rule, by_ref) in enumerate(zip(rules, lines.of_rules, strict=True), 1):
         matched = everything if by_ref is None else by_ref
         for written, patterns in rule.match.items():
             if written == "ref":
                 continue
             if (key := _match_key(written, present, rule)) not in columns:
-                columns[key] = _Matched(key, stack.under(*layers), rules, categories)
+                columns[key] = _MatchColumn(key, stack.under(*layers), rules, categories)
             matched = columns[key].among(matched, patterns)
         if not len(matched):
             stack.warnings.append(f"{rule.place}: this rule matches no part.")
@@ -109,6 +123,7 @@ def _rule_layers(rules: list[DesignRule], lines: Lines, stack: Stack, categories
 
 
 def _match_key(written: str, present: Collection[str], rule: DesignRule) -> str:
+    """Return the key that a name in a rule's `match` refers to. The name may be a BOM header or another spelling."""
     folded = split_header(written)[0]
     known = {*present, *LABEL_KEYS, "category", "assembly"}
     for key in (written, folded, SPELLINGS.get(folded), _MATCH_SPELLINGS.get(folded)):

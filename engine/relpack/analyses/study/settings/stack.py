@@ -1,4 +1,9 @@
-"""Settings stacked so that the later wins, read out a column at a time."""
+"""Layers of settings, and the stack that decides which layer gives each line its value.
+
+A part's temperature may be set under `[conditions]`, for its assembly, in a BOM column and by a rule. Each of those
+sources is a `Layer`. For every key and line, the `Stack` picks the layer of highest rank that sets the key there.
+Values stay as the user wrote them until a model asks for them, because only the model knows the unit.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -7,24 +12,32 @@ from operator import attrgetter
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relpack.analyses.conditions import read_condition
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Model, Variable
 from relpack.core.evaluation.run import Given
 from relpack.core.quantities.values import require_one_unit, split_numeral
+from relpack.data.columns import string_array
 from relpack.data.columns.column import Column, cell_text
 from relpack.data.design import RandomCondition, Stated
 
-Indices = NDArray[np.intp]
+Indices = string_array.Indices
+#: The index that means "none". As an index into an array it selects the last entry, so test for it first.
 NOWHERE = -1
+#: Keys that span fewer values than this are grouped directly. Wider ones are first renumbered from 0.
+_NARROW_SPAN = 256
 _rank_of = attrgetter("rank")
 
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """A table's column, and the cell of each line in it: NOWHERE for a line that has none."""
+    """A setting whose value differs from line to line, because it comes from a column of a BOM or a library.
+
+    Attributes:
+        column: The table's column.
+        index: For every line of the study, its row in the column, or NOWHERE if it has no row there.
+    """
 
     column: Column
     index: Indices
@@ -32,7 +45,16 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """Settings for some lines, or with `lines` None for all. Of two layers, the higher `rank` wins."""
+    """The settings from one source, such as `[conditions]`, the BOM or one rule.
+
+    Attributes:
+        label: What results call the source, such as "assembly supply". It is for display, so never parse it.
+        rank: The layer's precedence (see `Rank`). Where two layers set the same key on a line, the higher rank wins.
+        values: For each key, either one stated value or a column of cells.
+        lines: The lines to which the stated values apply, or None for all lines. `Cells` choose their own lines.
+        assembly: The assembly's name, if the layer holds an assembly's conditions.
+        rule_number: The rule's position in `[[rules]]`, counted from 1, if the layer holds a rule's settings.
+    """
 
     label: str
     rank: int
@@ -44,30 +66,45 @@ class Layer:
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Lines that a model can evaluate at once: they give the same inputs, and make the same choices."""
+    """Lines that one run of a model can evaluate together.
+
+    They set the same inputs at the same ranks and make the same choices, so they differ only in their numbers.
+
+    Attributes:
+        lines: The lines in the group.
+        given: The model's inputs by name. A number is one value for all the lines, or an array with one for each.
+    """
 
     lines: Indices
     given: dict[str, Given]
 
 
-def split_by(keys: NDArray[Any]) -> Iterator[tuple[Any, Indices]]:
-    """Each distinct key with the positions that hold it."""
+def split_by(keys: Indices) -> Iterator[tuple[Any, Indices]]:
+    """Yield each distinct key, in rising order, with the positions at which it occurs.
+
+    Unlike `string_array.groups`, which does the sorting, it accepts negative keys and skips keys that do not occur.
+
+    Examples:
+        >>> [(int(key), positions.tolist()) for key, positions in split_by(np.array([7, -1, 7]))]
+        [(-1, [1]), (7, [0, 2])]
+    """
     if not len(keys):
         return
-    if len(keys) == 1 or keys.min() == keys.max():
-        yield keys[0], np.arange(len(keys))
+    low, high = (keys[0], keys[0]) if len(keys) == 1 else (keys.min(), keys.max())
+    if low == high:
+        yield low, np.arange(len(keys))
         return
-    narrow = keys.dtype.kind == "i" and keys.min() >= -(2**15) and keys.max() < 2**15
-    order = np.argsort(keys.astype(np.int16) if narrow else keys, kind="stable")  # 16 bits get a radix sort
-    for positions in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
-        yield keys[positions[0]], positions
+    codes = keys - low if high - low < _NARROW_SPAN else np.unique(keys, return_inverse=True)[1]
+    for positions in string_array.groups(codes):
+        if len(positions):
+            yield keys[positions[0]], positions
 
 
 def read_stated(variable: Variable, stated: Stated, warnings: list[str]) -> Any:
-    """A value in the variable's unit; of a distribution, its mean."""
-    where, raw = f"{stated.place}{'' if stated.place.startswith('--') else ':'} {variable.name}", stated.raw
+    """Convert a stated value to the variable's unit, or to one of its choices. A distribution gives its mean."""
+    where, raw = stated.error_place(variable.name), stated.raw
     if not isinstance(raw, RandomCondition):
-        return read_condition(variable, raw, where, warnings)
+        return read_condition(variable, raw, where, warnings, stated.warning_place(variable.name))
     if variable.choices:
         raise RelpackError(f"{where} is a choice, so it can't be a distribution.")
     if raw.distribution != "uniform":
@@ -79,9 +116,23 @@ def read_stated(variable: Variable, stated: Stated, warnings: list[str]) -> Any:
 
 
 class Stack:
-    """Layers over `size` lines. `warnings` gathers what reading the values has to say.
+    """A set of layers, which answers for any key and line which value applies.
 
-    A stack on a `base` shares the base's work for every name that its own layers don't set.
+    The winners of a key are worked out on first use, for all lines at once, and then kept. `under` adds layers
+    cheaply, so each phase and each wear-out model can have a stack of its own.
+
+    Args:
+        layers: The layers, in any order. Of two with the same rank, the later one wins.
+        size: The number of lines in the study.
+        warnings: The list to which warnings are added as values are read.
+        base: A stack whose layers also apply. Its winners are reused for every key that `layers` do not set.
+
+    Examples:
+        >>> everywhere = Layer("conditions", 1, {"quality": Stated("I", "design.toml:3")})
+        >>> last_line = Layer("rule 1", 2, {"quality": Stated("II", "design.toml:9")}, np.array([2]))
+        >>> texts, codes = Stack([everywhere, last_line], 3, []).texts("quality")
+        >>> [texts[code] for code in codes]
+        ['I', 'I', 'II']
     """
 
     def __init__(self, layers: Iterable[Layer], size: int, warnings: list[str], base: "Stack | None" = None) -> None:
@@ -92,7 +143,7 @@ class Stack:
             for name in layer.values:
                 own.setdefault(name, []).append(layer)
         self._own_setters = own
-        #: By name, the base's layers and then these.
+        #: For each key, the layers that set it: first the base's, then this stack's own.
         self._setters: dict[str, list[Layer]] = own
         if base:
             self._setters = base._setters | {name: base._setters.get(name, []) + each for name, each in own.items()}
@@ -100,7 +151,7 @@ class Stack:
 
     @cached_property
     def layers(self) -> list[Layer]:
-        """The lowest rank first."""
+        """All the layers, including those of the base, from the lowest rank to the highest."""
         return sorted([*self._base.layers, *self._own], key=_rank_of) if self._base else self._own
 
     def __contains__(self, name: str) -> bool:
@@ -108,32 +159,35 @@ class Stack:
 
     @property
     def names(self) -> list[str]:
+        """The keys that at least one layer sets."""
         return list(self._setters)
 
     def under(self, *layers: Layer) -> "Stack":
-        """The same stack with more layers."""
+        """Return a stack that has these layers too. Their ranks decide where they win, and this stack is unchanged."""
         return Stack(layers, self.size, self.warnings, self)
 
     def winners(self, name: str) -> Indices:
-        """For each line, which of the layers that set `name` wins: NOWHERE for none."""
+        """Return each line's winning layer, as a position among the layers that set `name`, or NOWHERE if none does."""
         return self._contest(name)[0]
 
     def _contest(self, name: str) -> tuple[Indices, Indices]:
-        """Each line's winner, and its rank."""
+        """Return two arrays over all the lines: the position of the layer that wins `name`, and that layer's rank."""
         if name not in self._contests:
             own = self._own_setters.get(name, [])
-            start = len(self._setters.get(name, ())) - len(own)
-            if self._base and start and not own:
+            inherited = len(self._setters.get(name, ())) - len(own)  # how many of the base's layers set the key
+            if self._base and inherited and not own:
                 return self._base._contest(name)
             winners, ranks = np.full(self.size, NOWHERE), np.zeros(self.size, np.intp)
-            if self._base and start:
+            if self._base and inherited:
                 winners[:], ranks[:] = self._base._contest(name)
-            for position, layer in enumerate(own, start):
+            # The layers are in rising rank, so each one overwrites those before it.
+            for position, layer in enumerate(own, inherited):
                 value = layer.values[name]
                 lines: Any = slice(None) if layer.lines is None else layer.lines
                 if isinstance(value, Cells):
+                    # An empty cell sets nothing. The appended False is what an index of NOWHERE selects.
                     lines = np.append(value.column.present, False)[value.index]
-                if start:  # a layer of the base may outrank this one
+                if inherited:  # leave alone the lines on which a layer of the base has a higher rank
                     lines = np.arange(self.size)[lines]
                     lines = lines[ranks[lines] <= layer.rank]
                 winners[lines], ranks[lines] = position, layer.rank
@@ -141,14 +195,14 @@ class Stack:
         return self._contests[name]
 
     def setters(self, name: str, lines: Indices) -> Iterator[tuple[Layer, Indices]]:
-        """Each layer that wins for some of `lines`, with their positions in `lines`."""
+        """Yield each layer that wins `name` on some of `lines`, with the positions in `lines` at which it wins."""
         if name in self._setters:
             for winner, positions in split_by(self.winners(name)[lines]):
                 if winner != NOWHERE:
                     yield self._setters[name][winner], positions
 
     def stated(self, name: str, line: int) -> Stated | None:
-        """One line's winning value, as written."""
+        """Return the value that applies to one line, as the user wrote it, or None if no layer sets it."""
         if name not in self._setters or (winner := self.winners(name)[line]) == NOWHERE:
             return None
         value = self._setters[name][winner].values[name]
@@ -158,27 +212,33 @@ class Stack:
         return Stated(cell_text(value.column.cells[cell]), value.column.place(cell))
 
     def ranks(self, name: str, lines: Indices) -> Indices:
-        """The rank of each line's winning layer: 0 for none."""
+        """Return the rank of the layer that wins `name` on each of `lines`, or 0 where no layer sets it."""
         return self._contest(name)[1][lines]
 
     def texts(self, name: str) -> tuple[list[str], Indices]:
-        """The distinct texts of a key, "" first, and each line's place among them."""
-        places = {"": 0}
+        """Return a key's distinct texts, and each line's index into them. The first text is "", which means not set."""
+        code_of = {"": 0}
         codes = np.zeros(self.size, np.intp)
         for layer, lines in self.setters(name, np.arange(self.size)):
             value = layer.values[name]
             if isinstance(value, Stated):
-                codes[lines] = places.setdefault(cell_text(value.raw), len(places))
+                codes[lines] = code_of.setdefault(cell_text(value.raw), len(code_of))
             else:
                 distinct, cells = value.column.factorize()
-                renumbered = np.array([places.setdefault(text, len(places)) for text in distinct])
+                renumbered = np.array([code_of.setdefault(text, len(code_of)) for text in distinct])
                 codes[lines] = renumbered[cells[value.index[lines]]]
-        return list(places), codes
+        return list(code_of), codes
 
     def read(self, variable: Variable, lines: Indices) -> Any:
-        """The lines' numbers (NaN where none is set), or the positions of their choices.
+        """Read a variable's values for some lines.
 
-        Where one stated value holds for all of them, it is returned alone.
+        Returns:
+            An array with a number for each line, in the variable's unit, and NaN where nothing is set. For a variable
+            with choices, the number is the choice's position among them. If one stated value applies to all the lines,
+            it is returned as a scalar, so that a model computes with it only once.
+
+        Raises:
+            RelpackError: If a value can't be read as this variable.
         """
         values = np.full(len(lines), np.nan)
         for layer, positions in self.setters(variable.name, lines):
@@ -194,6 +254,7 @@ class Stack:
         return values
 
     def _read_cells(self, variable: Variable, column: Column, cells: Indices) -> Any:
+        """Read some rows of a column, as `read` does. Each distinct choice is looked up only once."""
         if not variable.choices:
             return column.numbers(variable.measure, self.warnings)[cells]
         distinct, codes = column.factorize()
@@ -204,6 +265,11 @@ class Stack:
         return chosen[codes[cells]]
 
     def groups(self, model: Model, lines: Indices) -> Iterator[Group]:
+        """Split `lines` into groups that the model can evaluate in one run each, and read each group's inputs.
+
+        Ranks are part of the grouping because a run uses them to choose between an input that is given and one that it
+        can derive from other inputs.
+        """
         variables = [variable for name, variable in model.variables.items() if name in self._setters]
         values = {variable.name: self.read(variable, lines) for variable in variables}
         ranks = {variable.name: self.ranks(variable.name, lines) for variable in variables}
@@ -223,13 +289,14 @@ class Stack:
                 self._require_one_unit(variable.name, lines)
 
     def _origin(self, name: str, line: int) -> str:
-        """Where a line's value stands. In a group, the other lines' values stand at the same rank."""
+        """Say where a line's value was written, such as "rule 2, design.toml:14". A group reports its first line's."""
         layer = self._setters[name][self.winners(name)[line]]
         value = layer.values[name]
         place = value.place if isinstance(value, Stated) else value.column.place(int(value.index[line]))
         return place if place == layer.label else f"{layer.label}, {place}"
 
     def _require_one_unit(self, name: str, lines: Indices) -> None:
+        """Refuse mixed units for a variable that declares no unit, since its values can't be converted."""
         written = []
         for layer, _ in self.setters(name, lines):
             value = layer.values[name]
@@ -241,13 +308,20 @@ class Stack:
 
 
 def _combined(columns: list[Any], size: int) -> Indices:
-    """One key for each distinct row of small whole numbers. NaN counts as a value of its own."""
+    """Combine columns of small whole numbers into one key per row, so that only equal rows have equal keys.
+
+    NaN counts as a value of its own. A scalar is the same in every row, so it is skipped.
+    """
     keys = np.zeros(size, np.intp)
-    for column in columns if size > 1 else ():
-        if np.ndim(column):
-            codes = np.nan_to_num(column + 1).astype(np.intp) if column.dtype.kind == "f" else column
-            if (low := codes.min()) < (high := codes.max()):
-                keys = keys * (high - low + 1) + (codes - low)
-                if keys.max() > 2**31:
-                    keys = np.unique(keys, return_inverse=True)[1]
+    if size < 2:
+        return keys
+    for column in columns:
+        if np.ndim(column) == 0:
+            continue
+        codes = np.nan_to_num(column + 1).astype(np.intp) if column.dtype.kind == "f" else column
+        low, high = codes.min(), codes.max()
+        if low < high:
+            keys = keys * (high - low + 1) + (codes - low)  # append the column as one more digit of the key
+            if keys.max() > 2**31:  # renumber the keys before another digit could overflow them
+                keys = np.unique(keys, return_inverse=True)[1]
     return keys
