@@ -1,4 +1,4 @@
-"""Phases, wear-out and redundancy. Expected values: closed forms, or scipy's distributions and quadrature."""
+"""Phases, wear-out and redundancy. Expected values come from closed forms, or from scipy's distributions."""
 
 import math
 

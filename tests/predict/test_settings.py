@@ -1,4 +1,4 @@
-"""Which setting wins, and what is said about it. Expected values: SR-332's formulas, by hand."""
+"""Which setting wins, and the warnings about it. Expected values are worked out from the formulas of SR-332."""
 
 import math
 import random
