@@ -1,4 +1,4 @@
-"""Headers and words that are not the usual ones. The expected counts can be read off the tables."""
+"""Life tests with unusual headers and status words. The expected counts can be read off the tables."""
 
 import numpy as np
 import pytest

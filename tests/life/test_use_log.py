@@ -119,7 +119,7 @@ def test_a_stress_without_a_declared_unit_must_match_the_log():
         ("duration,temperature\n1,40\n-1,50", "log.csv:3"),
         ("duration,temperature\n1,40\n,50\n2,60", "log.csv:3"),
         ("duration,temperature\n1,40\n1,-999", "log.csv:3"),
-        ("duration,temperature\n0,40", "no row lasts"),
+        ("duration,temperature\n0,40", "no row is usable"),
         ("share,temperature\n50,40\n30,50", "sum to 80 %"),
         (readings((0, 40)), "two different times"),
     ],

@@ -21,7 +21,7 @@ def table(tmp_path):
 
 @pytest.fixture(scope="session")
 def xlsx():
-    """A workbook's bytes from rows by sheet name. A callable cell writes itself."""
+    """Build an xlsx file from each sheet's rows. A cell may be a function, which is called to write that cell."""
 
     def build(**sheets):
         buffer = io.BytesIO()
@@ -38,7 +38,7 @@ def xlsx():
 
 @pytest.fixture(scope="session")
 def ods():
-    """An ods file's bytes from the XML of its rows."""
+    """Build an ods file from the XML of its rows."""
 
     def build(rows, prolog=""):
         prefixes = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "calcext"))

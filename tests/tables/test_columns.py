@@ -124,7 +124,7 @@ def test_texts_and_codes():
 
 
 class Frame:
-    """As much of a DataFrame as is needed."""
+    """A stand-in for a DataFrame, with only the members that relpack uses."""
 
     columns = ("time", "status")
     index = SimpleNamespace(name=None)

@@ -1,4 +1,4 @@
-"""Past a limit the refusal is quick and clear, in a process with little memory and time."""
+"""A file past a size limit is refused quickly and clearly, even in a process with little memory and time."""
 
 import io
 import subprocess

@@ -1,4 +1,4 @@
-"""The outcome of a life test, row by row."""
+"""The results of a life test, as a reader hands them to the fit."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,10 +11,17 @@ from relpack.core.quantities.units import Floats, Unit
 
 @dataclass(eq=False)
 class LifeData:
-    """Each row's `count` units failed between `lower` and `upper`, in `unit` (hours or cycles).
+    """A life test's rows. In each row, `count` units failed at some time between `lower` and `upper`.
 
-    The two are equal for a failure whose time is known. `upper` is inf for survivors, and `lower` is 0 for units
-    that had failed by the first look. `stresses` are in the units of the model's inputs; a choice is text.
+    Attributes:
+        lower: The last time at which the units were known to work. It is 0 if they had failed by the first inspection.
+        upper: The first time at which they were known to have failed. It equals `lower` for an exact failure time, and
+            is infinite for survivors.
+        count: The number of units in each row.
+        unit: The unit of the times: hours or cycles.
+        stresses: Each stress by name: numbers in the unit of the model's input, or text if the input is a choice.
+        written_units: For each input that accepts any unit and so converts none, the units found in its column.
+        spare_headers: The headers of the columns that were not used.
     """
 
     lower: Floats
@@ -22,9 +29,7 @@ class LifeData:
     count: Floats
     unit: Unit
     stresses: dict[str, NDArray[Any]] = field(default_factory=dict)
-    #: The units written for each input that converts nothing.
     written_units: dict[str, list[str]] = field(default_factory=dict)
-    #: The headers of the columns that were not used.
     spare_headers: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
@@ -36,11 +41,12 @@ class LifeData:
         return len(self.count)
 
     def take(self, rows: NDArray[Any]) -> "LifeData":
+        """Return only the chosen rows, given as indices or as a mask."""
         stresses = {name: values[rows] for name, values in self.stresses.items()}
         return replace(self, lower=self.lower[rows], upper=self.upper[rows], count=self.count[rows], stresses=stresses)
 
     def level_codes(self) -> NDArray[np.intp]:
-        """Each row's stress level, numbered from 0 in rising order of the stresses."""
+        """Number the distinct combinations of stresses from 0, in rising order, and return each row's number."""
         codes = np.zeros(len(self), np.intp)
         for values in self.stresses.values():
             distinct, own = np.unique(values, return_inverse=True)

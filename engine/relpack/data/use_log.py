@@ -1,4 +1,4 @@
-"""Conditions of use that vary, as a reader hands them to an analysis."""
+"""A log of varying conditions of use, as a reader hands it to an analysis."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from relpack.core.quantities.units import Floats
 
 @dataclass(frozen=True)
 class Gap:
-    """Time without readings. `after` is the place of the reading before it."""
+    """A stretch of time without readings. `after` is the file and row of the last reading before it."""
 
     after: str
     hours: float
@@ -20,20 +20,30 @@ class Gap:
 
 @dataclass(frozen=True, eq=False)
 class UseLog:
-    """Usable rows only. `weights` are in `unit`: "h", "cycle", or "%" for shares of the time."""
+    """The usable rows of a log or a profile of use.
+
+    Attributes:
+        origin: The table's name in messages.
+        path: The file that was read, or None for a table that came from memory.
+        conditions: Each input's values by name: numbers in the model's unit for that input, or choices as text.
+        headers: The header of each input's column.
+        unit_texts: The units found in each input's column.
+        weights: How much use each row stands for, in `unit`.
+        unit: "h", "cycle", or "%" for shares of the time.
+        place: A function that gives a row's file and row number, for messages.
+        left_out: The total weight of the gaps and of the rows with a blank reading, in `unit`.
+        gaps: The stretches of time without readings.
+        warnings: Sentences that say what was guessed or left out.
+    """
 
     origin: str
     path: Path | None
-    #: By input: numbers in the model's unit for it, or choices.
     conditions: dict[str, NDArray[Any]]
-    #: By input: its column's header, and the units that the column writes.
     headers: dict[str, str]
     unit_texts: dict[str, list[str]]
     weights: Floats
     unit: str
-    #: Where a row stands in the file.
     place: Callable[[int], str]
-    #: The weight of gaps and of rows with a blank reading.
     left_out: float
     gaps: list[Gap]
     warnings: list[str]

@@ -1,4 +1,4 @@
-"""Lists and ranges of reference designators: "R1, R4-R6"."""
+"""Expanding lists and ranges of reference designators, such as "R1, R4-R6"."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -20,6 +20,7 @@ _SPACED_RANGE = re.compile(
 _RANGE = re.compile(rf"(.*?[^\d])(\d{{1,18}}){_TO}(\1)?(\d{{1,18}})", re.IGNORECASE)
 _LETTER = re.compile(r"[^\W\d]")
 _LONGEST_RANGE = 80
+# A table for `bytes.translate`. It gives 1 for each byte that can't be in a plain list of names and commas.
 _IS_ODD = bytes(not (chr(byte).isascii() and chr(byte).isalnum()) and byte not in b"_,\n" for byte in range(256))
 _TOO_MANY = f"more than {size_limits.DESIGNATORS:,} designators are listed, which is the limit"
 
@@ -37,19 +38,24 @@ _Run = str | _Range
 class Designators:
     """The designators of a whole column."""
 
-    #: Each line's designators, joined by commas; "" where it has none.
+    #: Each line's designators, joined by commas. A line without any has "".
     refs: list[str]
+    #: The number of designators on each line.
     counts: NDArray[np.int64]
-    #: The designators that are listed more than once, whatever their case.
+    #: The designators that are listed more than once, ignoring letter case.
     duplicates: list[str]
 
 
 def expand(text: str) -> list[str]:
-    """The designators in one cell. "U1-A", "LED-1" and "J3-1" (which would count down) are single names."""
+    """Return the designators in one cell, with its ranges written out.
+
+    "U1-A" and "LED-1" are single names. So is "J3-1", because as a range it would count downwards.
+    """
     return _names(_runs(text))
 
 
 def _runs(text: str) -> list[_Run]:
+    """Split a cell into names and ranges, without writing the ranges out."""
     text = _SPACED_RANGE.sub(lambda match: match[1] or "-", " ".join(text.split()))
     runs = [_range(word) or word for word in _SEPARATORS.split(text) if word.strip("-–—.")]
     if _count(runs) > size_limits.DESIGNATORS:
@@ -69,12 +75,13 @@ def _names(runs: list[_Run]) -> list[str]:
 
 
 def _range(word: str) -> _Range | None:
+    """Return the range that a word such as "R4-R6" stands for, or None if it is a single name."""
     match = None if word.isalnum() or len(word) > _LONGEST_RANGE else _RANGE.fullmatch(word)
     if not match or not _LETTER.search(match[1]):
         return None
     prefix, first, repeated, last = match.groups()
     if not repeated and len(last) < len(first) and len(last) > 1:
-        last = first[: -len(last)] + last  # R101-08
+        last = first[: -len(last)] + last  # "R101-08" ends at R108
     low, high = int(first), int(last)
     if not repeated and high <= low:
         return None
@@ -109,7 +116,7 @@ def expand_column(texts: Sequence[str], place: Callable[[int], str] = lambda ind
 
 
 def _split(joined: str) -> tuple[Packed, Indices]:
-    """The words between commas and line ends, and the line of each."""
+    """Split text at commas and line ends. Return the words, and the index of each word's line."""
     data = joined.encode(errors="replace") + b"\n" + bytes(WIDEST)
     buffer = np.frombuffer(data, np.uint8)
     ends = np.flatnonzero((buffer == ord(",")) | (buffer == ord("\n")))
@@ -119,7 +126,7 @@ def _split(joined: str) -> tuple[Packed, Indices]:
 
 
 def _irregular_lines(names: Packed, lines: Indices, count: int) -> list[int]:
-    """The lines that are more than plain names between single commas."""
+    """Return the lines that need the full parser, because they are not just names between single commas."""
     irregular = np.zeros(count, bool)
     odd = np.flatnonzero(np.frombuffer(names.data[:-WIDEST].translate(_IS_ODD), bool))
     irregular[lines[np.searchsorted(names.starts, odd, "right") - 1]] = True
@@ -130,7 +137,7 @@ def _irregular_lines(names: Packed, lines: Indices, count: int) -> list[int]:
 
 
 def _expand_lines(texts: Sequence[str], lines: list[int], place: Callable[[int], str]) -> list[str]:
-    """All are counted before any is spelled out, so that too many are refused at once."""
+    """Expand these lines. All ranges are counted first, so that too many are refused before they fill the memory."""
     total, runs = 0, []
     for line in lines:
         try:
@@ -143,6 +150,7 @@ def _expand_lines(texts: Sequence[str], lines: list[int], place: Callable[[int],
 
 
 def _duplicates(names: Packed) -> list[str]:
+    """Return the names that occur more than once, ignoring letter case."""
     folded = Packed(names.data.upper(), names.starts, names.lengths)
     if folded.surely_distinct():
         return []

@@ -1,1 +1,1 @@
-"""A table's column, and reading its cells as text, numbers or times."""
+"""A table's column, and the code that reads its cells as text, numbers or times."""

@@ -1,4 +1,4 @@
-"""One column of a table: its cells as texts, as numbers in a wanted unit, or as times."""
+"""One column of a table, whose cells can be read as text, as numbers in a given unit, or as times."""
 
 import datetime
 import math
@@ -31,7 +31,7 @@ class Percent(float):
 
 
 def cell_text(cell: object) -> str:
-    """A cell as stripped text: "" for None and NaN, "3" for 3.0."""
+    """Return a cell as stripped text. None and NaN give "", and 3.0 gives "3"."""
     if isinstance(cell, str):
         return cell.strip()
     if cell is None:
@@ -45,11 +45,27 @@ def cell_text(cell: object) -> str:
 
 
 class Column:
-    """Cells under a header. Treat what its methods return as read-only: they are cached.
+    """One column of a table. `len(column)` is the number of cells.
 
-    `key` is the header in snake_case without its unit, and `name` with it. `rows` are the cells' row numbers
-    in `origin`. `decimal` ("." or ",") is the decimal mark if it was stated; `decimal_hint` is what the rest
-    of the file suggests, for when this column does not show it. `date_order` is "dmy", "mdy" or "ymd".
+    Don't change the lists and arrays that a column returns: it keeps them, and returns the same ones next time.
+
+    Attributes:
+        header: The header as written, such as "Temp (°C)".
+        key: The header in snake_case without its unit, such as "temp".
+        name: The whole header in snake_case, such as "temp_c".
+        unit: The unit as written in the header or in a row of units, or "" if there is none.
+        cells: The raw cells.
+        origin: The table's name in messages.
+        rows: Each cell's row number in the file.
+        decimal: The decimal mark that the user stated, "." or ",", or None.
+        decimal_hint: The decimal mark that the rest of the file suggests. It is used if this column shows none.
+        date_order: The date order that the user stated, "dmy", "mdy" or "ymd", or None.
+
+    Examples:
+        >>> import relpack
+        >>> column = relpack.read_table({"Temp (°C)": [40, 55]}).columns[0]
+        >>> column.header, column.key, column.name, column.unit
+        ('Temp (°C)', 'temp', 'temp_c', '°C')
     """
 
     def __init__(
@@ -83,15 +99,27 @@ class Column:
         return f"<Column {self.header!r}, {counted(len(self), 'cell')}>"
 
     def place(self, index: int) -> str:
-        """Where a cell stands: "file.csv:12"."""
+        """Say where a cell is, for use in a message.
+
+        Args:
+            index: The cell's position in the column, counted from 0.
+
+        Returns:
+            The table's name and the cell's row number in the file, such as "bom.csv:12".
+
+        Examples:
+            >>> import relpack
+            >>> relpack.read_table({"ref": ["R1", "R2"]}).find("ref").place(1)
+            'data:2'
+        """
         return f"{self.origin}:{self.rows[index]}" if self.origin else f"row {self.rows[index]}"
 
     def problem(self, index: int, reason: str) -> str:
-        """A message about one cell, naming its place, its header and what it holds."""
+        """Word a problem with one cell: its place, its header, its content, and then `reason`."""
         return f"{self.place(index)}: {self.header} = {cell_text(self.cells[index])!r:.80}: {reason}."
 
     def refuse(self, wrong: Bools, reason: str) -> None:
-        """Raise for the first few cells that are `wrong`, if any is."""
+        """Raise an error if the mask `wrong` marks any cell. It lists the first few, and counts the rest."""
         indices = np.flatnonzero(wrong).tolist()
         problems = [self.problem(index, reason) for index in indices[:_MOST_PROBLEMS]]
         if more := len(indices) - len(problems):
@@ -101,12 +129,20 @@ class Column:
 
     @property
     def where(self) -> str:
-        """The column as a message names it."""
+        """The column's name in messages, with its file."""
         return f"{self.origin}: column {self.header!r}" if self.origin else f"Column {self.header!r}"
 
     @cached_property
     def present(self) -> Bools:
-        """Which cells hold something. A placeholder such as "-" or "n/a" counts as blank."""
+        """A boolean array that is true for each cell that holds a value.
+
+        Empty cells, None, NaN and placeholders such as "-" or "n/a" hold no value.
+
+        Examples:
+            >>> import relpack
+            >>> relpack.read_table({"fit": [0, None, "n/a"]}).find("fit").present.tolist()
+            [True, False, False]
+        """
         if isinstance(self.cells, Packed):
             return (self.cells.lengths > 0) & ~self.cells.among(PLACEHOLDERS)
         if isinstance(self.cells, np.ndarray) and self.cells.dtype.kind in "mM":
@@ -117,7 +153,17 @@ class Column:
         return np.array([bool(text) and text not in PLACEHOLDERS for text in distinct], bool)[codes]
 
     def texts(self) -> list[str]:
-        """Each cell as stripped text, "" where it is empty."""
+        """Read the cells as text.
+
+        Returns:
+            Each cell's text, without spaces at its ends. An empty cell gives "", and a whole number has no decimal
+                point. A placeholder such as "n/a" is kept as written.
+
+        Examples:
+            >>> import relpack
+            >>> relpack.read_table({"value": [" 10k ", 3.0, None]}).find("value").texts()
+            ['10k', '3', '']
+        """
         return self._texts
 
     @cached_property
@@ -136,7 +182,7 @@ class Column:
         return self.cells
 
     def factorize(self) -> tuple[list[str], Indices]:
-        """The distinct texts in order of appearance, and each cell's place among them."""
+        """Return the distinct texts in order of appearance, and for each cell the index of its text."""
         return self._factors
 
     @cached_property
@@ -151,7 +197,10 @@ class Column:
         return factorize(self._texts)
 
     def take(self, indices: Sequence[int] | NDArray[Any]) -> "Column":
-        """Some of the cells. Their decimal mark and bare ratios are still judged by the whole column."""
+        """Return a column of only the chosen cells, given as indices or as a mask.
+
+        The whole column still decides the decimal mark, and whether ratios are percentages or fractions.
+        """
         chosen = np.asarray(indices)
         chosen = np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.intp)
         cells = self.cells
@@ -175,7 +224,7 @@ class Column:
 
     @cached_property
     def _floats(self) -> Floats | None:
-        """The cells, if they are all numbers or missing."""
+        """The cells as floats if every cell is a number or missing, or else None."""
         cells = self.cells
         if isinstance(cells, np.ndarray) and cells.dtype.kind in "fiu":
             return cells.astype(np.float64)
@@ -188,6 +237,7 @@ class Column:
 
     @cached_property
     def _numerals(self) -> Numerals:
+        """Each cell's number and unit as written, before any conversion."""
         if self._taken_from:
             whole, chosen = self._taken_from[0]._numerals, self._taken_from[1]
             return Numerals(whole.values[chosen], whole.labels, None if whole.codes is None else whole.codes[chosen])
@@ -205,14 +255,17 @@ class Column:
         return found
 
     def unit_texts(self) -> list[str]:
-        """The distinct units that the numbers are written in, in their cells or else in the header."""
+        """Return the distinct units of the numbers. A cell without a unit of its own has the header's."""
         found = self._numerals
         codes = [0] if found.codes is None else np.unique(found.codes[~np.isnan(found.values)]).tolist()
         texts = (found.labels[code] or self.unit for code in codes)
         return list(dict.fromkeys(text for text in texts if isinstance(text, str) and text))
 
     def numbers(self, measure: Measure, warnings: list[str]) -> Floats:
-        """The cells in the measure's unit, NaN where blank. Any other cell that is no such number is an error."""
+        """Return the cells in the measure's unit, with NaN for blanks, and add any guesses to `warnings`.
+
+        A cell that is not a number, has the wrong kind of unit, or is outside the measure's range is an error.
+        """
         cached = self._numbers.get(measure)
         if cached is None:
             notes: list[str] = []
@@ -237,6 +290,7 @@ class Column:
         return numbers
 
     def _convert_each_unit(self, measure: Measure, warnings: list[str]) -> Floats:
+        """Convert a column whose cells have their own units, one unit at a time."""
         found = self._numerals
         assert found.codes is not None
         numbers = found.values.copy()
@@ -254,22 +308,23 @@ class Column:
         return numbers
 
     def _bare_unit(self, measure: Measure, warnings: list[str]) -> Unit:
-        """The unit of the cells that have none of their own."""
+        """Return the unit of the cells that hold only a number."""
         text, dimension = self.unit, measure.unit.dimension
         if dimension == "number" and len(text) > 3 and self.header.endswith(text) and text.islower():
-            in_name = units.find_unit(text)  # as in "thermal_cycles", a plain count
+            # For a plain count such as "thermal_cycles", the last word is part of the name and not a unit.
+            in_name = units.find_unit(text)
             text = text if in_name and in_name.dimension == "ratio" else ""
         if dimension == "time" and not text and self.header.lower().endswith(("(min)", "[min]", "mins", "_sec")):
             text = "s" if self.name.endswith("sec") else "min"
         if text in ("MV", "MW") and self.header.isupper() and dimension != "any":
-            raise RelpackError(f"{self.where}: in capitals, {text} may be milli or mega. Write m{text[1]}.")
+            raise RelpackError(f"{self.where}: in a header of capitals, {text} may be milli or mega. Write m{text[1]}.")
         try:
             unit = measure.written_unit(text)
         except RelpackError as error:
             if text:
                 raise RelpackError(f"{self.where}: {error}.") from None
             first = int(np.argmax(self._bare_cells()))
-            raise RelpackError(self.problem(first, f"{error}; the header may carry the unit")) from None
+            raise RelpackError(self.problem(first, f"{error}; you can also put the unit in the header")) from None
         if unit != units.PERCENT or dimension == "any":
             return unit
         whole = self
@@ -279,6 +334,7 @@ class Column:
         return values.bare_ratio_unit(largest, self.where, warnings)
 
     def _bare_cells(self) -> Bools:
+        """Return a mask of the cells that hold a number without a unit."""
         found = self._numerals
         numeric: Bools = ~np.isnan(found.values)
         return numeric if found.codes is None else numeric & (found.codes == 0)
@@ -286,23 +342,26 @@ class Column:
     def hours_since_epoch(
         self, warnings: list[str], *, date_order: str | None = None, clock: "Column | None" = None
     ) -> Floats:
-        """Timestamps as hours since 1970, NaN where blank. `clock` has the times of day, if they stand apart."""
+        """Return timestamps as hours since 1970, with NaN for blanks.
+
+        If the times of day are in a column of their own, pass that column as `clock`.
+        """
         from relpack.data.columns.timestamps import hours_since_epoch
 
         return hours_since_epoch(self, warnings, date_order=date_order, clock=clock)
 
     def holds_timestamps(self) -> bool:
-        """Whether the first cell is a date, a time of day or a Unix time, rather than a plain number."""
+        """Return whether the first value is a date, a time of day or a Unix time."""
         from relpack.data.columns.timestamps import holds_timestamps
 
         return holds_timestamps(self)
 
 
 def _stored_number(cell: object) -> tuple[float, str | Unreadable]:
-    """A cell that is not text, as a number and its unit's text."""
+    """Return the number and the unit of a cell that is not text, such as a spreadsheet's duration."""
     if isinstance(cell, Percent):
         return round(cell * 100, 12), "%"
-    if isinstance(cell, datetime.time):  # a duration under a day, as a spreadsheet keeps it
+    if isinstance(cell, datetime.time):  # a spreadsheet stores a duration of under a day as a time of day
         return cell.hour + cell.minute / 60 + (cell.second + cell.microsecond / 1e6) / 3600, "h"
     if isinstance(cell, datetime.timedelta):
         return cell.total_seconds() / 3600, "h"

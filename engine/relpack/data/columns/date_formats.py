@@ -1,9 +1,9 @@
-"""Where the fields of a written date and time stand."""
+"""Finding where the day, month, year and time are in a written timestamp."""
 
 import re
 from dataclasses import dataclass
 
-# English, then what German, French and Spanish write differently. A name may be cut to three letters.
+# Each month in English, then in German, French and Spanish where those differ. Three letters of a name are enough.
 _MONTHS = (
     "january januar janvier enero",
     "february februar février febrero",
@@ -18,7 +18,7 @@ _MONTHS = (
     "november novembre noviembre",
     "december dezember décembre diciembre",
 )
-# Abbreviations with several meanings (CST, IST) are left out.
+# Each time zone's offset from UTC in hours. Abbreviations with several meanings (CST, IST) are left out.
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3}
 _ZONES |= {"kst": 9, "jst": 9, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _AFTERNOON = {
@@ -31,10 +31,12 @@ _AFTERNOON = {
     "午前": False,
     "午後": True,
 }
+# Words that add nothing to a date, such as weekdays.
 _FILLER = re.compile(
     r"t|at|of|de|st|nd|rd|th|uhr|[년월일年月日]|[월화수목금토일](?:요일)?|"
     r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
 )
+# The ways to write a time of day: 14:30:00, 14h30, 20240315T143000, 14.30 and 2 pm. A zone's offset may follow each.
 _CLOCKS = [
     re.compile(
         pattern + r"(?:(?: ?[ap]m)? ?(?:utc|gmt)? ?(?P<sign>[-+])(?P<zh>\d\d?):?(?P<zm>\d\d)?(?![-\d]))?", re.ASCII
@@ -52,26 +54,31 @@ _NOWHERE = range(0)
 
 @dataclass(frozen=True)
 class DateShape:
-    """Byte positions of digits. A field that is not written has none, and so reads as 0."""
+    """The layout of a timestamp. Each field is the range of byte positions that hold its digits.
 
-    #: The date's three fields as written; empty for a time of day alone.
+    A field that is not written has an empty range, and so reads as 0.
+    """
+
+    #: The date's three fields, in the order written. It is empty if there is only a time of day.
     date: tuple[range, ...]
-    #: The orders in which those may stand.
+    #: The orders that those fields could be in, such as "dmy" and "mdy".
     orders: tuple[str, ...]
-    #: The month's number, where it is written as a name.
+    #: The month's number, if it is written as a name, or else 0.
     month: int
     #: Hour, minute, second, the second's fraction, and the zone's hour and minute.
     clock: tuple[range, ...]
+    #: True for p.m., False for a.m., and None for a 24-hour clock.
     afternoon: bool | None
-    #: Whether the date is written with points, as in 15.03.2024, which is nowhere usual with the month first.
+    #: Whether the date is written with points, as in 15.03.2024. Such dates don't start with the month.
     dotted: bool
+    #: The sign of an offset such as +09:00, as 1 or -1. It is 0 if no such offset is written.
     zone_sign: int
-    #: A named zone's offset; 0 for one in digits; None if there is no zone.
+    #: The offset of a named zone such as CET. It is 0 for an offset in digits, and None if there is no zone.
     zone_hours: int | None
 
 
 def read_shape(shape: str) -> DateShape | None:
-    """The layout of a timestamp, or None if it is not one. Only the places of digits matter, not their values."""
+    """Return the layout of a timestamp, or None if the text is not one. The digits' values don't matter."""
     text = re.sub(r"\b([ap])\. ?m\.?", lambda match: f"{match[1]}m".ljust(len(match[0])), shape.lower())
     if len(text) != len(shape):
         return None
@@ -85,7 +92,8 @@ def read_shape(shape: str) -> DateShape | None:
     if clock:
         text = text[: clock.start()] + " " * len(clock[0]) + text[clock.end() :]
     zone_sign = int(f"{clock['sign']}1") if clock and clock["sign"] else 0
-    zone_hours, month = 0 if zone_sign else None, 0
+    zone_hours = 0 if zone_sign else None
+    month = 0
     for word in re.findall(r"[^\W0-9_]+|[^\w\s,./()'-]", text):
         if word in _ZONES:
             zone_hours = 0 if zone_sign else _ZONES[word]
@@ -103,6 +111,7 @@ def read_shape(shape: str) -> DateShape | None:
 
 
 def _month_number(word: str) -> int:
+    """Return the number of the one month whose name starts with `word`, or else 0."""
     numbers = [
         number for number, names in enumerate(_MONTHS, 1) if any(name.startswith(word) for name in names.split())
     ]
@@ -110,6 +119,8 @@ def _month_number(word: str) -> int:
 
 
 def _date_fields(runs: list[range], text: str, month: int) -> tuple[tuple[range, ...], tuple[str, ...]] | None:
+    """Return the date's three fields and the orders that they could be in, or None if this is no date."""
+    # Each run of digits gets a letter: "y" for four digits and "n" for one or two. Any other run gets its length.
     sizes = "".join("y" if len(run) == 4 else "n" if len(run) <= 2 else str(len(run)) for run in runs)
     if month:
         order = {"ny": "dmy", "nn": "dmy", "yn": "ymd"}.get(sizes)

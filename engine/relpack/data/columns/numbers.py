@@ -1,4 +1,4 @@
-"""The numbers in a column of text, and the decimal mark that they use."""
+"""Reading the numbers in a column of text, and working out their decimal mark."""
 
 import re
 from collections.abc import Iterable
@@ -14,31 +14,39 @@ from relpack.data.columns.string_array import Bytes, Indices, Packed, whole_numb
 
 #: What people put in a cell that has no value.
 PLACEHOLDERS = ("-", "--", "---", "–", "—", "n/a", "N/A", "n.a.", "N.A.", "NA")
-#: As a hint: the file may come from a country that groups thousands with points.
+#: Stands for a decimal mark that may be a point or a comma. Neither 1,200 nor 1.200 can then be read.
 EITHER_MARK = "?"
 
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _DURATION = re.compile(r"([0-9]{1,9}):([0-9]{2}):([0-9]{2})")
-_EXACT_DIGITS = 15  # up to here, digits over a power of ten give the nearest float
+_EXACT_DIGITS = 15  # with at most this many digits, an integer divided by a power of ten is rounded correctly
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
 class Unreadable:
+    """Marks a cell that can't be read as a number, and says why."""
+
     reason: str
 
 
 @dataclass
 class Numerals:
-    """Each cell's number (NaN where it has none) and, by `codes`, its unit's text or why it has no number."""
+    """A column's numbers as they are written, before any unit is converted.
+
+    Attributes:
+        values: Each cell's number, or NaN if it has none.
+        labels: The distinct labels. Each is a unit's text, or the reason why a cell is unreadable. The first is "".
+        codes: For each cell, the index of its label. It is None if no cell has a label.
+    """
 
     values: Floats
     labels: list[str | Unreadable]
-    #: None where every cell has label 0, which is always "".
     codes: Indices | None = None
     _code_of: dict[str | Unreadable, int] = field(default_factory=dict)
 
     def label(self, cells: Indices | int, label: str | Unreadable) -> None:
+        """Give these cells a unit, or mark them as unreadable."""
         if not label:
             return
         if self.codes is None:
@@ -53,22 +61,28 @@ NOT_A_NUMBER = Unreadable("a number is wanted, with its unit if it has one")
 
 
 def marks_shown(numerals: Iterable[str]) -> set[str]:
-    """The decimal marks that these numerals prove: 1,5 and 1.234.567 both prove the comma."""
+    """Return the decimal marks that these numbers prove. Both 1,5 and 1.234.567 prove that it is the comma."""
     marks = set()
     for numeral in numerals:
         used = [character for character in numeral if character in ".,"]
         if used and not _AMBIGUOUS.fullmatch(numeral) and _PLAIN.fullmatch(plain_numeral(numeral, ".")):
-            marks.add(used[-1] if used.count(used[-1]) == 1 else ".,".replace(used[-1], ""))
+            last = used[-1]
+            other = "," if last == "." else "."
+            marks.add(last if used.count(last) == 1 else other)  # a mark that repeats can only group thousands
     return marks
 
 
 def read_numerals(texts: Packed, decimal: str | None, hint: str | None) -> Numerals:
-    """Cells of one shape are read together. The mark is `decimal`, else the column's own, else `hint`."""
+    """Read each text's number and unit. Texts of the same shape (see `Packed.shapes`) are read together.
+
+    The decimal mark is `decimal` if that is given, or else the mark that the column proves, or else `hint`.
+    """
     found = Numerals(np.full(len(texts), np.nan), [""])
     matrix, shapes = texts.shapes()
     split = [split_numeral(shape) for shape, _ in shapes]
     marks = marks_shown(parts[0] for parts in split if parts)
-    mark = decimal or (EITHER_MARK if len(marks) > 1 else marks.pop() if marks else hint)
+    own_mark = EITHER_MARK if len(marks) > 1 else next(iter(marks), None)
+    mark = decimal or own_mark or hint
     for (shape, cells), parts in zip(shapes, split, strict=True):
         if not shape or shape in PLACEHOLDERS:
             continue
@@ -92,11 +106,12 @@ def read_numerals(texts: Packed, decimal: str | None, hint: str | None) -> Numer
 def _read_together(
     found: Numerals, matrix: Bytes, cells: Indices, shape: str, parts: tuple[str, str], mark: str | None
 ) -> bool:
+    """Read all cells of one shape with array operations. Return False if they must be read one by one."""
     numeral, unit = plain_numeral(parts[0], mark), parts[1]
-    positions = [position for position, byte in enumerate(shape.encode()) if 48 <= byte <= 57]
+    positions = [position for position, byte in enumerate(shape.encode()) if byte in b"0123456789"]
     if not _PLAIN.fullmatch(numeral) or len(positions) != sum(map(str.isdigit, numeral + unit)):
         return False
-    if any(map(str.isdigit, unit)):  # the shape has lost the unit's digits
+    if any(map(str.isdigit, unit)):  # a shape has 1 for every digit, so it does not show this unit
         return False
     mantissa, _, exponent = numeral.lower().partition("e")
     if exponent or len(positions) > _EXACT_DIGITS:
@@ -112,6 +127,7 @@ def _read_together(
 
 
 def _read_singly(found: Numerals, texts: Packed, cells: Indices, mark: str | None) -> None:
+    """Read cells one by one, which is slow but handles every way of writing a number."""
     for cell, text in zip(cells.tolist(), texts.take(cells), strict=True):
         numeral, unit = split_numeral(text) or ("", "")
         try:

@@ -1,5 +1,6 @@
-"""Many short texts in one buffer, so that a column is compared and parsed without a Python object a cell."""
+"""An array of short texts in one buffer. It lets numpy compare and parse a column without a Python string per cell."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, overload
 
@@ -10,7 +11,7 @@ Bools = NDArray[np.bool_]
 Bytes = NDArray[np.uint8]
 Indices = NDArray[np.intp]
 
-#: `matrix` shows this many bytes of a text at most. The buffer is padded by as many.
+#: The most bytes of a text that `Packed.matrix` returns. Every buffer must end with this many bytes of padding.
 WIDEST = 64
 _HASH_BITS = 16
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -19,7 +20,7 @@ _BATCH = 1 << 15
 
 
 class Packed(Sequence[str]):
-    """Stripped texts, each a span of the UTF-8 bytes in `data`."""
+    """A sequence of stripped texts. Text `i` is the `lengths[i]` bytes of UTF-8 at `starts[i]` in `data`."""
 
     def __init__(self, data: bytes, starts: NDArray[Any], lengths: NDArray[Any]) -> None:
         self.data = data
@@ -61,6 +62,7 @@ class Packed(Sequence[str]):
         return texts
 
     def _decode_together(self) -> list[str]:
+        """Decode all the texts in one call, by joining them with NUL bytes and splitting the result."""
         sizes = self.lengths.astype(np.intp) + 1
         ends = np.cumsum(sizes)
         positions = np.repeat(self.starts - (ends - sizes), sizes)
@@ -71,9 +73,9 @@ class Packed(Sequence[str]):
         return texts if len(texts) == len(self) else [self[index] for index in range(len(self))]
 
     def matrix(self, most: int = WIDEST) -> Bytes:
-        """A row of bytes for each text, padded with zeros to a multiple of 8 and cut at `most`."""
-        count = max(1, -(-min(int(self.lengths.max(initial=0)), most) // 8))
-        # Eight bytes are fetched at once, through a view that has a word at every offset.
+        """Return a row of bytes for each text, cut at `most` bytes and padded with zeros to a multiple of 8."""
+        count = max(1, math.ceil(min(int(self.lengths.max(initial=0)), most) / 8))
+        # This view has a 64-bit integer starting at every byte, so one lookup copies eight bytes of a text.
         at_offset = np.ndarray((len(self.data) - 7,), "<u8", self.data, strides=(1,))
         starts, lengths = self.starts.astype(np.intp), self.lengths.astype(np.intp)
         words = np.empty((len(self), count), "<u8")
@@ -83,7 +85,7 @@ class Packed(Sequence[str]):
         return words.view(np.uint8)
 
     def among(self, texts: Iterable[str]) -> Bools:
-        """Which texts are one of these, each of which has 1 to 7 bytes."""
+        """Return a mask of the texts that equal one of `texts`. Each of `texts` must be 1 to 7 bytes long."""
         wanted = [text.encode() for text in texts]
         is_initial = np.zeros(256, bool)
         is_initial[[text[0] for text in wanted]] = True
@@ -94,24 +96,26 @@ class Packed(Sequence[str]):
         return found
 
     def initials(self) -> Bytes:
-        """Each text's first byte; 0 for an empty one."""
+        """Return each text's first byte, or 0 for an empty text."""
         return np.frombuffer(self.data, np.uint8).take(self.starts) * (self.lengths > 0)
 
     def surely_distinct(self) -> bool:
-        """True only if no text occurs twice. It is quick, and False is rarely wrong."""
+        """Check quickly, by hashes, that no text occurs twice. True is certain; False needs a full check."""
         hashes = np.sort(_hashes(self.matrix()))
         return not (hashes[1:] == hashes[:-1]).any()
 
     def factorize(self) -> tuple[list[str], Indices]:
-        """The distinct texts in order of appearance, and each text's place among them."""
+        """Return the distinct texts in order of appearance, and for each text its index among them."""
         if len(self) > 500 and self.lengths.max() <= WIDEST and (found := _few_rows(self.matrix())):
             return self.take(found[0]).tolist(), found[1]
         return factorize(self.tolist())
 
     def shapes(self) -> tuple[Bytes, list[tuple[str, Indices]]]:
-        """The byte matrix, and the texts grouped by shape: 38.5 and 72.1 are both "11.1".
+        """Return the byte matrix, and each distinct shape with the indices of the texts that have it.
 
-        A leading zero is kept, as it tells 0,125 from a grouped 1,125. An overlong text has the shape "…".
+        A text's shape is the text with every digit replaced by 1, so 38.5 and 72.1 both have the shape "11.1". A
+        leading zero is kept, because 0,125 must be a decimal while 1,125 need not be. A text of more than `WIDEST`
+        bytes has the shape "…".
         """
         matrix = self.matrix()
         digits = matrix - np.uint8(ord("0"))
@@ -128,20 +132,20 @@ class Packed(Sequence[str]):
 
 
 def factorize(items: Sequence[Any]) -> tuple[list[Any], Indices]:
-    """The distinct items in order of appearance, and each item's place among them."""
+    """Return the distinct items in order of appearance, and for each item its index among them."""
     places = {item: place for place, item in enumerate(dict.fromkeys(items))}
     return list(places), np.fromiter(map(places.__getitem__, items), np.intp, len(items))
 
 
 def factorize_array(array: NDArray[Any]) -> tuple[Indices, Indices] | None:
-    """Where each distinct item of a plain array first stands, and every item's code. None if many differ."""
-    matrix = np.zeros((len(array), -(-array.itemsize // 8) * 8), np.uint8)
+    """Do what `_few_rows` does, for the items of a flat array of numbers or fixed-width text."""
+    matrix = np.zeros((len(array), math.ceil(array.itemsize / 8) * 8), np.uint8)
     matrix[:, : array.itemsize] = np.ascontiguousarray(array).view(np.uint8).reshape(len(array), -1)
     return _few_rows(matrix)
 
 
 def groups(codes: Indices) -> list[Indices]:
-    """The positions of each code, from 0 up."""
+    """Return, for each code from 0 upwards, the indices at which it occurs."""
     counts = np.bincount(codes)
     if len(counts) < 2:
         return [np.arange(len(codes))] * len(counts)
@@ -150,7 +154,7 @@ def groups(codes: Indices) -> list[Indices]:
 
 
 def whole_numbers(rows: Bytes, positions: Iterable[int]) -> NDArray[np.int64]:
-    """The integers whose digits stand at these positions of each row."""
+    """Read one integer from each row of ASCII bytes, using the digits at `positions`."""
     numbers = np.zeros(len(rows), np.int64)
     for position in positions:
         numbers *= 10
@@ -167,7 +171,10 @@ def _hashes(matrix: Bytes) -> NDArray[np.uint64]:
 
 
 def _few_rows(matrix: Bytes) -> tuple[Indices, Indices] | None:
-    """Where each distinct row first stands, and every row's code. None if many rows differ."""
+    """Return the index at which each distinct row first occurs, and each row's number among the distinct rows.
+
+    This uses a small hash table, so it suits a matrix with few distinct rows. It returns None if too many collide.
+    """
     words = matrix.view("<u8")
     slots = (_hashes(matrix) >> np.uint64(64 - _HASH_BITS)).astype(np.intp)
     first = np.full(1 << _HASH_BITS, len(words))

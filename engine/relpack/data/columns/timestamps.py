@@ -1,4 +1,4 @@
-"""A column of dates and times as hours since 1970. Cells of one shape are read together."""
+"""Reading a column of dates and times as hours since 1970. Cells with the same layout are read together."""
 
 import datetime
 import re
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _Shapes = list[tuple[DateShape, Indices, Bytes]]
 _NOT_A_TIME = "a date and time is wanted, such as 2024-03-15 14:30"
 _SERIAL_OF_1970 = 25569
-_SERIALS = (29221, 73051)  # 1980 to 2100, in the days that spreadsheets count
+_SERIALS = (29221, 73051)  # the years 1980 to 2100, as a spreadsheet's day numbers
 _UNIX_SECONDS = (3e8, 4.2e9)
 _MONTH_STARTS = np.arange("1900-01", "2200-02", dtype="datetime64[M]").astype("datetime64[D]").astype(np.int64)
 
@@ -30,7 +30,11 @@ _MONTH_STARTS = np.arange("1900-01", "2200-02", dtype="datetime64[M]").astype("d
 def hours_since_epoch(
     column: "Column", warnings: list[str], *, date_order: str | None = None, clock: "Column | None" = None
 ) -> Floats:
-    """NaN where blank. Times with a zone are given in UTC, others as written; times of day count from 0."""
+    """Return each timestamp as hours since 1970, with NaN for blanks.
+
+    A time with a zone is converted to UTC, and any other is taken as written. Times of day without a date count from
+    the first midnight. If the times of day are in a column of their own, pass that column as `clock`.
+    """
     clock_hours = None if clock is None else _times_of_day(clock)
     if clock is not None:
         column.refuse(clock.present & ~column.present, "this row has a time but no date")
@@ -48,7 +52,7 @@ def hours_since_epoch(
 
 
 def holds_timestamps(column: "Column") -> bool:
-    """Whether the first cell is a date, a time of day or a Unix time, rather than a duration."""
+    """Return whether the first value is a date, a time of day or a Unix time, rather than a duration."""
     if not column.present.any():
         return False
     text = _first_text(column)
@@ -62,18 +66,19 @@ def _first_text(column: "Column") -> str:
 
 
 def _is_counted(column: "Column") -> bool:
+    """Return whether the times are plain numbers, such as Unix times, rather than written dates."""
     text = _first_text(column)
     compact_date = re.fullmatch(r"(?:19|20)\d\d[01]\d[0-3]\d(?:\d{4}|\d{6})?", text)
     return not compact_date and bool(re.fullmatch(r"[-+]?\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)? ?[a-z]*", text))
 
 
 def _unix_ticks(low: float, high: float) -> float | None:
-    """Ticks a second, if these are Unix times."""
+    """Return the ticks per second if numbers from `low` to `high` could be Unix times, or else None."""
     return next((n for n in (1, 1e3, 1e6, 1e9) if _UNIX_SECONDS[0] * n < low and high < _UNIX_SECONDS[1] * n), None)
 
 
 def _from_counts(column: "Column", warnings: list[str]) -> Floats:
-    """Elapsed time in a stated unit, Unix time, or a spreadsheet's count of days."""
+    """Read plain numbers as elapsed time in a stated unit, as Unix times, or as a spreadsheet's day numbers."""
     if any(units.declared_unit(text, "time").dimension == "time" for text in column.unit_texts()):
         return column.numbers(Measure(units.HOUR), warnings)
     counts = column.numbers(Measure(units.ANY), warnings)
@@ -89,6 +94,7 @@ def _from_counts(column: "Column", warnings: list[str]) -> Floats:
 
 
 def _shapes(column: "Column") -> _Shapes:
+    """Group the cells by layout. Each group has the layout, the cells' indices and the cells' bytes."""
     texts = column.cells if isinstance(column.cells, Packed) else Packed.of(map(_as_text, column.cells, column.texts()))
     matrix, groups = texts.shapes()
     shapes = []
@@ -115,11 +121,13 @@ def _mask(column: "Column", cells: Indices) -> NDArray[np.bool_]:
 
 
 def _clock_hours(column: "Column", shapes: _Shapes) -> Floats:
-    """The time of day less the zone's offset."""
+    """Return each time of day in hours, minus its zone's offset."""
     hours = np.full(len(column), np.nan)
     for shape, cells, rows in shapes:
         hour, minute, second, fraction, zone_hour, zone_minute = (whole_numbers(rows, at) for at in shape.clock)
-        latest = 12 if shape.afternoon is not None else 24 if shape.date else 10**6
+        latest = 24 if shape.date else 10**6  # without a date, it may be an elapsed time such as 36:15
+        if shape.afternoon is not None:
+            latest = 12
         wrong = (hour > latest) | (minute > 59) | (second > 60) | (zone_hour > 14) | (zone_minute > 59)
         column.refuse(_mask(column, cells[wrong]), "there is no such time of day")
         if shape.afternoon is not None:
@@ -129,22 +137,27 @@ def _clock_hours(column: "Column", shapes: _Shapes) -> Floats:
     timed = [(shape.zone_hours is not None, cells) for shape, cells, _ in shapes]
     for zoned, cells in timed:
         if zoned != timed[0][0]:
-            column.refuse(_mask(column, cells), "some times have a zone and others have none; write all alike")
+            column.refuse(
+                _mask(column, cells), "some times have a zone and others have none; write them all the same way"
+            )
     return hours
 
 
 def _times_of_day(column: "Column") -> Floats:
-    if column.present.any() and _is_counted(column):  # a spreadsheet's fractions of a day
+    if column.present.any() and _is_counted(column):  # a spreadsheet stores a time as a fraction of a day
         return column.numbers(Measure(low=0, high=1), []) * 24
     return _clock_hours(column, _shapes(column))
 
 
 def _from_texts(column: "Column", order: str | None, clock: Floats | None, warnings: list[str]) -> Floats:
+    """Read written dates. If the order of day and month is open, try each order and keep those that work."""
     shapes = _shapes(column)
     hours = _clock_hours(column, shapes) if clock is None else clock
     for shape, cells, _ in shapes:
         if bool(shape.date) != bool(shapes[0][0].date) or (clock is not None and not shape.date):
-            column.refuse(_mask(column, cells), "some times have a date and others have none; write all alike")
+            column.refuse(
+                _mask(column, cells), "some times have a date and others have none; write them all the same way"
+            )
     if not shapes[0][0].date:
         return _past_midnights(column, hours, warnings)
     open_orders = [set(shape.orders) for shape, _, _ in shapes if len(shape.orders) > 1]
@@ -172,12 +185,16 @@ def _stored(column: "Column") -> list[object]:
 
 
 def _order_in_header(column: "Column") -> str | None:
+    """Return the date order that a header such as "Date (DD/MM/YYYY)" states, or None."""
     match = re.search(r"(y+|m+|d+)[-/. ](y+|m+|d+)[-/. ](y+|m+|d+)", f"{column.header} {column.unit}".lower())
     return match and "".join(part[0] for part in match.groups())
 
 
 def _days(column: "Column", shapes: _Shapes, order: str) -> Floats:
-    """Days since 1970, NaN where the date does not exist. A shape that allows one order only keeps it."""
+    """Return days since 1970, with NaN where the date does not exist.
+
+    `order` applies only to the layouts that allow it. So 2024-03-15 is always read with the year first.
+    """
     days = np.full(len(column), np.nan)
     for shape, cells, rows in shapes:
         positions = dict(zip(order if order in shape.orders else shape.orders[0], shape.date, strict=True))
@@ -193,14 +210,14 @@ def _days(column: "Column", shapes: _Shapes, order: str) -> Floats:
 
 
 def _settle(column: "Column", readings: dict[str, Floats], warnings: list[str]) -> Floats:
-    """Choose among the orders under which every date exists."""
+    """Choose between date orders that all give valid dates, or raise an error if nothing decides it."""
     first, *others = readings.values()
     if not others:
         return first
     steps = {order: np.abs(np.diff(hours[column.present])) for order, hours in readings.items()}
     if all(np.allclose(np.diff(first[column.present]), np.diff(hours[column.present]), 0, 1e-6) for hours in others):
-        return first  # all on one day: no interval depends on the order
-    # A log that runs through midnight does so into the next day, not the next month.
+        return first  # every order gives the same intervals, as in a log of one day
+    # In the wrong order, a log seems to jump by a month at each midnight.
     unbroken = [order for order in readings if steps[order].max() < 24]
     if len(unbroken) == 1:
         warnings.append(
@@ -215,7 +232,7 @@ def _settle(column: "Column", readings: dict[str, Floats], warnings: list[str]) 
 
 
 def _past_midnights(column: "Column", hours: Floats, warnings: list[str]) -> Floats:
-    """Times of day without dates: a step back by half a day or more is a new day."""
+    """Add the days to times that have no date. A step back of 12 hours or more starts the next day."""
     present = hours[column.present]
     midnights = np.concatenate(([0], np.cumsum(np.diff(present) <= -12)))
     if midnights[-1] and present.max() <= 24:

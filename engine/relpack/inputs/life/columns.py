@@ -1,4 +1,4 @@
-"""Which column of a life test is which."""
+"""Deciding what each column of a life test holds: times, statuses, counts or a stress."""
 
 from collections.abc import Collection, Mapping, Set
 from contextlib import suppress
@@ -17,11 +17,12 @@ _THINGS = ("units", "devices", "parts", "samples", "items")
 
 
 def _ends(words: str, others: str) -> str:
+    """List the headers for one end of an interval: each of `words` joined to each word for time, then `others`."""
     paired = [f"{clock}_{word} {word}_{clock}" for word in words.split() for clock in _CLOCKS]
     return " ".join([*paired, others])
 
 
-#: The headers of each role, in tiers: a later tier counts only if no column is in an earlier one.
+#: The usual headers for each role. A role's second group is tried only if no column matches its first.
 _HEADERS = {
     "time_lower": [_ends("lower start from left", "lower last_inspected last_inspection interval_start")],
     "time_upper": [_ends("upper end to right", "upper interval_end")],
@@ -41,7 +42,7 @@ _HEADERS = {
     ],
 }
 _TIERS = {role: [frozenset(map(comparable, tier.split())) for tier in tiers] for role, tiers in _HEADERS.items()}
-#: Headers over numbers of units in some files, and over something else in others.
+#: Headers that mean a number of units in some files, but something else in others.
 _PERHAPS_COUNTS = frozenset(
     ["number", "num", "weight", "weights", "frequency", "samples", "devices", "parts", "pieces"]
 )
@@ -49,7 +50,15 @@ EXPECTED_HEADERS = tuple(header for tiers in _HEADERS.values() for header in tie
 
 
 class Columns:
-    """Hands out a table's columns, each once: those that the user named, and the rest by their headers."""
+    """Assigns a table's columns to roles and inputs, so that no column is used twice.
+
+    The columns that the user named are assigned first, and the rest are matched by their headers.
+
+    Attributes:
+        table: The whole table.
+        named: The columns that the user named, by role or input.
+        spare: The columns that have not been assigned yet.
+    """
 
     def __init__(self, table: Table, named: Mapping[str, str], inputs: Collection[str]) -> None:
         self.table, self.spare = table, list(table.columns)
@@ -64,6 +73,7 @@ class Columns:
             self.named[known[comparable(role)]] = self.by_header(header, option)
 
     def by_header(self, header: str, option: str) -> Column:
+        """Take the column that the user named. `option` names the user's argument in an error."""
         columns = self.table.columns
         found = next((each for each in columns if each.header == header.strip()), None) or self.table.find(header)
         if found is None:
@@ -73,9 +83,11 @@ class Columns:
         return found
 
     def matching(self, keys: Set[str]) -> list[Column]:
+        """Return the spare columns whose header matches one of `keys`."""
         return [each for each in self.spare if not keys.isdisjoint(self._keys[each])]
 
     def claim(self, role: str, found: list[Column]) -> Column | None:
+        """Take the column for a role: the one that the user named, or else the only one in `found`."""
         if role in self.named or not found:
             return self.named.get(role)
         if len(found) > 1:
@@ -87,16 +99,18 @@ class Columns:
         return found[0]
 
     def candidates(self, role: str) -> list[Column]:
+        """Return the spare columns that have a usual header for this role."""
         for tier in _TIERS[role]:
             if not tier.isdisjoint(self._all_keys) and (found := self.matching(tier)):
                 return found
         return []
 
     def role(self, role: str) -> Column | None:
+        """Take the column for a role, or return None if the table has none."""
         return self.claim(role, self.candidates(role))
 
     def status(self, warnings: list[str]) -> Status | None:
-        """By `--column`, by a usual header, or else by what the cells say."""
+        """Read the status column: the one that the user named, one with a usual header, or one of status words."""
         for sense in ("failed", "censored"):
             if sense in self.named:
                 return read_status(self.named[sense], sense)
@@ -111,7 +125,10 @@ class Columns:
         return read_status(found[0]) if found else None
 
     def counts(self, warnings: list[str]) -> Column | None:
-        """A doubt is never settled in silence: a wrong count is a wrong life."""
+        """Take the column of unit counts, if there is one.
+
+        A column that may or may not hold counts gets a warning, because wrong counts would give a wrong life.
+        """
         if "count" in self.named:
             return self.named["count"]
         found = self.candidates("count")
@@ -127,7 +144,7 @@ class Columns:
 
 
 def _is_numbering(column: Column) -> bool:
-    """Whether it runs 1, 2, 3, perhaps starting again at each level."""
+    """Return whether a column only numbers the rows 1, 2, 3, perhaps starting again at each stress level."""
     texts = column.texts()
     steps = zip(["0", *texts], texts, strict=False)
     return len(set(texts)) > 2 and all(
@@ -136,6 +153,7 @@ def _is_numbering(column: Column) -> bool:
 
 
 def _require_agreement(statuses: list[Column]) -> None:
+    """Refuse several status columns, unless they all agree on which units survived."""
     with suppress(RelpackError):
         first, *others = map(read_status, statuses)
         if all(each.early is None and np.array_equal(first.survived, each.survived) for each in others):

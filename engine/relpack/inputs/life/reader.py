@@ -1,4 +1,4 @@
-"""Life-test tables, as labs write them."""
+"""Reading a life test's table, in the various layouts that laboratories use."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -25,6 +25,7 @@ from relpack.inputs.table.table import comparable, keys_of
 
 _BARE_ENDS = (("start", "end"), ("from", "to"), ("left", "right"))
 _TIME_WORDS = frozenset(["time", "hours", "cycles", "days"])
+#: If all temperatures without a unit are above this, they may be in kelvin rather than °C.
 _LIKE_KELVIN = 273.0
 _STRESS_WORDS = frozenset(["stress", "load", "field", "pressure", "vibration", "level", "temp", "temperature", "volts"])
 _STRESS_KEYS = frozenset(map(comparable, GLOSSARY))
@@ -34,7 +35,7 @@ _COUNT = Measure(low=0.0, high=1e15)
 
 
 class LifeTable(NamedTuple):
-    """`groups` has the rows of each group, and is empty without a group column."""
+    """A life test as it was read. `groups` has each group's row indices, and is empty if no group was asked for."""
 
     data: LifeData
     groups: dict[str, NDArray[np.intp]]
@@ -42,7 +43,14 @@ class LifeTable(NamedTuple):
 
 
 def read_life_data(table: Table, model: Model | None, named: Mapping[str, str], group: str | None = None) -> LifeTable:
-    """`named` gives the header of a model's input, or of a role such as `time`, where it is not the usual one."""
+    """Read the times, statuses, counts and stresses from a life test's table.
+
+    Args:
+        table: The table to read.
+        model: The life model, whose inputs are the stresses to look for. With None, no stress is read.
+        named: The headers that the user gave, by the model's input or by a role such as "time".
+        group: The header of a column by which to split the rows into groups.
+    """
     warnings = list(table.warnings)
     if not len(table):
         raise RelpackError(f"{table.origin} has no rows of data.")
@@ -50,10 +58,11 @@ def read_life_data(table: Table, model: Model | None, named: Mapping[str, str], 
     columns = Columns(table, named, variables)
     grouping = columns.by_header(group, argument_name("group")) if group else None
     found = {name: columns.claim(name, columns.matching({comparable(name)})) for name in variables}
-    if grouping:  # it may be a stress as well
+    if grouping:  # the column that forms the groups may also be one of the model's stresses
         found |= {name: grouping for name in variables if not found[name] and comparable(name) in keys_of(group or "")}
     lower, upper, unit = _read_times(columns, model, warnings)
-    count, stresses, written_units = _read_counts(columns.counts(warnings), len(table)), {}, {}
+    count = _read_counts(columns.counts(warnings), len(table))
+    stresses, written_units = {}, {}
     for name, column in found.items():
         if column is not None and (values := _read_stress(column, variables[name], warnings)) is not None:
             stresses[name] = values
@@ -71,16 +80,18 @@ def read_life_data(table: Table, model: Model | None, named: Mapping[str, str], 
     warnings += _ignored_stresses(columns.spare, model, grouping)
     if _least(lower) == 0 or _least(count) == 0:
         kept = _informative_rows(data, table.origin, warnings)
-        data, grouping = data.take(kept), grouping.take(kept) if grouping else None
+        data = data.take(kept)
+        grouping = grouping.take(kept) if grouping else None
     return LifeTable(data, _read_groups(grouping) if grouping else {}, warnings)
 
 
 def _least(values: Floats) -> float:
-    """NaN if any is. For a short column this is far quicker than `min`."""
+    """Return the smallest value, or NaN if any value is NaN. On a short array this is much faster than `min`."""
     return float(values[values.argmin()])
 
 
 def _informative_rows(data: LifeData, origin: str, warnings: list[str]) -> NDArray[np.bool_]:
+    """Return a mask of the rows to keep. A count of 0, or survival to time 0, tells the fit nothing."""
     untested = (data.lower == 0) & ~data.failed
     if untested.any():
         warnings.append(f"Left out, with no time on test: {counted(data.take(untested).units, 'surviving unit')}.")
@@ -90,17 +101,19 @@ def _informative_rows(data: LifeData, origin: str, warnings: list[str]) -> NDArr
 
 
 def _clock_unit(texts: Iterable[str]) -> Unit | None:
+    """Return the first unit of time or cycles that `texts` name, or None."""
     found = (units.find_unit(text, "time") for text in texts if text)
     return next((unit for unit in found if unit and unit.dimension in ("time", "cycles")), None)
 
 
 @lru_cache(maxsize=256)
 def _header_unit(name: str, unit: str) -> Unit | None:
-    """In brackets, or as a word of the header: days_to_failure."""
+    """Return the unit of time or cycles that a header gives, in brackets or as in "days_to_failure"."""
     return _clock_unit([unit, *(word for word in name.split("_") if len(word) > 3)])
 
 
 def _time_columns(columns: Columns, model: Model | None) -> tuple[Column | None, Column | None, Column | None]:
+    """Find the columns of the time, and of an interval's lower and upper ends. A missing one is None."""
     if "time" in columns.named:
         return columns.named["time"], columns.named.get("time_lower"), columns.named.get("time_upper")
     lower, upper = columns.role("time_lower"), columns.role("time_upper")
@@ -133,6 +146,7 @@ def _time_columns(columns: Columns, model: Model | None) -> tuple[Column | None,
 
 
 def _read_times(columns: Columns, model: Model | None, warnings: list[str]) -> tuple[Floats, Floats, Unit]:
+    """Return each row's lower and upper time, as `LifeData` defines them, and their unit."""
     time, lower, upper = trio = _time_columns(columns, model)
     written = {column: _header_unit(column.name, column.unit) for column in trio if column}
     first, shown = next(iter(written)), next(filter(None, written.values()), None)
@@ -146,7 +160,7 @@ def _read_times(columns: Columns, model: Model | None, warnings: list[str]) -> t
             f"Give the times in {model.unit.symbol}, or use a model whose unit is {unit.symbol}."
         )
     if not shown and bare != unit:
-        warnings.append(f"{first.where} has no unit, so its bare numbers are in the model's: {bare.symbol}.")
+        warnings.append(f"{first.where} has no unit, so its numbers are read in the model's unit, {bare.symbol}.")
 
     def numbers(column: Column | None, blanks: tuple[str, ...] = ()) -> Floats | None:
         if column is None:
@@ -165,7 +179,7 @@ def _read_times(columns: Columns, model: Model | None, warnings: list[str]) -> t
 
 
 def _numbers(column: Column, measure: Measure, blanks: tuple[str, ...], warnings: list[str]) -> Floats:
-    """The words `blanks` are as good as an empty cell."""
+    """Read a column's numbers, treating the words in `blanks` as empty cells."""
     if blanks:
         if isinstance(column.cells, np.ndarray) and column.cells.dtype.kind == "f":
             endless = column.cells == (np.inf if "inf" in blanks else -np.inf)
@@ -182,7 +196,7 @@ def _numbers(column: Column, measure: Measure, blanks: tuple[str, ...], warnings
 def _spans(
     column: Column, time: Floats | None, lower: Floats | None, upper: Floats | None, status: Status | None
 ) -> tuple[Floats, Floats]:
-    """Each row's two ends. `time` stands for whichever end has no column, and for both where they are blank."""
+    """Combine the times and the statuses into each row's lower and upper time. `column` is used for errors."""
     if lower is None and upper is None:
         assert time is not None
         lower = upper = time
@@ -205,12 +219,13 @@ def _spans(
         status.column.refuse(status.between & (lower == upper), "an interval needs time_lower and time_upper")
     upper = np.where(survived, np.inf, upper)
     if _least(upper) == 0:
-        advice = "remove a unit that was dead on arrival, or give the first look as time_upper"
+        advice = "remove a unit that was dead on arrival, or give the first inspection as time_upper"
         column.refuse(upper == 0, f"no life distribution has a failure at time zero; {advice}")
     return lower, upper
 
 
 def _both_ends(time: Floats | None, lower: Floats | None, upper: Floats | None) -> tuple[Floats, Floats]:
+    """Fill in the intervals' ends from `time`, where an end has no column or a row has neither end."""
     if time is None:
         assert lower is not None
         assert upper is not None
@@ -229,10 +244,11 @@ def _read_counts(column: Column | None, rows: int) -> Floats:
 
 
 def _read_stress(column: Column, variable: Variable, warnings: list[str]) -> NDArray[Any] | None:
-    """None if the column is blank."""
+    """Return a stress's value for each row, or None if the whole column is blank."""
     measure = variable.measure
     numbers = None if variable.choices else column.numbers(measure, warnings)
-    if math.isnan(least := math.nan if numbers is None else _least(numbers)):
+    least = math.nan if numbers is None else _least(numbers)
+    if math.isnan(least):  # a number is missing, or the column holds choices
         if not column.present.any():
             return None
         column.refuse(~column.present, f"every row needs its {variable.name}")
@@ -246,6 +262,7 @@ def _read_stress(column: Column, variable: Variable, warnings: list[str]) -> NDA
 
 
 def _read_groups(column: Column) -> dict[str, NDArray[np.intp]]:
+    """Return each group's row indices. Names that differ only in letter case are one group."""
     column.refuse(~column.present, "every row needs its group")
     texts, codes = column.factorize()
     spellings: dict[str, int] = {}
@@ -255,14 +272,17 @@ def _read_groups(column: Column) -> dict[str, NDArray[np.intp]]:
 
 
 def _ignored_stresses(spare: list[Column], model: Model | None, grouping: Column | None) -> list[str]:
-    """Pooling units that ran at different stresses gives a life that is true of none of them."""
+    """Warn of each unused column that looks like a stress and varies.
+
+    Pooling units that ran at different stresses gives a life that is true of none of them.
+    """
     warnings = []
     for column in spare:
         unit = units.find_unit(column.unit) if column.unit else None
-        named = not (
-            _STRESS_KEYS.isdisjoint(keys_of(column.header)) and _STRESS_WORDS.isdisjoint(column.key.split("_"))
-        )
-        if not (named or (column.unit and not (unit and unit.dimension in ("time", "cycles")))):
+        has_stress_name = _STRESS_KEYS & keys_of(column.header) or _STRESS_WORDS.intersection(column.key.split("_"))
+        is_time = unit is not None and unit.dimension in ("time", "cycles")
+        has_stress_unit = bool(column.unit) and not is_time
+        if not (has_stress_name or has_stress_unit):
             continue
         codes = column.factorize()[1]
         within = groups(grouping.factorize()[1]) if grouping else [np.arange(len(column))]

@@ -1,4 +1,4 @@
-"""The column of a life test that says which units failed."""
+"""Reading the column of a life test that says which units failed."""
 
 import re
 from contextlib import suppress
@@ -20,7 +20,7 @@ _SENSE_HEADERS = {
     "censored": "censored is_censored censored_flag right_censored suspended is_suspended suspension suspensions "
     "survived survivors passed not_failed number_suspended number_censored number_survived",
 }
-#: Headers that say what a 1 or a "yes" under them means.
+#: The sense of each header: whether a 1 or a "yes" under it means "failed" or "censored".
 HEADER_SENSES = {header: sense for sense, headers in _SENSE_HEADERS.items() for header in headers.split()}
 _HINT = re.compile(r"status|state|fail|cens|susp|surviv|event|result|running|flag|indicator|^(delta|code|c|d)$")
 _LEGEND = re.compile(r"\b([01])\s*[=:]\s*([^\W\d]+(?:[ -][^\W\d]+)?)")
@@ -41,7 +41,14 @@ _SHORT = 200
 
 
 class Status(NamedTuple):
-    """`early` rows had failed by their time, and `between` rows failed in an interval; None where there is none."""
+    """What a status column says about each row.
+
+    Attributes:
+        column: The column that was read.
+        survived: A mask of the rows whose units had not failed.
+        early: A mask of the rows that failed at some time before their stated time, or None if there are none.
+        between: A mask of the rows that failed within an interval, or None if there are none.
+    """
 
     column: Column
     survived: Bools
@@ -50,7 +57,7 @@ class Status(NamedTuple):
 
 
 def _distinct(column: Column) -> tuple[list[str], Indices]:
-    """As `Column.factorize`, but only the distinct cells are turned into text."""
+    """Do what `Column.factorize` does, but faster, by turning only the distinct cells into text."""
     cells = column.cells
     with suppress(TypeError, ValueError):  # a cell that can't be hashed or compared
         if isinstance(cells, list | tuple | np.ndarray) and len(cells) < _SHORT:
@@ -64,6 +71,7 @@ def _distinct(column: Column) -> tuple[list[str], Indices]:
 
 
 def _few_values(cells: NDArray[Any]) -> tuple[list[str], Indices] | None:
+    """Factorize an array by comparing it with each distinct value. Return None if there are too many."""
     texts: list[str] = []
     codes, pending = np.zeros(len(cells), np.intp), np.ones(len(cells), bool)
     while len(texts) < _FEW:
@@ -78,11 +86,16 @@ def _few_values(cells: NDArray[Any]) -> tuple[list[str], Indices] | None:
 
 @lru_cache(maxsize=256)
 def _word(text: str) -> str:
+    """Normalise a status word. A minus sign is kept, so that -1 is not read as 1."""
     return text if text.startswith("-") else fold(text)
 
 
 def looks_like_status(column: Column) -> bool:
-    """For a column under no usual header: it has only words of status, and either its header or they leave no doubt."""
+    """Return whether a column with an unusual header holds statuses.
+
+    Every cell must be a status word. In addition, the header must hint at a status, or the cells must name both
+    failures and survivors.
+    """
     if _word(cell_text(column.cells[0])) not in _MEANINGS:
         return False
     meanings = {_MEANINGS.get(_word(text)) for text in _distinct(column)[0]}
@@ -93,7 +106,10 @@ def looks_like_status(column: Column) -> bool:
 
 @lru_cache(maxsize=256)
 def _header_sense(header: str, key: str) -> str | None:
-    """A legend, as in "status (1 = failed)", outranks the header's own word."""
+    """Return what a 1 means under this header: "failed", "censored", or None if the header does not say.
+
+    A legend, as in "status (1 = failed)", takes precedence over the header's name.
+    """
     sense = HEADER_SENSES.get(key)
     if not (legend := _LEGEND.search(header)):
         return sense
@@ -106,7 +122,7 @@ def _header_sense(header: str, key: str) -> str | None:
 
 
 def read_status(column: Column, sense: str | None = None) -> Status:
-    """`sense` is `failed` or `censored`, if the user has said which of them a 1 means."""
+    """Read a status column. `sense` is "failed" or "censored" if the user has said which of them a 1 means."""
     sense = sense or _header_sense(column.header, column.key)
     if sense and isinstance(flags := column.cells, np.ndarray) and flags.dtype.kind in "biuf":
         ones = flags == 1

@@ -29,7 +29,17 @@ def read_use_log(
     options: TableOptions | None = None,
     registry: Registry | None = None,
 ) -> UseLog:
-    """`steady` are the inputs that `--use` gives, whose columns are not read. `max_gap` is in hours."""
+    """Read the conditions of use for a model from a table.
+
+    Args:
+        source: Anything that `read_table` accepts.
+        model: The life model, whose inputs are the columns to look for.
+        steady: The inputs for which the user gave one fixed value. Their columns are not read.
+        columns: The headers that the user gave, by the model's input or by a role such as "duration".
+        max_gap: The longest step between readings that is not a gap, in hours. By default the log's own pace decides.
+        options: How to read the file.
+        registry: The registry whose readers to use.
+    """
     columns = columns or {}
     inputs = {name: each for name, each in model.variables.items() if not each.is_parameter}
     spellings = [spelling for spelling, name in SPELLINGS.items() if name in inputs]
@@ -65,7 +75,7 @@ def read_use_log(
 
 
 def _with_dates(source: Any) -> Any:
-    """A DataFrame's index of dates counts as a column, even if it has no name."""
+    """Name a DataFrame's unnamed index of dates, so that it is read as a column."""
     index = getattr(source, "index", None)
     if getattr(getattr(index, "dtype", None), "kind", "") == "M" and getattr(index, "name", "") is None:
         return source.rename_axis("timestamp")
@@ -73,6 +83,7 @@ def _with_dates(source: Any) -> Any:
 
 
 def _chosen_column(table: Table, name: str, header: str, known: list[str]) -> tuple[str, Column]:
+    """Return `name` with the column that the user chose for it."""
     if name not in known:
         given = argument_name("columns", name, header)
         raise RelpackError(f"{given}: the model has no input {name!r}. {suggestion(name, known)}")
@@ -92,6 +103,7 @@ def _input_columns(
     steady: Collection[str],
     warnings: list[str],
 ) -> dict[str, Column]:
+    """Find the column for each of the model's inputs. At least one input must have a column."""
     found = {}
     for name in inputs:
         free = [column for column in table.find_all(name) if column not in chosen.values()]
@@ -115,9 +127,9 @@ def _input_columns(
 
 
 def _without_dropouts(column: Column, variable: Variable) -> Column:
-    """A logger writes NaN where a sensor gave no reading. Such a cell counts as blank, and is reported as one."""
+    """Return the column with each "NaN" made blank. Loggers write that where a sensor gave no reading."""
     try:
-        _values(column, variable, [])  # most logs have none, and the numbers are kept
+        _values(column, variable, [])  # most logs have no "NaN", and the column caches this result
     except RelpackError:
         return Column(
             column.header,
@@ -144,21 +156,24 @@ def _values(column: Column, variable: Variable, warnings: list[str]) -> NDArray[
 
 
 def _usable_rows(weights: Weights, columns: Collection[Column], warnings: list[str]) -> tuple[NDArray[np.intp], float]:
-    """The rows that have a weight and every reading, and the weight that is left out."""
+    """Return the rows that have a weight and all their readings, and the total weight of what is left out."""
     place, weighed = weights.column.place, ~np.isnan(weights.values)
     complete = np.logical_and.reduce([column.present for column in columns])
     some = np.logical_or.reduce([column.present for column in columns])
-    weights.column.refuse(some & ~weighed, "this row has a reading, so it needs one too")
+    weights.column.refuse(some & ~weighed, "this row has a reading, so this cell must not be blank")
     total = float(np.nansum(weights.values)) + sum(gap.hours for gap in weights.gaps)
     rows = np.flatnonzero(complete & (weights.values > 0))
     if not len(rows):
         names = listing(repr(column.header) for column in [weights.column, *columns])
-        raise RelpackError(f"{weights.column.origin or 'The log'}: no row lasts any time and has all of {names}.")
+        raise RelpackError(
+            f"{weights.column.origin or 'The log'}: no row is usable. A row needs a value in each of {names}, "
+            "and must last longer than zero."
+        )
 
     def extent(amount: float) -> str:
         return f"{units.show(amount, weights.unit)}, {amount / total * 100:.3g} % of the log"
 
-    same_as_the_rest = "It is taken to do damage at the mean rate of the rest."
+    same_as_the_rest = "That part is assumed to do damage at the mean rate of the rest."
     blank = np.flatnonzero(weighed & ~complete)
     if blanks := float(weights.values[blank].sum()):
         warnings.append(
@@ -170,6 +185,6 @@ def _usable_rows(weights: Weights, columns: Collection[Column], warnings: list[s
         warnings.append(
             f"{longest.after}: a gap of {units.show(longest.hours, 'h')} follows "
             f"({counted(len(weights.gaps), 'gap')} in all: {extent(unlogged)}). {same_as_the_rest} "
-            "If readings hold that long, raise --max-gap."
+            "If a reading stays valid for that long, raise --max-gap."
         )
     return rows, blanks + unlogged

@@ -1,4 +1,4 @@
-"""How much of a product's life each row of a use log stands for."""
+"""Working out each row's weight in a use log: the hours, cycles or share of the time that it stands for."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ from relpack.data.columns.column import Column
 from relpack.data.use_log import Gap
 from relpack.inputs.table import Table
 
-#: What `--column` may name besides an input, and the headers that are taken for each.
+#: The roles that a column may have besides being a model's input, with the usual headers for each.
 ROLES = {
     "duration": ("duration", "dwell", "dwell_time", "time_spent", "hours_per_day", "hours_per_year", "지속시간"),
     "share": ("share", "time_share", "share_of_time", "percent_of_time", "fraction_of_time", "time_fraction"),
@@ -22,21 +22,24 @@ ROLES = {
     "cycles": ("cycles", "cycle", "count", "cycle_count", "number_of_cycles"),
 }
 DATES = ("date", "날짜")
-#: Headers that are used both for durations and for a clock.
+#: Headers that mean each row's duration in some files, and a clock's reading in others.
 EITHER = ("time", "t", "hours", "hour", "hrs", "h", "minutes", "seconds", "days", "시간", "시각")
 
-#: Headers that are taken for shares when nothing else tells the time.
+#: Headers that are read as shares of the time, but only if no other column gives times.
 _LOOSE_SHARES = ("percent", "percentage", "fraction", "proportion", "weight")
-_WHOLE_PERIODS = (24, 168, 8760)  # a day, a week and a year
+_WHOLE_PERIODS = (24, 168, 8760)  # the hours in a day, a week and a year
 
+#: A step is a gap if it is more than this many times the usual step.
 _GAP_RATIO = 5
+#: The usual step is judged from this many steps on each side.
 _NEIGHBOURS = 5
-_FEWEST_OF_A_CLOCK = 13  # twelve months may well be durations that happen to rise
+#: Rising values suggest a clock only from this many rows on, since twelve monthly durations may rise by chance.
+_FEWEST_OF_A_CLOCK = 13
 
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """`values` are NaN where `column` is blank."""
+    """Each row's weight in `unit`, as read from `column`. A weight is NaN where that column is blank."""
 
     column: Column
     values: Floats
@@ -49,6 +52,7 @@ def _amounts(column: Column, unit: units.Unit, warnings: list[str]) -> Weights:
 
 
 def cycle_weights(table: Table, chosen: Mapping[str, Column], warnings: list[str]) -> Weights:
+    """Return each row's number of cycles. `chosen` holds the columns that the user named, by role."""
     column = chosen["cycles"] if "cycles" in chosen else table.find(*ROLES["cycles"])
     if column is None:
         raise RelpackError(
@@ -59,7 +63,10 @@ def cycle_weights(table: Table, chosen: Mapping[str, Column], warnings: list[str
     weights = _amounts(column, units.CYCLE, warnings)
     steps = np.diff(weights.values)
     if len(steps) > 2 and np.all(steps == 1) and "cycles" not in chosen:
-        warnings.append(f"{column.where} numbers the cycles, so each row counts as one. --column cycles=... overrides.")
+        warnings.append(
+            f"{column.where} numbers the cycles, so each row counts as one. "
+            f"If it holds each row's number of cycles, add --column 'cycles={column.header}'."
+        )
         return Weights(column, np.ones(len(column)), weights.unit)
     if len(steps) >= _FEWEST_OF_A_CLOCK and np.all(steps > 0) and "cycles" not in chosen:
         warnings.append(f"{column.where} only rises, like a running total, but is read as each row's own cycles.")
@@ -67,6 +74,7 @@ def cycle_weights(table: Table, chosen: Mapping[str, Column], warnings: list[str
 
 
 def time_weights(table: Table, chosen: Mapping[str, Column], max_gap: float | None, warnings: list[str]) -> Weights:
+    """Return each row's hours, or its share of the time. `chosen` holds the columns that the user named."""
     role, column, clock = _time_column(table, chosen, warnings)
     if role == "time":
         return _from_clock(column, column.hours_since_epoch(warnings, clock=clock), max_gap, warnings)
@@ -79,7 +87,11 @@ def time_weights(table: Table, chosen: Mapping[str, Column], max_gap: float | No
 
 
 def _time_column(table: Table, chosen: Mapping[str, Column], warnings: list[str]) -> tuple[str, Column, Column | None]:
-    """Its role, the column, and the times of day where they stand apart from the dates."""
+    """Find the column that says how long each row lasts.
+
+    Returns:
+        The column's role, the column, and the column of times of day if those are separate from the dates.
+    """
     roles = ("duration", "share", "time")
     if named := [role for role in roles if role in chosen]:
         if len(named) > 1:
@@ -115,7 +127,7 @@ def _duration_or_time(header: str) -> str:
 
 
 def _paired(table: Table, column: Column) -> tuple[Column, Column | None]:
-    """A named column that is one half of a date and a time of day brings in the other half."""
+    """Return the columns of dates and of times of day if `column` is one of such a pair, or else it and None."""
     dates = table.find_all(*DATES)
     clocks = [each for each in table.find_all(*EITHER) if each.holds_timestamps()]
     if len(dates) == len(clocks) == 1 and column in (*dates, *clocks):
@@ -124,16 +136,18 @@ def _paired(table: Table, column: Column) -> tuple[Column, Column | None]:
 
 
 def headers_of(table: Table) -> str:
+    """List a table's headers for a message."""
     return listing((repr(column.header) for column in table.columns), 12)
 
 
 def _in_percent(column: Column) -> bool:
-    if column.holds_timestamps():  # read as numbers, each of its cells would seem to have a unit of its own
+    if column.holds_timestamps():  # read as a number, a timestamp's tail would be mistaken for a unit
         return False
     return any(units.find_unit(text, "ratio") == units.PERCENT for text in column.unit_texts())
 
 
 def _role_by_content(column: Column, warnings: list[str]) -> str:
+    """Decide from its values whether a column such as "hours" holds shares, durations or elapsed time."""
     if _in_percent(column):
         return "share"
     values = column.numbers(Measure(units.HOUR), [])[column.present]
@@ -156,7 +170,10 @@ def _role_by_content(column: Column, warnings: list[str]) -> str:
 
 
 def _from_clock(column: Column, hours: Floats, max_gap: float | None, warnings: list[str]) -> Weights:
-    """A reading holds until the next one; the last, and one before a gap, for the usual step."""
+    """Turn timestamps into weights in hours.
+
+    Each reading lasts until the next one. The last reading, and a reading before a gap, last for the usual step.
+    """
     rows = np.flatnonzero(~np.isnan(hours))
     if len(back := np.flatnonzero(np.diff(hours[rows]) < 0)):
         warnings.append(
@@ -188,14 +205,17 @@ def _from_clock(column: Column, hours: Floats, max_gap: float | None, warnings: 
 
 
 def _median(steps: Floats) -> Floats:
-    """The lower median along the last axis, so that it is a step that occurs."""
+    """Return the lower median along the last axis. Unlike the usual median, it is always one of the steps."""
     return np.sort(steps)[..., (steps.shape[-1] - 1) // 2]
 
 
 def _gaps(steps: Floats, max_gap: float | None) -> tuple[np.typing.NDArray[np.intp], Floats]:
-    """Which steps are gaps, and the usual step at each. A logger may change its pace, so usual means nearby."""
+    """Return the indices of the steps that are gaps, and the usual step at each.
+
+    The usual step comes from the nearby steps, because a logger may change its pace.
+    """
     overall = float(_median(steps))
-    # Timestamps of today carry a rounding error of about 1e-10 h.
+    # The margin of 1e-8 h covers rounding: as hours since 1970, timestamps are exact only to about 1e-10 h.
     at = np.flatnonzero(steps > (_GAP_RATIO * overall if max_gap is None else max_gap) + 1e-8)
     padded = np.pad(steps, _NEIGHBOURS, constant_values=overall)
     window = at[:, None] + np.arange(_NEIGHBOURS)

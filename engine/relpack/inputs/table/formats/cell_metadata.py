@@ -1,7 +1,7 @@
-"""What calamine does not tell about a sheet, found before it is let loose on one.
+"""The results of scanning a sheet for its size, error cells and percent formats, before calamine reads it.
 
-It gives error cells and formulas that were never calculated as blanks, drops the percent format, and
-allocates a sheet's whole rectangle at once, ending the process if that fails.
+The scan is needed for three reasons. calamine returns error cells and uncalculated formulas as blanks. It drops the
+percent format. And it allocates a sheet's whole rectangle at once, which ends the process if memory runs out.
 """
 
 import re
@@ -14,7 +14,7 @@ _BUILT_IN_PERCENT_FORMATS = (9, 10)
 
 @dataclass
 class Survey:
-    """Cells are (row, column), counted from 0."""
+    """What the scan of one sheet found. Each cell is given as (row, column), counted from 0."""
 
     height: int = 0
     width: int = 0
@@ -26,6 +26,7 @@ class Survey:
     merged: list[tuple[Cell, Cell]] = field(default_factory=list)
 
     def include(self, row: int, column: int, count: int = 1) -> None:
+        """Extend the sheet's size to reach this cell, and add `count` to the number of filled cells."""
         if row >= self.height:
             self.height = row + 1
         if column >= self.width:
@@ -34,7 +35,7 @@ class Survey:
 
 
 def percent_styles(format_of_style: list[int], custom_formats: dict[int, str]) -> set[int]:
-    """The styles that show 0.8 as 80 %. A quoted or escaped % is only a label."""
+    """Return the indices of the styles that show 0.8 as 80 %. A quoted or escaped % sign does not count."""
     percent = {number for number, code in custom_formats.items() if "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)}
     percent.update(number for number in _BUILT_IN_PERCENT_FORMATS if number not in custom_formats)
     return {style for style, number in enumerate(format_of_style) if number in percent}

@@ -1,4 +1,4 @@
-"""Text whose cells are set apart by commas, semicolons, tabs or bars."""
+"""Reading text whose cells are separated by commas, semicolons, tabs, bars or spaces."""
 
 import csv
 import re
@@ -14,7 +14,7 @@ from relpack.inputs.table.formats.markdown import as_plain_rows, is_markdown
 from relpack.inputs.table.grid import Grid, require_cells, require_size
 from relpack.inputs.table.header_row import is_wording
 
-_SEPARATORS = "\t;|,"  # on a tie the first wins, as cells hold commas more often than tabs
+_SEPARATORS = "\t;|,"  # the first wins a tie, since a comma is likelier than a tab to be inside a cell
 _DECLARED = re.compile(r'"?sep=([\t !#-~])"?[,;\t]*(?=\n)', re.IGNORECASE)
 _ODD_SPACES = "\x0b\x0c\x1c\x1d\x1e\x1f\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(
     map(chr, range(0x2000, 0x200B))
@@ -24,10 +24,13 @@ _QUOTE, _NEWLINE = ord('"'), ord("\n")
 
 
 def read_delimited(text: str, origin: str, decimal: str | None = None) -> Grid:
+    """Split text into rows and cells. A stated `decimal` mark helps to tell whether commas separate cells."""
     text = _tidy(text)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise RelpackError(f"{origin}:{line}: a NUL byte, so this is not text, nor a workbook. Save it as CSV or xlsx.")
+        raise RelpackError(
+            f"{origin}:{line}: the file has a NUL byte, so it is not text, nor a workbook. Save it as CSV or xlsx."
+        )
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]
     elif is_markdown(text):
@@ -46,6 +49,7 @@ def read_delimited(text: str, origin: str, decimal: str | None = None) -> Grid:
 
 
 def _tidy(text: str) -> str:
+    """Make line ends and spaces uniform, and remove invisible characters and Markdown code fences."""
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if text.startswith("```"):  # pasted from a chat or a wiki
@@ -59,7 +63,7 @@ def _tidy(text: str) -> str:
 
 
 def _find_separator(text: str, decimal: str | None) -> str:
-    """The separator that splits the first lines most evenly, or "" if none splits them."""
+    """Return the separator that splits the first lines most evenly, or "" if none splits them."""
     lines = [line for line in text[:60_000].split("\n")[:150] if line.strip()]
     lines = [line for line in lines if not line.startswith("# ")] or lines
     scores = {}
@@ -79,7 +83,10 @@ def _find_separator(text: str, decimal: str | None) -> str:
 
 
 def _aligned_as_tabs(text: str) -> str:
-    """Columns lined up with spaces, if every line has as many. Otherwise the text is one column."""
+    """Replace the spaces between aligned columns with tabs.
+
+    If the lines don't all split into the same number of cells, the text is left as it is, and is read as one column.
+    """
     lines = text.split("\n")
     grouped_thousands = re.search(r"(?m)^\d{1,3}(?: \d{3})+$", text[:5000])
     if re.search(r"\d [-+]?\d|  |\d [A-Z]\b", text[:5000]) and not grouped_thousands:
@@ -92,7 +99,7 @@ def _aligned_as_tabs(text: str) -> str:
 
 
 def _split_at_once(text: str, separator: str, origin: str) -> Grid | None:
-    """Find all cells with array operations. None if quotes are used loosely, which takes the slow way."""
+    """Find all cells with array operations. Return None if irregular quotes need the slower `_split_by_row`."""
     data = text.encode(errors="replace") + bytes(WIDEST)
     buffer = np.frombuffer(data, np.uint8)
     is_end = buffer == _NEWLINE
@@ -121,13 +128,13 @@ def _split_at_once(text: str, separator: str, origin: str) -> Grid | None:
         cells = _unquoted(cells, quotes)
     if quoted_blanks or (separator != "\t" and "\t" in text):
         _strip(cells)
-    elif (last_space := data.rfind(b" ")) >= 0:  # often it is in the header
+    elif (last_space := data.rfind(b" ")) >= 0:  # often only the header has spaces, so later cells can be skipped
         _strip(cells.take(slice(int(np.searchsorted(ends, last_space)) + 1)))
     return Grid(cells, offsets, origin, lines, separator)
 
 
 def _well_quoted(buffer: Bytes, quotes: Indices, separator: int) -> bool:
-    """Whether every quote opens a cell, closes one, or is doubled within one."""
+    """Return whether every quote opens a cell, closes a cell, or is doubled inside a cell."""
     if len(quotes) % 2:
         return False
     beside = np.concatenate((buffer[quotes[::2] - 1], buffer[quotes[1::2] + 1]))
@@ -135,6 +142,7 @@ def _well_quoted(buffer: Bytes, quotes: Indices, separator: int) -> bool:
 
 
 def _unquoted(cells: Packed, quotes: Indices) -> Packed:
+    """Remove the quotes around cells, and turn each doubled quote into a single one."""
     buffer = np.frombuffer(cells.data, np.uint8)
     quoted = buffer.take(cells.starts) == _QUOTE
     cells.starts += quoted
@@ -148,6 +156,7 @@ def _unquoted(cells: Packed, quotes: Indices) -> Packed:
 
 
 def _strip(cells: Packed) -> None:
+    """Trim white space from both ends of each cell, in place."""
     buffer = np.frombuffer(cells.data, np.uint8)
     starts, lengths = cells.starts, cells.lengths
     padded = (buffer[starts] <= 32) | (buffer[starts + lengths - 1] <= 32)
@@ -162,13 +171,14 @@ def _strip(cells: Packed) -> None:
 
 
 def _split_by_row(text: str, separator: str, origin: str) -> Grid:
+    """Split the text with Python's csv module, which tolerates irregular quotes."""
     source = [line + "\n" for line in text.split("\n")]
     cells: list[str] = []
     offsets, lines = [0], [1]
     try:
         reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
         for row in reader:
-            if reader.line_num > lines[-1]:  # a quote may have swallowed rows, so this one must be exact
+            if reader.line_num > lines[-1]:  # the row spans lines, so check strictly for a stray quote
                 spanned = source[lines[-1] - 1 : reader.line_num]
                 list(csv.reader(spanned, delimiter=separator, skipinitialspace=True, strict=True))
             cells += row
@@ -184,7 +194,11 @@ def _open_quote(origin: str, line: int) -> RelpackError:
 
 
 def _refuse_swallowed_rows(grid: Grid) -> None:
-    """Two stray quotes in one column, such as ditto marks, make one cell of all the rows between them."""
+    """Refuse a cell of several lines that is really several rows.
+
+    Two stray quotes in one column, such as ditto marks, turn all the rows between them into one cell. Such a cell is
+    recognised because its lines have exactly as many separators as those rows would.
+    """
     for row in np.flatnonzero(np.diff(grid.lines, append=grid.lines[-1]) != 1)[:10_000].tolist():
         cells = grid.texts(row)
         for position, text in enumerate(cells):

@@ -1,4 +1,4 @@
-"""Reading a file in any bundled format, told by its first bytes."""
+"""Reading a file in any bundled format. Its first bytes tell which format it is."""
 
 import re
 from pathlib import Path
@@ -20,7 +20,7 @@ _HTML_FRAGMENT = re.compile(r"\s*<(?:b|p|h\d)>.{0,2000}?<table\b", re.I | re.S)
 
 
 def read_file(path: Path, options: TableOptions | None = None) -> dict[str, Grid]:
-    """A file's sheets by name. A format that has no sheets gives one, named ""."""
+    """Return a file's sheets by name. A format without sheets gives one sheet, named ""."""
     options = options or TableOptions()
     origin = str(path)
     data = read_bytes(path, size_limits.TABLE_BYTES, f"for a table, {size_limits.TABLE_BYTES:,} bytes")
@@ -33,7 +33,7 @@ def read_file(path: Path, options: TableOptions | None = None) -> dict[str, Grid
     warnings: list[str] = []
     text = decode(data, origin, options.encoding, warnings)
     guessed = is_guessed(data, text, options.encoding)
-    del data
+    del data  # free a large file's bytes before its text is split
     if _MARKUP.match(text) or _HTML_FRAGMENT.match(text):
         from relpack.inputs.table.formats.markup import read_markup
 

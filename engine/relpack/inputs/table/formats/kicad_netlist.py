@@ -1,4 +1,4 @@
-"""KiCad's netlist in brackets (.net), which holds what its XML netlist does."""
+"""Reading KiCad's bracketed netlist (.net), which holds the same data as its XML netlist."""
 
 import re
 from xml.etree.ElementTree import Element, SubElement
@@ -10,7 +10,11 @@ _DEEPEST = 20
 
 
 def bracketed_as_xml(text: str, origin: str) -> Element:
-    """`(comp (ref R1))` gives `ref` both as a child and as an attribute, since the XML has some of each."""
+    """Convert a bracketed netlist to an XML tree, so that the same code can read both kinds.
+
+    KiCad's XML stores some fields as child elements and others as attributes. So in `(comp (ref R1))`, `ref` becomes
+    both a child and an attribute of `comp`.
+    """
     path = [Element("file")]
     for token in _TOKENS.finditer(text):
         tag, closing, quoted, bare = token.groups()

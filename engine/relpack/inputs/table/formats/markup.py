@@ -1,4 +1,4 @@
-"""Tables in XML and HTML: KiCad's netlists, KiBoM's groups, and the markup that programs save as ".xls"."""
+"""Reading tables from HTML, XML spreadsheets, KiCad netlists and KiBoM's XML."""
 
 import re
 from collections.abc import Iterator
@@ -14,11 +14,12 @@ from relpack.inputs.table.grid import Grid, require_cells, require_size
 
 _SPREADSHEET = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _NETLIST_COLUMNS = ("Reference", "Value", "Footprint", "Symbol", "Description")
-# KiCad writes these properties, without a value, on the parts that they hold for.
+# KiCad marks a part by giving it one of these properties, without a value. Each maps to a header and a cell's text.
 _NETLIST_FLAGS = {"dnp": ("DNP", "DNP"), "exclude_from_bom": ("Exclude from BOM", "Excluded from BOM")}
 
 
 def read_markup(text: str, origin: str) -> dict[str, Grid]:
+    """Work out which kind of markup the text is, and return its sheets by name."""
     if len(text) > size_limits.XML_BYTES:
         raise RelpackError(f"{origin} is larger than the limit for XML and HTML, {size_limits.XML_BYTES:,} bytes.")
     if text.lstrip().startswith("("):
@@ -42,11 +43,12 @@ def read_markup(text: str, origin: str) -> dict[str, Grid]:
 
 
 def _netlist(root: Element, origin: str) -> Grid:
-    """One row a component."""
+    """Turn a KiCad netlist into a grid with one row for each component."""
     return _records([_component(each) for each in root.iterfind("components/comp")], _NETLIST_COLUMNS, origin)
 
 
 def _records(parts: list[dict[str, str]], first_headers: tuple[str, ...], origin: str) -> Grid:
+    """Build a grid with a row for each dict. The columns start with `first_headers`, and any other keys follow."""
     headers = list(dict.fromkeys([*first_headers, *(name for part in parts for name in part)]))
     require_size(origin, len(parts), len(headers))
     require_cells(origin, len(parts) * len(headers))
@@ -54,6 +56,7 @@ def _records(parts: list[dict[str, str]], first_headers: tuple[str, ...], origin
 
 
 def _component(component: Element) -> dict[str, str]:
+    """Return a netlist component's fields and properties, by header."""
     source = component.find("libsource")
     library = {} if source is None else source.attrib
     cells = {
@@ -85,7 +88,7 @@ def _whole_number(text: str | None, default: int) -> int:
 
 
 def _spreadsheet_rows(sheet: Element, origin: str) -> Iterator[list[Any]]:
-    """A sheet of Excel's "XML Spreadsheet 2003"."""
+    """Yield the rows of a sheet in Excel's "XML Spreadsheet 2003" format."""
     count = size = 0
     for row in sheet.iter(f"{_SPREADSHEET}Row"):
         number = max(count + 1, _whole_number(row.get(f"{_SPREADSHEET}Index"), 0))
@@ -111,7 +114,7 @@ def _spreadsheet_value(data: Element | None) -> str | float:
 
 
 class _HtmlTables(HTMLParser):
-    """Collects each table's rows. A cell that spans rows or columns leaves the others blank."""
+    """Collects each table's rows. A cell that spans rows or columns fills the first, and the rest stay blank."""
 
     def __init__(self, origin: str) -> None:
         super().__init__()
@@ -119,7 +122,7 @@ class _HtmlTables(HTMLParser):
         self.tables: list[list[list[str]]] = []
         self.open: list[list[list[str]]] = []
         self.cell: int | None = None
-        self.covered: dict[int, int] = {}  # for a position, the number of rows down to which it is spanned
+        self.covered: dict[int, int] = {}  # for each column, the last row that a cell from above spans
         self.size = 0
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:

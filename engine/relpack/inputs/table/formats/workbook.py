@@ -1,4 +1,4 @@
-"""Workbooks: xlsx, xls and ods."""
+"""Reading xlsx, xls and ods workbooks with the calamine library."""
 
 import io
 import os
@@ -18,19 +18,19 @@ from relpack.inputs.table.grid import Grid, require_size
 from relpack.inputs.table.options import named_sheet
 
 _UNCALCULATED = "#UNCALCULATED!"
-# Past this size, a sheet must not be almost all blank.
+# A workbook with more cells than this is refused if almost all of them are blank.
 _SMALL_SHEET = 3_000_000
 _BLANKS_PER_CELL = 50
 _STDERR_LOCK = Lock()
 
 
 def read_workbook(data: bytes, origin: str, only: str | None = None) -> dict[str, Grid]:
-    """Every sheet by name. Given `only`, the others are left blank."""
+    """Return every sheet by name. If `only` names a sheet, the others are returned empty, to save time."""
     try:
         return _read_sheets(data, origin, only)
     except (RelpackError, KeyboardInterrupt, SystemExit, MemoryError, ImportError):
         raise
-    except BaseException as error:  # a panic in calamine is no Exception
+    except BaseException as error:  # a Rust panic in calamine does not derive from Exception
         raise RelpackError(
             f"{origin} is a damaged workbook ({str(error) or type(error).__name__:.100}). Open it and save it again."
         ) from error
@@ -38,11 +38,11 @@ def read_workbook(data: bytes, origin: str, only: str | None = None) -> dict[str
 
 @contextmanager
 def _panics_unprinted() -> Iterator[None]:
-    """Rust writes a panic straight to the standard error's descriptor, before Python can catch it."""
+    """Silence standard error for a moment, because Rust prints a panic there before Python can catch it."""
     with _STDERR_LOCK, Path(os.devnull).open("wb") as nowhere:
         try:
             saved = os.dup(2)
-        except OSError:  # a program with no console has none
+        except OSError:  # a program without a console has no standard error
             yield
             return
         try:
@@ -60,7 +60,7 @@ def _read_sheets(data: bytes, origin: str, only: str | None) -> dict[str, Grid]:
     named = None if archive is None else survey_archive(archive)
     surveys = survey_xls(data, origin) if named is None else list(named.values())
     if archive is None or "content.xml" in archive.members:
-        _require_room(surveys, origin)  # calamine reads all sheets of xls and ods as it opens them
+        _require_room(surveys, origin)  # calamine loads every sheet as soon as it opens an xls or ods file
     with _panics_unprinted():
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     if named is None:
@@ -83,6 +83,7 @@ def _read_sheets(data: bytes, origin: str, only: str | None) -> dict[str, Grid]:
 
 
 def _require_room(surveys: list[Survey], origin: str) -> None:
+    """Refuse sheets that are too large, before calamine tries to allocate memory for them."""
     area = sum(survey.height * survey.width for survey in surveys)
     filled = sum(survey.filled for survey in surveys)
     if area > size_limits.TABLE_CELLS or area > max(_SMALL_SHEET, filled * _BLANKS_PER_CELL):
@@ -96,6 +97,7 @@ def _require_room(surveys: list[Survey], origin: str) -> None:
 
 
 def _grid(rows: list[list[Any]], survey: Survey, origin: str) -> Grid:
+    """Build a grid from calamine's rows, putting back the percentages, errors and merges that the survey found."""
     rows += [[] for _ in range(survey.height - len(rows))]
     for cells in rows:
         cells += [""] * (survey.width - len(cells))
@@ -110,7 +112,7 @@ def _grid(rows: list[list[Any]], survey: Survey, origin: str) -> Grid:
     grid.merged = [(top, bottom, left) for (top, left), (bottom, _) in survey.merged if bottom > top]
     if results and all(result == 0 for result in results):
         grid.warnings.append(
-            f"{origin}: every formula gives 0, as in a workbook that a program wrote and no spreadsheet has "
-            "calculated. If so, open it and save it."
+            f"{origin}: every formula gives 0, so the formulas may never have been calculated. If a program wrote "
+            "this workbook, open it in a spreadsheet and save it."
         )
     return grid

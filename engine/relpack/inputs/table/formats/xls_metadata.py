@@ -1,4 +1,8 @@
-"""The survey of an Excel 97-2003 workbook: records in a stream of a compound file."""
+"""Scanning an Excel 97-2003 workbook for what calamine leaves out.
+
+An xls file is a compound file: a small file system whose streams are chains of sectors. One stream holds the workbook
+as a series of records, each with a type and a length.
+"""
 
 import struct
 from collections.abc import Iterator, Sequence
@@ -15,13 +19,13 @@ _SHORT_STREAM, _SHORT_SECTOR = 4096, 64
 
 
 def survey_xls(data: bytes, origin: str) -> list[Survey]:
-    """The sheets in the workbook's order."""
+    """Scan every sheet, and return the results in the workbook's order."""
     stream = _workbook_stream(data, origin)
     custom, formats, starts = {}, [], []
     for kind, record in _records(stream, 0):
         if kind == _PASSWORD:
             raise _protected(origin)
-        if kind == _FORMAT:  # only ASCII matters in a format, so UTF-16 just loses its zeros
+        if kind == _FORMAT:  # only a format's ASCII characters matter, so dropping zeros is enough for UTF-16
             custom[_words(record, 1)[0]] = record[5:].replace(b"\0", b"").decode("latin-1")
         elif kind == _STYLE:
             formats.append(_words(record, 2)[1])
@@ -37,11 +41,12 @@ def _protected(origin: str) -> RelpackError:
 
 
 def _words(record: bytes, count: int, offset: int = 0) -> tuple[int, ...]:
+    """Read `count` unsigned 16-bit integers."""
     return struct.unpack_from(f"<{count}H", record, offset)
 
 
 def _records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
-    """The records of one part, without those of any chart in it."""
+    """Yield the type and data of each record in the section at `position`, skipping any embedded chart."""
     depth = 0
     while position + 4 <= len(stream):
         kind, size = _words(stream, 2, position)
@@ -68,7 +73,7 @@ def _survey_sheet(stream: bytes, start: int, percent: set[int]) -> Survey:
         elif kind == _MERGED:
             for top, bottom, left, right in struct.iter_unpack("<4H", record[2:]):
                 survey.merged.append(((top, left), (bottom, right)))
-        elif kind == _DIMENSIONS and len(record) == 14:  # calamine reserves room by it
+        elif kind == _DIMENSIONS and len(record) == 14:  # calamine allocates memory from this record
             top, bottom, left, right = struct.unpack_from("<2I2H", record)
             if not (top <= max(bottom, 1) <= 65536 and left <= max(right, 1) <= 257):
                 raise ValueError("a sheet has impossible dimensions")
@@ -76,10 +81,12 @@ def _survey_sheet(stream: bytes, start: int, percent: set[int]) -> Survey:
 
 
 def _numbers(data: bytes) -> tuple[int, ...]:
+    """Read the bytes as unsigned 32-bit integers."""
     return struct.unpack_from(f"<{len(data) // 4}I", data)
 
 
 def _chain(data: bytes, size: int, following: Sequence[int], sector: int) -> bytes:
+    """Join a chain of sectors, starting at `sector`. `following` gives the next sector for each."""
     parts: list[bytes] = []
     while sector < _LAST_SECTOR:
         if len(parts) > len(data) // size:
@@ -92,6 +99,7 @@ def _chain(data: bytes, size: int, following: Sequence[int], sector: int) -> byt
 
 
 def _workbook_stream(data: bytes, origin: str) -> bytes:
+    """Extract the workbook's stream from the compound file."""
     size = {9: 512, 12: 4096}[data[30]]
     sectors = data[size:]
     table_count, directory_start, _, _, short_table_start, short_count, more, more_count = _numbers(data[44:76])
@@ -112,7 +120,7 @@ def _workbook_stream(data: bytes, origin: str) -> bytes:
     if "encryptedpackage" in streams:
         raise _protected(origin)
     if not (found := streams.get("workbook") or streams.get("book")):
-        raise RelpackError(f"{origin} is an Office file, but no workbook. Save the table as xlsx or CSV.")
+        raise RelpackError(f"{origin} is an Office file, but not a workbook. Save the table as xlsx or CSV.")
     start, length = found
     if length > len(data):
         raise ValueError("it is cut short")

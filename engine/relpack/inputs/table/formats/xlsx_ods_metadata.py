@@ -1,4 +1,4 @@
-"""Surveys of the workbooks that are zipped XML: xlsx and ods."""
+"""Scanning xlsx and ods workbooks, which are both zipped XML, for what calamine leaves out."""
 
 import io
 import posixpath
@@ -15,6 +15,8 @@ Attributes = dict[str, str]
 
 
 class Archive:
+    """A workbook's zip archive. It refuses one that unpacks to too many bytes, or whose XML has a DTD."""
+
     def __init__(self, data: bytes, origin: str) -> None:
         self.origin = origin
         self.zip = zipfile.ZipFile(io.BytesIO(data))
@@ -25,7 +27,7 @@ class Archive:
         most = size_limits.WORKBOOK_UNPACKED_BYTES
         if sum(member.file_size for member in self.zip.infolist()) > most:
             raise RelpackError(f"{self.origin} unpacks to more than the limit, {most:,} bytes. Save the table as CSV.")
-        for member in self.zip.infolist():  # a size that is understated fails its checksum
+        for member in self.zip.infolist():  # a member that understates its size fails its checksum here
             with self.zip.open(member) as file:
                 while file.read(1 << 20):
                     pass
@@ -45,7 +47,7 @@ class Archive:
         parser.Parse(b"", True)
 
     def elements(self, member: str) -> list[tuple[str, Attributes]]:
-        """A small member's elements in order, with namespace prefixes dropped."""
+        """Return the tag and attributes of each element in a small XML member, without namespace prefixes."""
         found: list[tuple[str, Attributes]] = []
         if member in self.members:
             parser = self.parser()
@@ -70,16 +72,18 @@ def _column_number(letters: str) -> int:
 
 
 def _cell(reference: str) -> Cell:
+    """Convert a reference such as "B3" to (row, column), counted from 0."""
     letters = reference.rstrip("0123456789")
     return int(reference[len(letters) :]) - 1, _column_number(letters[:9])
 
 
 def survey_archive(archive: Archive) -> dict[str, Survey]:
+    """Scan every sheet of an xlsx or ods workbook, and return the results by sheet name."""
     if "xl/workbook.xml" in archive.members:
         return _survey_xlsx(archive)
     if "content.xml" in archive.members:
         return _OdsSurveyor(archive).sheets
-    raise RelpackError(f"{archive.origin} is a zip archive, but no xlsx or ods workbook. Save it as xlsx or CSV.")
+    raise RelpackError(f"{archive.origin} is a zip archive, but not an xlsx or ods workbook. Save it as xlsx or CSV.")
 
 
 def _survey_xlsx(archive: Archive) -> dict[str, Survey]:
@@ -139,7 +143,7 @@ def _survey_xlsx_sheet(archive: Archive, member: str, percent: set[str]) -> Surv
         elif tag == "mergeCell":
             first, _, last = attributes["ref"].partition(":")
             survey.merged.append((_cell(first), _cell(last or first)))
-        elif tag == "extLst":  # extensions have an `f` of their own
+        elif tag == "extLst":  # stop here, since an `f` in an extension is not a cell's formula
             parser.StartElementHandler = None
 
     parser.StartElementHandler = start
@@ -148,7 +152,7 @@ def _survey_xlsx_sheet(archive: Archive, member: str, percent: set[str]) -> Surv
 
 
 class _OdsSurveyor:
-    """An ods file repeats rows and cells by count, so a few bytes can ask for any size."""
+    """Scans an ods file. Its rows and cells carry repeat counts, so a tiny file can describe a huge sheet."""
 
     def __init__(self, archive: Archive) -> None:
         self.sheets: dict[str, Survey] = {}
@@ -175,7 +179,7 @@ class _OdsSurveyor:
         survey, row, column = self.survey, self.row, self.column
         survey.include(row + self.row_count - 1, column + count - 1, count * self.row_count)
         if survey.filled > size_limits.TABLE_CELLS:
-            return  # it will be refused
+            return  # the sheet will be refused as too large, so don't list its cells
         if (down := _repeats(attributes, "rows-spanned")) > 1:
             survey.merged.append(((row, column), (row + down - 1, column)))
         kind = attributes.get("office:value-type")
