@@ -17,7 +17,7 @@ __all__ = ["Fmea", "Qfd", "fmea", "qfd"]
 _HOMES = {"Fmea": "modes", "fmea": "modes", "Qfd": "matrices", "qfd": "matrices"}
 
 
-@relpack.hookimpl
+@relpack.hookimpl(trylast=True)  # so that another plugin can replace these commands
 def relpack_commands() -> list["click.Command"]:
     from relpack_fmea.commands import fmea_command, qfd_command
 

@@ -1,9 +1,14 @@
-"""Two-step QFD: stresses score the failure mechanisms, and those scores weight the tests."""
+"""Two-step quality function deployment (QFD).
+
+Step 1 scores each failure mechanism by how strongly the stresses of use provoke it. Step 2 scores each test by how
+strongly it brings out the mechanisms, weighted by their scores from step 1.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from difflib import get_close_matches
+from itertools import product
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -15,7 +20,26 @@ _USUAL_WEIGHTS = (5, 3, 1)
 
 @dataclass(kw_only=True, eq=False)
 class Qfd(relpack.Result):
-    """`mechanisms` and `tests` are scores, the highest first. The matrices hold each strength by row and column."""
+    """Failure mechanisms and tests, scored by a two-step quality function deployment (QFD).
+
+    Attributes:
+        name: The names of the two files, without their extensions.
+        complete: Whether both tables list the same mechanisms.
+        mechanisms: Each failure mechanism's score, the highest first.
+        tests: Each test's score, the highest first.
+        unmatched: The mechanisms that only one table lists. They add nothing to any test's score.
+        weights: The number that each of the symbols ◎, ○ and △ stands for.
+        stress_weights: The weight of each stress. It is 1 unless the table states another.
+        stress_matrix: The first table as numbers, by stress and then by mechanism.
+        test_matrix: The second table as numbers, by mechanism and then by test.
+        assumed: The symbols' weights as text, under "weights", if the defaults were used.
+
+    Examples:
+        >>> import relpack_fmea
+        >>> result = relpack_fmea.qfd("examples/fmea/smps-qfd-stresses.csv", "examples/fmea/smps-qfd-tests.csv")
+        >>> result.tests["High temperature"], result.complete
+        (305, True)
+    """
 
     kind: ClassVar[str] = "qfd"
 
@@ -23,9 +47,7 @@ class Qfd(relpack.Result):
     complete: bool
     mechanisms: dict[str, float]
     tests: dict[str, float]
-    #: Mechanisms that only one table has. They count for no test.
     unmatched: list[str]
-    #: What each symbol counts for.
     weights: dict[str, float]
     stress_weights: dict[str, float] = field(repr=False)
     stress_matrix: dict[str, dict[str, float]] = field(repr=False)
@@ -34,12 +56,17 @@ class Qfd(relpack.Result):
 
     @property
     def ok(self) -> bool:
+        """False if the result is incomplete. The command then exits with status 1."""
         return self.complete
 
 
 @dataclass(frozen=True)
 class _Matrix:
-    """`cells[row][column]` is a strength. `row_weights` and `column_weights` are those that the sheet states."""
+    """One QFD table, in which `cells[row][column]` says how strongly the two are related.
+
+    `corner` is the header of the first column. `row_weights` and `column_weights` are empty unless the sheet has a
+    column or a row of weights.
+    """
 
     origin: str
     path: Path | None
@@ -52,7 +79,7 @@ class _Matrix:
     def columns(self) -> list[str]:
         return list(next(iter(self.cells.values())))
 
-    def turned(self) -> "_Matrix":
+    def transposed(self) -> "_Matrix":
         cells = {column: {row: cells[column] for row, cells in self.cells.items()} for column in self.columns}
         return replace(self, cells=cells, row_weights=self.column_weights, column_weights=self.row_weights)
 
@@ -65,9 +92,31 @@ def qfd(
     table_options: relpack.TableOptions | None = None,
     tests_sheet: str | None = None,
 ) -> Qfd:
-    """Score failure mechanisms by a table of stresses against them, then tests by a table of mechanisms against those.
+    """Choose tests by a two-step quality function deployment (QFD).
 
-    `weights` are what ◎, ○ and △ count for: 5, 3 and 1 unless given.
+    Step 1 scores each failure mechanism by the stresses that provoke it. Step 2 scores each test by the mechanisms
+    that it brings out, weighted by their scores. Each table is a path, a mapping of columns, a list of dicts or a
+    DataFrame. A cell holds ◎ (strong), ○ (medium), △ (weak), a number, or nothing.
+
+    Args:
+        stresses: A table with a row for each stress and a column for each failure mechanism.
+        tests: A table with a row for each failure mechanism and a column for each test.
+        weights: The numbers that ◎, ○ and △ stand for, as a sequence or as text such as "9,3,1" (default 5, 3, 1).
+        table_options: How to read both tables, if their sheet, encoding or decimal mark is ambiguous.
+        tests_sheet: The sheet that holds `tests`, if it differs from the sheet in `table_options`.
+
+    Returns:
+        The scores of the mechanisms and of the tests. The result is incomplete if a mechanism is in only one table.
+
+    Raises:
+        RelpackError: A table cannot be read, a cell or a weight is not valid, or the tables share no mechanism.
+
+    Examples:
+        >>> import relpack_fmea
+        >>> stresses = {"stress": ["Heat", "Damp"], "Dry-out": ["◎", ""], "Corrosion": ["△", "◎"]}
+        >>> tests = {"mechanism": ["Dry-out", "Corrosion"], "Oven": ["◎", ""], "Damp heat": ["○", "◎"]}
+        >>> relpack_fmea.qfd(stresses, tests).tests
+        {'Damp heat': 45, 'Oven': 25}
     """
     worth, options = _symbol_weights(weights), table_options or relpack.TableOptions()
     warnings: list[str] = []
@@ -78,7 +127,8 @@ def qfd(
     mechanisms = _scores(first, importance)
     by_key = {folded(name): score for name, score in mechanisms.items()}
     carried = {name: by_key.get(folded(name), Decimal(0)) for name in second.cells}
-    unmatched = dict([*_unmatched(first, second, True), *_unmatched(first, second, False)])
+    unmatched = _unmatched(first.columns, first.origin, list(second.cells), second.origin)
+    unmatched |= _unmatched(list(second.cells), second.origin, first.columns, first.origin)
     warnings += [*unmatched.values(), *_disagreements(second, carried)]
     usual = ", ".join(f"{symbol} {value}" for symbol, value in worth.items())
     return Qfd(
@@ -102,6 +152,7 @@ def _plain(scores: dict[str, Decimal]) -> dict[str, float]:
 
 
 def _scores(matrix: _Matrix, weights: dict[str, Decimal]) -> dict[str, Decimal]:
+    """Sum each column, with each row multiplied by its weight. The highest sum comes first."""
     totals = {
         column: sum((weights[row] * cells[column] for row, cells in matrix.cells.items()), Decimal(0))
         for column in matrix.columns
@@ -110,11 +161,14 @@ def _scores(matrix: _Matrix, weights: dict[str, Decimal]) -> dict[str, Decimal]:
 
 
 def _symbol_weights(given: Sequence[float | str] | str | None) -> dict[str, Decimal]:
-    written = _USUAL_WEIGHTS if given is None else given.split(",") if isinstance(given, str) else given
+    written = given.split(",") if isinstance(given, str) else given
+    if written is None:
+        written = _USUAL_WEIGHTS
     values = [value for each in written if (value := number(str(each).strip(), None)) is not None]
     if not len(values) == len(written) == 3 or values != sorted(values, reverse=True):
         raise relpack.RelpackError(
-            f"--weights {given}: give three numbers for ◎, ○ and △, the largest first, as 9,3,1."
+            f"{relpack.argument_name('weights')} = {given!r}: give three numbers for ◎, ○ and △, the largest first, "
+            "such as 9,3,1."
         )
     return dict(zip(words()["symbols"], values, strict=True))
 
@@ -122,9 +176,11 @@ def _symbol_weights(given: Sequence[float | str] | str | None) -> dict[str, Deci
 def _read(source: Any, worth: dict[str, Decimal], options: relpack.TableOptions, warnings: list[str]) -> _Matrix:
     table, known = relpack.read_table(source, options=options), words()["qfd"]
     warnings += table.warnings
-    columns = table.columns[is_one_of(table.columns[0].header, words()["headers"]["numbering"]) :]
+    columns = table.columns
+    if len(columns) > 1 and is_one_of(columns[0].header, words()["headers"]["numbering"]):
+        columns = columns[1:]
+    labels, *others = columns
     worked_out = known["total"] + known["rank"]
-    labels, *others = columns or table.columns
     others = [column for column in others if not is_one_of(column.header, worked_out)]
     strengths = {look: worth[symbol] for symbol, looks in words()["symbols"].items() for look in looks}
     problems = _header_problems(table.origin, [column.header for column in others])
@@ -139,6 +195,7 @@ def _read(source: Any, worth: dict[str, Decimal], options: relpack.TableOptions,
         seen.add(folded(label))
         cells[label] = {}
         for column, text in zip(others, row, strict=True):
+            # An invisible variation selector may follow a symbol, to choose its text or emoji form.
             strength = strengths.get(text.rstrip("\ufe0e\ufe0f"), number(text or "0", options))
             if strength is None or (not text and is_one_of(column.header, known["weight"])):
                 problems.append(
@@ -151,15 +208,18 @@ def _read(source: Any, worth: dict[str, Decimal], options: relpack.TableOptions,
 
 
 def _header_problems(origin: str, headers: list[str]) -> list[str]:
-    keys = [folded(header) for header in headers]
-    return [
-        f"{origin}: the column {header!r} is there twice. Keep one." if header else f"{origin}: a column has no header."
-        for place, header in enumerate(headers)
-        if not header or keys.index(keys[place]) < place
-    ]
+    problems, seen = [], set()
+    for header in headers:
+        if not header:
+            problems.append(f"{origin}: a column has no header.")
+        elif folded(header) in seen:
+            problems.append(f"{origin}: the column {header!r} is there twice. Keep one.")
+        seen.add(folded(header))
+    return problems
 
 
 def _with_weights_apart(matrix: _Matrix) -> _Matrix:
+    """Move any row or column of weights out of the cells, and check that some relation is left."""
     names, cells = words()["qfd"]["weight"], matrix.cells
     for row in [row for row in cells if is_one_of(row, names)]:
         matrix.column_weights.update(cells.pop(row))
@@ -168,21 +228,27 @@ def _with_weights_apart(matrix: _Matrix) -> _Matrix:
             matrix.row_weights[row] = strengths.pop(column)
     if not any(any(strengths.values()) for strengths in cells.values()):
         raise relpack.RelpackError(
-            f"{matrix.origin} relates nothing. Put names in the first column and the header, and ◎, ○, △ or numbers "
-            "where they meet."
+            f"{matrix.origin} relates nothing: every cell is blank or 0. Put names in the first column and in the "
+            "header row, and ◎, ○, △ or a number where a row and a column are related."
         )
     return matrix
 
 
 def _oriented(first: _Matrix, second: _Matrix, warnings: list[str]) -> tuple[_Matrix, _Matrix]:
-    """The mechanisms are the names that both tables have: the first one's columns and the second one's rows."""
+    """Transpose either table if needed, so that the mechanisms are the first one's columns and the second one's rows.
+
+    The mechanisms are recognised as the names that both tables have.
+    """
 
     def shared(pair: tuple[_Matrix, _Matrix]) -> int:
         return len(set(map(folded, pair[0].columns)) & set(map(folded, pair[1].cells)))
 
     if first.path and first.origin == second.origin:
-        raise relpack.RelpackError(f"{first.origin} is given twice. In one workbook, use --sheet and --tests-sheet.")
-    best = max(((one, other) for one in (first, first.turned()) for other in (second, second.turned())), key=shared)
+        raise relpack.RelpackError(
+            f"{first.origin} is given twice. If both tables are in one workbook, name their sheets with "
+            f"{relpack.argument_name('table_options.sheet')} and {relpack.argument_name('tests_sheet')}."
+        )
+    best = max(product((first, first.transposed()), (second, second.transposed())), key=shared)
     if not shared(best):
         raise relpack.RelpackError(
             f"{first.origin} and {second.origin} have no mechanism in common. The first has the columns "
@@ -198,17 +264,22 @@ def _oriented(first: _Matrix, second: _Matrix, warnings: list[str]) -> tuple[_Ma
     return best
 
 
-def _unmatched(first: _Matrix, second: _Matrix, in_first: bool) -> Iterator[tuple[str, str]]:
-    sides = [(first.origin, first.columns), (second.origin, list(second.cells))]
-    (here, names), (there, others) = sides if in_first else sides[::-1]
-    keys, other_keys = set(map(folded, names)), set(map(folded, others))
-    spare = [name for name in others if folded(name) not in keys]
-    for name in (name for name in names if folded(name) not in other_keys):
-        hint = "".join(f" Is it {close!r}?" for close in get_close_matches(name[:200], spare[:200], n=1))
-        yield name, f"The mechanism {name!r} is in {here} but not in {there}, so it counts for no test.{hint}"
+def _unmatched(names: list[str], origin: str, other_names: list[str], other_origin: str) -> dict[str, str]:
+    """Find the mechanisms of one table that the other table lacks, each with its warning."""
+    keys, other_keys = set(map(folded, names)), set(map(folded, other_names))
+    spare = [name for name in other_names if folded(name) not in keys]
+    found = {}
+    for name in names:
+        if folded(name) in other_keys:
+            continue
+        found[name] = f"The mechanism {name!r} is in {origin} but not in {other_origin}, so it counts for no test."
+        if close := get_close_matches(name[:200], spare[:200], n=1):
+            found[name] += f" Is it {close[0]!r}?"
+    return found
 
 
 def _disagreements(second: _Matrix, carried: dict[str, Decimal]) -> Iterator[str]:
+    """Warn where the second table states a weight for a mechanism that differs from its score in step 1."""
     for name, stated in second.row_weights.items():
         if stated != carried[name]:
             yield (

@@ -12,14 +12,27 @@ from relpack_fmea.cells import is_one_of, number, plain, ranks, texts, words
 
 _SCORES = ("occurrence", "severity", "detection")
 _REQUIRED = ("part", "mode", *_SCORES)
-#: A list's entry, such as "8 - High" or "8 (high)".
+#: The words after a score, as in "8 - High" or "8 (high)".
 _WORDING = re.compile(r"(?<=\d)\s*(?:[-–:=(]\s*|\s)[^\W\d]\D*$")
+#: The highest RPN, written with a thousands separator.
 _THOUSAND = re.compile(r"1[,.' ]000(?:[.,]0+)?")
 
 
 @dataclass(frozen=True)
 class Mode:
-    """`row` is its row in the file, and `notes` are its other cells by header."""
+    """One failure mode of one part, with its scores.
+
+    Attributes:
+        part: The part's name.
+        mode: The way in which it fails.
+        rpn: The risk priority number, occurrence × severity × detection, from 1 to 1,000.
+        rank: 1 for the highest RPN. Modes with the same RPN share a rank.
+        occurrence: How often the failure occurs, from 1 to 10.
+        severity: How serious its effect is, from 1 to 10.
+        detection: How hard it is to detect, from 1 to 10.
+        row: The number of its row in the file.
+        notes: The row's other cells, by header.
+    """
 
     part: str
     mode: str
@@ -34,7 +47,19 @@ class Mode:
 
 @dataclass(kw_only=True, eq=False)
 class Fmea(relpack.Result):
-    """`modes` has the highest RPN first; ties keep the table's order."""
+    """Failure modes ranked by their risk priority number (RPN).
+
+    Attributes:
+        name: The file's name without its extension, or "data" for a table in memory.
+        modes: The failure modes, the highest RPN first. Modes with the same RPN keep the table's order. Each has
+            `part`, `mode`, `rpn`, `rank`, `occurrence`, `severity`, `detection`, `row` and `notes`.
+
+    Examples:
+        >>> import relpack_fmea
+        >>> worst = relpack_fmea.fmea("examples/fmea/smps-fmea.csv").modes[0]
+        >>> worst.part, worst.mode, worst.rpn
+        ('IC', 'Damage', 100)
+    """
 
     kind: ClassVar[str] = "fmea"
 
@@ -58,7 +83,22 @@ class _Row:
 def fmea(source: Any, *, table_options: relpack.TableOptions | None = None) -> Fmea:
     """Rank a table's failure modes by RPN = occurrence × severity × detection.
 
-    `source` is a path, a mapping of columns, a list of dicts or a DataFrame.
+    Args:
+        source: A table with columns for the part, the failure mode, occurrence, severity and detection. Each score is
+            from 1 to 10. The table is a path, a mapping of columns, a list of dicts or a DataFrame.
+        table_options: How to read the table, if its sheet, encoding or decimal mark is ambiguous.
+
+    Returns:
+        The failure modes, the highest RPN first.
+
+    Raises:
+        RelpackError: The table cannot be read, a column is missing, or a score is blank or outside 1 to 10.
+
+    Examples:
+        >>> import relpack_fmea
+        >>> row = {"part": "Fan", "failure mode": "Seized", "occurrence": 4, "severity": 7, "detection": 2}
+        >>> relpack_fmea.fmea([row]).modes[0].rpn
+        56
     """
     expected = [name for role in words()["fmea"] for name in _spellings(role)]
     sheet = _Sheet(relpack.read_table(source, expect=expected, options=table_options), table_options)
@@ -80,13 +120,14 @@ def fmea(source: Any, *, table_options: relpack.TableOptions | None = None) -> F
 
 
 def _spellings(role: str) -> list[str]:
+    """List the headers that a column with this role may have."""
     names: list[str] = words()["fmea"][role]
     endings = words()["headers"]["score_endings"] if role in _SCORES else []
     return names + [f"{name} {ending}" for name in names for ending in endings]
 
 
 class _Sheet:
-    """A table whose columns have been given their roles."""
+    """An FMEA table. `columns` has the column found for each role, such as "part" or "severity"."""
 
     def __init__(self, table: Any, options: relpack.TableOptions | None) -> None:
         self.table, self.options = table, options
@@ -103,20 +144,25 @@ class _Sheet:
         self.others = self._other_columns()
 
     def _column(self, role: str) -> Any:
-        named = [column for name in _spellings(role) for column in self.table.find_all(name)]
-        named = list(dict.fromkeys(named))
-        if role not in (*_SCORES, "rpn"):  # "Item" may only number the rows
-            return next((column for column in named if any(map(_has_letters, column.texts()))), [*named, None][0])
-        # A worksheet scores again on the right, after its actions; and "Detection" may also head the controls' text.
+        """Find the column that has a role, or return None."""
+        named = list(dict.fromkeys(column for name in _spellings(role) for column in self.table.find_all(name)))
+        if not named:
+            return None
+        if role not in (*_SCORES, "rpn"):
+            # Prefer a column with words in it, because one headed "Item" may only number the rows.
+            return next((column for column in named if any(map(_has_letters, column.texts()))), named[0])
+        # Prefer the leftmost column of numbers. Many worksheets repeat the scores on the right, as they stand after
+        # the corrective actions, and a column headed "Detection" may describe the controls in words.
         named.sort(key=self.table.columns.index)
         scored = [column for column in named if not all(map(_is_wording, filter(None, texts(column))))]
         if len(scored) > 1:
             self.warnings.append(
                 f"{self.table.origin}: {len(scored)} columns give {role}. The leftmost, {scored[0].header!r}, is used."
             )
-        return [*scored, *named, None][0]
+        return scored[0] if scored else named[0]
 
     def _other_columns(self) -> dict[str, list[str]]:
+        """Collect the columns that are kept as notes. A repeated header gets an apostrophe to make it unique."""
         used = [column for role, column in self.columns.items() if role != "effect"]
         others: dict[str, list[str]] = {}
         for column in self.table.columns:
@@ -133,12 +179,13 @@ class _Sheet:
             raise relpack.RelpackError(*self.problems)
         if not rows:
             raise relpack.RelpackError(f"{self.table.origin} has no failure modes under its header.")
-        if between := [row for row in rows if any(score % 1 for score in row.scores.values())]:
+        if fractional := [row for row in rows if any(score % 1 for score in row.scores.values())]:
             self.warnings.append(
-                f"{self._place(between[0].index)}: a score is not a whole number; it is used as it is."
+                f"{self._place(fractional[0].index)}: a score is not a whole number; it is used as it is."
             )
-        for row in rows if "rpn" in self.cells else ():
-            self._check_stated_rpn(row)
+        if "rpn" in self.cells:
+            for row in rows:
+                self._check_stated_rpn(row)
         return rows
 
     def _rows(self) -> Iterator[_Row]:
@@ -149,17 +196,18 @@ class _Sheet:
             notes = {header: column[index] for header, column in self.others.items() if column[index]}
             if cells["part"] and cells["part"] != part:
                 part, above = cells["part"], None
-            if not any(cells[role] for role in ("mode", *_SCORES)):  # a heading, or text that runs on
-                for header, text in notes.items() if above else ():
-                    assert above
-                    above.notes[header] = f"{above.notes.get(header, '')} {text}".strip()
+            if not any(cells[role] for role in ("mode", *_SCORES)):
+                # This row is a heading, or it continues the text of the row above.
+                if above:
+                    for header, text in notes.items():
+                        above.notes[header] = f"{above.notes.get(header, '')} {text}".strip()
                 continue
             same_mode = above if not cells["mode"] else None
             mode = same_mode.mode if same_mode else cells["mode"]
             if not part or not mode:
                 blank = self.columns["mode" if part else "part"].header
                 self.problems.append(f"{self._place(index)}: {blank} is blank, and no row above gives one to continue.")
-            # Another cause of the same mode and effect has the same severity.
+            # A row that adds a cause to the mode above, with no new effect, may leave its severity blank.
             kept = {"severity": same_mode.scores["severity"]} if same_mode and not cells.get("effect") else {}
             scores = {
                 role: kept[role] if role in kept and not cells[role] else self._score(role, index) for role in _SCORES
@@ -178,7 +226,8 @@ class _Sheet:
     def _check_stated_rpn(self, row: _Row) -> None:
         text = self.cells["rpn"][row.index]
         stated = Decimal(1000) if _THOUSAND.fullmatch(text) else number(text, self.options)
-        if text and (stated is None or abs(stated - row.rpn) > (0.5 if row.rpn % 1 else 0)):
+        tolerance = 0.5 if row.rpn % 1 else 0  # a sheet may round a product that is not whole
+        if text and (stated is None or abs(stated - row.rpn) > tolerance):
             product = " × ".join(str(plain(score)) for score in row.scores.values())
             self.warnings.append(
                 f"{self._place(row.index)}: {row.part}, {row.mode}: the stated RPN is {text:.40}, "
@@ -194,4 +243,5 @@ def _has_letters(text: str) -> bool:
 
 
 def _is_wording(text: str) -> bool:
+    """Return whether a cell is a description. A score with a label, such as "8 - High", is not one."""
     return _has_letters(_WORDING.sub("", text[:200]))

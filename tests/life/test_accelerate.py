@@ -108,7 +108,7 @@ def test_a_log_may_hold_choices(stranger):
 
 
 def test_a_scale_that_does_not_cancel_is_asked_for(stranger):
-    with pytest.raises(relpack.RelpackError, match="--set a=VALUE"):
+    with pytest.raises(relpack.RelpackError, match=r"conditions=\{'a': 'VALUE'\}"):
         relpack.accelerate("offset", use={"voltage": 1}, test={"voltage": 2}, packs=stranger)
 
 

@@ -1,4 +1,4 @@
-"""One model at given conditions."""
+"""Evaluating one model at given conditions, which may be arrays."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -15,13 +15,31 @@ from relpack.core.plugins.conditions import Subject, condition_names, is_single,
 from relpack.results.result import IF_PRESENT, NOT_IN_JSON, Result, credit
 
 Shape = tuple[int, ...]
-#: An array of choices: the distinct ones, and each entry's position among them.
+#: An array of choices, stored as a list of the distinct choices and an array of indexes into that list.
 Choices = tuple[list[str], Any]
 
 
 @dataclass(kw_only=True, eq=False)
 class Evaluation(Result):
-    """`value` is an array when a condition is. A rate is in FIT, and a life in hours or cycles."""
+    """The value of one model at given conditions, with the working behind it.
+
+    Attributes:
+        value: The model's result, in `unit`. It is an array if any condition was an array.
+        unit: "FIT" for a failure rate, "h" or "cycle" for a life, and otherwise the model's own unit.
+        model: The model's address, "pack:model".
+        category: The category that supplied the model, if any.
+        factors: The value of each intermediate factor, by name.
+        assumed: Each default or stand-in that was used, as text by name.
+        stress: For a derating limit, the value of the stress that is limited, in `unit`. Otherwise None.
+        working: Each input with its origin, and each factor with its formula. It is None if any condition was an
+            array, and it is not in the JSON.
+
+    Examples:
+        >>> import relpack
+        >>> result = relpack.evaluate("nasa-derating:ceramic-voltage", {"voltage": 7, "rated_voltage": 10})
+        >>> round(result.value), round(result.stress), result.unit
+        (60, 70, '%')
+    """
 
     kind: ClassVar[str] = "eval"
 
@@ -31,40 +49,38 @@ class Evaluation(Result):
     category: str | None
     factors: dict[str, Any]
     assumed: dict[str, str]
-    #: Of a limit model: the value of what it limits.
     stress: Any = field(default=None, metadata=IF_PRESENT)
-    #: None for arrays.
     working: Working | None = field(repr=False, metadata=NOT_IN_JSON)
 
 
 def evaluate(subject: Subject, conditions: Mapping[str, Any], origin: str = "--set") -> Evaluation:
+    """Evaluate the subject's model. `origin` is what the working shows as the source of each condition."""
     binding, model, warnings = subject.binding, subject.binding.model, list(subject.warnings)
     plain, choices = dict(conditions), {}
     for key, name in condition_names(model, subject.pack, conditions, origin).items():
         if name in model.variables and model.variables[name].choices and not is_single(conditions[key]):
             choices[name] = _read_choices(model.variables[name], plain.pop(key), f"{origin} {name}")
     given = read_conditions(model, subject.pack, plain, origin, warnings)
-    shape = _common_shape({name: each.value for name, each in given.items()} | {k: v[1] for k, v in choices.items()})
+    values = {name: each.value for name, each in given.items()}
+    shape = _common_shape(values | {name: indexes for name, (_, indexes) in choices.items()})
     parts = list(_by_choices(binding, given, choices, shape, origin)) if choices else [(Run(binding, given), None)]
     runs = [run for run, _ in parts]
     for run in runs:
         require_result(run, subject.pack)
     names = dict.fromkeys(name for run in runs for name in run.factors)
     notes = distinct_notes([note._replace(rows=True) for run in runs for note in assumptions(run)])
+    factors = {name: _joined([(run.factors.get(name, np.nan), rows) for run, rows in parts], shape) for name in names}
     result = Evaluation(
-        value=_whole(_joined([(run.result, rows) for run, rows in parts], shape), shape, given),
+        value=_full_size(_joined([(run.result, rows) for run, rows in parts], shape), shape, given),
         unit=model.result_unit.symbol,
         model=model.address,
         category=binding.category or None,
-        factors={
-            name: _own(_joined([(run.factors.get(name, np.nan), rows) for run, rows in parts], shape), given)
-            for name in names
-        },
+        factors={name: _unshared(value, given) for name, value in factors.items()},
         assumed=subject.assumed | {note.name: note.text for note in notes},
         working=None if shape else working(runs[0]),
     )
     if model.stress:
-        result.stress = _whole(_joined([(run.stress, rows) for run, rows in parts], shape), shape, given)
+        result.stress = _full_size(_joined([(run.stress, rows) for run, rows in parts], shape), shape, given)
     warnings += [f"{note.text.rstrip('.')}." for run in runs for note in warning_notes(run) + idle_input_notes(run)]
     credit(result, [subject.pack], [source for run in runs for source in run.sources], warnings)
     return result
@@ -93,7 +109,10 @@ def _read_choices(variable: Variable, raw: Any, where: str) -> Choices:
 def _by_choices(
     binding: Binding, given: dict[str, Given], choices: dict[str, Choices], shape: Shape, origin: str
 ) -> Iterator[tuple[Run, Any]]:
-    """A run takes one choice at a time: one run for each combination that occurs, with its flat positions."""
+    """Run the model once for each combination of choices that occurs, since a run accepts only one value of a choice.
+
+    Each run comes with the positions that it covers in the flattened result.
+    """
     codes = {name: np.broadcast_to(positions, shape).ravel() for name, (_, positions) in choices.items()}
     arrays = {name: np.broadcast_to(each.value, shape).ravel() for name, each in given.items() if np.ndim(each.value)}
     order = np.lexsort(list(codes.values()))
@@ -105,6 +124,7 @@ def _by_choices(
 
 
 def _joined(parts: list[tuple[Any, Any]], shape: Shape) -> Any:
+    """Put each run's values at its positions in one array. A run whose positions are None covers all of them."""
     if parts and parts[0][1] is None:
         return parts[0][0]
     whole = np.empty(shape)
@@ -113,12 +133,13 @@ def _joined(parts: list[tuple[Any, Any]], shape: Shape) -> Any:
     return whole
 
 
-def _own(value: Any, given: Mapping[str, Given]) -> Any:
-    """A float, or an array that is not the caller's own: a formula may be just an input's name."""
+def _unshared(value: Any, given: Mapping[str, Given]) -> Any:
+    """Copy an array if it is one of the caller's inputs, which happens when a formula is just an input's name."""
     if not np.ndim(value):
         return float(value)
     return value.copy() if any(value is each.value for each in given.values()) else value
 
 
-def _whole(value: Any, shape: Shape, given: Mapping[str, Given]) -> Any:
-    return _own(value, given) if np.shape(value) == shape else np.broadcast_to(value, shape).copy()
+def _full_size(value: Any, shape: Shape, given: Mapping[str, Given]) -> Any:
+    """Give a value the shape of the conditions, even if it depends on only some of them."""
+    return _unshared(value, given) if np.shape(value) == shape else np.broadcast_to(value, shape).copy()

@@ -16,10 +16,36 @@ def plan(
     life: str | float | None = None,
     shape: str | float | None = None,
 ) -> analysis.Plan:
-    """Solve a demonstration test for whichever of `mtbf`, `units`, `test_duration` and `confidence` is left out.
+    """Size a test that demonstrates a reliability, by solving for the one figure that is left out.
 
-    For a Weibull life, `reliability` at `life`, with a known `shape`, takes the place of `mtbf`. With both `units` and
-    `test_duration` left out, `trade_off` lists the choices. A bare time is in hours; the confidence is one-sided.
+    For a constant failure rate, give three of `mtbf`, `units`, `test_duration` and `confidence`. For wear-out, give
+    `shape`, and four of `reliability`, `life`, `units`, `test_duration` and `confidence`. In either case you may leave
+    out both `units` and `test_duration`; the result's `trade_off` then lists pairs of them.
+
+    A time is text with a unit such as "4 y", or a number of hours. A wear-out plan counts cycles if `life` or
+    `test_duration` is written in cycles, such as "3650 cycles".
+
+    Args:
+        mtbf: The mean time between failures to demonstrate.
+        units: The number of units on test.
+        test_duration: How long each unit is tested.
+        confidence: The one-sided confidence level, as 0.9, 90 or "90 %".
+        failures: The most failures with which the test still passes.
+        acceleration: The test's acceleration factor, as `relpack.accelerate` gives it.
+        reliability: The share of units that must survive `life`, as 0.99, 99 or "99 %".
+        life: The operating time, or the cycles, at which `reliability` must hold.
+        shape: The Weibull shape, known from earlier tests.
+
+    Returns:
+        The whole plan. Its `solved_for` names the figure that was worked out.
+
+    Raises:
+        RelpackError: Too few or too many figures are given, or a value is impossible.
+
+    Examples:
+        >>> import relpack
+        >>> relpack.plan(mtbf="4 y", confidence=0.9, test_duration="1000 h").units
+        81
     """
     request = read_request(
         {

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.quantities import units
 from relpack.core.quantities.values import Measure, read_value, split_value
@@ -13,7 +14,7 @@ _DAYS_PER_YEAR = units.HOURS_PER_YEAR / 24
 
 @dataclass(frozen=True)
 class Durations:
-    """As the user wrote them. At most one of the first three is given."""
+    """The time arguments as the user wrote them. At most one of the first three may be given."""
 
     test_duration: Amount = None
     use_duration: Amount = None
@@ -24,7 +25,7 @@ class Durations:
 
 @dataclass(frozen=True)
 class Times:
-    """What follows from `Durations` and a factor; None where they don't say."""
+    """The times that follow from `Durations` and a factor. A time that cannot be worked out is None."""
 
     test_duration: Any = None
     use_duration: Any = None
@@ -33,41 +34,60 @@ class Times:
     cycles_per_day: float | None = None
 
 
-def read_amount(raw: Amount, unit: units.Unit, flag: str, most: float = float("inf")) -> float:
-    """A positive amount."""
-    return read_value(raw, Measure(unit, low=0.0, high=most, above=True), flag)
+def read_amount(raw: Amount, unit: units.Unit, argument: str, most: float = float("inf")) -> float:
+    """Read a positive amount and convert it to `unit`. `argument` is the Python argument that an error names."""
+    return read_value(raw, Measure(unit, low=0.0, high=most, above=True), argument_name(argument))
 
 
 def _per_day(durations: Durations, in_cycles: bool, warnings: list[str]) -> float | None:
+    """Return the use in one day: the cycles if the life is in cycles, and otherwise the hours."""
     hours, cycles = durations.hours_per_day, durations.cycles_per_day
-    hours = None if hours is None else read_amount(hours, units.HOUR, "--hours-per-day", 24)
-    cycles = None if cycles is None else read_amount(cycles, units.CYCLE, "--cycles-per-day")
-    if in_cycles and hours is not None:
-        warnings.append("--hours-per-day has no effect: the model's life is in cycles, which --cycles-per-day counts.")
-    return cycles if in_cycles else hours or 24.0
+    hours = None if hours is None else read_amount(hours, units.HOUR, "hours_per_day", 24)
+    cycles = None if cycles is None else read_amount(cycles, units.CYCLE, "cycles_per_day")
+    if not in_cycles:
+        return hours or 24.0
+    if hours is not None:
+        warnings.append(
+            "--hours-per-day has no effect, because the model gives its life in cycles. Use --cycles-per-day."
+        )
+    return cycles
+
+
+def _use_in_service(service_life: Amount, per_day: float | None, warnings: list[str]) -> float:
+    """Convert a calendar time to the operating hours, or the cycles, within it."""
+    calendar_hours = read_amount(service_life, units.HOUR, "service_life")
+    if per_day is None:
+        raise RelpackError(
+            f"The model's life is in cycles, so {argument_name('service_life')} "
+            f"needs {argument_name('cycles_per_day')}."
+        )
+    _, unit_text = split_value(service_life)
+    if not unit_text:
+        warnings.append(
+            f"--service-life {service_life} has no unit, so it is read as hours. For years, write {service_life}y."
+        )
+    return calendar_hours * (per_day / 24)
 
 
 def convert_times(durations: Durations, factor: Any, unit: units.Unit, warnings: list[str]) -> Times:
-    written = {
-        "--test-duration": durations.test_duration,
-        "--use-duration": durations.use_duration,
-        "--service-life": durations.service_life,
-    }
-    flags = [flag for flag, raw in written.items() if raw is not None]
-    if len(flags) > 1:
-        raise RelpackError(f"{' and '.join(flags)} follow from one another. Give one of them, and drop the rest.")
+    """From the one duration that is given, work out the other two. `unit` is the unit of the model's life."""
+    given = [name for name in ("test_duration", "use_duration", "service_life") if getattr(durations, name) is not None]
+    if len(given) > 1:
+        names = " and ".join(map(argument_name, given))
+        raise RelpackError(f"{names} follow from one another. Give one of them, and drop the rest.")
     in_cycles = unit == units.CYCLE
     per_day = _per_day(durations, in_cycles, warnings)
-    pace = {"cycles_per_day" if in_cycles else "hours_per_day": per_day}
-    if not flags:
-        return Times(**pace)
-    flag, raw = flags[0], written[flags[0]]
-    amount = read_amount(raw, units.HOUR if flag == "--service-life" else unit, flag)
-    if flag == "--service-life":
-        if per_day is None:
-            raise RelpackError("The model's life is in cycles, so --service-life needs --cycles-per-day.")
-        if not split_value(raw)[1]:
-            warnings.append(f"--service-life {raw} has no unit, so it is read as hours. For years, write {raw}y.")
-        amount *= per_day / 24
-    test, use = (amount, amount * factor) if flag == "--test-duration" else (amount / factor, amount)
-    return Times(test, use, per_day and use / (per_day * _DAYS_PER_YEAR), **pace)
+    daily_use = {"cycles_per_day" if in_cycles else "hours_per_day": per_day}
+    if durations.test_duration is not None:
+        test = read_amount(durations.test_duration, unit, "test_duration")
+        use = test * factor
+    elif durations.use_duration is not None:
+        use = read_amount(durations.use_duration, unit, "use_duration")
+        test = use / factor
+    elif durations.service_life is not None:
+        use = _use_in_service(durations.service_life, per_day, warnings)
+        test = use / factor
+    else:
+        return Times(**daily_use)
+    years = None if per_day is None else use / (per_day * _DAYS_PER_YEAR)
+    return Times(test, use, years, **daily_use)

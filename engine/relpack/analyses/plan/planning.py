@@ -23,10 +23,38 @@ class PlanOption:
 
 @dataclass(kw_only=True, eq=False)
 class Plan(Result):
-    """`solved_for` is the argument that was left out, or `trade_off`, which leaves `units` and `test_duration` None.
+    """A demonstration test, and what it shows if it passes.
 
-    `life` and `test_duration` are in `unit`. `mtbf_hours`, `fit`, `reliability`, `life` and `b10_hours` are bounds
-    for use, not for the test's conditions. A figure that the method does not give is None.
+    `mtbf_hours`, `fit`, `reliability`, `life` and `b10_hours` are one-sided bounds at `confidence`. They apply to the
+    conditions of use, not to those of the test.
+
+    Attributes:
+        solved_for: The argument that was left out, or "trade_off" if both `units` and `test_duration` were.
+        method: "chi-square" for a constant failure rate, or "binomial" for a Weibull life.
+        unit: The unit of `life` and `test_duration`: "h" or "cycle".
+        mtbf_hours: The lower bound on the MTBF, in hours. A Weibull plan has it only in hours and with a shape of 1.
+        fit: The upper bound on the failure rate, in FIT. None whenever `mtbf_hours` is None.
+        reliability: The share of units that survive `life`, from 0 to 1. None for a constant rate.
+        life: The age at which `reliability` holds, in `unit`. None for a constant rate.
+        shape: The Weibull shape. None for a constant rate.
+        b10_hours: The life that 90 % of units reach, in hours. None for a plan in cycles.
+        units: The number of units on test. None for a trade-off.
+        test_duration: How long each unit is tested, in `unit`. None for a trade-off.
+        total_hours: The units times the duration, before acceleration. None for a plan in cycles and for a Weibull
+            trade-off.
+        confidence: The one-sided confidence level, from 0 to 1.
+        achieved_confidence: The confidence that the test reaches. It is above `confidence` if the units were rounded
+            up.
+        failures: The most failures with which the test still passes.
+        acceleration: The test's acceleration factor.
+        assumed: What the method takes for granted, as text by name.
+        trade_off: Pairs of `units` and `test_duration` that all show the same.
+
+    Examples:
+        >>> import relpack
+        >>> plan = relpack.plan(reliability=0.9, life="10000 h", shape=2, confidence=0.9, units=10)
+        >>> plan.solved_for, round(plan.test_duration)
+        ('test_duration', 14783)
     """
 
     kind: ClassVar[str] = "plan"
@@ -42,19 +70,17 @@ class Plan(Result):
     b10_hours: float | None = None
     units: int | None
     test_duration: float | None
-    #: Units times duration: hours on test, before acceleration.
     total_hours: float | None
     confidence: float
-    #: Above `confidence` where units were rounded up.
     achieved_confidence: float
     failures: int
     acceleration: float
     assumed: dict[str, str]
-    #: Other tests that show the same.
     trade_off: list[PlanOption] = field(repr=False)
 
 
 def plan(request: PlanRequest) -> Plan:
+    """Solve for the request's unknown figure."""
     try:
         result = _weibull(request) if request.shape else _constant_rate(request)
         figures = [result.mtbf_hours, result.fit, result.life, result.b10_hours, result.total_hours]
@@ -71,8 +97,11 @@ def plan(request: PlanRequest) -> Plan:
 
 
 def _trade_off(request: PlanRequest, units: int | None, duration_for: Callable[[int], float]) -> list[PlanOption]:
+    """List equivalent tests for 1, 2, 3, 5, 10, 20... units, and for the plan's own number of units."""
     most = max(1000, 10 * request.failures, 2 * (units or 0))
-    counts = {digit * 10**power for digit in (1, 2, 3, 5) for power in range(len(str(most)))} | {units or 0}
+    counts = {digit * 10**power for digit in (1, 2, 3, 5) for power in range(len(str(most)))}
+    if units:
+        counts.add(units)
     return [PlanOption(count, duration_for(count)) for count in sorted(counts) if request.failures < count <= most]
 
 
@@ -103,7 +132,9 @@ def _constant_rate(request: PlanRequest) -> Plan:
     assumed = {"distribution": "a constant failure rate; the test shows nothing of wear-out after its end"}
     if failures:
         assumed["failed_units"] = "a unit that fails is replaced, or the others make up its time"
-    rounded = request.unknown == "units"
+    achieved = confidence
+    if request.unknown == "units":  # rounding the units up adds a little confidence
+        achieved = demonstration.poisson_confidence(failures, total * factor / mtbf)
     return Plan(
         solved_for=request.unknown,
         method="chi-square",
@@ -115,9 +146,7 @@ def _constant_rate(request: PlanRequest) -> Plan:
         test_duration=duration,
         total_hours=total,
         confidence=confidence,
-        achieved_confidence=demonstration.poisson_confidence(failures, total * factor / mtbf)
-        if rounded
-        else confidence,
+        achieved_confidence=achieved,
         failures=failures,
         acceleration=factor,
         assumed=assumed,
@@ -126,7 +155,10 @@ def _constant_rate(request: PlanRequest) -> Plan:
 
 
 def _claim(request: PlanRequest, shape: float) -> tuple[float, float]:
-    """The life, and the cumulative hazard (−ln R) at it. The test gives whichever is left out."""
+    """Return the claimed life and the cumulative hazard (−ln R) at that life.
+
+    If the user left out the life or the reliability, it is worked out from what the test shows.
+    """
     if request.life and request.reliability:
         return request.life, -math.log(request.reliability)
     assert request.units
@@ -170,7 +202,7 @@ def _weibull(request: PlanRequest) -> Plan:
         method="binomial",
         unit=request.unit,
         mtbf_hours=mtbf,
-        fit=mtbf and 1e9 / mtbf,
+        fit=None if mtbf is None else 1e9 / mtbf,
         reliability=request.reliability or math.exp(-claimed),
         life=life,
         shape=shape,
@@ -183,7 +215,7 @@ def _weibull(request: PlanRequest) -> Plan:
         failures=failures,
         acceleration=factor,
         assumed={"distribution": f"a Weibull life whose shape is {shape:g}, in the test as in use"},
-        # A test far longer than it need be has a confidence that rounds to 1, and then no equal.
+        # The confidence of a very long or very short test rounds to 1 or 0, and no equivalent test can be computed.
         trade_off=_trade_off(request, units, duration_for) if 0 < level < 1 else [],
     )
 
@@ -194,15 +226,17 @@ def _warnings(result: Plan) -> list[str]:
         warnings.append(f"--acceleration {result.acceleration:g} is below 1: the test is milder than use.")
     if result.confidence < 0.5:
         warnings.append(
-            "The confidence is below 50 %: a product that falls just short would more often pass than fail."
+            "The confidence is below 50 %, so a product that just misses the claim is more likely to pass than to fail."
         )
     if result.units and result.units <= result.failures:
-        warnings.append("No more units are tested than may fail, so each must be repaired or replaced when it does.")
+        warnings.append(
+            "The plan allows at least as many failures as it has units, so a failed unit must be repaired or replaced."
+        )
     if result.solved_for != TRADE_OFF and result.life and result.test_duration:
         covered = result.test_duration * result.acceleration / result.life
         if covered < 1 - 1e-9:
             warnings.append(
-                f"The test stands for only {covered * 100:.3g} % of the life, so the rest is extrapolated by the "
-                "shape. If the true shape is larger, the plan shows less than it claims."
+                f"The test stands for only {covered * 100:.3g} % of the life, so the rest is extrapolated with the "
+                "Weibull shape. If the true shape is larger, the plan shows less than it claims."
             )
     return warnings
