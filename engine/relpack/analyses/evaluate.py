@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from relpack.analyses.conditions import Subject, condition_names, is_single, read_conditions
+from relpack.analyses.diagnostics import assumptions, distinct_notes, idle_input_notes, require_result, warning_notes
 from relpack.analyses.working import Working, working
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Binding, Variable
 from relpack.core.evaluation.run import Given, Run
-from relpack.core.packs.diagnostics import assumptions, distinct_notes, idle_input_notes, require_result, warning_notes
-from relpack.core.plugins.conditions import Subject, condition_names, is_single, read_conditions
 from relpack.results.result import IF_PRESENT, NOT_IN_JSON, Result, credit
 
 Shape = tuple[int, ...]

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from relpack.analyses.accelerate import acceleration as analysis
 from relpack.analyses.accelerate.service_time import Durations, read_amount
 from relpack.analyses.accelerate.sides import read_side
+from relpack.analyses.conditions import find_subject
 from relpack.api.arguments import require_mappings, require_text
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
-from relpack.core.plugins.conditions import find_subject
 from relpack.core.plugins.registry import PathLike, Registry, registry_for
 from relpack.core.quantities import units
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from relpack.analyses import evaluate as analysis
+from relpack.analyses.conditions import find_subject
 from relpack.core.errors import RelpackError
-from relpack.core.plugins.conditions import find_subject
 from relpack.core.plugins.registry import PathLike, Registry, registry_for
 
 

@@ -17,11 +17,11 @@ from relpack.analyses.accelerate.sides import (
     share_cycles_per_day,
     stand_in_scale,
 )
+from relpack.analyses.conditions import Subject
+from relpack.analyses.diagnostics import assumptions, warning_notes
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Model
 from relpack.core.evaluation.run import Given, Run
-from relpack.core.packs.diagnostics import assumptions, warning_notes
-from relpack.core.plugins.conditions import Subject
 from relpack.data.use_log import Gap, UseLog
 from relpack.results.result import IF_PRESENT, NOT_IN_JSON, Result, credit
 

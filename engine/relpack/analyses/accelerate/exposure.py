@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from relpack.analyses.accelerate.sides import SIDE_RANK
+from relpack.analyses.conditions import Subject
+from relpack.analyses.diagnostics import how_to_give, missing_message, stated_reason
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted, listing
 from relpack.core.evaluation.model import Binding, Variable
 from relpack.core.evaluation.run import Given, Run, Used
-from relpack.core.packs.diagnostics import how_to_give, missing_message, stated_reason
-from relpack.core.plugins.conditions import Subject
 from relpack.core.quantities import units
 from relpack.data.use_log import UseLog
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from relpack.analyses.accelerate.service_time import Durations, read_amount
+from relpack.analyses.conditions import Subject, read_conditions
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
 from relpack.core.evaluation.model import Binding, Model
 from relpack.core.evaluation.run import Given, Run
-from relpack.core.plugins.conditions import Subject, read_conditions
 from relpack.core.quantities import units
 from relpack.core.quantities.values import require_one_unit, split_numeral
 from relpack.data.columns.headers import fold
