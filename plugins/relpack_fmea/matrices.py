@@ -59,6 +59,12 @@ class Qfd(relpack.Result):
         """False if the result is incomplete. The command then exits with status 1."""
         return self.complete
 
+    def to_document(self) -> "relpack.Document":
+        """Return the scores and their plots, as the terminal and the reports show them."""
+        from relpack_fmea.summary import qfd_document
+
+        return qfd_document(self)
+
 
 @dataclass(frozen=True)
 class _Matrix:

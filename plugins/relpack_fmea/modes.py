@@ -66,6 +66,12 @@ class Fmea(relpack.Result):
     name: str
     modes: list[Mode] = field(repr=False)
 
+    def to_document(self) -> "relpack.Document":
+        """Return the ranking and its plots, as the terminal and the reports show them."""
+        from relpack_fmea.summary import fmea_document
+
+        return fmea_document(self)
+
 
 @dataclass
 class _Row:

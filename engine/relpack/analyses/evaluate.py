@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from relpack.analyses.conditions import Subject, condition_names, is_single, read_conditions
 from relpack.analyses.diagnostics import assumptions, distinct_notes, idle_input_notes, require_result, warning_notes
 from relpack.analyses.working import Working, working
+from relpack.core.arguments import name_origin
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Binding, Variable
 from relpack.core.evaluation.run import Given, Run
 from relpack.results.result import IF_PRESENT, NOT_IN_JSON, Result, credit
+
+if TYPE_CHECKING:
+    from relpack.results.document import Document
 
 Shape = tuple[int, ...]
 #: An array of choices, stored as a list of the distinct choices and an array of indexes into that list.
@@ -52,6 +56,12 @@ class Evaluation(Result):
     stress: Any = field(default=None, metadata=IF_PRESENT)
     working: Working | None = field(repr=False, metadata=NOT_IN_JSON)
 
+    def to_document(self) -> "Document":
+        """Return the value and its working, as the terminal and the reports show them."""
+        from relpack.analyses.evaluate_summary import evaluation_document
+
+        return evaluation_document(self)
+
 
 def evaluate(subject: Subject, conditions: Mapping[str, Any], origin: str = "--set") -> Evaluation:
     """Evaluate the subject's model. `origin` is what the working shows as the source of each condition."""
@@ -59,7 +69,7 @@ def evaluate(subject: Subject, conditions: Mapping[str, Any], origin: str = "--s
     plain, choices = dict(conditions), {}
     for key, name in condition_names(model, subject.pack, conditions, origin).items():
         if name in model.variables and model.variables[name].choices and not is_single(conditions[key]):
-            choices[name] = _read_choices(model.variables[name], plain.pop(key), f"{origin} {name}")
+            choices[name] = _read_choices(model.variables[name], plain.pop(key), name_origin(origin, name))
     given = read_conditions(model, subject.pack, plain, origin, warnings)
     values = {name: each.value for name, each in given.items()}
     shape = _common_shape(values | {name: indexes for name, (_, indexes) in choices.items()})

@@ -59,6 +59,7 @@ class Working:
     inputs: list[InputStep]
     factors: list[FactorStep]
     sources: list[Source]
+    model_kind: str = field(metadata=NOT_IN_JSON)
 
 
 def pick(value: Any, row: int) -> Any:
@@ -81,7 +82,9 @@ def working(run: Run, row: int = 0) -> Working:
         for name, value in run.factors.items()
     ]
     value = convert(float(pick(run.result, row)), model.result_unit, model.unit)
-    return Working(model.address, model.formula.text, value, model.unit.symbol, inputs, factors, run.sources)
+    return Working(
+        model.address, model.formula.text, value, model.unit.symbol, inputs, factors, run.sources, model.kind
+    )
 
 
 def _input_step(run: Run, name: str, row: int) -> InputStep:

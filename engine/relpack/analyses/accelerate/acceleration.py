@@ -1,7 +1,7 @@
 """How much faster a test ages a part than its use does."""
 
 from dataclasses import dataclass, field
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from relpack.core.evaluation.model import Model
 from relpack.core.evaluation.run import Given, Run
 from relpack.data.use_log import Gap, UseLog
 from relpack.results.result import IF_PRESENT, NOT_IN_JSON, Result, credit
+
+if TYPE_CHECKING:
+    from relpack.results.document import Document
 
 
 @dataclass(frozen=True)
@@ -110,6 +113,12 @@ class Acceleration(Result):
     assumed: dict[str, str]
     log: LogSummary | None = field(default=None, metadata=IF_PRESENT)
     curves: list[FactorCurve] = field(default_factory=list, repr=False, metadata=NOT_IN_JSON)
+
+    def to_document(self) -> "Document":
+        """Return the factor, the conditions and the plots, as the terminal and the reports show them."""
+        from relpack.analyses.accelerate.summary import acceleration_document
+
+        return acceleration_document(self)
 
 
 def require_life_model(model: Model) -> None:

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from relpack.analyses.plan import demonstration
 from relpack.analyses.plan.request import TRADE_OFF, PlanRequest
 from relpack.core.errors import RelpackError
 from relpack.results.result import Result
+
+if TYPE_CHECKING:
+    from relpack.results.document import Document
 
 _B10_HAZARD = -math.log(0.9)
 
@@ -77,6 +80,12 @@ class Plan(Result):
     acceleration: float
     assumed: dict[str, str]
     trade_off: list[PlanOption] = field(repr=False)
+
+    def to_document(self) -> "Document":
+        """Return the plan and its equivalent tests, as the terminal and the reports show them."""
+        from relpack.analyses.plan.summary import plan_document
+
+        return plan_document(self)
 
 
 def plan(request: PlanRequest) -> Plan:
