@@ -85,17 +85,17 @@ def test_a_design_variable_that_no_model_reads_is_flat(derate, target, limit):
     result = derate(conditions, ["power"], optimize=True, target=target)
     assert result.means == {"current": "700 mA", "voltage": "25 V"}
     assert result.limits == {"voltage": limit}
-    assert "The optimum is flat in voltage: left as designed." in result.advice
+    assert "Leave voltage as designed: a change gains almost nothing." in result.advice
 
 
 def test_the_optimum_goes_to_its_bound_and_says_how_much_would_do(derate):
     result = derate({"current": normal("900 mA", "20 mA", bounds=[0.3, 1])}, ["power"], optimize=True)
     move = result.optimum["current"]
     assert (move.mean, move.status) == (300, "lower_bound")
-    # Nearly as well, where the best is certain, is a chance of 1e-9; the way back has steps of 19 mA.
+    # The optimum never falls short, so "nearly as well" allows a risk of 1e-9. The search goes in steps of 19 mA.
     furthest = 1000 * math.exp(0.25 * stats.norm.ppf(0.1)) - 20 * stats.norm.isf(1e-9)
     assert furthest - 20 < move.enough <= furthest
-    assert said(result.advice, f"its lower bound is active, though {move.enough:g} mA does nearly as well")
+    assert said(result.advice, f"this is its lower bound, though {move.enough:g} mA does nearly as well")
 
 
 @pytest.mark.parametrize(
@@ -105,12 +105,12 @@ def test_the_optimum_goes_to_its_bound_and_says_how_much_would_do(derate):
         (
             {"temperature": normal(40, 8), "voltage": normal(12, 2, bounds=[5, 20])},
             ["linear"],
-            "Lower voltage first, for temperature has no bounds to move within.",
+            "Lower voltage first, because temperature matters more but has no bounds to move within.",
         ),
         (
             {"humidity": normal(90, 10), "current": normal("500 mA", "80 mA")},
             ["damp", "power"],
-            "In most units that fall short, humidity lies outside its physical range. Mend its distribution first.",
+            "In most units that fall short, humidity lies outside its physical range. Correct its distribution first.",
         ),
         (
             {"current": normal("500 mA", "80 mA", bounds=[0.1, 1])},

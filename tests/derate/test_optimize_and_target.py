@@ -48,7 +48,7 @@ def test_the_audio_optimum_is_the_papers(audio, start):
     assert result.means == {"current": "230 mA", "temperature": "30 degC", "voltage": "25 V", "humidity": "60 %"}
     assert [move.status for move in result.optimum.values()] == ["flat", "lower_bound", "flat"]
     assert relpack.derate(audio, conditions=result.means, samples=0).form == result.form
-    assert "The optimum is flat in current and voltage: left as designed." in result.advice
+    assert "Leave current and voltage as designed: a change gains almost nothing." in result.advice
 
 
 @pytest.mark.parametrize(("samples", "within"), [(0, 0.011), (None, 0.06)])

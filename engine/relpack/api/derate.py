@@ -1,4 +1,4 @@
-"""`relpack.derate`."""
+"""`relpack.derate`: how likely a design is to meet its requirement when its stresses vary."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
@@ -8,6 +8,7 @@ from relpack.analyses.derate import derating
 from relpack.analyses.derate.result import Derating
 from relpack.api.predict import open_design
 from relpack.core import size_limits
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.plugins.conditions import is_single
 from relpack.core.plugins.registry import PathLike, Registry
@@ -31,30 +32,68 @@ def derate(
     registry: Registry | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Derating:
-    """How likely a design is to meet its reliability requirement when its stresses vary, and how far to derate.
+    """Find how likely a design is to meet its reliability requirement when its stresses vary, and how far to derate.
 
-    `source` is a path, a design as plain data, or what `load_design` returned. `conditions` are those of `--set`: they
-    move a random condition's mean. `bounds` are pairs, or texts such as "30degC..90degC". `samples` is 0 for FORM
-    alone, and None for as many as a standard error under 0.001 takes. `progress` is told each step of a long run.
+    This is not the usual derating check of each part's stress against a share of its rating. For that, call
+    `relpack.predict` with `limits`.
+
+    The design's `[mission]` must give `service_life` and `reliability`, and its conditions may be distributions. A
+    condition with bounds is a design variable, whose mean `optimize` and `target` may move.
+
+    Args:
+        source: The path of a design file, a design as a dict, or the result of `load_design`.
+        conditions: Values that replace the design's, such as `{"temperature": "40 degC"}`. For a random condition, the
+            value replaces the mean and the scatter is kept. Name a part's own condition as in "C1.voltage". A bare
+            number is in the input's usual unit, such as °C, V or A.
+        bounds: The range in which each mean may move, as a pair of values or as text such as "30degC..90degC".
+        optimize: Whether to move the means, within their bounds, to where the probability is highest.
+        target: The probability with which every part must meet the requirement, such as 0.9 or "90 %". The result then
+            says whether the design meets it, and how far each mean may go.
+        samples: The number of samples, which is rounded up to a power of two. With 0, only the first-order reliability
+            method (FORM) is used. By default, enough are drawn for a standard error under 0.001.
+        seed: The random seed for sampling.
+        standard: The standard for steady failure rates, such as "sr332". It replaces the design's.
+        bom_rules: Files of further rules for recognising the parts in a BOM.
+        table_options: How to read a BOM whose sheet, encoding or decimal mark is ambiguous.
+        packs: Files or folders of further packs to load.
+        registry: The packs and plugins to use. By default, those that are installed.
+        progress: A function that is called with a line of text at each step of a long run.
+
+    Returns:
+        The probabilities, each part's reliability index, the stresses that matter most, and advice.
+
+    Raises:
+        RelpackError: If the design can't be read, states no requirement, or has no part with a life or a failure
+            rate; or if an argument is invalid.
+
+    Examples:
+        >>> import relpack
+        >>> result = relpack.derate("examples/audio/audio.toml", conditions={"temperature": "40 degC"}, target=0.9)
+        >>> round(result.probability, 2), result.target_met
+        (0.98, True)
+        >>> round(result.limits["temperature"])  # the highest mean temperature that meets the target, in °C
+        45
     """
     for name, raw in (conditions or {}).items():
         if not is_single(raw):
-            raise RelpackError(f"--set {name}: give one value. A distribution belongs in the design.")
+            where = argument_name("conditions", name)
+            raise RelpackError(f"{where}: give one value. A distribution belongs in the design.")
     request = derating.DerateRequest(
         standard,
         conditions or {},
         bounds or {},
         optimize,
-        None if target is None else read_probability(target, "--target"),
-        None if samples is None else _whole_number(samples, "--samples", size_limits.DERATE_SAMPLES),
-        _whole_number(seed, "--seed", 2**63),
+        None if target is None else read_probability(target, argument_name("target")),
+        None if samples is None else _whole_number(samples, "samples", size_limits.DERATE_SAMPLES),
+        _whole_number(seed, "seed", 2**63),
         progress or (lambda step: None),
     )
     return derating.derate(*open_design(source, bom_rules, table_options, packs, registry), request)
 
 
-def _whole_number(raw: Any, flag: str, most: int) -> int:
-    number: Any = raw if isinstance(raw, Real) and not isinstance(raw, bool) else -1
-    if not 0 <= number <= most or number % 1:
-        raise RelpackError(f"{flag} = {raw!r:.80}: it must be a whole number from 0 to {most:,}.")
+def _whole_number(raw: Any, argument: str, most: int) -> int:
+    number: Any = raw
+    is_number = isinstance(raw, Real) and not isinstance(raw, bool)
+    if not (is_number and 0 <= number <= most and number % 1 == 0):
+        raise RelpackError(f"{argument_name(argument)} = {raw!r:.80}: it must be a whole number from 0 to {most:,}.")
     return int(number)

@@ -1,4 +1,4 @@
-"""A result in sentences: what to change, and what to beware of."""
+"""The sentences of `Derating.advice`: what the study found, and what to change."""
 
 from collections.abc import Iterator
 
@@ -6,14 +6,14 @@ from relpack.analyses.derate.result import Derating, Move, PartIndex
 from relpack.core.errors import listing
 from relpack.core.quantities.units import show
 
-WORTH_SAYING = 1e-6
-_FEW_SAMPLES = 10
-_TELLING = 0.1  # a loading, whose square is an importance
+WORTH_SAYING = 1e-6  # A smaller probability of failure gets no advice or warning.
+_FEW_SAMPLES = 10  # If fewer samples than this pass, or fail, the advice gives their number.
+_SMALLEST_WEIGHT = 0.1  # A stress with a smaller weight (an importance under 1 %) is not worth changing.
 _MOST_SENTENCES = 8
 
 
 def chance(share: float) -> str:
-    """A percentage with three figures of whichever is smaller, the share or the rest."""
+    """Write a probability as a percentage, with more decimals the nearer it is to 0 % or 100 %."""
     rest = min(share, 1 - share)
     if rest < 1e-8:
         return f"{share * 100:.0f} %"
@@ -22,6 +22,7 @@ def chance(share: float) -> str:
 
 
 def _asked(share: float) -> str:
+    """Write a probability that the user gave as a percentage, without rounding it."""
     return f"{share * 100:.10g} %"
 
 
@@ -34,22 +35,31 @@ def _amount(result: Derating, name: str, value: float) -> str:
 
 
 def advise(result: Derating, harmful: dict[str, float]) -> list[str]:
-    """`harmful` has, for each stress of the weakest part, a number that is positive if more of it does harm."""
+    """Write the advice.
+
+    `harmful` has a weight for each stress of the weakest part, the largest in size first. The weight is positive if
+    raising the stress harms the part, and negative if lowering it does.
+    """
     sentences = [*_verdict(result), *_weakest(result.parts[0])]
     obstacle = _obstacle(result, harmful)
-    sentences += filter(None, [obstacle])
+    if obstacle:
+        sentences.append(obstacle)
     if result.optimum is not None:
         sentences += _few(list(_moves(result, result.optimum)))
     if result.limits is not None:
         sentences += _few(list(_limits(result, result.limits)))
-    if result.optimum is None and result.limits is None and not obstacle:
-        sentences += _next_step(result, harmful) if (result.probability or 0) < 1 - WORTH_SAYING else ()
+    at_risk = (result.probability or 0) < 1 - WORTH_SAYING
+    if at_risk and not obstacle and result.optimum is None and result.limits is None:
+        sentences += _next_step(result, harmful)
     return sentences
 
 
 def _few(sentences: list[str]) -> list[str]:
+    """Shorten a long list of sentences, each about one stress."""
     more = len(sentences) - _MOST_SENTENCES
-    return [*sentences[:_MOST_SENTENCES], f"The other {more:,} are listed by stress."] if more > 1 else sentences
+    if more <= 1:
+        return sentences
+    return [*sentences[:_MOST_SENTENCES], f"For the other {more:,}, see the table of stresses."]
 
 
 def _verdict(result: Derating) -> Iterator[str]:
@@ -61,18 +71,30 @@ def _verdict(result: Derating) -> Iterator[str]:
     parts = "every part" if result.complete else "every part that could be rated"
     figure = chance(probability)
     if sampling and any(each.sd for each in result.stresses.values()):
-        rare = round(min(probability, 1 - probability) * sampling.samples)
-        if rare < _FEW_SAMPLES:  # the figure then has fewer digits than it seems to
-            count = (f"all but {rare}" if rare else "all") if probability > 0.5 else rare or "none"
-            figure += f" ({count} of {sampling.samples:,} samples)"
+        figure += _sample_count(probability, sampling.samples)
     yield f"{lead} probability that {parts} ends the mission with a reliability of {required} or more is {figure}."
     if sampling and abs(sampling.system_probability - probability) >= 5e-4:
         yield f"For the product as a whole it is {chance(sampling.system_probability)}."
     if result.target is not None:
-        verdict = "met" if result.target_met else "missed" if probability < result.target else "not shown to be met"
+        if result.target_met:
+            verdict = "met"
+        else:
+            verdict = "missed" if probability < result.target else "not shown to be met"
         yield f"The target of {_asked(result.target)} is {verdict}."
         if result.target_met and sampling and sampling.system_probability < result.target:
-            yield "The target is about single parts: the product as a whole misses it, for their hazards add up."
+            yield "The target applies to single parts. Their risks add up, so the product as a whole misses it."
+
+
+def _sample_count(probability: float, samples: int) -> str:
+    """Give the count of samples behind a figure near 0 or 1, which is less precise than its digits suggest."""
+    rare = round(min(probability, 1 - probability) * samples)
+    if rare >= _FEW_SAMPLES:
+        return ""
+    if probability > 0.5:
+        count = f"all but {rare}" if rare else "all"
+    else:
+        count = str(rare) if rare else "none"
+    return f" ({count} of {samples:,} samples)"
 
 
 def _weakest(part: PartIndex) -> Iterator[str]:
@@ -84,7 +106,9 @@ def _weakest(part: PartIndex) -> Iterator[str]:
         )
     elif part.status == "always_fails":
         why = (
-            f"whatever the scatter of {_joined(part.stresses)}" if part.stresses else "and no random stress touches it"
+            f"whatever the scatter of {_joined(part.stresses)}"
+            if part.stresses
+            else "and it depends on no random stress"
         )
         yield f"The limiting part is {part.label}: its reliability of {chance(part.reliability)} falls short, {why}."
     elif part.status == "never_fails":
@@ -92,7 +116,7 @@ def _weakest(part: PartIndex) -> Iterator[str]:
 
 
 def _obstacle(result: Derating, harmful: dict[str, float]) -> str | None:
-    """What stands in the way that no derating removes."""
+    """Describe a problem that moving the means can't solve, if there is one."""
     part = result.parts[0]
     if part.status == "always_fails" and not any(result.stresses[name].bounds for name in harmful):
         return f"Choose a better part for {part.label}, or ease its conditions."
@@ -100,31 +124,33 @@ def _obstacle(result: Derating, harmful: dict[str, float]) -> str | None:
     shortfall = 1 - (result.probability or 0)
     if shares and max(shares.values()) > max(shortfall / 2, WORTH_SAYING):
         name = max(shares, key=shares.__getitem__)
-        return f"In most units that fall short, {name} lies outside its physical range. Mend its distribution first."
+        return f"In most units that fall short, {name} lies outside its physical range. Correct its distribution first."
     return None
 
 
 def _next_step(result: Derating, harmful: dict[str, float]) -> Iterator[str]:
-    telling = [name for name, loading in harmful.items() if abs(loading) >= _TELLING]
+    """Say which stress to change first, and which option tells how far."""
+    telling = [name for name, loading in harmful.items() if abs(loading) >= _SMALLEST_WEIGHT]
     if telling:
         first = next((name for name in telling if result.stresses[name].bounds), telling[0])
-        why = f", for {telling[0]} has no bounds to move within" if first != telling[0] else ""
+        why = f", because {telling[0]} matters more but has no bounds to move within" if first != telling[0] else ""
         yield f"{'Lower' if harmful[first] > 0 else 'Raise'} {first} first{why}."
     if any(each.bounds for each in result.stresses.values()):
-        yield "--target P says how far each mean may go, and --optimize finds the best ones."
+        yield "--target P says how far each mean may go, and --optimize finds the best means."
     elif result.stresses:
         yield "Give a condition `bounds`, or use --bounds, to learn how far it must be derated."
 
 
 def _moves(result: Derating, moves: dict[str, Move]) -> Iterator[str]:
+    """Describe the optimum."""
     reasons = {
-        "lower_bound": "its lower bound is active",
-        "upper_bound": "its upper bound is active",
-        "interior": "the best value lies within its bounds",
-        "flat": "the nearest value within its bounds",
+        "lower_bound": "this is its lower bound",
+        "upper_bound": "this is its upper bound",
+        "interior": "this is the best value within its bounds",
+        "flat": "this is the nearest value within its bounds",
     }
     if flat := [name for name, move in moves.items() if move.status == "flat" and move.mean == move.start]:
-        yield f"The optimum is flat in {_joined(flat)}: left as designed."
+        yield f"Leave {_joined(flat)} as designed: a change gains almost nothing."
     for name, move in moves.items():
         if move.mean != move.start:
             verb = "Lower" if move.mean < move.start else "Raise"
@@ -136,6 +162,7 @@ def _moves(result: Derating, moves: dict[str, Move]) -> Iterator[str]:
 
 
 def _limits(result: Derating, limits: dict[str, float | None]) -> Iterator[str]:
+    """Describe the means that meet the target."""
     free = []
     for name, window in (result.windows or {}).items():
         low, high = result.stresses[name].bounds or (window.low, window.high)
@@ -147,9 +174,11 @@ def _limits(result: Derating, limits: dict[str, float | None]) -> Iterator[str]:
         if window.low == low or window.high == high:
             allowed = f"at most {last}" if window.low == low else f"at least {first}"
         present = _amount(result, name, result.stresses[name].mean)
-        yield f"The mean {name} must be {allowed}, with the others held; it is {present}."
-    if free := free + [name for name, limit in limits.items() if limit is not None and name not in result.stresses]:
-        yield f"Any mean {_joined(free, 'or')} within the bounds meets the target, with the others held."
+        yield f"The mean {name} must be {allowed} if the other means stay as they are. It is {present}."
+    # A design variable that no model reads has a limit, but no window and no entry in `stresses`.
+    free += [name for name, limit in limits.items() if limit is not None and name not in result.stresses]
+    if free:
+        yield f"Any mean {_joined(free, 'or')} within the bounds meets the target if the other means stay as they are."
     if hopeless := [name for name, limit in limits.items() if limit is None]:
         together = "; --optimize moves all the means together" if result.optimum is None and len(limits) > 1 else ""
         names = _joined(hopeless, "or") if len(hopeless) <= _MOST_SENTENCES else f"one of {listing(hopeless)}"

@@ -1,4 +1,4 @@
-"""From a design to its derating study."""
+"""Run a derating study: rate the design, call the solvers, and assemble the result."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -24,17 +24,19 @@ from relpack.analyses.study.assumptions import find_marks, model_warnings, setti
 from relpack.analyses.study.lives import find_life
 from relpack.analyses.study.rating import steady_rates
 from relpack.analyses.study.study import Study, prepare
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
 from relpack.core.plugins.registry import Registry
 from relpack.data.design import Design
 from relpack.results.result import credit
 
-_FEWEST_FAILURES = 10  # that the samples must expect at the target, to be its judge
+# Samples can judge a target only if at least this many of them would fall short in a design that just meets it.
+_FEWEST_FAILURES = 10
 
 
 @dataclass(frozen=True)
 class DerateRequest:
-    """The options of `relpack.derate`, which explains them."""
+    """The validated options of `relpack.derate`. See that function for their meanings."""
 
     standard: str | None
     conditions: Mapping[str, Any]
@@ -47,13 +49,13 @@ class DerateRequest:
 
 
 class _Rated:
-    """A study with its models run at the means, as `predict` runs them, and the problem that follows."""
+    """A study whose models have been run at the mean stresses, with the solvers' problem built from those runs."""
 
     def __init__(self, study: Study, settings: dict[str, Setting], bounds: Mapping[str, Any]) -> None:
         self.study, self.settings = study, settings
         self.rates = steady_rates(study)
         self.lives = [find_life(study, mechanism) for mechanism in study.mechanisms]
-        # Without a standard nobody asked for steady rates, so a life is all that a part needs.
+        # Without a standard, no steady rate is expected, so a part with a wear-out life counts as rated.
         worn = {line for life in self.lives for line in life.wear.lines.tolist()} if study.standard is None else ()
         self.unresolved = {
             line: reason if study.standard else "it has no `wearout` or `fit`, and no standard is named"
@@ -67,26 +69,28 @@ class _Rated:
 
 
 def derate(design: Design, registry: Registry, request: DerateRequest) -> Derating:
+    """Run the study that `request` asks for."""
     _require_mission(design)
+    # A name with a dot, such as C1.voltage, addresses the setting of one part, rule, assembly or phase.
     own = {str(name): raw for name, raw in request.conditions.items() if "." in str(name)}
     shared = {name: raw for name, raw in request.conditions.items() if name not in own}
     study = prepare(design, registry, request.standard, shared)
     settings = name_settings(study)
-    means = {find_name(name, settings, "--set"): raw for name, raw in own.items()}
-    bounds = {find_name(str(name), settings, "--bounds"): raw for name, raw in request.bounds.items()}
+    means = {find_name(name, settings, argument_name("conditions")): raw for name, raw in own.items()}
+    bounds = {find_name(str(name), settings, argument_name("bounds")): raw for name, raw in request.bounds.items()}
     rated = _Rated(*move(study, settings, means), bounds)
 
     optimum = None
     if request.optimize:
         if not rated.problem.variables and not rated.problem.idle:
             raise RelpackError(
-                f"{design.origin}: --optimize has nothing to move. Give `bounds` to a condition that a model uses, "
-                "or use --bounds NAME=LOW..HIGH."
+                f"{design.origin}: {argument_name('optimize')} has nothing to move. In the design, give `bounds` to a "
+                f"condition that a model uses, or give {argument_name('bounds', 'NAME', 'LOW..HIGH')}."
             )
         optimiser = Optimiser(rated.problem, request.progress)
         optimum = optimiser.run()
         if optimiser.blind_spots:
-            study.warnings.append("--optimize passed over some means, for a FORM search did not converge there.")
+            study.warnings.append("--optimize skipped some means, because a FORM search did not converge there.")
         units = {stress.name: stress.unit for stress in rated.problem.stresses}
         best = {name: f"{each.mean!r} {units[name]}" for name, each in optimum.items() if each.mean != each.start}
         rated = _Rated(*move(rated.study, rated.settings, best), bounds) if best else rated
@@ -96,7 +100,7 @@ def derate(design: Design, registry: Registry, request: DerateRequest) -> Derati
     order = records.weakest_first(indexes)
     result = _result(rated, indexes, order, request)
     result.optimum = optimum
-    _own_up(result, rated, [*means, *bounds])
+    _add_notes(result, rated, [*means, *bounds])
     if request.target is not None:
         _judge_target(result, problem, indexes, request.target, request)
     result.advice = advise(result, _harm(problem, indexes, order[0]))
@@ -143,6 +147,8 @@ def _result(rated: _Rated, indexes: Indexes, order: list[int], request: DerateRe
 def _judge_target(
     result: Derating, problem: DeratingProblem, indexes: Indexes, target: float, request: DerateRequest
 ) -> None:
+    """Record in the result whether the target is met, and each design variable's limit."""
+
     def can_judge(samples: int) -> bool:
         return samples * (1 - target) >= _FEWEST_FAILURES
 
@@ -150,8 +156,8 @@ def _judge_target(
     if sampling and not can_judge(sampling.samples):
         figures.append(result.form.probability)
         result.warnings.append(
-            f"{sampling.samples:,} samples are too few to judge a target of {target * 100:.10g} %, so FORM must meet "
-            "it too, and gives the limits. Raise --samples."
+            f"{sampling.samples:,} samples are too few to judge a target of {target * 100:.10g} %. FORM's probability "
+            "must therefore meet the target too, and the limits come from FORM. Raise --samples."
         )
     elif sampling and problem.variables:
         cloud = Cloud(problem, sampling.samples, request.seed)
@@ -159,19 +165,22 @@ def _judge_target(
     result.target_met = result.complete and all(each is not None and each >= target for each in figures)
     usable = cloud if cloud and can_judge(cloud.size) else None
     result.limits, result.windows = find_limits(problem, indexes, target, usable, request.progress)
-    result.limits |= {each.name: each.bounds[1] if each.bounds and result.target_met else None for each in problem.idle}
+    for each in problem.idle:
+        # No model reads this variable, so either all of its means meet the target or none does.
+        result.limits[each.name] = each.bounds[1] if each.bounds and result.target_met else None
     if not problem.variables:
         result.warnings.append("No condition that a model uses has `bounds`, so --target gives no limits.")
 
 
 def _harm(problem: DeratingProblem, indexes: Indexes, row: int) -> dict[str, float]:
-    """How much more of each stress harms one part, the most telling first."""
+    """Return each stress's weight in one part's failure, the largest in size first. Positive means more is worse."""
     pairs = zip(problem.hazards.slots[:, row].tolist(), indexes.loadings[:, row].tolist(), strict=True)
     ranked = sorted(pairs, key=lambda pair: -abs(pair[1]))
     return {problem.stresses[stress].name: loading for stress, loading in ranked if stress != NO_STRESS}
 
 
-def _own_up(result: Derating, rated: _Rated, addressed: list[str]) -> None:
+def _add_notes(result: Derating, rated: _Rated, addressed: list[str]) -> None:
+    """Add the assumptions, warnings and sources to the result. `addressed` names the settings the caller changed."""
     study, rates = rated.study, rated.rates
     life_batches = [batch for life in rated.lives for batch in life.batches]
     batches = [*rates.batches, *life_batches]
@@ -192,12 +201,13 @@ def _own_up(result: Derating, rated: _Rated, addressed: list[str]) -> None:
 
 
 def _left_out(rated: _Rated, addressed: list[str]) -> Iterator[str]:
+    """Warn of the parts, distributions and limits that the figures don't take into account."""
     study, by_reason = rated.study, dict[str, list[int]]()
     for line, reason in rated.unresolved.items():
         by_reason.setdefault(reason, []).append(line)
     for reason, lines in by_reason.items():
         refs = study.lines.name(np.array(lines))
-        yield f"{refs} could not be rated, so the figures flatter the design: {reason.rstrip('.')}."
+        yield f"{refs} could not be rated, so the probabilities are too high: {reason.rstrip('.')}."
     used = {stress.name for stress in rated.problem.stresses}
     idle = [
         name

@@ -1,4 +1,4 @@
-"""The arrays of a derating study as the records of its result."""
+"""Turn the solvers' arrays into the records that a `Derating` holds."""
 
 import math
 
@@ -27,12 +27,13 @@ def stress_summaries(problem: DeratingProblem) -> dict[str, StressSummary]:
 
 
 def weakest_first(indexes: Indexes) -> list[int]:
-    """Those that did not converge come after those with a number, and before those that never fail."""
+    """Order the rows by reliability index. Unconverged rows come last, except for rows that never fail."""
     beta = np.where(np.isnan(indexes.beta), 1e3, indexes.beta)
     return [int(row) for row in np.lexsort((indexes.margin, beta))]
 
 
 def part_indexes(study: Study, problem: DeratingProblem, indexes: Indexes, order: list[int]) -> list[PartIndex]:
+    """Return a record for each row, in the given order."""
     with np.errstate(all="ignore"):
         reliability = np.exp(-problem.hazards.of_damage(problem.damage[:, None])[:, 0]).tolist()
     betas, chances = indexes.beta.tolist(), ndtr(indexes.beta).tolist()
@@ -75,6 +76,7 @@ def _category(study: Study, line: int) -> str:
 
 
 def overall_importance(parts: list[PartIndex]) -> dict[str, float]:
+    """Average the stresses' importance over the parts, weighted by each part's probability of falling short."""
     shares: dict[str, float] = {}
     for part in parts:
         for name, share in part.importance.items():
@@ -84,6 +86,7 @@ def overall_importance(parts: list[PartIndex]) -> dict[str, float]:
 
 
 def omissions(study: Study, reasons: dict[int, str]) -> list[Omission]:
+    """Return a record for each line that `reasons` gives a reason for leaving out."""
     return [
         Omission(study.lines.refs_of(line), int(study.lines.quantity[line]), _category(study, line), reason)
         for line, reason in sorted(reasons.items())

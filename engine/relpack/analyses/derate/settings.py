@@ -1,4 +1,4 @@
-"""A name for every value that a design states, so that `--set`, `--bounds` and correlations can address it."""
+"""Give every value that a design states a name, by which the caller and the design's correlations can refer to it."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -17,7 +17,14 @@ _NOT_INPUTS = {*PART_KEYS, *LABEL_KEYS}
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """`written` is the design's own statement. `current` stands in the study, and gives the mean."""
+    """One value that the design states.
+
+    Attributes:
+        name: The name that users refer to it by, such as "C1.voltage".
+        key: The input that it sets, such as "voltage".
+        written: The value or distribution as the design states it.
+        current: The value that the study uses. It differs from `written` if the caller or the optimiser moved the mean.
+    """
 
     name: str
     key: str
@@ -34,7 +41,7 @@ class Setting:
 
     @cached_property
     def unit_text(self) -> str:
-        """As the design spells it: "" for a bare number."""
+        """The unit as the design spells it, or "" for a bare number."""
         raw = self.written.raw
         if not isinstance(raw, RandomCondition):
             return split_value(raw)[1]
@@ -44,7 +51,11 @@ class Setting:
 
 
 def name_settings(study: Study) -> dict[str, Setting]:
-    """A condition goes by its key. Any other has its owner before it: `C1.voltage`, `rule2.voltage`, `psu.humidity`."""
+    """Name every value that the design states.
+
+    A value in `[conditions]` is named by its key. Any other has its owner as a prefix, as in `C1.voltage`,
+    `rule2.voltage` or `psu.humidity`. If two owners have the same name, the second becomes `C1_2`.
+    """
     settings: dict[str, Setting] = {}
     for owner, layer in _owners(study):
         for key, stated in layer.values.items():
@@ -52,12 +63,16 @@ def name_settings(study: Study) -> dict[str, Setting]:
                 continue
             name, count = f"{owner}.{key}" if owner else key, 1
             while owner and name in settings:
-                name = f"{owner}_{(count := count + 1)}.{key}"
-            settings[name] = Setting(name, key, settings[name].written if name in settings else stated, stated)
+                count += 1
+                name = f"{owner}_{count}.{key}"
+            # A condition that the caller sets again keeps the design's distribution, and takes only the mean.
+            written = settings[name].written if name in settings else stated
+            settings[name] = Setting(name, key, written, stated)
     return settings
 
 
 def _owners(study: Study) -> Iterator[tuple[str, Layer]]:
+    """Yield each layer of settings with the prefix for its names."""
     parts = enumerate(study.design.parts, 1)
     for layer in study.stack.layers:
         if layer.rank <= Rank.SET:
@@ -74,7 +89,7 @@ def _owners(study: Study) -> Iterator[tuple[str, Layer]]:
 
 
 def find_name(written: str, names: Collection[str], where: str) -> str:
-    """A setting's name, whatever its letter case and its separators."""
+    """Return the name that the user means, ignoring letter case, spaces, hyphens and underscores."""
 
     def folded(name: str) -> str:
         return "".join(name.casefold().replace("-", " ").replace("_", " ").split())
@@ -88,7 +103,7 @@ def find_name(written: str, names: Collection[str], where: str) -> str:
 
 
 def move(study: Study, settings: dict[str, Setting], means: Mapping[str, Any]) -> tuple[Study, dict[str, Setting]]:
-    """The study with these settings restated, each where it stood."""
+    """Return copies of the study and its settings with some means replaced. Each keeps its place and precedence."""
     if not means:
         return study, settings
     restated = {settings[name].current: Stated(raw, "--set") for name, raw in means.items()}

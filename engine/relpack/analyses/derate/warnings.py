@@ -1,4 +1,4 @@
-"""What to beware of in a result."""
+"""The warnings of a derating study."""
 
 from collections.abc import Iterator
 
@@ -14,60 +14,69 @@ from relpack.analyses.study.study import Study
 from relpack.core.errors import counted, listing
 from relpack.core.packs.diagnostics import warning_notes
 
-_DISAGREEMENT = 0.01
-_STRAYS = 0.01  # the share of samples beyond a model's range that is worth a warning
+_DISAGREEMENT = 0.01  # Warn if FORM's probability and the sampled one differ by more than this.
+_STRAYS = 0.01  # Pass on a model's warning if it applies to at least this share of the samples.
 
 
 def cautions(result: Derating) -> Iterator[str]:
+    """Warn of what makes the probabilities doubtful, such as a failed search or FORM disagreeing with sampling."""
     if lost := [part.label for part in result.parts if part.status == "not_converged"]:
         yield f"The FORM search did not converge for {listing(lost)}, so FORM gives no probability."
     yield from _range_cautions(result)
     if not any(each.sd for each in result.stresses.values()):
-        yield "No condition that a model uses is random, so the probability is 0 or 1. Give one a distribution."
+        yield "No condition that a model uses is random, so the probability is 0 or 1. Give a condition a distribution."
     if (sampling := result.sampling) is None:
         if result.form.probability == 0 and result.parts[0].probability > _DISAGREEMENT:
-            yield "FORM's bound says nothing where many parts may each fall short. Leave out --samples 0."
+            yield (
+                "FORM gives 0 % only because its bound is too loose when many parts may each fall short. "
+                "Leave out --samples 0 to get a sampled figure."
+            )
         return
     if sampling.undefined:
         yield (
-            f"A model has no value in {sampling.undefined:,} of {sampling.samples:,} samples, as beyond a rating or "
-            "the end of a table; they count as failures."
+            f"A model has no value in {sampling.undefined:,} of {sampling.samples:,} samples, for example because a "
+            "stress exceeds a rating or the end of a table. Those samples count as failures."
         )
     if (form := result.form.probability) is not None:
-        gap, smaller = (
-            abs(form - sampling.probability),
-            min(form, sampling.probability, 1 - form, 1 - sampling.probability),
-        )
+        gap = abs(form - sampling.probability)
+        # Near 0 or 1 a small gap matters too, if one method finds twice the risk that the other does.
+        smaller = min(form, sampling.probability, 1 - form, 1 - sampling.probability)
         noise = 3 * sampling.se + 5 / sampling.samples
         if gap > min(_DISAGREEMENT, smaller) + noise:
-            yield f"FORM gives {chance(form)}, but sampling {chance(sampling.probability)}. Trust the sampled figure."
+            sampled = chance(sampling.probability)
+            yield f"FORM gives {chance(form)}, but sampling gives {sampled}. Trust the sampled figure."
 
 
 def _range_cautions(result: Derating) -> Iterator[str]:
+    """Warn of distributions that reach physically impossible values."""
     sampling = result.sampling
     shares = {name: each.impossible for name, each in result.stresses.items() if each.impossible}
     if shares and (sum(shares.values()) > WORTH_SAYING or (sampling and sampling.impossible)):
         ranked = sorted(shares, key=shares.__getitem__, reverse=True)
         names = listing(f"{name} ({shares[name] * 100:.3g} % of its values)" for name in ranked)
-        count = f"{counted(sampling.impossible, 'sample')} of {sampling.samples:,}" if sampling else "Such values"
+        count = f" ({sampling.impossible:,} of {counted(sampling.samples, 'sample')})" if sampling else ""
         yield (
-            f"Outside its physical range: {names}. {count} count as failures. "
+            f"Some values are physically impossible: {names}. They count as failures{count}. "
             "Truncate the distribution with `low` or `high`, or narrow it."
         )
 
 
 def misplaced_means(stresses: list[Stress]) -> Iterator[str]:
+    """Warn of a mean that lies outside its bounds, or outside its truncated distribution."""
     for each in stresses:
         mean = f"The mean {each.name}, {each.show(each.mean)},"
         if each.bounds and not each.bounds[0] <= each.mean <= each.bounds[1]:
             yield f"{mean} lies outside its bounds, {each.show(each.bounds[0])} to {each.show(each.bounds[1])}."
         if each.varies and not each.low <= each.mean <= each.high:
             end, value = ("low", each.low) if each.mean < each.low else ("high", each.high)
-            yield f"{mean} is that before truncation: `{end}` stays at {each.show(value)}, so no unit has such a value."
+            yield (
+                f"{mean} is the mean before truncation. The distribution is cut off at `{end}` = {each.show(value)}, "
+                "so no unit has that value."
+            )
 
 
 def strays(study: Study, problem: DeratingProblem, at_means: list[Batch], seed: int) -> Iterator[str]:
-    """What models warn of within the scatter, such as the end of their range, though not at the means."""
+    """Yield the models' warnings that apply to some samples but not at the means, such as an input out of range."""
     said = {(batch.run.model, note.name) for batch in at_means for note in warning_notes(batch.run)}
     values = first_samples(problem, seed)
     for rows, run in problem.hazards.runs(values):

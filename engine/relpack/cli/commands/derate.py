@@ -1,4 +1,4 @@
-"""`relpack derate`."""
+"""The options of `relpack derate`."""
 
 import math
 import sys
@@ -22,7 +22,10 @@ _STATUSES = {"never_fails": "can't fail", "always_fails": "always fails", "not_c
 
 @contextmanager
 def _progress() -> Iterator[Callable[[str], None] | None]:
-    """One line on a terminal, once a run has taken a while. It is wiped at the end."""
+    """Yield a function that shows progress on one line of the terminal, or None if there is no terminal.
+
+    Nothing is shown in the first two seconds, and the line is erased at the end.
+    """
     if not sys.stderr.isatty():
         yield None
         return
@@ -114,23 +117,37 @@ def _summary(result: Derating) -> Iterator[str]:
 @click.command("derate")
 @click.argument("source", metavar="DESIGN")
 @design_options
-@pairs_option("--bounds", "bounds", "The range in which a mean may move.", "NAME=LOW..HIGH")
+@pairs_option("--bounds", "bounds", "The range in which a condition's mean may move.", "NAME=LOW..HIGH")
 @click.option("--optimize", is_flag=True, help="Move the means, within their bounds, to the highest probability.")
-@click.option("--target", metavar="P", help="Find how far each mean may go; exit 1 if the design misses P.")
-@click.option("--samples", type=int, metavar="N", help="0 for FORM alone. By default, enough for an error under 0.001.")
-@click.option("--seed", type=int, default=0, metavar="N", help="Of the samples; 0 unless given.")
+@click.option(
+    "--target",
+    metavar="P",
+    help="The probability to reach, such as 90%. Finds how far each mean may go, and exits 1 if the design misses P.",
+)
+@click.option(
+    "--samples",
+    type=int,
+    metavar="N",
+    help="The number of samples (default: enough for a standard error under 0.001). "
+    "With 0, only the first-order approximation (FORM) is used.",
+)
+@click.option("--seed", type=int, default=0, metavar="N", help="Random seed for sampling (default 0).")
 @table_options
 @result_command(_summary)
 def command(**arguments: Any) -> Derating:
-    """Find how likely a design is to meet its requirement, and how far to derate.
+    """Find how likely a design is to meet its requirement when stresses vary.
 
-    The design's [mission] gives service_life and reliability, and its conditions may be distributions. --set moves a
-    random condition's mean; a part's own is named as in C1.voltage.
+    For the usual derating check, of each part's stress against a share of its rating, use `relpack predict --limits`
+    instead.
+
+    This command finds the part and the stress that limit the design, and how far to lower that stress. The design's
+    [mission] must give service_life and reliability, and its conditions may be distributions. --set moves a random
+    condition's mean. Name a part's own condition as in C1.voltage.
 
     \b
     relpack derate design.toml --set temperature=40degC --target 90%
     """
-    from relpack.api.derate import derate  # it needs scipy, which `relpack --help` should not wait for
+    from relpack.api.derate import derate  # Imported late, so that `relpack --help` does not wait for scipy.
 
     with _progress() as progress:
         return derate(**arguments, progress=progress)

@@ -1,4 +1,4 @@
-"""From the parts' indexes to the chance that any falls short: Ditlevsen's upper bound, as Son (2010) uses it."""
+"""Combine the parts' reliability indexes into one probability, by Ditlevsen's upper bound as in Son (2010)."""
 
 import math
 
@@ -10,14 +10,20 @@ from relpack.analyses.derate.solver.marginals import NO_STRESS
 from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.core.quantities.units import Floats
 
-_NEGLIGIBLE = 1e-12  # of the largest chance
-_LEADERS = 500  # a part is paired with at most so many weaker ones; fewer pairs still give an upper bound
+# A part is ignored if its probability of falling short is below this share of the weakest part's.
+_NEGLIGIBLE = 1e-12
+# Parts are paired only with this many of the weakest (the leaders). Leaving pairs out still gives an upper bound.
+_LEADERS = 500
+# A part that is not a leader is always tried with this many of its best correlated leaders.
 _PARTNERS = 16
 _ROWS_AT_ONCE = 500
 
 
 def both_below(first: Floats, second: Floats, correlation: Floats) -> Floats:
-    """The bivariate normal distribution function, by Owen's T."""
+    """Return the probability that two correlated standard normal variables are below `first` and `second`.
+
+    This is the bivariate normal distribution function, computed with Owen's T function.
+    """
     h, k = (np.where(abs(each) < 1e-12, 1e-12, each) for each in (first, second))
     rho = np.clip(correlation, -1 + 1e-15, 1 - 1e-15)
     root = np.sqrt((1 - rho) * (1 + rho))
@@ -27,10 +33,11 @@ def both_below(first: Floats, second: Floats, correlation: Floats) -> Floats:
 
 
 def shortfall(problem: DeratingProblem, outside: Floats, indexes: Indexes) -> float:
-    """The bound, which may exceed 1; NaN if a search did not converge.
+    """Return an upper bound on the probability that any part falls short.
 
-    A stress outside its physical range is a failure too, so each end of a range counts like a part.
-    `outside` has their chances, as `Marginals.outside` gives them.
+    The bound may exceed 1, and it is NaN if a FORM search did not converge. A stress outside its physical range is a
+    failure too, so each end of a range is treated as one more part. `outside` holds the probabilities of passing those
+    ends, from `Marginals.outside`.
     """
     beta, loadings, slots = indexes.beta, indexes.loadings, problem.hazards.slots
     if outside.any():
@@ -39,19 +46,27 @@ def shortfall(problem: DeratingProblem, outside: Floats, indexes: Indexes) -> fl
         more_loadings[0], more_slots[0] = 2 * sides - 1, stresses
         beta = np.append(beta, -ndtri(outside[sides, stresses]))
         loadings, slots = np.hstack([loadings, more_loadings]), np.hstack([slots, more_slots])
-    if not beta.min() > -np.inf:
-        return math.nan if np.isnan(beta).any() else math.inf
+    weakest = beta.min()
+    if math.isnan(weakest):
+        return math.nan
+    if weakest == -math.inf:
+        return math.inf
     chances = ndtr(-beta)
-    # Equal indexes are put in the order of their directions, so that the order of the parts never matters.
-    marks = np.sqrt(2.0 + np.argsort(np.argsort([*(stress.name for stress in problem.stresses), ""])))
-    order = np.lexsort(((loadings * marks[slots]).sum(axis=0), beta.round(7)))
+    # Break ties between equal indexes by the direction of failure, so that the result does not depend on the order in
+    # which the design lists its parts. Each stress gets a different weight for this, from the rank of its name.
+    name_ranks = np.argsort(np.argsort([*(stress.name for stress in problem.stresses), ""]))
+    tie_breaker = (loadings * np.sqrt(2.0 + name_ranks)[slots]).sum(axis=0)
+    order = np.lexsort((tie_breaker, beta.round(7)))
     order = order[chances[order] > _NEGLIGIBLE * chances.max()]
     overlap = _overlap(problem, beta[order], loadings[:, order], slots[:, order]) if len(order) > 1 else 0.0
     return float(max(chances[order].sum() - overlap, chances.max()))
 
 
 def _overlap(problem: DeratingProblem, beta: Floats, loadings: Floats, slots: np.typing.NDArray[np.intp]) -> float:
-    """The sum, over the parts, of the largest chance of failing together with a weaker one."""
+    """Sum, over the parts, the largest probability that the part falls short together with one weaker part.
+
+    The parts must be sorted with the weakest first.
+    """
     count = min(len(beta), _LEADERS)
     leaders = np.zeros((len(problem.stresses) + 1, count))
     leaders[slots[:, :count], np.arange(count)] = loadings[:, :count]
@@ -61,19 +76,21 @@ def _overlap(problem: DeratingProblem, beta: Floats, loadings: Floats, slots: np
     for start in range(0, len(beta), _ROWS_AT_ONCE):
         rows = np.arange(start, min(start + _ROWS_AT_ONCE, len(beta)))
         rho = (loadings[:, rows, None] * leaders[slots[:, rows]]).sum(axis=0)
-        # A weaker part that is at least as well correlated has the larger joint chance, so only records count.
-        record = np.arange(count) < rows[:, None]
-        record[:, 1:] &= rho[:, 1:] > np.maximum.accumulate(rho, axis=1)[:, :-1]
-        if start >= _LEADERS:  # of these parts' records, the best correlated count, and ever fewer of the rest
-            place = record[:, ::-1].cumsum(axis=1)[:, ::-1]
-            record[:, 1:] &= ((place <= _PARTNERS) | (place & (place - 1) == 0))[:, 1:]
-        mine, theirs = record.nonzero()
+        # A leader can give the largest joint probability only if it is better correlated than every weaker leader.
+        candidate = np.arange(count) < rows[:, None]
+        candidate[:, 1:] &= rho[:, 1:] > np.maximum.accumulate(rho, axis=1)[:, :-1]
+        if start >= _LEADERS:
+            # To save time, keep the best correlated candidates, then only the 32nd, the 64th and so on.
+            rank = candidate[:, ::-1].cumsum(axis=1)[:, ::-1]
+            is_power_of_two = rank & (rank - 1) == 0
+            candidate[:, 1:] &= ((rank <= _PARTNERS) | is_power_of_two)[:, 1:]
+        part, leader = candidate.nonzero()
         joint = np.zeros(rho.shape)
-        joint[record] = both_below(-beta[rows[mine]], -beta[theirs], rho[record])
+        joint[candidate] = both_below(-beta[rows[part]], -beta[leader], rho[candidate])
         total += joint.max(axis=1).sum()
     return total
 
 
 def form_probability(problem: DeratingProblem, outside: Floats, indexes: Indexes) -> float:
-    """That every part meets the requirement; NaN if a search did not converge."""
+    """Return FORM's probability that every part meets the requirement, or NaN if a search did not converge."""
     return float(np.maximum(1 - shortfall(problem, outside, indexes), 0))

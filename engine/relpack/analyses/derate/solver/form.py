@@ -1,4 +1,4 @@
-"""FORM: each part's most likely failure point. All parts take each step together."""
+"""Find each part's most likely failure point by FORM. All the parts are searched at once, as arrays."""
 
 from dataclasses import dataclass
 
@@ -10,20 +10,25 @@ from relpack.analyses.derate.solver.space import Space
 from relpack.analyses.study.settings.stack import Indices
 from relpack.core.quantities.units import Floats
 
-_STEP = 1e-3  # of the finite differences
-_TOLERANCE = 1e-4  # of a point; beta is then good to about its square
-_LAST_STEP = 2e-3  # the longest that may end a search, if the steps shrink fast enough
+# Distances are in standard deviations.
+_STEP = 1e-3  # The step of the finite differences.
+_TOLERANCE = 1e-4  # The error allowed in a failure point. The error in beta is then about the square of this.
+_LAST_STEP = 2e-3  # A step this short also ends the search, if the steps are shrinking fast enough.
 _ITERATIONS = 30
-_REACH = 37.0  # the normal tail underflows a little further out
+_REACH = 37.0  # The search gives up here, because the normal tail probability underflows a little further out.
 _ROWS_AT_ONCE = 1_000
 
 
 @dataclass(frozen=True, eq=False)
 class Indexes:
-    """The last axis runs over rows.
+    """FORM's result for every row. The last axis of each array runs over the rows.
 
-    `beta` is infinite where the part meets the requirement (or fails it) everywhere within `ray_search.RADIUS`, and NaN
-    where the search did not converge. `loadings` point toward failure. `margin` is at the medians.
+    Attributes:
+        beta: The reliability index. It is plus or minus infinity if the part meets the requirement, or falls short,
+            everywhere within `ray_search.RADIUS`. It is NaN if the search did not converge.
+        margin: The safety margin at the median stresses (see `Space.margin`).
+        loadings: For each slot, the stress's weight in the direction of failure. It is positive if more does harm.
+        failure_point: For each slot, the stress's value at the most likely failure point.
     """
 
     beta: Floats
@@ -35,9 +40,11 @@ class Indexes:
         return [self.beta, self.margin, self.loadings, self.failure_point]
 
     def part(self, rows: slice) -> "Indexes":
+        """Return the results of some rows."""
         return Indexes(*(column[..., rows] for column in self._columns()))
 
     def updated(self, rows: Indices, other: "Indexes") -> "Indexes":
+        """Return a copy in which the results of `rows` are replaced by `other`."""
         columns = [column.copy() for column in self._columns()]
         for column, new in zip(columns, other._columns(), strict=True):
             column[..., rows] = new
@@ -45,11 +52,15 @@ class Indexes:
 
 
 def find_indexes(problem: DeratingProblem, means: Floats) -> Indexes:
+    """Run FORM for every row, with the stresses at these means."""
     return _in_chunks(Space(problem, problem.hazards, means[problem.hazards.slots]))
 
 
 def scan(problem: DeratingProblem, means: Floats, stress: int, values: Floats) -> tuple[Indices, list[Indexes]]:
-    """The rows that a stress touches, and their indexes with its mean at each of `values`."""
+    """Run FORM with one stress's mean at each of `values` in turn.
+
+    Returns the rows that depend on the stress, and their indexes for each value.
+    """
     rows = problem.hazards.touched_by(stress)
     hazards = problem.hazards.take(np.tile(rows, len(values)))
     moved = np.where(hazards.slots == stress, np.repeat(values, len(rows)), means[hazards.slots])
@@ -66,7 +77,11 @@ def _in_chunks(space: Space) -> Indexes:
 
 
 def _search(space: Space) -> Indexes:
-    """Newton's method finds a smooth limit state's point. Rays check it, and take over where it is lost or wrong."""
+    """Find each row's most likely failure point.
+
+    Newton's method finds it where the margin is smooth. A search along rays then looks for a nearer point, and takes
+    over if it finds one or if Newton's method failed.
+    """
     with np.errstate(all="ignore"):
         margin, point, direction, converged = _newton(space)
         side = np.where(margin < 0, -1.0, 1.0)
@@ -83,16 +98,18 @@ def _search(space: Space) -> Indexes:
 
 
 def _newton(space: Space) -> tuple[Floats, Floats, Floats, np.typing.NDArray[np.bool_]]:
-    """The margin at the origin, then each row's last point, its direction from the origin, and whether it converged.
+    """Search for each row's failure point by the iteration of Hasofer, Lind, Rackwitz and Fiessler.
 
-    This is the step of Hasofer, Lind, Rackwitz and Fiessler, damped along each axis by the curvature there, which the
-    central differences give for nothing. Undamped, it swings to and fro where a bounded stress nears its end.
+    Each step is damped along each axis by the margin's curvature, which the central differences give at no extra cost.
+    Without damping, the search oscillates when a bounded stress is near the end of its range.
+
+    Returns the margin at the origin, the last point, its direction from the origin, and whether the search converged.
     """
     depth = space.depth
     stencil = _STEP * np.hstack([np.zeros((depth, 1)), np.eye(depth), -np.eye(depth)])[:, None, :]
     point, direction = np.zeros((2, depth, space.rows))
     active, converged = np.ones(space.rows, bool), np.zeros(space.rows, bool)
-    margins, before = space.margin(stencil.repeat(space.rows, axis=1)).T, np.zeros(space.rows)
+    margins, last_size = space.margin(stencil.repeat(space.rows, axis=1)).T, np.zeros(space.rows)
     origin, side = margins[0], np.where(margins[0] < 0, -1.0, 1.0)
     for _ in range(_ITERATIONS):
         margins = margins * side
@@ -106,13 +123,14 @@ def _newton(space: Space) -> tuple[Floats, Floats, Floats, np.typing.NDArray[np.
         active &= (steepness > 1e-9) & (size < np.inf) & (radius < _REACH)
         point = np.where(active, point + step * np.minimum(1, (3 + radius / 2) / size), point)
         direction = np.where(active, -slope / steepness, direction)
-        # What is left after a step is about its size times the rate at which the steps shrink.
-        settled = (size < _TOLERANCE) | ((size < _LAST_STEP) & (size * size < _TOLERANCE * before))
+        # The error that remains after a step is about the step's size times the ratio of this step to the last.
+        settled = (size < _TOLERANCE) | ((size < _LAST_STEP) & (size * size < _TOLERANCE * last_size))
         converged |= active & settled & (abs(here) < 1e-2) & (pull * steepness > -_TOLERANCE)
         active &= ~converged & (size >= _TOLERANCE)
-        before = size
+        last_size = size
         if not active.any():
             break
         margins = space.margin(point[:, :, None] + stencil).T
-    radius = ray_search.length(point)  # the point is a step newer than the slope
+    # The point is one step more recent than the slope, so it gives the better direction, except near the origin.
+    radius = ray_search.length(point)
     return origin, point, np.where(radius > 0.1, point / radius, direction), converged

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,11 @@ from relpack.core.quantities.units import Floats
 
 @dataclass(frozen=True, eq=False)
 class Feed:
-    """A numeric input of a term: for each of its entries, `offset + scale * stress`."""
+    """One numeric input of a model, for each entry of a `HazardTerm`.
+
+    The input's value is `offset + scale * stress`, which converts the stress to the model's unit. For an entry with a
+    fixed value, `stress` is NO_STRESS and `offset` is that value. `rank` is the precedence of the setting that gave it.
+    """
 
     name: str
     rank: int
@@ -31,7 +35,7 @@ class Feed:
 
     @cached_property
     def condensed(self) -> "Feed":
-        """With one entry, where all are alike: a model then works out what depends on it only once."""
+        """This feed reduced to one entry if all its entries are equal, so that the model computes it only once."""
         columns = (self.stress, self.scale, self.offset)
         alike = len(self.stress) > 1 and all(column.min() == column.max() for column in columns)
         return self.take(np.zeros(1, np.intp)) if alike else self
@@ -39,7 +43,11 @@ class Feed:
 
 @dataclass(frozen=True, eq=False)
 class HazardTerm:
-    """One model in one phase. It adds `weight * rate`, or `weight / life`, to the damage of its `entries`."""
+    """One model, run for some entries in one phase of the mission.
+
+    It adds `weight * rate`, or `weight / life`, to the damage of each of its `entries`. `random` holds the inputs that
+    depend on a stress, `steady` the other numeric inputs, and `choices` the inputs that are words.
+    """
 
     binding: Binding
     weight: float
@@ -49,6 +57,7 @@ class HazardTerm:
     steady: list[Feed]
 
     def take(self, at: Indices, entries: Indices) -> "HazardTerm":
+        """Return the term for its entries at the positions `at`, renumbered as `entries`."""
         random, steady = ([feed.take(at) for feed in feeds] for feeds in (self.random, self.steady))
         return replace(self, entries=entries, random=random, steady=steady)
 
@@ -61,29 +70,34 @@ class HazardTerm:
         }
 
     def run(self, inputs: list[Floats]) -> Run:
-        """`inputs` are those of the random feeds, with a column for each point."""
+        """Run the model. `inputs` has an array for each random feed, with a column for each point."""
         given = {feed.name: Given(value, rank=feed.rank) for feed, value in zip(self.random, inputs, strict=True)}
         return Run(self.binding, self._constants | given)
 
     def damage(self, inputs: list[Floats]) -> Any:
-        """NaN where the model has no value."""
+        """Return the damage that this term adds. It is NaN where the model has no value."""
         result = self.run(inputs).result
         result = np.where(result >= 0, result, np.nan)
         return self.weight / result if self.binding.model.kind == "life" else self.weight * result
 
 
 class _Wiring:
-    """Converts stresses to every term's random inputs in one step. `rows` say where each feed finds its stresses."""
+    """Converts the stresses to the random inputs of all the terms in one array operation.
+
+    `feeds` lists each term's feeds. `rows` gives, for each feed, the rows of the value array that hold its stresses.
+    """
 
     def __init__(self, feeds: list[list[Feed]], rows: list[Indices]) -> None:
         flat = [feed for some in feeds for feed in some]
         self._rows = np.concatenate([np.zeros(0, np.intp), *rows])
         self._scale = np.concatenate([[], *(feed.scale for feed in flat)])[:, None]
         self._offset = np.concatenate([[], *(feed.offset for feed in flat)])[:, None]
-        ends = accumulate(map(len, rows))
-        self._spans = [[slice((end := next(ends)) - len(feed.stress), end) for feed in some] for some in feeds]
+        edges = accumulate(map(len, rows), initial=0)
+        spans = (slice(start, end) for start, end in pairwise(edges))
+        self._spans = [[next(spans) for _ in some] for some in feeds]
 
     def inputs(self, values: Floats, places: Indices | None = None) -> list[list[Floats]]:
+        """Return each term's inputs. If given, `places` maps each stress to its row of `values`."""
         converted = values[self._rows if places is None else places[self._rows]]
         converted *= self._scale
         converted += self._offset
@@ -92,10 +106,18 @@ class _Wiring:
 
 @dataclass(frozen=True, eq=False)
 class Hazards:
-    """A row is one part of a line, and an entry one way in which it fails; a row's entries stand together.
+    """Computes every row's cumulative hazard from the values of the stresses.
 
-    An entry's damage is time over life, summed over the phases; `base` is what no stress moves. A steady rate is a
-    Weibull entry of shape 1. `slots` has the stresses of each row down a column, filled up with NO_STRESS.
+    An entry's damage is its operating time divided by its life, summed over the phases. A steady failure rate is
+    treated as a Weibull life of shape 1. A row's hazard is the sum of its entries' hazards.
+
+    Attributes:
+        row_of: The row of each entry, in rising order.
+        base: The damage of each entry that comes from no model, such as that of a maker's failure rate.
+        spread: The Weibull shape or lognormal sigma of each entry.
+        lognormal: Whether each entry's life is lognormal. The others are Weibull.
+        terms: The models that add to the damage.
+        slots: A column for each row, which lists the stresses that it depends on and is padded with NO_STRESS.
     """
 
     row_of: Indices
@@ -110,6 +132,7 @@ class Hazards:
 
     @cached_property
     def _starts(self) -> Indices:
+        """The index of each row's first entry, followed by the number of entries."""
         return np.searchsorted(self.row_of, np.arange(len(self) + 1))
 
     @cached_property
@@ -127,10 +150,11 @@ class Hazards:
         return _Wiring([term.random for term in self.terms], cells)
 
     def touched_by(self, stress: int) -> Indices:
+        """Return the rows that depend on a stress."""
         return np.flatnonzero((self.slots == stress).any(axis=0))
 
     def take(self, rows: Indices) -> "Hazards":
-        """These rows, which may repeat."""
+        """Return the hazards of the given rows only. A row may be given more than once."""
         counts = np.diff(self._starts)[rows]
         row_of = np.repeat(np.arange(len(rows)), counts)
         old = np.arange(len(row_of)) + (self._starts[rows] - (np.cumsum(counts) - counts))[row_of]
@@ -143,16 +167,23 @@ class Hazards:
         return Hazards(row_of, self.base[old], self.spread[old], self.lognormal[old], terms, self.slots[:, rows])
 
     def shared(self, values: Floats, places: Indices | None = None) -> Floats:
-        """At points that all rows share. `values` has a row for each stress, or the row that `places` gives it."""
+        """Return the rows' hazards at points that are the same for all rows, as in sampling.
+
+        `values` has a column for each point and a row for each stress. If it holds only some of the stresses, `places`
+        maps each stress to its row.
+        """
         return self._hazard(self._by_stress.inputs(values, places), values.shape[1])
 
     def runs(self, values: Floats) -> Iterator[tuple[Indices, Run]]:
-        """Each term's rows, and its model's run at points that all rows share."""
+        """Yield each term's rows and its model's run, at points that are the same for all rows."""
         for term, inputs in zip(self.terms, self._by_stress.inputs(values), strict=True):
             yield self.row_of[term.entries], term.run(inputs)
 
     def apart(self, values: Floats) -> Floats:
-        """At each row's own points. `values` has a row for each cell of the flattened `slots`."""
+        """Return the rows' hazards where each row has points of its own, as in FORM.
+
+        `values` has a column for each point and a row for each cell of the flattened `slots`.
+        """
         return self._hazard(self._by_cell.inputs(values), values.shape[1])
 
     def _hazard(self, inputs: list[list[Floats]], points: int) -> Floats:
@@ -163,20 +194,21 @@ class Hazards:
             return self.of_damage(damage)
 
     def of_damage(self, damage: Floats) -> Floats:
-        """The rows' hazards from the entries' damage, with a column for each point."""
+        """Turn the entries' damage into the rows' hazards. Both have a column for each point."""
         hazard: Floats = damage ** self.spread[:, None]
         if len(at := self.lognormal.nonzero()[0]):
             hazard[at] = -log_ndtr(-np.log(damage[at]) / self.spread[at, None])
         if len(hazard) == len(self):
             return hazard
         total, counts = hazard[self._starts[:-1]], np.diff(self._starts)
-        for position in range(1, counts.max()):  # many times as fast as np.add.reduceat
+        for position in range(1, counts.max()):  # This loop is many times faster than np.add.reduceat.
             rows = np.flatnonzero(counts > position)
             total[rows] += hazard[self._starts[rows] + position]
         return total
 
 
 def find_slots(rows: int, row_of: Indices, terms: list[HazardTerm]) -> Indices:
+    """List the stresses that each row depends on, as `Hazards.slots` holds them."""
     found: list[set[int]] = [set() for _ in range(rows)]
     for term in terms:
         for feed in term.random:

@@ -1,4 +1,4 @@
-"""From normal scores to the values of stresses, many at once."""
+"""The stresses' distributions, which turn normal scores into values for many stresses at once."""
 
 import math
 from operator import attrgetter
@@ -12,13 +12,14 @@ from relpack.analyses.derate.stresses import Stress
 from relpack.analyses.study.settings.stack import Indices
 from relpack.core.quantities.units import Floats
 
-#: An index that stands for no stress. Tables by stress end with an entry for it.
+#: The index that means "no stress". Every array indexed by stress has an extra last entry for it.
 NO_STRESS = -1
-_LAST_SCORE = 35.0  # a truncation further out than this leaves no probability to work with
+# Truncation points are limited to this many standard deviations, since the probability beyond would underflow.
+_LAST_SCORE = 35.0
 
 
 def tabulate(stresses: list[Stress]) -> Floats:
-    """A column for each stress, and one for NO_STRESS."""
+    """Return the distributions' parameters as an array, with a column for each stress and a last for NO_STRESS."""
     shapes = attrgetter("sd", "cov", "low", "high", "floor", "ceiling")
     rows = [
         (each.distribution == "uniform", each.distribution == "lognormal", *shapes(each))
@@ -28,7 +29,10 @@ def tabulate(stresses: list[Stress]) -> Floats:
 
 
 class Marginals:
-    """The distributions of the stresses `index` of a table, each about its own entry of `means`."""
+    """The distributions of some stresses.
+
+    `table` comes from `tabulate`, `index` selects its columns, and `means` gives the mean of each selected stress.
+    """
 
     def __init__(self, table: Floats, index: Indices, means: Floats) -> None:
         uniform, lognormal, sd, cov, self.low, self.high, self.floor, self.ceiling = table[:, index, None]
@@ -45,6 +49,7 @@ class Marginals:
             self._end = np.fmax(self._standard(self.high)[at], -_LAST_SCORE)
 
     def _standard(self, values: Floats) -> Floats:
+        """Standardise values by each distribution's centre and scale, ignoring any truncation."""
         values = values.copy()
         with np.errstate(all="ignore"):
             values[self.lognormal] = np.log(np.maximum(values[self.lognormal], 0))
@@ -53,12 +58,12 @@ class Marginals:
         return values
 
     def values(self, scores: NDArray[np.floating[Any]]) -> Floats:
-        """A row of scores for each stress. Values may be impossible."""
+        """Turn normal scores, a row for each stress, into values. A value may lie outside its physical range."""
         values = scores.astype(float)
         if len(at := self.uniform):
             values[at] = 2 * ndtr(values[at]) - 1
         if len(at := self.truncated):
-            # Each tail is worked out from its own side, which keeps its precision.
+            # Compute both tail probabilities and invert the smaller, since one near 1 has lost its precision.
             under, over = ndtr(values[at]), ndtr(-values[at])
             below = ndtr(self._start) * over + ndtr(self._end) * under
             above = ndtr(-self._start) * over + ndtr(-self._end) * under
@@ -72,12 +77,12 @@ class Marginals:
         return values
 
     def possible(self, values: Floats) -> Floats:
-        """The nearest values that a model can be given."""
+        """Clip values to their physical ranges, so that a model accepts them."""
         nearest: Floats = np.minimum(np.maximum(values, self.floor), self.ceiling)
         return nearest
 
     def outside(self) -> Floats:
-        """A row of the chances of a value below the physical range, and one of those above it."""
+        """Return each stress's probability of lying below its physical range (row 0) and above it (row 1)."""
         shares = []
         for limit, side in ((self.floor, 1), (self.ceiling, -1)):
             score = side * self._standard(limit)
@@ -89,4 +94,5 @@ class Marginals:
                     share[at] = (share[at] - ndtr(start)) / (ndtr(end) - ndtr(start))
             shares.append(share[:, 0])
         chances = np.array(shares)
-        return np.where(chances > 1e-15, np.minimum(chances, 1), 0.0)  # not the rounding of an end that is at the limit
+        # A distribution that ends exactly at its physical limit leaves a rounding error, which must count as 0.
+        return np.where(chances > 1e-15, np.minimum(chances, 1), 0.0)

@@ -1,4 +1,4 @@
-"""A study as a function of its stresses."""
+"""Turn a study into the arrays that the solvers need to evaluate it at any values of its stresses."""
 
 import math
 from collections.abc import Hashable, Iterator, Mapping
@@ -26,10 +26,18 @@ from relpack.data.design import Stated
 
 @dataclass(frozen=True, eq=False)
 class DeratingProblem:
-    """A part meets the requirement when its hazard is at most `allowed`.
+    """Everything that the solvers need to know about a design.
 
-    `lines` are those of the hazards' rows, and `damage` is each entry's at the means. `idle` are design variables that
-    reach no model.
+    Attributes:
+        stresses: The stresses that some model reads.
+        idle: The design variables that no model reads.
+        correlation: The correlation matrix of the stresses' normal scores, or None if they are independent.
+        hazards: Computes each row's cumulative hazard from the stresses.
+        damage: Each entry's damage with all the stresses at their means.
+        allowed: The largest cumulative hazard with which a part meets the requirement.
+        lines: The study's line for each row.
+        quantity: The number of parts that each row stands for.
+        tree: The design's assemblies, with their redundancy.
     """
 
     stresses: list[Stress]
@@ -48,12 +56,12 @@ class DeratingProblem:
 
     @property
     def means(self) -> Floats:
-        """With an entry for NO_STRESS, like every array of means."""
+        """A fresh array of the stresses' means, with a last entry for NO_STRESS."""
         return np.array([*(stress.mean for stress in self.stresses), 0.0])
 
     @property
     def variables(self) -> list[tuple[int, float, float]]:
-        """Each design variable's index and bounds."""
+        """Each design variable's index in `stresses`, its lower bound and its upper bound."""
         return [(index, *stress.bounds) for index, stress in enumerate(self.stresses) if stress.bounds]
 
     def marginals(self, means: Floats) -> Marginals:
@@ -61,13 +69,21 @@ class DeratingProblem:
 
     @cached_property
     def outside(self) -> Floats:
-        """`Marginals.outside` at the design's means."""
+        """The probabilities that the stresses lie outside their physical ranges (see `Marginals.outside`)."""
         return self.marginals(self.means).outside()
 
 
 @dataclass(frozen=True, eq=False)
 class _Piece:
-    """The rows `kept` of a batch, the entries that they add to, and the settings that vary among their inputs."""
+    """The lines of one batch of the study that add to the hazards.
+
+    Attributes:
+        batch: One run of a model, for some lines in one phase.
+        kept: The positions in the batch of the lines that are counted.
+        entries: The entry that each of those lines adds to.
+        weight: The factor that turns the model's rate, or the inverse of its life, into damage.
+        varying: For each input that may be a stress: its name, its setting, and the positions in `kept` that use it.
+    """
 
     batch: Batch
     kept: Indices
@@ -79,7 +95,10 @@ class _Piece:
 def build_problem(
     study: Study, rates: Rates, lives: list[Life], settings: Mapping[str, Setting], bounds: Mapping[str, Any]
 ) -> DeratingProblem:
-    """Some line must have a rate or a life. `bounds` are those of `--bounds`, by the settings' names."""
+    """Build the problem from a study in which at least one line has a failure rate or a life.
+
+    `bounds` holds the bounds that the caller gave, by setting name.
+    """
     mission = study.design.mission
     assert mission.operating_hours
     assert mission.reliability
@@ -95,7 +114,7 @@ def build_problem(
     candidates = {each.current: each for each in settings.values() if each.is_random or each.name in bounds}
     pieces = list(_pieces(study, rates, rated, lives, entry_of, candidates))
     for piece in pieces:
-        base[piece.entries] = 0  # what remains are the makers' rates
+        base[piece.entries] = 0  # The terms recompute this damage, so only makers' failure rates stay in `base`.
     stresses, idle = _stresses(study, pieces, settings, bounds)
     terms = _terms(pieces, {stress.name: index for index, stress in enumerate(stresses)})
     spread = np.concatenate([np.ones(len(rated)), *(life.wear.spread for life in lives)])
@@ -118,6 +137,7 @@ def build_problem(
 def _pieces(
     study: Study, rates: Rates, rated: Indices, lives: list[Life], entry_of: Indices, candidates: dict[Stated, Setting]
 ) -> Iterator[_Piece]:
+    """Yield a piece for each batch of steady rates, then for each batch of wear-out lives."""
     mission, stacks = study.design.mission, dict(study.phases)
     keys = {setting.key for setting in candidates.values()}
 
@@ -147,7 +167,7 @@ def _pieces(
 def _stresses(
     study: Study, pieces: list[_Piece], settings: Mapping[str, Setting], bounds: Mapping[str, Any]
 ) -> tuple[list[Stress], list[Stress]]:
-    """Those that some model reads, and the design variables that none does, in the design's order."""
+    """Return the stresses that some model reads, and the design variables that none reads, in the design's order."""
     feeds: dict[str, dict[Variable, None]] = {}
     for piece in pieces:
         run = piece.batch.run
@@ -164,7 +184,11 @@ def _stresses(
 
 
 def _is_read(run: Run, name: str) -> bool:
-    """An input that did not count at the means may count elsewhere, behind a condition in the model's formulas."""
+    """Say whether a model can read an input.
+
+    An input that was not read at the means still counts if a formula names it, because other stresses may take another
+    branch of that formula.
+    """
     if name in run.inputs:
         return run.inputs[name].how != "derived"
     formulas = [run.model.formula, *(factor.formula for factor in run.model.factors.values())]
@@ -172,6 +196,7 @@ def _is_read(run: Run, name: str) -> bool:
 
 
 def _variable_named(key: str, study: Study) -> Variable | None:
+    """Find an input of this name in the glossary or in any model, to learn the unit of an unused condition."""
     if key in GLOSSARY and GLOSSARY[key].unit and not GLOSSARY[key].dimension_is_free:
         return Variable(key, measure=usual_measure(key))
     models = (model for pack in study.packs for model in pack.models.values())
@@ -179,7 +204,7 @@ def _variable_named(key: str, study: Study) -> Variable | None:
 
 
 def _terms(pieces: list[_Piece], places: dict[str, int]) -> list[HazardTerm]:
-    """Parts that are listed one by one still run as one array, if their model and choices are the same."""
+    """Merge pieces that share a model, a phase and choices, so that parts listed one by one run as one array."""
     alike: dict[Hashable, list[_Piece]] = {}
     for piece in pieces:
         run = piece.batch.run
@@ -216,5 +241,6 @@ def _term(pieces: list[_Piece], places: dict[str, int]) -> HazardTerm:
                 feed.scale[at], feed.offset[at] = conversion(setting, run.model.variables[name])
                 random.add(name)
         start += len(piece.kept)
-    varying, steady = ([feed for name, feed in feeds.items() if (name in random) == kind] for kind in (True, False))
+    varying = [feed for name, feed in feeds.items() if name in random]
+    steady = [feed for name, feed in feeds.items() if name not in random]
     return HazardTerm(run.binding, pieces[0].weight, entries, choices, varying, steady)

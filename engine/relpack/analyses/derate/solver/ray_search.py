@@ -1,7 +1,8 @@
-"""Looking for failure along rays from the origin, which needs no gradient: tables have steps, and ranges have ends.
+"""Search for a part's failure point along rays from the origin.
 
-`side` is 1 for a row that meets the requirement at the origin, and -1 for one that does not; the search is for the
-nearest point on the other side.
+This needs no gradient, so it works where Newton's method does not: at a step in a lookup table, or at the end of a
+range. In this module, `side` is 1 for a row that meets the requirement at the origin and -1 for one that falls short
+there. A *crossing* is a point where the opposite holds, and the search is for the nearest crossing.
 """
 
 from functools import cache
@@ -12,9 +13,11 @@ import numpy as np
 from relpack.analyses.derate.solver.space import Space
 from relpack.core.quantities.units import Floats
 
-#: How far the rays reach. The normal tail beyond holds 1e-19.
+#: The length of the rays, in standard deviations. The normal tail beyond it has a probability of 1e-19.
 RADIUS = 9.0
+# `probe` tests each ray at these shares of the distance that it searches.
 _PROBE_SHARES = np.array([0.2, 0.4, 0.6, 0.8, 0.99])
+# `descend` tries to shorten the distance by these shares, each multiplied by the size of the turn.
 _GAINS = np.array([0.6, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001])
 _FINEST_TURN = 1e-3
 _ROUNDS = 400
@@ -27,14 +30,21 @@ def length(vectors: Floats) -> Floats:
 
 @cache
 def _compass(depth: int) -> Floats:
-    """Directions, as columns: the axes and all their diagonals, or with many slots a fixed choice of diagonals."""
+    """Return the directions to try, as columns: the axes and the diagonals.
+
+    With more than three slots there are too many diagonals, so a fixed random selection is used.
+    """
     if depth <= 3:
         return np.array([each for each in product((-1.0, 0.0, 1.0), repeat=depth) if any(each)]).T
     return np.hstack([np.eye(depth), -np.eye(depth), np.random.default_rng(0).choice([-1.0, 1.0], (depth, 24))])
 
 
 def _nearest(space: Space, side: Floats, directions: Floats, radii: Floats) -> tuple[Floats, Floats]:
-    """The first of each row's rising `radii` with a crossing (infinite for none), and the deepest ray there."""
+    """Try every direction at each of a row's `radii`, which must be in rising order.
+
+    Returns the smallest radius with a crossing (infinity if there is none), and the direction in which the margin has
+    crossed furthest at that radius.
+    """
     directions = directions * space.filled[:, :, None]
     directions = directions / np.maximum(length(directions), 1e-300)
     points = (directions[:, :, None, :] * radii[:, :, None]).reshape(space.depth, space.rows, -1)
@@ -46,7 +56,10 @@ def _nearest(space: Space, side: Floats, directions: Floats, radii: Floats) -> t
 
 
 def probe(space: Space, side: Floats, within: Floats, hint: Floats) -> tuple[Floats, Floats]:
-    """A crossing nearer than `within`, if any ray meets one, and its direction. `hint` is a likely direction."""
+    """Look for a crossing nearer than `within`, along fixed directions and the likely direction `hint`.
+
+    Returns each row's distance to the crossing (infinity if none is found) and its direction.
+    """
     compass = _compass(space.depth)
     directions = np.empty((space.depth, space.rows, compass.shape[1] + 2))
     directions[:, :, 2:], directions[:, :, 0], directions[:, :, 1] = compass[:, None, :], hint, np.sign(hint)
@@ -55,7 +68,10 @@ def probe(space: Space, side: Floats, within: Floats, hint: Floats) -> tuple[Flo
 
 
 def descend(space: Space, side: Floats, radius: Floats, direction: Floats) -> tuple[Floats, Floats]:
-    """From a crossing to the nearest one, by ever smaller turns. The radius is NaN where that does not settle."""
+    """Move from a known crossing to the nearest one, by turning the ray in ever smaller steps.
+
+    Returns each row's distance and direction. The distance is NaN if the search does not converge.
+    """
     radius, direction, turn = radius.copy(), direction.copy(), np.ones(space.rows)
     rows, random = np.arange(space.rows), np.random.default_rng(0)
     axes = np.hstack([np.zeros((space.depth, 1)), np.eye(space.depth), -np.eye(space.depth)])

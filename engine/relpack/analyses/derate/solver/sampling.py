@@ -1,4 +1,7 @@
-"""The same probabilities from scrambled Sobol points. Independent scramblings give the standard errors."""
+"""Estimate the probabilities by sampling, with scrambled Sobol points.
+
+The points are scrambled several times independently. The scatter between the scramblings gives the standard errors.
+"""
 
 import math
 from collections.abc import Callable, Iterator
@@ -13,6 +16,7 @@ from relpack.analyses.derate.solver.marginals import Marginals
 from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.study.settings.stack import Indices
 from relpack.analyses.study.survival import redundant
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.quantities.units import Floats
 
@@ -22,51 +26,61 @@ Mask = NDArray[np.bool_]
 USUAL_SAMPLES = 2**16
 _MOST_BY_DEFAULT = 2**21
 _SCRAMBLINGS = 16
-_WANTED_SE = 0.0007  # under 0.001 with room to spare, for the standard error is itself an estimate
-_CELLS_AT_ONCE = 2**17
-_CELLS_A_TERM = 2**12
-_CELLS_KEPT = 2**24
-_CERTAIN = 1e6  # a hazard that nothing survives
+_WANTED_SE = 0.0007  # We promise 0.001, and aim lower because the standard error is itself an estimate.
+_CELLS_AT_ONCE = 2**17  # The number of array cells to evaluate at once.
+_CELLS_A_TERM = 2**12  # With many models, evaluate at least this many cells for each.
+_CELLS_KEPT = 2**24  # The most normal scores that a `Cloud` stores.
+_CERTAIN = 1e6  # A cumulative hazard so large that failure is certain.
 
 
 def _power_of_two(least: float) -> int:
+    """Return the smallest power of two that is at least `least`."""
     return 1 << max(math.ceil(math.log2(max(least, 1))), 0)
 
 
 def samples_for(target: float | None) -> int:
-    """Enough that a design at the target has a hundred failing samples."""
+    """Choose the number of samples, so that about 100 fall short in a design that just meets the target."""
     return min(max(USUAL_SAMPLES, _power_of_two(100 / (1 - (target or 0)))), _MOST_BY_DEFAULT)
 
 
 def _chunk(hazards: Hazards, stresses: int) -> int:
-    """Points to take at once: few enough to stay in the cache, but enough to be worth a run of each model."""
+    """Choose how many points to evaluate at once.
+
+    The arrays should fit in the processor's cache, yet be long enough that the fixed cost of running each model is
+    small.
+    """
     cells = max(_CELLS_AT_ONCE, _CELLS_A_TERM * len(hazards.terms))
     return max(_power_of_two(cells / (len(hazards.row_of) + stresses)), 32)
 
 
 class _Scores:
-    """Streams of the stresses' normal scores, with a last row for NO_STRESS."""
+    """Draws the stresses' normal scores, from a separate Sobol sequence for each scrambling."""
 
     def __init__(self, problem: DeratingProblem, seed: int) -> None:
         from scipy.stats import qmc
 
         self.count = len(problem.stresses)
         if self.count >= qmc.Sobol.MAXDIM:
-            raise RelpackError(f"{self.count:,} random conditions are too many to sample. Give --samples 0.")
+            no_samples = argument_name("samples", value=0)
+            raise RelpackError(
+                f"{self.count:,} random conditions are too many to sample. Give {no_samples} to use FORM alone."
+            )
         generators = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(_SCRAMBLINGS))
         self.engines = [qmc.Sobol(max(self.count, 1), seed=each) for each in generators]
         self.factor = None if problem.correlation is None else np.linalg.cholesky(problem.correlation)
 
     def draw(self, scrambling: int, count: int) -> Floats:
+        """Return the next `count` points as columns, with a row for each stress and a last row for NO_STRESS."""
         scores = np.zeros((self.count + 1, count))
-        scores[:-1] = ndtri(self.engines[scrambling].random(count).T[: self.count] + 2.0**-31)  # never ndtri(0)
+        # A Sobol coordinate can be exactly 0, whose normal score is infinite, so shift them all slightly.
+        scores[:-1] = ndtri(self.engines[scrambling].random(count).T[: self.count] + 2.0**-31)
         if self.factor is not None:
             scores[:-1] = self.factor @ scores[:-1]
         return scores
 
 
 def sample(problem: DeratingProblem, samples: int, refine: bool, seed: int, progress: Progress) -> Sampling:
-    """With `refine`, the samples double until the standard errors are small."""
+    """Estimate the probabilities. With `refine`, keep doubling the samples until the standard errors are small."""
     scores, marginals = _Scores(problem, seed), problem.marginals(problem.means)
     chunk = _chunk(problem.hazards, scores.count)
     sums = np.zeros((_SCRAMBLINGS, 5))
@@ -88,18 +102,28 @@ def sample(problem: DeratingProblem, samples: int, refine: bool, seed: int, prog
 
 
 def _tally(problem: DeratingProblem, marginals: Marginals, scores: Floats) -> list[float]:
+    """Evaluate some samples and return five sums.
+
+    They are: the samples in which every part meets the requirement, those in which the product meets it, the product's
+    reliability, the samples with an impossible stress, and those in which a model has no value.
+    """
     drawn = marginals.values(scores)
     values = marginals.possible(drawn)
     impossible = (values != drawn).any(axis=0)
     hazard = problem.hazards.shared(values)
     worst = hazard.max(axis=0)
     system = np.where(impossible, np.inf, _system_hazard(problem, np.fmin(hazard, _CERTAIN, out=hazard)))
-    counts = [(worst <= problem.allowed) & ~impossible, system <= problem.allowed, np.exp(-system), impossible]
-    return [float(each.sum()) for each in (*counts, np.isnan(worst) & ~impossible)]
+    every_part_meets = (worst <= problem.allowed) & ~impossible
+    product_meets = system <= problem.allowed
+    undefined = np.isnan(worst) & ~impossible
+    return [float(each.sum()) for each in (every_part_meets, product_meets, np.exp(-system), impossible, undefined)]
 
 
 def _system_hazard(problem: DeratingProblem, hazard: Floats) -> Floats:
-    """Given the stresses, parts fail independently."""
+    """Combine the rows' hazards into the product's, counting quantities and redundancy.
+
+    Within one sample the stresses are fixed, so the parts fail independently.
+    """
     tree, rows = problem.tree, np.arange(len(problem.lines))
     weights = np.zeros((len(tree.assemblies), len(rows)))
     weights[tree.of_line[problem.lines], rows] = problem.quantity
@@ -112,14 +136,17 @@ def _system_hazard(problem: DeratingProblem, hazard: Floats) -> Floats:
 
 
 def first_samples(problem: DeratingProblem, seed: int) -> Floats:
-    """A few samples of the stresses, as models are given them."""
+    """Draw a few samples of the stresses, clipped to their physical ranges."""
     scores, marginals = _Scores(problem, seed), problem.marginals(problem.means)
     count = min(max(_chunk(problem.hazards, scores.count), 256), 4096)
     return marginals.possible(marginals.values(scores.draw(0, count)))
 
 
 class Cloud:
-    """Samples that are kept, to judge other means by the very same points."""
+    """A stored set of samples.
+
+    Comparing different means on the same samples keeps sampling noise out of the comparison.
+    """
 
     def __init__(self, problem: DeratingProblem, samples: int, seed: int) -> None:
         source = _Scores(problem, seed)
@@ -130,7 +157,7 @@ class Cloud:
         self._faults = self._count_faults(problem.hazards, everything, problem.means, np.arange(self.size))
 
     def _count_faults(self, hazards: Hazards, stresses: Indices, means: Floats, points: Indices) -> Indices:
-        """At each point, how many of these rows fall short and of these stresses are impossible."""
+        """Count, at each point, the rows that fall short plus the stresses that are outside their physical range."""
         marginals = Marginals(self.problem.table, stresses, means[stresses])
         places = np.zeros(len(means), np.intp)
         places[stresses] = np.arange(len(stresses))
@@ -143,7 +170,11 @@ class Cloud:
         return faults
 
     def judge(self, stress: int) -> Callable[[float, Mask | None], Mask]:
-        """A test of the points (or those of a mask), with one mean moved: does every part meet the requirement?"""
+        """Return a function that tests the samples with this stress's mean moved.
+
+        The function takes the mean, and a mask of the samples to test (None for all). It returns a mask of the samples
+        in which every part meets the requirement.
+        """
         hazards = self.problem.hazards.take(self.problem.hazards.touched_by(stress))
         stresses, means = np.unique(hazards.slots), self.problem.means
         others_pass = self._faults == self._count_faults(hazards, stresses, means, np.arange(self.size))

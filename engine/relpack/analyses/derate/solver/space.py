@@ -1,4 +1,4 @@
-"""Each part's limit state in a standard normal space of its own."""
+"""The space that FORM searches: each part's stresses as independent standard normal variables."""
 
 import math
 
@@ -14,9 +14,10 @@ _HUGE = 1e300
 
 
 class Space:
-    """A point has a coordinate for each slot, so arrays run over slots, then rows, then points.
+    """Evaluates every row's safety margin at points in that row's standard normal space.
 
-    `means` has the shape of the slots: every row may stand at another design.
+    A point has one coordinate for each slot, and an array of points has the axes (slot, row, point). `means` has the
+    same shape as the slots, so that different rows can be evaluated at different means.
     """
 
     def __init__(self, problem: DeratingProblem, hazards: Hazards, means: Floats) -> None:
@@ -35,17 +36,20 @@ class Space:
         return Space(self.problem, self.hazards.take(rows), self.means[:, rows])
 
     def values(self, points: Floats) -> Floats:
-        """The stresses, with a row for each cell of the flattened slots."""
+        """Return the stresses' values at the points, with a row for each cell of the flattened slots."""
         scores = points if self._factors is None else (self._factors @ points.swapaxes(0, 1)).swapaxes(0, 1)
         return self._marginals.possible(self._marginals.values(scores.reshape(self.depth * self.rows, -1)))
 
     def margin(self, points: Floats) -> Floats:
-        """The log of the allowed hazard over the part's: negative where it falls short, or its model has no value."""
+        """Return the safety margin, log(allowed hazard / the part's hazard), at the points.
+
+        It is negative where the part falls short, and where its model has no value.
+        """
         hazard = np.maximum(np.fmin(self.hazards.apart(self.values(points)), _HUGE), 1 / _HUGE)
         return math.log(self.problem.allowed) - np.log(hazard)
 
     def loadings(self, directions: Floats) -> Floats:
-        """A unit direction of each row, as weights of the stresses' own normal scores, which may be correlated."""
+        """Express each row's unit direction as weights of the stresses' normal scores, which may be correlated."""
         if self._factors is None:
             return directions
         weights: Floats = np.linalg.solve(self._factors.swapaxes(1, 2), directions.T[:, :, None])[:, :, 0].T

@@ -1,8 +1,8 @@
-"""One mean at a time, with the others held: how far it may go, and the probability along the way."""
+"""Vary one mean at a time, to find how far it may go and how the probability changes across its bounds."""
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.derate.solver.sampling import Cloud, Mask, Progress
 from relpack.core.quantities.units import Floats
 
-#: For a mean, an array whose average is the probability. Given a mask, only those entries need be right.
+#: Takes a mean, and returns an array whose average is the probability at that mean: an outcome for each sample, or
+#: FORM's one figure. If it is also given a mask, only the entries in the mask have to be computed.
 Judge = Callable[[float, Mask | None], Any]
 
 _GRID = 17
@@ -24,7 +25,7 @@ _CURVE_SAMPLES = 2**12
 
 
 def _by_form(problem: DeratingProblem, indexes: Indexes, stress: int, values: Floats) -> Floats:
-    """FORM's probability at each value of one mean."""
+    """Return FORM's probability with one stress's mean at each of `values`."""
     means = problem.means
     rows, found = scan(problem, means, stress, values)
     probabilities = np.zeros(len(values))
@@ -37,9 +38,10 @@ def _by_form(problem: DeratingProblem, indexes: Indexes, stress: int, values: Fl
 
 
 def _survey(problem: DeratingProblem, stress: int, grid: Floats) -> tuple[Floats, Floats]:
-    """The grid, made finer about its best mean, for the means that meet a target may be few.
+    """Refine a grid of means around the best one, because only a narrow range may meet the target.
 
-    With it comes a row of each mean's cost, and a row of that of the parts alone, without the stress's physical range.
+    Returns the finer grid and two rows of costs (see `optimize.cost`). The first row counts the parts and the stress's
+    physical range, and the second counts only the parts.
     """
 
     def costs_at(values: Floats) -> Floats:
@@ -49,7 +51,7 @@ def _survey(problem: DeratingProblem, stress: int, grid: Floats) -> tuple[Floats
     costs = costs_at(grid)
     for zoom in range(_ZOOMS):
         best = int(costs[0].argmin())
-        if zoom and best in (0, len(grid) - 1):
+        if zoom > 0 and best in (0, len(grid) - 1):
             break
         finer = np.linspace(grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)], 10)[1:-1]
         grid, kept = np.unique(np.append(grid, finer), return_index=True)
@@ -60,10 +62,14 @@ def _survey(problem: DeratingProblem, stress: int, grid: Floats) -> tuple[Floats
 def find_limits(
     problem: DeratingProblem, indexes: Indexes, target: float, cloud: Cloud | None, progress: Progress
 ) -> tuple[dict[str, float | None], dict[str, Window]]:
-    """With samples they decide, as they decide whether the target is met; without, FORM does."""
+    """Find each design variable's limit, and the window of means that meet the target.
+
+    The samples in `cloud` decide whether a mean meets the target. Without them, FORM decides.
+    """
     limits: dict[str, float | None] = {}
     windows = {}
-    # A little in hand, so that a run at the limit with other samples still meets the target.
+    # Aim above the target by half the standard error of plain Monte Carlo, so that a design at the limit still meets
+    # the target when it is run with other samples.
     aim = target + math.sqrt(target * (1 - target) / cloud.size) / 2 if cloud else target
     for number, (stress, low, high) in enumerate(problem.variables, 1):
         progress(f"Finding limits: variable {number:,} of {len(problem.variables):,}")
@@ -82,8 +88,19 @@ def _form_judge(problem: DeratingProblem, indexes: Indexes, stress: int) -> Judg
     return lambda mean, among: _by_form(problem, indexes, stress, np.array([mean]))
 
 
+class _Edge(NamedTuple):
+    """One end of the range of means that meet the target."""
+
+    mean: float
+    probability: float
+
+
 class _LimitSearch:
-    """`costs` rank the means of `grid`, and so say where to look; only `judge` says what meets the aim."""
+    """Finds the range of one mean in which the probability is at least `aim`.
+
+    `costs` ranks the means of `grid`, and only guides where to look. `judge` decides whether a mean meets the aim.
+    `of_parts` is the cost without the stress's physical range.
+    """
 
     def __init__(self, judge: Judge, aim: float, grid: Floats, costs: Floats, of_parts: Floats) -> None:
         self.judge, self.aim, self.grid, self.costs, self.of_parts = judge, aim, grid, costs, of_parts
@@ -100,28 +117,33 @@ class _LimitSearch:
         return bool(self._outcomes(index).mean() >= self.aim)
 
     def window(self, present: int) -> tuple[float, float, float, float] | None:
-        """The limit, the ends of the means that meet the aim, and the probability at the limit."""
+        """Search outward from a mean that meets the aim. `present` is the grid index of the design's mean.
+
+        Returns the limit, the lowest and the highest mean that meet the aim, and the probability at the limit. Returns
+        None if no mean meets it.
+        """
         likely = [present, *np.argsort(self.costs, kind="stable")[:2].tolist()]
         if (anchor := next((index for index in likely if self._meets(index)), None)) is None:
             return None
         last = len(self.grid) - 1
         low, high = self._edge(anchor, 0), self._edge(anchor, last)
-        # The limit lies where parts suffer. Toward the other end, only impossible values can miss the target.
+        # The limit is an end of the window toward which the parts get worse. At any other end, the target is missed
+        # only because the stress scatters outside its physical range. Of two such limits, take the nearer.
         harm = self.of_parts[[0, last]] - self.of_parts.min()
         ends = [end for end, rise in zip((low, high), harm, strict=True) if rise > 1e-6] or [low, high]
-        inner = [end for end in ends if self.grid[0] < end[0] < self.grid[last]]
+        inner = [end for end in ends if self.grid[0] < end.mean < self.grid[last]]
         harsher = low if harm[0] > harm[1] + 1e-6 else high
-        limit = min(inner, key=lambda end: abs(end[0] - self.grid[present]), default=harsher)
-        return limit[0], low[0], high[0], limit[1]
+        limit = min(inner, key=lambda end: abs(end.mean - self.grid[present]), default=harsher)
+        return limit.mean, low.mean, high.mean, limit.probability
 
-    def _edge(self, inside: int, end: int) -> tuple[float, float]:
-        """The furthest mean toward one end of the grid, and its probability."""
+    def _edge(self, inside: int, end: int) -> _Edge:
+        """Return the furthest mean from grid index `inside` toward `end` that meets the aim, and its probability."""
         between = np.arange(min(inside, end), max(inside, end) + 1)
         outside = int(between[np.argmax(self.costs[between])])
         if self._meets(outside):
             inside, outside = outside, end
             if self._meets(end):
-                return float(self.grid[end]), float(self._outcomes(end).mean())
+                return _Edge(float(self.grid[end]), float(self._outcomes(end).mean()))
         while abs(outside - inside) > 1:
             middle = (inside + outside) // 2
             inside, outside = (middle, outside) if self._meets(middle) else (inside, middle)
@@ -129,10 +151,14 @@ class _LimitSearch:
             mean = self._bisect(inside, outside, shortcut)
             if (probability := float(self.judge(mean, None).mean())) >= self.aim:
                 break
-        return mean, probability
+        return _Edge(mean, probability)
 
     def _bisect(self, inside: int, outside: int, shortcut: bool) -> float:
-        """The shortcut judges only the samples on which the two ends differ, so its answer must be checked."""
+        """Bisect between two grid indexes for the last mean that meets the aim.
+
+        With `shortcut`, only the samples that pass at one end and fail at the other are tested again. That is faster
+        but can be wrong, so the caller must check the answer.
+        """
         good, bad = float(self.grid[inside]), float(self.grid[outside])
         at_good, at_bad = self._outcomes(inside), self._outcomes(outside)
         for _ in range(30):
@@ -149,13 +175,14 @@ class _LimitSearch:
 
 
 def trace_curves(problem: DeratingProblem, indexes: Indexes, seed: int | None) -> list[Curve]:
-    """Without a seed, nothing is sampled."""
+    """Compute the probability across each design variable's bounds. If `seed` is None, use FORM alone."""
     cloud = Cloud(problem, _CURVE_SAMPLES, seed) if seed is not None and problem.variables else None
     curves = []
     for stress, low, high in problem.variables:
         each = problem.stresses[stress]
         means = np.unique(np.append(np.linspace(low, high, _CURVE_POINTS), min(max(each.mean, low), high)))
         form = _by_form(problem, indexes, stress, means)
+        # Add three more means within each step where the curve is steep.
         steep = abs(np.diff(form)) > 0.03
         means = np.sort(np.append(means, means[:-1][steep, None] + np.diff(means)[steep, None] * [0.25, 0.5, 0.75]))
         form = _by_form(problem, indexes, stress, means)
