@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
+from relpack.analyses.conditions import is_single
 from relpack.analyses.derate import derating
 from relpack.analyses.derate.result import Derating
 from relpack.api.predict import open_design
 from relpack.core import size_limits
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
-from relpack.core.plugins.conditions import is_single
 from relpack.core.plugins.registry import PathLike, Registry
 from relpack.core.quantities.values import read_probability
 from relpack.inputs.table import TableOptions

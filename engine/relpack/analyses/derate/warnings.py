@@ -9,10 +9,10 @@ from relpack.analyses.derate.result import Derating
 from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.derate.solver.sampling import first_samples
 from relpack.analyses.derate.stresses import Stress
+from relpack.analyses.diagnostics import warning_notes
 from relpack.analyses.study.rating import Batch
 from relpack.analyses.study.study import Study
 from relpack.core.errors import counted, listing
-from relpack.core.packs.diagnostics import warning_notes
 
 _DISAGREEMENT = 0.01  # Warn if FORM's probability and the sampled one differ by more than this.
 _STRAYS = 0.01  # Pass on a model's warning if it applies to at least this share of the samples.
