@@ -93,3 +93,41 @@ def test_a_design_needs_a_requirement(run, examples):
     done = run("derate", examples / "ballast" / "ballast.csv", "--standard", "sr332")
     assert done.exit_code == 2
     assert "needs a requirement under [mission]" in done.text
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        ({"bounds": {"temperature": (90, 30)}}, "bounds['temperature']"),
+        ({"bounds": {"temprature": (30, 90)}}, "bounds:"),
+        ({"conditions": {"temperature": [30, 40]}}, "conditions['temperature']"),
+        ({"conditions": {"U1.current": 1}}, "conditions:"),
+        ({"target": 1.0}, "target"),
+        ({"samples": 0.5}, "samples"),
+        ({"seed": float("nan")}, "seed"),
+    ],
+)
+def test_an_error_in_python_names_the_argument(audio, arguments, named):
+    with pytest.raises(relpack.RelpackError) as caught:
+        relpack.derate(audio, **arguments)
+    assert named in str(caught.value)
+    assert "--" not in str(caught.value)
+
+
+def test_a_warning_is_the_same_from_python_and_the_command(run, audio):
+    found = run("derate", audio, "--set", "current=200", "--bounds", "current=10..900", "--samples", "0", "--json").json
+    result = relpack.derate(audio, conditions={"current": "200"}, bounds={"current": "10..900"}, samples=0)
+    assert any(each.startswith("--bounds current = 900 has no unit") for each in result.warnings)
+    assert found == result.to_dict()
+
+
+def test_the_terminal_computes_no_curves(audio):
+    result = relpack.derate(audio, samples=0)
+    assert any("temperature 98 %, current 2 %" in line for line in relpack.terminal_summary(result))
+    assert "curves" not in vars(result)
+    names = [figure.name for figure in result.to_document().figures]
+    assert names == ["current", "temperature", "voltage", "beta", "importance"]
+
+
+def test_the_help_points_to_the_usual_derating_check(run):
+    assert "relpack predict --limits" in run("derate", "--help").text

@@ -78,8 +78,10 @@ def _verdict(result: Derating) -> Iterator[str]:
     if result.target is not None:
         if result.target_met:
             verdict = "met"
+        elif probability < result.target:
+            verdict = "missed"
         else:
-            verdict = "missed" if probability < result.target else "not shown to be met"
+            verdict = "not shown to be met"
         yield f"The target of {_asked(result.target)} is {verdict}."
         if result.target_met and sampling and sampling.system_probability < result.target:
             yield "The target applies to single parts. Their risks add up, so the product as a whole misses it."
@@ -90,11 +92,10 @@ def _sample_count(probability: float, samples: int) -> str:
     rare = round(min(probability, 1 - probability) * samples)
     if rare >= _FEW_SAMPLES:
         return ""
-    if probability > 0.5:
-        count = f"all but {rare}" if rare else "all"
-    else:
-        count = str(rare) if rare else "none"
-    return f" ({count} of {samples:,} samples)"
+    passed = f"all but {rare}" if rare else "all"
+    if probability <= 0.5:
+        passed = str(rare) if rare else "none"
+    return f" ({passed} of {samples:,} samples)"
 
 
 def _weakest(part: PartIndex) -> Iterator[str]:

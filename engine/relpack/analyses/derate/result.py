@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from relpack.data.design import Mission
 from relpack.results.result import IF_PRESENT, Result
+
+if TYPE_CHECKING:
+    from relpack.results.document import Document
 
 
 @dataclass(frozen=True)
@@ -304,3 +307,20 @@ class Derating(Result):
             False
         """
         return self.complete and self.probability is not None and self.target_met is not False
+
+    def to_document(self) -> "Document":
+        """Return what the study says to a reader. The terminal and every report show this.
+
+        Returns:
+            The probabilities and the advice, with tables of the parts and the stresses. The plots are one for each of
+            up to eight design variables, under its name, then "beta" and "importance".
+
+        Examples:
+            >>> import relpack
+            >>> chance = relpack.derate("examples/audio/audio.toml", samples=0).to_document().headline[0]
+            >>> chance.label, chance.text
+            ('Chance that every part meets it', '13.92 %')
+        """
+        from relpack.analyses.derate.summary import derating_document
+
+        return derating_document(self)

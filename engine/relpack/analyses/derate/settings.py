@@ -78,12 +78,12 @@ def _owners(study: Study) -> Iterator[tuple[str, Layer]]:
         if layer.rank <= Rank.SET:
             yield "", layer
         elif layer.rank < Rank.INFERRED:
-            yield layer.label.removeprefix("assembly "), layer
+            yield layer.assembly, layer
         elif layer.rank == Rank.PART:
             number, part = next(parts)
             yield part.refs[0] if part.refs else f"part{number}", layer
         elif layer.rank >= Rank.RULE:
-            yield layer.label.replace(" ", ""), layer
+            yield f"rule{layer.rule_number}", layer
     for phase, stack in study.phases:
         yield from ((phase.name, layer) for layer in stack.layers if layer.rank == Rank.PHASE)
 
@@ -106,7 +106,7 @@ def move(study: Study, settings: dict[str, Setting], means: Mapping[str, Any]) -
     """Return copies of the study and its settings with some means replaced. Each keeps its place and precedence."""
     if not means:
         return study, settings
-    restated = {settings[name].current: Stated(raw, "--set") for name, raw in means.items()}
+    restated = {settings[name].current: Stated(raw, "--set", argument="conditions") for name, raw in means.items()}
     layers: dict[Layer, Layer] = {}
 
     def rebuilt(stack: Stack) -> Stack:

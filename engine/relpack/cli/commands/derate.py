@@ -1,6 +1,5 @@
 """The options of `relpack derate`."""
 
-import math
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -9,15 +8,13 @@ from typing import Any
 
 import click
 
-from relpack.analyses.derate.result import Derating, PartIndex, StressSummary
+from relpack.analyses.derate.result import Derating
 from relpack.cli.commands.predict import design_options
 from relpack.cli.options import pairs_option, result_command, table_options
-from relpack.cli.terminal import WIDTH, duration, format_table, number, percent, wrap
-from relpack.core.errors import counted
+from relpack.cli.render import terminal_summary
+from relpack.cli.terminal import WIDTH
 
 _QUIET_SECONDS = 2.0
-_MOST_ROWS = 15
-_STATUSES = {"never_fails": "can't fail", "always_fails": "always fails", "not_converged": "not converged"}
 
 
 @contextmanager
@@ -44,76 +41,6 @@ def _progress() -> Iterator[Callable[[str], None] | None]:
             click.echo(f"\r{'':{WIDTH - 1}}\r", nl=False, err=True)
 
 
-def _figures(result: Derating) -> Iterator[str]:
-    form, sampling = result.form.probability, result.sampling
-    rows = [["Every part meets it", "not converged" if form is None else percent(form, 2)]]
-    if sampling is None:
-        yield from format_table(["", "FORM"], rows, "<>")
-        return
-    rows += [["The product meets it", ""], ["Expected reliability", ""]]
-    shares = [sampling.probability, sampling.system_probability, sampling.expected_reliability]
-    for row, share, error in zip(rows, shares, [sampling.se, sampling.system_se, sampling.expected_se], strict=True):
-        row += [percent(share, 2), percent(error, 3)]
-    yield from format_table(["", "FORM", "Sampled", "Standard error"], rows, "<>>>")
-    yield f"{sampling.samples:,} scrambled Sobol points, seed {sampling.seed}."
-
-
-def _part_row(part: PartIndex) -> list[str]:
-    shares = ", ".join(f"{name} {share * 100:.0f} %" for name, share in part.importance.items() if share >= 0.005)
-    beta = f"{part.beta:.3f}" if math.isfinite(part.beta) else _STATUSES[part.status]
-    probability = min(max(part.probability, 1e-15), 1 - 1e-15) if math.isfinite(part.beta) else part.probability
-    meets = "" if math.isnan(probability) else percent(probability, 2)
-    return [part.label, beta, meets, shares if part.stresses else "no random stress"]
-
-
-def _stress_row(result: Derating, name: str, stress: StressSummary) -> list[str]:
-    def span(low: float | None, high: float | None) -> str:
-        return "..".join("" if end is None else number(end) for end in (low, high))
-
-    scatter = f"{stress.distribution}, sd {number(stress.sd, 4)}" if stress.sd else "constant"
-    if stress.distribution == "uniform":
-        scatter = f"uniform {span(stress.low, stress.high)}"
-    elif stress.low is not None or stress.high is not None:
-        scatter += f" in {span(stress.low, stress.high)}"
-    row = [name, f"{number(stress.mean)} {stress.unit}", scatter, span(*stress.bounds) if stress.bounds else ""]
-    if result.limits is not None:
-        limit = result.limits.get(name)
-        row.append("" if name not in result.limits else "none" if limit is None else number(limit))
-    return [*row, f"{result.importance.get(name, 0) * 100:.0f} %"]
-
-
-def _table(headers: list[str], rows: list[list[str]], align: str) -> Iterator[str]:
-    yield ""
-    yield from format_table(headers, rows[:_MOST_ROWS], align)
-    if len(rows) > _MOST_ROWS:
-        yield f"and {len(rows) - _MOST_ROWS:,} more; --json lists them all."
-
-
-def _summary(result: Derating) -> Iterator[str]:
-    mission = result.mission
-    life = duration(mission.operating_hours or 0, mission.hours_per_day)
-    yield from wrap(f"{result.name}: a reliability of {(mission.reliability or 0) * 100:.10g} % after {life}")
-    if not result.complete:
-        yield f"INCOMPLETE: {counted(sum(each.quantity for each in result.unresolved), 'part')} could not be rated."
-    yield ""
-    for sentence in result.advice:
-        yield from wrap(sentence, hanging="  ")
-    yield ""
-    yield from _figures(result)
-    yield from _table(["Part", "β", "Meets it", "Importance"], [_part_row(part) for part in result.parts], "<>><")
-    if result.stresses:
-        limit = ["Limit"] * (result.limits is not None)
-        names = sorted(result.stresses, key=lambda name: -result.importance.get(name, 0))
-        rows = [_stress_row(result, name, result.stresses[name]) for name in names]
-        yield from _table(["Stress", "Mean", "Scatter", "Bounds", *limit, "Importance"], rows, "<><>>>")
-    if result.assumptions:
-        rows = [[each.name, each.value, f"{each.quantity:,}"] for each in result.assumptions]
-        yield from _table(["Assumed", "Value", "Parts"], rows, "<<>")
-    if result.skipped:
-        yield ""
-        yield f"Left out (not fitted, not electronic or excluded): {counted(len(result.skipped), 'line')}."
-
-
 @click.command("derate")
 @click.argument("source", metavar="DESIGN")
 @design_options
@@ -133,7 +60,7 @@ def _summary(result: Derating) -> Iterator[str]:
 )
 @click.option("--seed", type=int, default=0, metavar="N", help="Random seed for sampling (default 0).")
 @table_options
-@result_command(_summary)
+@result_command(terminal_summary)
 def command(**arguments: Any) -> Derating:
     """Find how likely a design is to meet its requirement when stresses vary.
 

@@ -7,8 +7,8 @@ import numpy as np
 from relpack.analyses.derate.solver import ray_search
 from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.derate.solver.space import Space
-from relpack.analyses.study.settings.stack import Indices
 from relpack.core.quantities.units import Floats
+from relpack.data.columns.string_array import Indices
 
 # Distances are in standard deviations.
 _STEP = 1e-3  # The step of the finite differences.

@@ -7,13 +7,14 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from relpack.analyses.derate.solver.marginals import NO_STRESS
-from relpack.analyses.study.settings.stack import NOWHERE, Indices
+from relpack.analyses.life_distributions import LOGNORMAL, WEIBULL
+from relpack.analyses.study.settings.stack import NOWHERE
 from relpack.core.evaluation.model import Binding
 from relpack.core.evaluation.run import Given, Run
 from relpack.core.quantities.units import Floats
+from relpack.data.columns.string_array import Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,9 +196,9 @@ class Hazards:
 
     def of_damage(self, damage: Floats) -> Floats:
         """Turn the entries' damage into the rows' hazards. Both have a column for each point."""
-        hazard: Floats = damage ** self.spread[:, None]
+        hazard = WEIBULL.cumulative_hazard(damage, self.spread[:, None])
         if len(at := self.lognormal.nonzero()[0]):
-            hazard[at] = -log_ndtr(-np.log(damage[at]) / self.spread[at, None])
+            hazard[at] = LOGNORMAL.cumulative_hazard(damage[at], self.spread[at, None])
         if len(hazard) == len(self):
             return hazard
         total, counts = hazard[self._starts[:-1]], np.diff(self._starts)

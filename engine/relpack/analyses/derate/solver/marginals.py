@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from relpack.analyses.derate.stresses import Stress
-from relpack.analyses.study.settings.stack import Indices
 from relpack.core.quantities.units import Floats
+from relpack.data.columns.string_array import Indices
 
 #: The index that means "no stress". Every array indexed by stress has an extra last entry for it.
 NO_STRESS = -1

@@ -15,12 +15,12 @@ from relpack.analyses.derate.stresses import Stress, conversion, read_correlatio
 from relpack.analyses.study.assemblies import Tree
 from relpack.analyses.study.lives import Life
 from relpack.analyses.study.rating import Batch, Rates
-from relpack.analyses.study.settings.stack import Indices
 from relpack.analyses.study.study import Study
 from relpack.core.evaluation.model import Variable
 from relpack.core.evaluation.run import Given, Run
 from relpack.core.quantities.glossary import GLOSSARY, usual_measure
 from relpack.core.quantities.units import Floats
+from relpack.data.columns.string_array import Indices
 from relpack.data.design import Stated
 
 

@@ -14,11 +14,11 @@ from relpack.analyses.derate.result import Sampling
 from relpack.analyses.derate.solver.hazards import Hazards
 from relpack.analyses.derate.solver.marginals import Marginals
 from relpack.analyses.derate.solver.problem import DeratingProblem
-from relpack.analyses.study.settings.stack import Indices
 from relpack.analyses.study.survival import redundant
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.quantities.units import Floats
+from relpack.data.columns.string_array import Indices
 
 Progress = Callable[[str], None]
 Mask = NDArray[np.bool_]

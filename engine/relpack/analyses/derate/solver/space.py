@@ -7,8 +7,8 @@ import numpy as np
 from relpack.analyses.derate.solver.hazards import Hazards
 from relpack.analyses.derate.solver.marginals import NO_STRESS, Marginals
 from relpack.analyses.derate.solver.problem import DeratingProblem
-from relpack.analyses.study.settings.stack import Indices
 from relpack.core.quantities.units import Floats
+from relpack.data.columns.string_array import Indices
 
 _HUGE = 1e300
 
