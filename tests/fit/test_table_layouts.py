@@ -53,7 +53,7 @@ def test_ones_and_zeros_need_their_meaning(run, write):
         ("a,b\n1,2", [], "--column time="),
         ("time,temp\n5,85\n6,", ["--model", "arrhenius"], "every row needs its temperature"),
         ("cycles,temp\n5,85\n6,99", ["--model", "arrhenius"], "gives a life in h"),
-        ("time,load\n5,1\n6,2", ["--model", "inverse-power"], "--column 'stress=load'"),
+        ("time,load\n5,1\n6,2", ["--model", "inverse-power"], "--column stress=load"),
         ("time,stress (kV)\n5,1\n6,2", ["--model", "inverse-power", "--use", "stress=5 V"], "Use one unit"),
         ("time\n5\n6", ["--use", "temperature=5"], "needs a --model"),
         ("time\n5\n6", ["--fix", "sigma=1"], "--distribution lognormal"),
