@@ -61,9 +61,9 @@ class _Scores:
 
         self.count = len(problem.stresses)
         if self.count >= qmc.Sobol.MAXDIM:
-            no_samples = argument_name("samples", value=0)
+            samples = argument_name("samples")
             raise RelpackError(
-                f"{self.count:,} random conditions are too many to sample. Give {no_samples} to use FORM alone."
+                f"{self.count:,} random conditions are too many to sample. Set {samples} to 0 to use FORM alone."
             )
         generators = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(_SCRAMBLINGS))
         self.engines = [qmc.Sobol(max(self.count, 1), seed=each) for each in generators]
