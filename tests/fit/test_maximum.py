@@ -175,7 +175,7 @@ def test_a_law_whose_best_fit_is_at_infinity_is_refused(lab):
     voltage = np.resize([30.0, 50, 70, 90], 20)
     time = 1e4 * np.exp(-((voltage / 50) ** 2)) * np.random.default_rng(0).weibull(8, 20)
     pack = lab("a * (voltage - v0) ** -n", "parameters = { a = {}, v0 = { min = -1 }, n = { positive = true } }")
-    with pytest.raises(relpack.RelpackError, match="--fix"):
+    with pytest.raises(relpack.RelpackError, match="Hold a parameter with fix="):
         relpack.fit({"time": time, "voltage": voltage}, "lab:law", packs=[pack])
 
 
@@ -196,3 +196,28 @@ def test_many_copies_of_a_test_give_its_estimate_with_smaller_errors(oven, distr
     for name, each in many.parameters.items():
         own = one.parameters[name]
         assert (each.estimate, 40 * each.se) == pytest.approx((own.estimate, own.se), rel=1e-5, abs=0)
+
+
+def test_a_stored_refusal_is_the_same_from_python_and_the_command(run, write):
+    """Lot y has no estimate at all, and lot z has only an exponential one."""
+    path = write("t.csv", "lot,time,status\nx,100,F\nx,250,F\ny,300,S\nz,90,F")
+    done = run("fit", path, "--group", "lot", "--distribution", "best", "--json")
+    assert relpack.fit(path, distribution="best", group="lot").to_dict() == done.json
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({}, "fix={'shape': 'VALUE'}"),
+        ({"group": "lot"}, "fix={'shape': 'VALUE'}"),
+        ({"fix": {"sigma": 1}}, "fix['sigma'] needs distribution='lognormal'"),
+        ({"bounds": "exact"}, "bounds='exact'"),
+        ({"use": {"temperature": 40}}, "model='thermal:arrhenius'"),
+        ({"model": "arrhenius"}, "columns={'temperature': 'COLUMN'}"),
+    ],
+)
+def test_an_error_in_python_names_the_argument(options, words):
+    with pytest.raises(relpack.RelpackError) as raised:
+        relpack.fit({"time": [900, 800], "status": ["F", "S"], "lot": ["x", "x"]}, **options)
+    assert words in str(raised.value)
+    assert "--" not in str(raised.value)

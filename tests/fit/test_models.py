@@ -35,7 +35,7 @@ def test_a_confounded_parameter_is_held_at_its_default_or_asked_for(lab, oven, p
     fit = relpack.fit(oven(), "lab:law", packs=[pack], use=USE)
     assert fit.parameters["t_ref"].held == "confounded"
     assert fit.life["B10"].lower == approx(plain.life["B10"].lower)
-    with pytest.raises(relpack.RelpackError, match=r"any test.*--fix t_ref="):
+    with pytest.raises(relpack.RelpackError, match=r"any test.*fix={'t_ref"):
         relpack.fit(oven(), "lab:law", packs=[lab(formula, *lines, 'parameters.t_ref.unit = "K"')])
 
 
@@ -138,7 +138,7 @@ def test_a_stress_given_by_fix_is_a_condition_of_the_test_alone(tmp_path):
 
 def test_a_branch_that_no_unit_took(lab, oven):
     packs = [lab(f"{ARRHENIUS} if temperature > 330 else c", "parameters = { a = {}, c = {}, ea = {} }")]
-    with pytest.raises(relpack.RelpackError, match=r"no effect at the tested stresses.*--fix c="):
+    with pytest.raises(relpack.RelpackError, match=r"no effect at the tested stresses.*fix={'c'"):
         relpack.fit(oven(), "lab:law", packs=packs)
 
 

@@ -1,4 +1,4 @@
-"""What follows from an estimate: parameters, lives and levels with their bounds. Each is worked out on first use."""
+"""The parameters, lives and stress levels that follow from an estimate, with their confidence bounds."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -30,7 +30,15 @@ _PURE = Measure()
 
 @dataclass(frozen=True)
 class Bounded:
-    """A bound is inf where there is none, and NaN where none could be found. JSON has null for both."""
+    """An estimate with its two-sided confidence bounds.
+
+    A bound is infinite if the data set no limit, and NaN if it could not be found. Both are null in JSON.
+
+    Attributes:
+        estimate: The maximum-likelihood estimate.
+        lower: The lower bound.
+        upper: The upper bound.
+    """
 
     estimate: float
     lower: float
@@ -39,12 +47,27 @@ class Bounded:
 
 @dataclass(frozen=True)
 class Reliability(Bounded):
+    """The share of units that survive to a time, from 0 to 1, with its confidence bounds.
+
+    Attributes:
+        time: The time, in the fit's unit (hours or cycles).
+    """
     time: float
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """If it was not estimated, `held` says why: `fix`, `pack` (a figure of the source) or `confounded`."""
+    """One parameter of a fit, either estimated or held.
+
+    Attributes:
+        estimate: The value, in `unit`.
+        se: The standard error, or None if the parameter is held.
+        lower: The lower confidence bound, or None if the parameter is held.
+        upper: The upper confidence bound, or None if the parameter is held.
+        unit: The unit's symbol, or "" for a pure number.
+        held: None if the parameter was estimated. Otherwise "fix" if the user held it, "pack" if the pack states its
+            value, or "confounded" if no test could tell its effect from that of the other parameters.
+    """
 
     estimate: float
     se: float | None
@@ -56,9 +79,17 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Level:
-    """`conditions` are in °C, % and the model's other units. `life` is the formula's, by the whole fit.
+    """One combination of stresses at which units were tested.
 
-    `parameters` are those of the level's separate fit, with Wald bounds, if it has one.
+    Attributes:
+        label: The stresses as text, such as "85 °C, 50 %".
+        conditions: The stresses by name. Temperatures are in °C, ratios in %, and the rest in the model's units.
+        units: The number of units tested at this level.
+        failures: The number of them that failed.
+        life: The life that the fitted formula gives at this level, in the fit's unit.
+        acceleration_factor: The life in use divided by the life at this level, or None without conditions of use.
+        parameters: The scale and spread of a separate fit of this level alone, with Wald bounds. It is None if the
+            level could not be fitted alone.
     """
 
     label: str
@@ -71,11 +102,16 @@ class Level:
 
 
 def _parameter(span: Iterable[Any], how: int, measure: Measure) -> Parameter:
-    """From the scale on which it was bounded to its own."""
+    """Convert (estimate, se, lower, upper) from the scale on which it was bounded (`how`) to the parameter's own."""
     middle, se, *ends = span
     value, lower, upper = from_coefficient(middle, how), from_coefficient(ends[0], how), from_coefficient(ends[1], how)
-    if how == RECIPROCAL:  # as the coefficient passes through zero, the parameter passes through infinity
-        lower, upper = (-math.inf if ends[1] >= 0 > middle else upper), (math.inf if ends[0] <= 0 < middle else lower)
+    if how == RECIPROCAL:
+        # A reciprocal swaps the bounds. If the coefficient's bounds reach zero, the parameter's reach infinity.
+        lower, upper = upper, lower
+        if middle < 0 <= ends[1]:
+            lower = -math.inf
+        if ends[0] <= 0 < middle:
+            upper = math.inf
     se *= {PLAIN: 1.0, LOG: value, RECIPROCAL: value * value}[how]
     unit = "" if measure.unit.dimension == "any" else measure.unit.symbol
     return Parameter(value, se, max(lower, measure.low), min(upper, measure.high), unit)
@@ -87,7 +123,10 @@ def _bounded(spans: Spans, scale: Callable[[Floats], Floats] = np.exp) -> list[B
 
 
 class Findings:
-    """`confounded` parameters were held at the pack's values, since the formula hides them."""
+    """Everything that is computed from one estimate. The slower parts are computed when they are first read.
+
+    `confounded` names the parameters that were held at the pack's values because no test could estimate them.
+    """
 
     def __init__(self, question: Question, estimate: Estimate, confounded: list[str], runs: Runs) -> None:
         self.estimate, self.confounded = estimate, confounded
@@ -102,16 +141,17 @@ class Findings:
 
     @cached_property
     def tested_runs(self) -> list[Run]:
-        """The fitted model at the tested stresses; none if there is no model."""
+        """The fitted model's runs at the tested stresses. The list is empty if there is no model."""
         return [part.run for part in self.estimate.law.runs(self.conditions, self.estimate.values)]
 
     def _working_parameters(self, logged: list[bool], points: Floats) -> Floats:
+        """Return the parameters on the scales on which they are bounded: linear ones, curved ones, then the spread."""
         coefficients, sigma, curved = self.estimate.likelihood.natural(points)
         spread = np.log(sigma[:, None]) * self.estimate.distribution.power
         return np.concatenate([coefficients, np.where(logged, np.log(curved), curved) if logged else curved, spread], 1)
 
     def _spans(self) -> tuple[Mapping[str, int], Sequence[Iterable[Any]]]:
-        """On what scale each estimated parameter is bounded, and its span there. The last span is the spread's."""
+        """Return the scale on which each estimated parameter is bounded, and its span there. The spread's is last."""
         estimate, law = self.estimate, self.estimate.law
         if self.bounds.method == "wald" and not law.curved:
             return law.linear, list(starmap(self.bounds.wald, estimate.linear_errors()))
@@ -123,15 +163,17 @@ class Findings:
         return {**law.linear, **ways}, self.bounds.of(partial(self._working_parameters, logged)).each()
 
     def parameters(self) -> dict[str, Parameter]:
+        """Return every parameter, estimated or held: the scale first, then in the model's order, and the spread last."""
         estimate, law = self.estimate, self.estimate.law
         scale = law.binding.model.scale if law.binding else None
-        (ways, spans), found = self._spans(), self._held()
+        ways, spans = self._spans()
+        found = self._held()
         for (name, how), span in zip(ways.items(), spans, strict=False):
             found[name] = _parameter(span, how, self._measure(name))
         order = (scale, *law.binding.model.variables) if law.binding else ["scale"]
         parameters = {name: found[name] for name in order if name in found and name}
         if self.spread and (sigma := estimate.likelihood.sigma):
-            held = float(f"{sigma**estimate.distribution.power:.15g}")
+            held = float(f"{sigma**estimate.distribution.power:.15g}")  # Undo the rounding of 1 / (1 / shape).
             parameters[self.spread] = Parameter(held, None, None, None, "", "fix")
         elif self.spread:
             parameters[self.spread] = _parameter(spans[-1], LOG, _PURE)
@@ -142,6 +184,7 @@ class Findings:
         return law.variable(name).measure if law.binding else Measure(self.estimate.data.unit)
 
     def _held(self) -> dict[str, Parameter]:
+        """Return the model's numeric parameters that were not estimated, each with the reason."""
         law = self.estimate.law
         values: dict[str, tuple[Any, str]] = {}
         if binding := law.binding:
@@ -158,7 +201,7 @@ class Findings:
         }
 
     def _working_lives(self, points: Floats) -> Floats:
-        """The logs of the B lives and of the mean, then z at each time."""
+        """Return the logs of the B lives and of the mean life in use, then the standardised log of each `at` time."""
         assert self.use
         estimate, distribution = self.estimate, self.estimate.distribution
         location, sigma = estimate.location(self.use, points), estimate.likelihood.natural(points)[1][:, None]
@@ -168,16 +211,20 @@ class Findings:
 
     @cached_property
     def at_use(self) -> tuple[dict[str, Bounded] | None, list[Reliability]]:
+        """The lives and the reliabilities at the conditions of use. Without such conditions, it is (None, [])."""
         if not self.use:
             return None, []
         with np.errstate(all="ignore"):
             spans, names = self.bounds.of(self._working_lives), [*B_LIVES, "mean"]
             shares = _bounded(spans, lambda z: np.exp(self.estimate.distribution.log_survival(z)))[len(names) :]
             lives = dict(zip(names, _bounded(spans), strict=False))
-        return lives, [Reliability(R.estimate, R.upper, R.lower, t) for R, t in zip(shares, self.times, strict=True)]
+        # Reliability falls as z rises, so its bounds are swapped.
+        pairs = zip(shares, self.times, strict=True)
+        return lives, [Reliability(share.estimate, share.upper, share.lower, time) for share, time in pairs]
 
     @cached_property
     def codes(self) -> NDArray[np.intp]:
+        """The index of each data row's stress level."""
         return self.estimate.data.level_codes()
 
     @property
@@ -186,6 +233,7 @@ class Findings:
 
     @cached_property
     def varying(self) -> list[str]:
+        """The names of the stresses that were tested at more than one value."""
         return [name for name, values in self.estimate.data.stresses.items() if (values != values[0]).any()]
 
     @cached_property
@@ -194,7 +242,7 @@ class Findings:
 
     @cached_property
     def level_data(self) -> list[LifeData]:
-        """Empty where there are too many levels to tell apart."""
+        """The data of each stress level. The list is empty if there are more than `MOST_LEVELS` levels."""
         return [self.estimate.data.take(rows) for rows in self._level_rows]
 
     @cached_property
@@ -203,22 +251,23 @@ class Findings:
 
     @cached_property
     def labels(self) -> list[str]:
+        """A label for each level. It shows only the stresses that vary, if any do."""
         levels = self.level_conditions
-        telling = Conditions(levels.size, {name: levels.stresses[name] for name in self.varying or levels.stresses})
-        return [label(self.estimate.law, telling, row) or "all units" for row in range(levels.size)]
+        shown = Conditions(levels.size, {name: levels.stresses[name] for name in self.varying or levels.stresses})
+        return [label(self.estimate.law, shown, row) or "all units" for row in range(levels.size)]
 
     @cached_property
     def validity(self) -> Validity:
         if len(self.level_data) > 1:
             return check_validity(self.estimate, self.level_data, self.labels)
         if self.level_data:
-            return Validity("There is one stress level, so no acceleration was tested.")
-        verdict = (
-            f"The acceleration can't be tested: there are over {MOST_LEVELS} stress levels. Look at the residuals."
-        )
-        return Validity(verdict, warnings=[verdict])
+            return Validity(None, "there is only one stress level")
+        validity = Validity(None, f"there are over {MOST_LEVELS} stress levels. Look at the residual plots")
+        validity.warnings.append(validity.verdict)
+        return validity
 
     def _log_factors(self, points: Floats) -> Floats:
+        """Return the log of each level's acceleration factor."""
         assert self.use
         return self.estimate.location(self.use, points) - self.estimate.location(self.level_conditions, points)
 
@@ -246,6 +295,7 @@ class Findings:
         ]
 
     def _own_parameters(self, own: Estimate) -> dict[str, Parameter]:
+        """Return the scale and spread of one level's separate fit, with Wald bounds."""
         powers = np.array([1, own.distribution.power])
         bounds = Bounds(own, "wald", self.bounds.confidence, 0, 0)
         spans = bounds.of(lambda points: log_scale_and_sigma(own, points) * powers).each()

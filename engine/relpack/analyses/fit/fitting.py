@@ -1,7 +1,9 @@
-"""From a question and data to a result."""
+"""Run a fit: estimate the parameters, check them, rank the distributions if asked, and build the result."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TypeVar
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +15,45 @@ from relpack.analyses.fit.result import Candidate, Fit, GroupedFit
 from relpack.analyses.fit.solver.estimate import Estimate, Undetermined, estimate
 from relpack.analyses.fit.solver.newton import NO_CURVES
 from relpack.analyses.life_distributions import LifeDistribution
+from relpack.analyses.fit.solver.identifiability import how_to_fix
+from relpack.core.arguments import argument_name, spelt_by
 from relpack.core.errors import RelpackError, listing
 from relpack.core.packs.diagnostics import missing_message, stated_reason
 from relpack.data.life_data import LifeData
 from relpack.results.result import Result, credit
 
+T = TypeVar("T")
+
+
+def _flag_spelling(name: str, key: str | None, value: str | None) -> str:
+    flag = "--column" if name == "columns" else f"--{name}"
+    setting = "=".join(each for each in (key, value) if each is not None)
+    return f"{flag} {setting}".rstrip()
+
+
+def _try_each(attempts: Mapping[str, Callable[[], T]]) -> tuple[dict[str, T], dict[str, RelpackError]]:
+    """Run each attempt, and return the results and the errors by name.
+
+    If some attempt succeeds, the errors become part of a result. A result is the same from Python and from the command,
+    so these errors always name flags. If none succeeds, the errors will be raised, so they use the caller's words.
+    """
+
+    def run_all() -> tuple[dict[str, T], dict[str, RelpackError]]:
+        results, errors = {}, {}
+        for name, attempt in attempts.items():
+            try:
+                results[name] = attempt()
+            except RelpackError as error:
+                errors[name] = error
+        return results, errors
+
+    with spelt_by(_flag_spelling):
+        results, errors = run_all()
+    return (results, errors) if results else run_all()
+
 
 def _findings(question: Question, data: LifeData, distribution: LifeDistribution) -> Findings:
+    """Fit one distribution. If a parameter is confounded and the pack has a value for it, hold it and fit again."""
     sigma = question.sigma if distribution.spread else 1.0
     spread = None if sigma else question.spread_name(distribution)
     confounded: list[str] = []
@@ -37,14 +71,14 @@ def _findings(question: Question, data: LifeData, distribution: LifeDistribution
 
 
 def _require_allowed(findings: Findings) -> None:
-    """The estimate must be one that the model allows, at the tested and the use conditions."""
+    """Raise an error unless the model allows the estimate, both at the tested conditions and in use."""
     fitted, law = findings.estimate, findings.estimate.law
     for name, value in fitted.values.items():
         variable = law.variable(name)
         if not variable.measure.allows(value) and value not in (0, math.inf):
             raise RelpackError(
                 f"The best fit has {name} = {variable.show(value)}, but it must be {variable.measure.requirement()}: "
-                f"life does not follow the stress as this model says. Check the data, or use --fix {name}=VALUE."
+                f"life does not follow the stress as this model says. Check the data, or use {how_to_fix(name)}."
             )
     checked = law.binding and (law.binding.model.checks or law.binding.model.factors)
     for run in [*(findings.tested_runs if checked else []), *findings.use_runs]:
@@ -55,26 +89,24 @@ def _require_allowed(findings: Findings) -> None:
     if law.binding and findings.use and not np.isfinite(law.terms_of(findings.use_parts, 1, NO_CURVES)).all():
         values = listing(f"{name} = {law.variable(name).show(value)}" for name, value in fitted.values.items())
         raise RelpackError(
-            f"With {values or 'its values'}, {law.binding.model.address} gives no positive, finite life at --use."
+            f"With {values or 'its values'}, {law.binding.model.address} gives no positive, finite life at the "
+            f"conditions of use. Check {argument_name('use')}."
         )
 
 
 def _aicc(fitted: Estimate) -> float:
-    """Infinite where there are too few units for the correction."""
+    """Return Akaike's criterion corrected for small samples. It is infinite if there are too few units."""
     size, spare = fitted.size, fitted.data.units - fitted.size - 1
     return 2 * size - 2 * fitted.log_likelihood + (2 * size * (size + 1) / spare if spare > 0 else math.inf)
 
 
 def _best(question: Question, data: LifeData) -> tuple[Findings, list[Candidate]]:
-    fits, refusals = [], {}
-    for distribution in question.distributions:
-        try:
-            fits.append(_findings(question, data, distribution))
-        except RelpackError as error:
-            refusals[distribution.name] = error
-    if not fits:
+    """Fit every distribution, and return the best fit and the ranking."""
+    found, refusals = _try_each({each.name: partial(_findings, question, data, each) for each in question.distributions})
+    if not found:
         raise next(iter(refusals.values()))
-    fits.sort(key=lambda each: (_aicc(each.estimate), each.estimate.size - each.estimate.log_likelihood))
+    # The uncorrected AIC breaks ties, which happen when there are too few units for a finite AICc.
+    fits = sorted(found.values(), key=lambda each: (_aicc(each.estimate), each.estimate.size - each.estimate.log_likelihood))
     estimates = [each.estimate for each in fits]
     ranking = [Candidate(each.distribution.name, each.log_likelihood, _aicc(each)) for each in estimates]
     return fits[0], ranking + [Candidate(name, None, None, str(error)) for name, error in refusals.items()]
@@ -86,12 +118,13 @@ def _ranking_warnings(ranking: list[Candidate]) -> list[str]:
     if close := [each.distribution for each in others if each.aicc and not each.aicc > (best.aicc or 0) + 2]:
         warnings.append(
             f"The data can't tell the {best.distribution} from the {' or the '.join(close)} (AICc within 2), "
-            "though their early lives may differ widely. Compare them."
+            "but their early lives may differ widely. Fit each and compare them."
         )
     return warnings
 
 
 def _credits(question: Question, fits: list[Findings], warnings: list[str], files: list[Path]) -> Result:
+    """Collect the sources, versions, files and warnings that every result has."""
     credits = Result(files=list(files))
     sources = [source for each in fits for source in each.sources]
     credit(credits, [question.subject.pack] if question.subject else [], sources, [*warnings, *question.warnings])
@@ -99,6 +132,7 @@ def _credits(question: Question, fits: list[Findings], warnings: list[str], file
 
 
 def fit(question: Question, data: LifeData, warnings: list[str], files: list[Path]) -> Fit:
+    """Fit one set of data. `warnings` and `files` come from reading the data, and are passed on to the result."""
     with np.errstate(all="ignore"):
         if len(question.distributions) == 1:
             findings, ranking = _findings(question, data, question.distributions[0]), None
@@ -132,13 +166,9 @@ def fit_groups(
     warnings: list[str],
     files: list[Path],
 ) -> GroupedFit:
-    """One group's refusal does not hide the others' results; only if all are refused is it an error."""
-    fits, refused = {}, {}
-    for name, own in rows.items():
-        try:
-            fits[name] = fit(question, question.data.take(own), warnings, files)
-        except RelpackError as error:
-            refused[name] = " ".join(error.problems)
+    """Fit each group separately. A group with no estimate is listed as refused; it is an error only if all are."""
+    fits, errors = _try_each({name: partial(fit, question, question.data.take(own), warnings, files) for name, own in rows.items()})
+    refused = {name: " ".join(error.problems) for name, error in errors.items()}
     if not fits:
         names = {why: [name for name in refused if refused[name] == why] for why in refused.values()}
         raise RelpackError(*(f"{group} {listing(each)}: {why}" for why, each in names.items()))

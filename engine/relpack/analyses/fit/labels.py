@@ -1,4 +1,4 @@
-"""Stresses as users think of them."""
+"""Show stresses in the units and words that users expect."""
 
 from typing import Any
 
@@ -10,7 +10,7 @@ from relpack.core.quantities import units
 
 
 def in_user_unit(variable: Variable, value: Any) -> tuple[Any, str]:
-    """A temperature in °C and a ratio in %, with the unit's symbol."""
+    """Convert a temperature to °C and a ratio to %, and leave other values alone. Return the value and its unit."""
     unit = shown = variable.measure.unit
     if unit.dimension == "ratio":
         shown = units.PERCENT
@@ -22,12 +22,16 @@ def in_user_unit(variable: Variable, value: Any) -> tuple[Any, str]:
 
 
 def shown_conditions(law: Law, conditions: Conditions, row: int) -> dict[str, str]:
+    """Return one row's stresses as text, by name."""
     stresses = conditions.stresses.items()
     return {name: str(law.variable(name).show(each[row] if np.ndim(each) else each)) for name, each in stresses}
 
 
 def label(law: Law, conditions: Conditions, row: int, named: bool = False) -> str:
-    """ "85 °C, 50 %". A value has its name too where its unit does not say what it is."""
+    """Describe one row's stresses, such as "85 °C, 50 %".
+
+    A stress is also named if its unit does not identify it, or if `named` is true.
+    """
     dimensions = [law.variable(name).measure.unit.dimension for name in conditions.stresses]
     texts = [
         f"{name} {text}" if named or dimensions.count(dimension) > 1 or dimension in ("number", "any") else text

@@ -1,4 +1,4 @@
-"""From a fit to the numbers of its plots."""
+"""Compute the numbers that a fit's plots show."""
 
 from dataclasses import replace
 from functools import partial
@@ -31,7 +31,7 @@ def _log_lives(findings: Findings, conditions: Conditions, shares: Floats, point
 
 
 def _lives(findings: Findings, conditions: Conditions, shares: Floats) -> Floats:
-    """Its axes are (estimate, lower, upper), share and condition."""
+    """Return the times by which each share has failed. The axes are (estimate, lower, upper), share and condition."""
     spans = findings.bounds.of(partial(_log_lives, findings, conditions, shares))
     return np.asarray(np.exp([spans.estimate, spans.lower, spans.upper]).reshape(3, len(shares), conditions.size))
 
@@ -41,7 +41,11 @@ def _level_of_rows(findings: Findings) -> NDArray[np.str_]:
 
 
 def probability_plot(findings: Findings) -> list[ProbabilitySeries]:
-    """Where each unit has a stress of its own, the model moves the times to the use, or the first, conditions."""
+    """Return a series for each level, and one for the conditions of use.
+
+    If there are too many levels to show, there is one series for all the units. The fitted model converts their times
+    to the conditions of use, or without those, to the first level.
+    """
     estimate, data, use = findings.estimate, findings.estimate.data, findings.use
     levels, labels, conditions = findings.level_data, findings.labels, findings.level_conditions
     if not levels:
@@ -51,6 +55,7 @@ def probability_plot(findings: Findings) -> list[ProbabilitySeries]:
         labels = [f"all units, moved to {label(estimate.law, conditions, 0)}"]
     positions = [plotting_positions(each) for each in levels]
     seen = np.concatenate([shares for _, shares in positions])
+    # Extend the lines a little beyond the lowest and the highest point.
     shares = np.unique([*_LINE_SHARES, min(0.01, seen.min(initial=1) / 2), max(0.99, (1 + seen.max(initial=0)) / 2)])
     lines, heights = _lives(findings, conditions, shares), estimate.distribution.quantile(shares)
     separate = findings.validity.separate or [None] * len(levels)
@@ -60,16 +65,19 @@ def probability_plot(findings: Findings) -> list[ProbabilitySeries]:
         line, lower, upper = lines[..., place]
         series.append(ProbabilitySeries(labels[place], False, *positions[place], shares, line, lower, upper, own_time))
     if use and data.stresses:
-        (line, lower, upper), none = _lives(findings, use, shares)[..., 0], np.empty(0)
+        line, lower, upper = _lives(findings, use, shares)[..., 0]
+        none = np.empty(0)
         name = f"use: {label(estimate.law, use, 0)}"
         series.append(ProbabilitySeries(name, True, none, none, shares, line, lower, upper, None))
     return series
 
 
 def life_stress(findings: Findings) -> list[LifeStressCurve]:
+    """Return a curve of life against each numeric stress that varied in the test."""
     estimate, data, use = findings.estimate, findings.estimate.data, findings.use
     first = {name: values.item() for name, values in findings.first_level.stresses.items()}
     stated = dict(use.stresses) if use else {}
+    # The other stresses are held at their use values if every varying stress has one, or else at the first level's.
     comparable = use is not None and all(name in stated for name in findings.varying if name != "temperature_rise")
     base = stated if comparable else first
     times, kinds = typical_times(data)
@@ -101,6 +109,7 @@ def life_stress(findings: Findings) -> list[LifeStressCurve]:
 
 
 def residuals(findings: Findings) -> Residuals:
+    """Return the standardised residuals of all the rows."""
     estimate, data = findings.estimate, findings.estimate.data
     fitted = np.exp(estimate.location(findings.conditions)[0])
     times, kinds = typical_times(data)

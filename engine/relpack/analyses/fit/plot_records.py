@@ -1,4 +1,7 @@
-"""The numbers behind a fit's plots. Times are in the fit's unit, and shares are fractions."""
+"""The records that hold a fit's plot data, and the plotting positions of failures.
+
+Times are in the fit's unit (hours or cycles), and shares are fractions from 0 to 1.
+"""
 
 from dataclasses import dataclass
 
@@ -13,10 +16,20 @@ _MOST_EM_ROUNDS = 5000
 
 @dataclass(frozen=True, eq=False)
 class ProbabilitySeries:
-    """One level, or the use conditions, on probability paper. The heights of `Fit.paper` make its lines straight.
+    """One stress level, or the conditions of use, on a probability plot.
 
-    `time` and `share` are the plotting positions. At each `line_share`, `line_time` is the fitted time, with its bounds
-    `line_lower` and `line_upper`, and `own_time` is that of the level's separate fit, if it has one.
+    The lines are straight when `Fit.paper(share)` is plotted against log time.
+
+    Attributes:
+        label: The text for the legend.
+        is_use: True for the conditions of use, which have a line but no points.
+        time: The time of each plotted point.
+        share: The estimated share failed at each plotted point.
+        line_share: The shares at which the fitted line is given.
+        line_time: The fitted time at each `line_share`.
+        line_lower: The lower confidence bound of `line_time`.
+        line_upper: The upper confidence bound of `line_time`.
+        own_time: The same line from the level's separate fit, or None if it has none.
     """
 
     label: str
@@ -32,9 +45,14 @@ class ProbabilitySeries:
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    """For each row of the data: a `value`, how many units had it, and the label of their level.
+    """One value for each row of the data, such as its time or its residual.
 
-    `kind` is `failed`, `survived` (the true value is larger), `early` (it is smaller) or `interval` (the middle).
+    Attributes:
+        value: The values.
+        kind: What each value means: "failed" (it is exact), "survived" (the true value is larger), "early" (the true
+            value is smaller) or "interval" (it is the middle of an interval).
+        count: The number of units in each row.
+        level: The label of each row's stress level.
     """
 
     value: Floats
@@ -45,10 +63,17 @@ class Observed:
 
 @dataclass(frozen=True, eq=False)
 class LifeStressCurve:
-    """Life against the input `name`, with the other stresses `held` at their use values, or else at the first level's.
+    """The fitted life against one stress, with the other stresses held constant.
 
-    `lives` has (estimate, lower, upper) of B10 and B50 at each `stress`. The `times` stand at `times_stress`, and the
-    model has moved them to the held stresses.
+    Attributes:
+        name: The name of the stress.
+        unit: The unit of `use`, `stress` and `times_stress`.
+        held: The other stresses as text. They are at their use values, or without those, at the first level's.
+        use: The value of this stress in use, or None if it was not given.
+        stress: The values of the stress along the curve.
+        lives: The arrays (estimate, lower, upper) along the curve, for "B10" and for "B50".
+        times_stress: The value of this stress in each row of the data.
+        times: The observed times, converted by the fitted model to the `held` stresses.
     """
 
     name: str
@@ -63,7 +88,16 @@ class LifeStressCurve:
 
 @dataclass(frozen=True, eq=False)
 class Residuals:
-    """`rows` hold (ln time - ln `fitted`) / sigma. Pooled, `z` against `Fit.paper(share)` should lie on y = x."""
+    """The standardised residuals of a fit: (ln time - ln fitted life) / sigma.
+
+    If the distribution fits, `z` plotted against `Fit.paper(share)` lies near the line y = x.
+
+    Attributes:
+        rows: The residual of each row of the data.
+        fitted: The life that the formula gives for each row.
+        z: The residuals of the failures of all levels together, in rising order.
+        share: The estimated share failed at each `z`.
+    """
 
     rows: Observed
     fitted: Floats
@@ -72,7 +106,7 @@ class Residuals:
 
 
 def typical_times(data: LifeData) -> tuple[Floats, NDArray[np.str_]]:
-    """One time for each row, and its kind."""
+    """Return one time to plot for each row, and its kind as `Observed` defines it."""
     cases = [~data.failed, data.lower == 0, data.lower < data.upper]
     middle = np.sqrt(data.lower) * np.sqrt(np.where(data.failed, data.upper, 0))
     times = np.select(cases, [data.lower, data.upper, middle], data.upper)
@@ -80,7 +114,10 @@ def typical_times(data: LifeData) -> tuple[Floats, NDArray[np.str_]]:
 
 
 def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
-    """Times and shares failed: the middle of each Kaplan-Meier step, or with intervals, Turnbull's estimate."""
+    """Return the times and the shares failed to plot.
+
+    Each point is the middle of a Kaplan-Meier step. Data with intervals use Turnbull's estimate instead.
+    """
     failed = data.failed
     if not failed.any():
         return np.empty(0), np.empty(0)
@@ -94,7 +131,7 @@ def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
 
 
 def _turnbull(data: LifeData) -> tuple[Floats, Floats]:
-    """The share failed by the end of each innermost interval, by the EM algorithm on running sums."""
+    """Estimate the share failed by the end of each of Turnbull's innermost intervals, by the EM algorithm."""
     starts = np.where(data.lower == data.upper, np.nextafter(data.lower, 0), data.lower)
     opens, closes = np.unique(starts), np.unique(data.upper)
     ends = closes[np.diff(np.searchsorted(opens, closes), prepend=0) > 0]

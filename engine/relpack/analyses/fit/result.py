@@ -1,4 +1,4 @@
-"""The result of a fit."""
+"""The results of `relpack.fit`."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -18,7 +18,14 @@ from relpack.results.result import IF_PRESENT, Result
 
 @dataclass(frozen=True)
 class Candidate:
-    """A distribution as `best` ranks it. One with no estimate has the reason in `refused`."""
+    """One distribution in the ranking that `distribution="best"` makes.
+
+    Attributes:
+        distribution: Its name.
+        log_likelihood: The maximum of its log-likelihood, or None if it has no estimate.
+        aicc: Its AICc (lower is better), or None if it has no estimate.
+        refused: Why it has no estimate, or None if it has one.
+    """
 
     distribution: str
     log_likelihood: float | None
@@ -28,7 +35,7 @@ class Candidate:
 
 @dataclass(kw_only=True, eq=False)
 class _LateWarnings(Result):
-    """Some warnings take further fits, so they are found when `warnings` is first read."""
+    """A result that finds some of its warnings only when `warnings` is first read, because they need further fits."""
 
     _warnings: list[str] = field(init=False, repr=False)
     _complete: bool = field(init=False, repr=False)
@@ -52,11 +59,38 @@ class _LateWarnings(Result):
 
 @dataclass(kw_only=True, eq=False)
 class Fit(_LateWarnings):
-    """Times are in `unit`: hours or cycles. Bounds are two-sided, at `confidence`, by the method `bounds`."""
+    """A life distribution, and any life-stress model, fitted to test data. `relpack.fit` returns it.
+
+    The lives, levels, tests and plot data are computed when they are first read.
+
+    Attributes:
+        model: The life model's address, such as "thermal:arrhenius", or None if there is no model.
+        distribution: "weibull", "lognormal" or "exponential".
+        unit: The unit of every time and life in the fit: "h" or "cycle".
+        units: The number of units tested.
+        failures: The number of units that failed.
+        survivors: The number of units that had not failed when they were last seen.
+        confidence: The confidence level of all the two-sided bounds, from 0 to 1.
+        bounds: The method for the bounds: "wald", "likelihood" or "bootstrap".
+        log_likelihood: The maximum of the log-likelihood, with times in `unit`.
+        aicc: Akaike's information criterion, corrected for small samples. It is infinite with too few units.
+        parameters: The model's parameters and the shape or sigma, by name. Each has `estimate`, `se`, `lower`, `upper`,
+            `unit` and `held`.
+        ranking: With `distribution="best"`, every distribution that was tried, best first. Otherwise None.
+        saved_pack: The path of the pack that was saved, or None.
+
+    Examples:
+        >>> import relpack
+        >>> fit = relpack.fit({"hours": [54, 187, 216, 240, 500], "status": ["F", "F", "F", "F", "S"]})
+        >>> fit.failures, fit.survivors
+        (4, 1)
+        >>> round(fit.parameters["shape"].estimate, 2), round(fit.life["B10"].estimate)
+        (1.4, 60)
+    """
 
     kind: ClassVar[str] = "fit"
     computed_keys: ClassVar[tuple[str, ...]] = (
-        *("use", "life", "reliability", "levels", "tests", "acceleration_valid", "verdict", "assumed"),
+        "use", "life", "reliability", "levels", "tests", "acceleration_valid", "verdict", "assumed"
     )
 
     model: str | None
@@ -70,7 +104,6 @@ class Fit(_LateWarnings):
     log_likelihood: float
     aicc: float
     parameters: dict[str, Parameter]
-    #: With `distribution="best"`, best first.
     ranking: list[Candidate] | None = field(default=None, metadata=IF_PRESENT)
     saved_pack: str | None = field(default=None, metadata=IF_PRESENT)
     _findings: Findings = field(repr=False)
@@ -80,73 +113,128 @@ class Fit(_LateWarnings):
 
     @property
     def use(self) -> dict[str, str] | None:
-        """The conditions of `life`, `reliability` and the acceleration factors."""
+        """The conditions of use as text, by name, or None if they are needed and were not given.
+
+        `life`, `reliability` and the acceleration factors are all for these conditions.
+        """
         use = self._findings.use
         return shown_conditions(self._findings.estimate.law, use, 0) if use else None
 
     @property
     def life(self) -> dict[str, Bounded] | None:
-        """B1, B5, B10, B50 and the mean. None if the model needs conditions of use and none were given."""
+        """The lives in use, in `unit`, under the keys "B1", "B5", "B10", "B50" and "mean".
+
+        B10 is the time by which 10 % of units fail. Each life has `estimate`, `lower` and `upper`. This is None if the
+        model needs conditions of use and none were given.
+        """
         return self._findings.at_use[0]
 
     @property
     def reliability(self) -> list[Reliability]:
+        """The share of units (0 to 1) that survive in use to each time in `at`.
+
+        Each entry has `time`, `estimate`, `lower` and `upper`.
+        """
         return self._findings.at_use[1]
 
     @property
     def levels(self) -> list[Level]:
+        """Each tested stress level, with its counts, fitted life, acceleration factor and separate fit.
+
+        The list is empty if there is no stress, or if there are more than 50 levels.
+        """
         return self._findings.levels
 
     @property
     def tests(self) -> dict[str, Hypothesis]:
-        """`equal_shape`, `equal_scale` and `lack_of_fit`; empty unless there are levels to compare."""
+        """The tests of the acceleration, under the keys "equal_shape", "equal_scale" and "lack_of_fit".
+
+        Each has a `wald` and a `likelihood_ratio` test, with `chi2`, `df` and `p`. A test that can't be made is None.
+        The mapping is empty if there are no levels to compare.
+        """
         return self._findings.validity.tests
 
     @property
     def acceleration_valid(self) -> bool | None:
-        """Whether, by the Wald tests at 5 %, shapes don't differ and scales do. None if that can't be tested."""
+        """Whether the acceleration is valid, or None if that can't be tested.
+
+        It is valid if the Wald tests, at the 5 % level, find that the levels differ in scale but not in shape.
+        """
         return self._findings.validity.valid
 
     @property
     def verdict(self) -> str:
-        """`acceleration_valid` in plain words."""
+        """A sentence that says whether the acceleration is valid, and why."""
         return self._findings.validity.verdict
 
     @property
     def assumed(self) -> dict[str, str]:
+        """The defaults that the model used, as text by input name."""
         return fit_warnings.assumed(self._findings)
 
     @property
     def stresses(self) -> list[str]:
-        """The model's inputs that the data give."""
+        """The names of the model's inputs that are conditions of the test."""
         return list(self._findings.conditions.stresses)
 
     def paper(self, share: Any) -> Floats:
-        """The height of shares failed on this distribution's probability paper, whose other axis is log time."""
+        """Convert shares failed to heights on this distribution's probability paper.
+
+        The fitted distribution is a straight line when these heights are plotted against log time.
+
+        Args:
+            share: A share failed, from 0 to 1, or an array of them.
+
+        Returns:
+            The height of each share. For a Weibull it is ln(-ln(1 - share)).
+
+        Examples:
+            >>> import relpack
+            >>> fit = relpack.fit({"hours": [54, 187, 216, 240, 500], "status": ["F", "F", "F", "F", "S"]})
+            >>> fit.paper([0.1, 0.5]).round(3).tolist()
+            [-2.25, -0.367]
+        """
         with np.errstate(all="ignore"):
             return self._findings.estimate.distribution.quantile(share)
 
     @cached_property
     def probability_plot(self) -> list[ProbabilitySeries]:
-        """A series for each level, and last, one with no points for the use conditions."""
+        """The points and lines of the probability plot.
+
+        There is a series for each level. If conditions of use were given, a last series has their line and no points.
+        """
         with np.errstate(all="ignore"):
             return plot_data.probability_plot(self._findings)
 
     @cached_property
     def life_stress(self) -> list[LifeStressCurve]:
-        """A curve for each stress that varied, reaching to its use value."""
+        """A curve of life against each numeric stress that varied. It extends to the stress's value in use."""
         with np.errstate(all="ignore"):
             return plot_data.life_stress(self._findings)
 
     @cached_property
     def residuals(self) -> Residuals:
+        """The standardised residuals, for checking that the distribution and the model fit the data."""
         with np.errstate(all="ignore"):
             return plot_data.residuals(self._findings)
 
 
 @dataclass(kw_only=True, eq=False)
 class GroupedFit(_LateWarnings):
-    """A fit for each value of the column `group`. `refused` says why the others have none."""
+    """A separate fit for each value of a column. `relpack.fit` returns it when `group` is given.
+
+    Attributes:
+        group: The header of the column.
+        groups: The `Fit` of each group that has an estimate, by the group's name.
+        refused: Why each other group has no estimate, by the group's name.
+        saved_pack: The path of the pack that was saved, or None.
+
+    Examples:
+        >>> import relpack
+        >>> fits = relpack.fit("examples/power-supply/temperature-test.csv", "thermal:arrhenius", group="maker")
+        >>> {maker: round(fit.parameters["ea"].estimate, 2) for maker, fit in fits.groups.items()}
+        {'A': 0.57, 'B': 0.54, 'C': 0.59}
+    """
 
     kind: ClassVar[str] = "fit"
 
@@ -157,9 +245,11 @@ class GroupedFit(_LateWarnings):
 
     @property
     def ok(self) -> bool:
+        """True if every group has a fit. Otherwise the command exits with status 1."""
         return not self.refused
 
     def _further_warnings(self) -> list[str]:
+        """List the groups with no fit, then each warning once with the names of the groups that it applies to."""
         owners: dict[str, list[str]] = {}
         for name, fit in self.groups.items():
             for warning in fit.warnings:

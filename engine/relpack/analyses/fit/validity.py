@@ -1,4 +1,7 @@
-"""Whether the stress only speeds failure up: a fit at each level, and tests between the levels."""
+"""Test whether the acceleration is valid: higher stress should shorten life without changing how the units fail.
+
+Each stress level is fitted separately, and the separate fits are compared.
+"""
 
 from dataclasses import dataclass, field
 from functools import partial
@@ -15,29 +18,43 @@ from relpack.core.quantities.units import Floats
 from relpack.data.life_data import LifeData
 
 SIGNIFICANCE = 0.05
-#: With more levels than this, the stress is a measurement of each unit rather than a setting.
+#: With more levels than this, the stress was probably measured on each unit, so the levels are not compared.
 MOST_LEVELS = 50
 FEWEST_FAILURES = 2
 
 
 @dataclass(frozen=True)
 class ChiSquare:
+    """The outcome of a chi-square test.
+
+    Attributes:
+        chi2: The test statistic.
+        df: The degrees of freedom.
+        p: The probability of a statistic at least this large if the hypothesis is true.
+    """
     chi2: float
     df: int
     p: float
 
     @classmethod
     def of(cls, chi2: float, df: int) -> "ChiSquare":
+        """Make the outcome from a statistic. Rounding can make one slightly negative, which counts as zero."""
         return cls(max(float(chi2), 0.0), df, chi_square_tail(max(chi2, 0.0), df))
 
     @property
     def rejects(self) -> bool:
+        """Whether the test rejects its hypothesis at the 5 % level."""
         return self.p < SIGNIFICANCE
 
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """Its two tests; None where one can't be made."""
+    """The two tests of one hypothesis about the stress levels.
+
+    Attributes:
+        wald: The Wald test, or None if it can't be made.
+        likelihood_ratio: The likelihood-ratio test, or None if it can't be made.
+    """
 
     wald: ChiSquare | None = None
     likelihood_ratio: ChiSquare | None = None
@@ -45,40 +62,68 @@ class Hypothesis:
 
 @dataclass(frozen=True)
 class Validity:
-    """`valid` is None where it can't be judged. `separate` has each level's own fit, if it has one."""
+    """Whether the acceleration is valid, and why.
 
-    verdict: str
-    valid: bool | None = None
+    Attributes:
+        valid: The outcome, or None if it can't be tested.
+        reason: Why, as a clause with no capital letter or final full stop.
+        tests: The tests of each hypothesis, by name.
+        separate: The separate fit of each level, or None for a level that has none.
+        warnings: What the user should be told about the tests.
+    """
+
+    valid: bool | None
+    reason: str
     tests: dict[str, Hypothesis] = field(default_factory=dict)
     separate: list[Estimate | None] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def status(self) -> str:
+        """The outcome as "valid", "not valid" or "untested"."""
+        return {True: "valid", False: "not valid", None: "untested"}[self.valid]
+
+    @property
+    def verdict(self) -> str:
+        """The outcome and its reason, as a sentence."""
+        outcome = "can't be tested" if self.valid is None else f"is {self.status}"
+        return f"The acceleration {outcome}: {self.reason}."
+
 
 def _indicators(codes: Floats, _: Floats) -> Floats:
+    """Return the terms of a law with one scale for each code: a row of 0 and 1 for each, then a rest of zero."""
     return np.append(codes == np.unique(codes)[:, None], np.zeros((1, len(codes))), axis=0)[None]
 
 
 def _fitted(whole: Estimate, parts: list[LifeData], own_scales: bool = True) -> Estimate | None:
-    """The parts with one shape, and a scale each or one for all."""
-    ends = (np.concatenate([getattr(each, name) for each in parts]) for name in ("lower", "upper", "count"))
-    data = LifeData(next(ends), next(ends), next(ends), whole.data.unit)
-    terms = partial(_indicators, np.repeat(np.arange(len(parts)) * float(own_scales), list(map(len, parts))))
+    """Fit the parts with one common shape, and with either a scale each or one scale. Return None if that fails."""
+    data = LifeData(
+        np.concatenate([each.lower for each in parts]),
+        np.concatenate([each.upper for each in parts]),
+        np.concatenate([each.count for each in parts]),
+        whole.data.unit,
+    )
+    scale_of_part = np.arange(len(parts), dtype=float) if own_scales else np.zeros(len(parts))
+    terms = partial(_indicators, np.repeat(scale_of_part, [len(each) for each in parts]))
     likelihood = Likelihood(Observations.of(data), whole.distribution, whole.likelihood.sigma, terms, np.empty(0))
     summit = by_plain_steps(likelihood) or maximise(likelihood, likelihood.start(NO_CURVES))
     return Estimate(constant_law({}), data, likelihood, summit, NO_CURVES[:0]) if summit.found[0] else None
 
 
 def log_scale_and_sigma(level: Estimate, points: Floats) -> Floats:
+    """Return (log scale, log sigma) at each point of one level's separate fit."""
     location, sigma, _ = level.likelihood.natural(points)
     return np.column_stack([location, np.log(sigma)])
 
 
 def _wald(values: Floats, errors: Floats) -> ChiSquare:
+    """Test whether independent estimates, with these standard errors, are all equal."""
     weights = errors**-2.0
     return ChiSquare.of(float(weights @ (values - np.average(values, weights=weights)) ** 2), len(values) - 1)
 
 
 def _ratio(wider: float, narrower: Estimate | None, df: int) -> ChiSquare | None:
+    """Make the likelihood-ratio test of a narrower model against the log-likelihood of a wider one."""
     return ChiSquare.of(2 * (wider - narrower.log_likelihood), df) if narrower and df > 0 else None
 
 
@@ -94,9 +139,10 @@ def _tests(whole: Estimate, levels: list[LifeData], tested: list[Estimate]) -> d
             tests["equal_shape"] = Hypothesis(_wald(values[1], errors[1]), _ratio(apart, common, df))
         pooled = _ratio(common.log_likelihood, _fitted(whole, parts, own_scales=False), df) if common else None
         tests["equal_scale"] = Hypothesis(_wald(values[0], errors[0]), pooled)
-    # Given a scale of its own, a level where none failed, or all did before the first look, has likelihood 1.
-    telling = [each for each in levels if each.failed.any() and each.lower.any()]
-    if (df := len(levels) - len(whole.law.free)) > 0 and telling and (free := _fitted(whole, telling)):
+    # Leave out a level where no unit failed, or where all had failed by the first inspection. With a scale of its own,
+    # such a level has a likelihood of 1, so it adds nothing to the log-likelihood.
+    informative = [each for each in levels if each.failed.any() and each.lower.any()]
+    if (df := len(levels) - len(whole.law.free)) > 0 and informative and (free := _fitted(whole, informative)):
         tests["lack_of_fit"] = Hypothesis(None, _ratio(free.log_likelihood, whole, df))
     return tests
 
@@ -106,36 +152,41 @@ def _p(test: ChiSquare) -> str:
 
 
 def _verdict(shape: ChiSquare | None, scale: ChiSquare | None, spread: str) -> tuple[bool | None, str]:
+    """Return whether the acceleration is valid, and the reason."""
     if scale is None:
-        return None, f"The acceleration can't be tested: that takes two levels with {FEWEST_FAILURES} failures each."
+        return None, f"the test needs two levels with at least {FEWEST_FAILURES} failures each"
     faults = []
     if shape and shape.rejects:
         faults.append(f"the {spread} differs between the levels ({_p(shape)}), so they may fail in different ways")
     if not scale.rejects:
         faults.append(f"the life does not clearly change with the stress ({_p(scale)})")
     if faults:
-        return False, f"The acceleration is not valid: {', and '.join(faults)}."
-    same = f"does not differ between the levels ({_p(shape)})" if shape else "is held, and so not tested"
-    return True, f"The acceleration is valid: the life changes with the stress ({_p(scale)}), and the {spread} {same}."
+        return False, ", and ".join(faults)
+    same = f"does not differ between the levels ({_p(shape)})" if shape else "is held, so it was not tested"
+    return True, f"the life changes with the stress ({_p(scale)}), and the {spread} {same}"
 
 
 def check_validity(whole: Estimate, levels: list[LifeData], labels: list[str]) -> Validity:
-    """The verdict follows the Wald tests, as Lim and others' does."""
+    """Fit each level separately and compare them. The verdict follows the Wald tests, as in Lim et al. (2017)."""
     with np.errstate(all="ignore"):
         separate = [_fitted(whole, [each]) if each.failures >= FEWEST_FAILURES else None for each in levels]
         tests = _tests(whole, levels, [each for each in separate if each])
     spread = whole.distribution.spread or "shape"
-    valid, verdict = _verdict(tests["equal_shape"].wald, tests["equal_scale"].wald, spread)
-    warnings = [] if valid else [verdict]
+    valid, reason = _verdict(tests["equal_shape"].wald, tests["equal_scale"].wald, spread)
+    validity = Validity(valid, reason, tests, separate)
+    warnings = validity.warnings
+    if not valid:
+        warnings.append(validity.verdict)
     for name, what in (("equal_shape", spread), ("equal_scale", "life")):
         wald, ratio = tests[name].wald, tests[name].likelihood_ratio
         if wald and ratio and wald.rejects != ratio.rejects:
             warnings.append(
                 f"The two tests disagree on whether the {what} differs between the levels: Wald {_p(wald)}, "
-                f"likelihood ratio {_p(ratio)}. The verdict follows Wald; take it as borderline."
+                f"likelihood ratio {_p(ratio)}. The verdict follows the Wald test, so treat it as borderline."
             )
     unfitted = [(label, each) for label, each, own in zip(labels, levels, separate, strict=True) if not own]
-    if few := [f"{label} ({counted(each.failures, 'failure')})" for label, each in unfitted if each.failures < 2]:
+    few = [f"{label} ({counted(each.failures, 'failure')})" for label, each in unfitted if each.failures < FEWEST_FAILURES]
+    if few:
         warnings.append(f"A level with fewer than {FEWEST_FAILURES} failures can't be tested: {listing(few)}.")
     if tied := [label for label, each in unfitted if each.failures >= FEWEST_FAILURES]:
         warnings.append(f"A level whose failures show no scatter can't be tested: {listing(tied)}.")
@@ -144,4 +195,4 @@ def check_validity(whole: Estimate, levels: list[LifeData], labels: list[str]) -
             f"The levels' lives depart from the life-stress law ({_p(misfit)}), so an extrapolation may mislead. "
             "Try another model, or leave out a level that fails in another way."
         )
-    return Validity(verdict, valid, tests, separate, warnings)
+    return validity

@@ -1,4 +1,4 @@
-"""What a fit warns of, and what it assumed."""
+"""The warnings of a fit, and the defaults that it assumed."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -23,11 +23,13 @@ _ELECTRONVOLT = units.declared_unit("eV")
 
 
 def assumed(findings: Findings) -> dict[str, str]:
+    """Return the defaults that the model used, in the test or in use, as text by name."""
     runs = [*findings.tested_runs, *findings.use_runs]
     return {note.name: note.text for run in runs for note in assumptions(run)}
 
 
 def cautions(findings: Findings, parameters: Mapping[str, Parameter]) -> Iterator[str]:
+    """Yield every warning about the fit itself. Warnings about reading the data come from the reader."""
     yield from findings.validity.warnings
     yield from _of_parameters(findings, parameters)
     yield from _of_extrapolation(findings)
@@ -45,15 +47,18 @@ def _of_parameters(findings: Findings, parameters: Mapping[str, Parameter]) -> I
                 "Check the temperatures and their unit, and that every level fails in the same way."
             )
         if law.linear.get(name) == LOG and not 1e-300 < value < 1e300:
-            yield f"{name} is beyond the range of floating point. The lives, which use its logarithm, are right."
+            yield f"{name} is beyond the range of floating point. The lives are still right, as they use its log."
     if why := too_few_failing_levels(law, estimate.data):
-        yield f"The law rests on when the survivors were stopped: {why}. Test for longer, or hold one with --fix."
+        yield (
+            f"The estimate depends on when the survivors were taken off test: {why}. "
+            "Test for longer, or hold a parameter with --fix."
+        )
     for name in findings.confounded:
         shown = law.variable(name).show(parameters[name].estimate)
-        yield f"{name} is held at the pack's {shown}: the other parameters make up for any value of it."
+        yield f"{name} is held at the pack's {shown}: no test can tell its effect from the other parameters'."
     for rival in estimate.rivals[:1]:
         values = listing(f"{name} = {value:.4g}" for name, value in zip(law.curved, rival, strict=True))
-        yield f"Another maximum is just as high, at {values}. The two may differ away from the tested levels."
+        yield f"The data fit just as well with {values}. The two fits may differ away from the tested levels."
     if law.binding and (stated := law.binding.model.distribution) not in (None, estimate.distribution.name):
         yield f"{law.binding.model.address} states a {stated} life, but this fit is {estimate.distribution.name}."
 
@@ -65,20 +70,23 @@ def _of_extrapolation(findings: Findings) -> Iterator[str]:
     if not data.stresses:
         longest, lives = max(data.lower.max(), data.upper[data.failed].max(initial=0)), findings.at_use[0] or {}
         if far := [name for name, life in lives.items() if life.estimate > _LONG_WAIT * longest]:
-            yield f"A long extrapolation, to over {_LONG_WAIT} times the longest time on test: {listing(far)} life."
+            yield f"A long extrapolation: the {listing(far)} life is over {_LONG_WAIT} times the longest time on test."
         return
     if "temperature_rise" in data.stresses and "temperature_rise" not in findings.use_runs[0].inputs:
-        yield "The tested units had a temperature_rise, but --use gives none, so the life is for no self-heating."
-    tested = estimate.location(findings.conditions)[0][data.failed if data.failures else ...]
+        yield "The tested units had a temperature_rise, but --use gives none, so the life assumes no self-heating."
+    tested = estimate.location(findings.conditions)[0]
+    if data.failures:
+        tested = tested[data.failed]
+    # In log life: how far the life in use lies beyond the levels with failures, and how far apart those levels are.
     gap, span = estimate.location(use)[0, 0] - tested.max(), np.ptp(tested)
     factor = f"{np.exp(gap):,.0f}" if math.log(100) < gap < math.log(1e9) else f"{np.exp(gap):.3g}"
-    if gap > math.log(_LONG_ACCELERATION) or (estimate.law.free[1:] and gap > _LONG_REACH * span > 0):
-        spanned = f", while such levels span a factor of {np.exp(span):.3g}" if span else ""
+    if gap > math.log(_LONG_ACCELERATION) or (len(estimate.law.free) > 1 and gap > _LONG_REACH * span > 0):
+        spanned = f", while the lives of those levels span a factor of {np.exp(span):.3g}" if span else ""
         yield (
             f"A long extrapolation: life in use is {factor} times that at the mildest level with failures{spanned}. "
             "The bounds assume that the law holds that far."
         )
-    elif len(findings.varying) and (shortfall := tested.min() - tested.max() - gap) > 1e-9:
+    elif findings.varying and (shortfall := tested.min() - tested.max() - gap) > 1e-9:
         yield (
             f"Life in use comes out {np.exp(shortfall):.3g} times shorter than at any level with failures. "
             "Check --use, and that life falls as the stress rises."

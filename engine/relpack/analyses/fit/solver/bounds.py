@@ -1,4 +1,4 @@
-"""Two-sided bounds on any quantities of a fit: Wald, likelihood-ratio or bootstrap."""
+"""Two-sided confidence bounds on any quantity of a fit, by the Wald, likelihood-ratio or bootstrap method."""
 
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -18,7 +18,7 @@ _FEWEST_REFITS = 10
 
 
 class Spans(NamedTuple):
-    """A bound that could not be found is NaN."""
+    """Estimates of several quantities, with standard errors and bounds. A bound that was not found is NaN."""
 
     estimate: Floats
     se: Floats
@@ -26,18 +26,20 @@ class Spans(NamedTuple):
     upper: Floats
 
     def each(self) -> list[list[float]]:
-        """The four numbers of each quantity."""
+        """Return [estimate, standard error, lower, upper] for each quantity."""
         return np.array(self).T.tolist()  # type: ignore[no-any-return]
 
 
 class Bounds:
+    """Finds bounds around one estimate by one of `METHODS`. Only the bootstrap uses `samples` and `seed`."""
+
     def __init__(self, estimate: Estimate, method: str, confidence: float, samples: int, seed: int) -> None:
         self.estimate, self.method, self.confidence = estimate, method, confidence
         self.samples, self.seed = samples, seed
 
     @cached_property
     def refits(self) -> Summits:
-        """The resamples that have an estimate."""
+        """The fits of the bootstrap's resamples, without those that have no estimate."""
         return refits(self.estimate, self.samples, self.seed)
 
     def wald(self, value: Any, se: Any) -> Spans:
@@ -45,41 +47,46 @@ class Bounds:
         return Spans(value, se, value - reach, value + reach)
 
     def of(self, quantities: Quantities) -> Spans:
-        """Give each quantity on the scale on which it is nearest to normal."""
+        """Estimate and bound the quantities.
+
+        Pass each quantity on the scale where its estimate is closest to normal, such as the logarithm for a life.
+        """
         with np.errstate(all="ignore"):
             value, se = (each[0] for each in self.estimate.with_errors(quantities, self.estimate.summit))
             if self.method == "wald" or not (se > 0).any():
                 return self.wald(value, se)
-            found = (
-                self._profiled(quantities, len(se))
-                if self.method == "likelihood"
-                else self._studentised(quantities, value, se)
-            )
+            if self.method == "likelihood":
+                found = self._profiled(quantities, len(se))
+            else:
+                found = self._studentised(quantities, value, se)
             return Spans(value, se, *np.where(se > 0, found, value))
 
     def _studentised(self, quantities: Quantities, value: Floats, se: Floats) -> Floats:
-        """The bootstrap-t: each refit's error, in its own standard errors, takes the place of the normal's.
+        """Find bootstrap-t bounds, which take their quantiles from the resamples' (error / standard error).
 
-        Where a test stops at a set time with few failures, that ratio's skew is overstated and its bounds cover too
-        seldom. So each bound lies halfway between the equal-tailed one and the symmetric one.
+        If a test stops at a set time with few failures, the resamples overstate the skew of that ratio, and
+        equal-tailed bounds miss the true value too often. So each bound is put halfway between the equal-tailed bound
+        and the symmetric bound.
         """
         count, size = self.refits.points.shape
         if count < _FEWEST_REFITS:
             return np.full((2, len(value)), np.nan)
-        cells = count * size * (len(value) + len(self.estimate.data) * bool(self.estimate.law.curved))
+        data_rows = len(self.estimate.data) if self.estimate.law.curved else 0
+        cells = count * size * (len(value) + data_rows)
         ratios = []
         for chosen in np.array_split(np.arange(count), min(count, 1 + cells // BATCH_CELLS)):
             values, errors = self.estimate.with_errors(quantities, self.refits.take(chosen))
             ratios.append((values - value) / errors)
         every, tails = np.concatenate(ratios).T, [(1 + self.confidence) / 2, (1 - self.confidence) / 2]
-        skewed = np.quantile(every, tails, axis=1, method="weibull")
-        even = np.quantile(np.abs(every), self.confidence, axis=1, method="weibull")
-        return np.asarray(value - se * (skewed + np.array([even, -even])) / 2)
+        equal_tailed = np.quantile(every, tails, axis=1, method="weibull")
+        symmetric = np.quantile(np.abs(every), self.confidence, axis=1, method="weibull")
+        return np.asarray(value - se * (equal_tailed + np.array([symmetric, -symmetric])) / 2)
 
     def _profiled(self, quantities: Quantities, count: int) -> Floats:
-        """The least and most of each quantity where the log-likelihood is within z²/2 of its maximum.
+        """Find each quantity's lowest and highest value where the log-likelihood is within z²/2 of its maximum.
 
-        Each step goes to that extreme under the local quadratic model, as Venzon and Moolgavkar's does.
+        All the lower bounds and all the upper bounds are searched for at once. Each step goes to the extreme of a local
+        quadratic model of the log-likelihood, as in Venzon and Moolgavkar's method.
         """
         estimate, likelihood = self.estimate, self.estimate.likelihood
         drop = two_sided_z(self.confidence) ** 2 / 2
@@ -95,6 +102,7 @@ class Bounds:
             if likelihood.sigma:
                 aim[:, likelihood.slope_index(points)] = 0
             solved = np.linalg.solve(steadied(here.information), np.stack([here.gradient, aim], -1))
+            # `back` is Newton's step to the maximum. `out` leads from there to the quantity's extreme on the contour.
             back, out = solved[..., 0], solved[..., 1]
             room = np.maximum(2 * (here.value - contour) + (back * here.gradient).sum(-1), 0)
             step = back + out * np.sqrt(room / (out * aim).sum(-1))[:, None]
@@ -102,6 +110,7 @@ class Bounds:
             distance = (pushed * step).sum(-1)
             done = (distance < 1e-9) & (np.abs(here.value - contour) < 1e-4) & (np.abs(step).max(-1) < 1e-2)
             found[active[done]] = (values[own] + (gradients[own] * step).sum(-1))[done]
+            # Shorten a step that turns back on the one before, and undo one that falls far below the contour.
             turned = (pushed * previous).sum(-1) < -0.3 * distance
             length = np.where(turned, length / 2, length)
             trial = points + step * length[:, None] * likelihood.scales(points)

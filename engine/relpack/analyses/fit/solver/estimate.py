@@ -1,4 +1,4 @@
-"""The maximum of the likelihood, or a refusal."""
+"""Find the maximum-likelihood estimate, or raise an error that says why there is none."""
 
 import math
 import sys
@@ -9,6 +9,7 @@ import numpy as np
 
 from relpack.analyses.fit.solver import identifiability, small_samples
 from relpack.analyses.fit.solver.global_search import Search
+from relpack.analyses.fit.solver.identifiability import how_to_fix
 from relpack.analyses.fit.solver.law import Conditions, Law, Runs
 from relpack.analyses.fit.solver.likelihood import Likelihood, Observations
 from relpack.analyses.fit.solver.linear_terms import LOG, RECIPROCAL
@@ -19,7 +20,7 @@ from relpack.core.packs.diagnostics import stated_reason
 from relpack.core.quantities.units import Floats
 from relpack.data.life_data import LifeData
 
-#: From a batch of points to a row of numbers for each.
+#: A function that takes a batch of points and returns a row of quantities, such as lives, for each point.
 Quantities = Callable[[Floats], Floats]
 
 _LARGEST_LOG = math.log(sys.float_info.max)
@@ -27,16 +28,24 @@ _NUDGE = 2.0**-18
 
 
 class Undetermined(RelpackError):
-    """No outcome at the tested stresses could determine `name`. If it is `confounded`, none at any stresses could."""
+    """The parameter `name` can't be estimated at the tested stresses, whatever the failure times are.
+
+    If `confounded` is true, it could not be estimated at any other stresses either.
+    """
 
     name: str
     confounded: bool
 
 
 class Estimate:
-    """`summit` is a batch of one point. `rivals` are other values of the curved parameters that fit as well.
+    """A verified maximum of the likelihood.
 
-    `values` are the law's estimated parameters, and `size` counts them with the spread.
+    Attributes:
+        summit: The maximum, as a batch of one point in the likelihood's coordinates.
+        rivals: Other values of the curved parameters that fit just as well.
+        values: The estimated parameters of the law, by name.
+        sigma: The spread of log life. For a Weibull it is 1 / shape.
+        size: The number of estimated parameters, including the spread.
     """
 
     def __init__(self, law: Law, data: LifeData, likelihood: Likelihood, summit: Summits, rivals: Floats) -> None:
@@ -54,7 +63,7 @@ class Estimate:
             self.values |= zip(law.curved, likelihood.natural(summit.points)[2][0].tolist(), strict=True)
 
     def linear_errors(self) -> list[tuple[float, float]]:
-        """For a log-linear law, each coefficient and then the log of the spread, with its standard error."""
+        """Return (value, standard error) for each coefficient of a log-linear law, and last for the log spread."""
         covariance, errors = self.summit.covariance.tolist()[0], []
         for coefficient, mixing in zip(self._coefficients, self._mixing, strict=True):
             gradient = [each * self.sigma for each in mixing]
@@ -64,31 +73,38 @@ class Estimate:
         return [*errors, (math.log(self.sigma) * self.distribution.power, math.sqrt(covariance[-1][-1]))]
 
     def location(self, conditions: Conditions, points: Floats | None = None) -> Floats:
-        """The log of the formula's life, for each point and each of the conditions."""
+        """Return the log of the formula's life, with a row for each point and a column for each condition.
+
+        Without `points`, the only point is the estimate itself.
+        """
         coefficients, _, curved = self.likelihood.natural(self.summit.points if points is None else points)
         terms = self.law.terms(conditions, curved if self.law.curved else NO_CURVES)
         return np.asarray((coefficients[:, None] @ terms[:, :-1])[:, 0] + terms[:, -1])
 
     def with_gradients(self, quantities: Quantities, points: Floats) -> tuple[Floats, Floats]:
-        """By central differences; the gradients' axes are point, coordinate and quantity."""
+        """Return the quantities and their gradients, which are found by central differences.
+
+        The gradients' axes are point, coordinate and quantity.
+        """
         count, size = points.shape
         around = points[:, None] + _nudges(size) * self.likelihood.scales(points)[:, None]
         values = quantities(around.reshape(-1, size)).reshape(count, 2 * size + 1, -1)
         return values[:, -1], (values[:, :size] - values[:, size:-1]) / (2 * _NUDGE)
 
     def with_errors(self, quantities: Quantities, summits: Summits) -> tuple[Floats, Floats]:
-        """Values and their standard errors by the delta method, at each summit."""
+        """Return the quantities at each maximum, and their standard errors by the delta method."""
         values, gradients = self.with_gradients(quantities, summits.points)
         return values, np.sqrt((gradients * (summits.covariance @ gradients)).sum(1))
 
 
 @cache
 def _nudges(size: int) -> Floats:
-    """Up and down each coordinate, and last, none."""
+    """Return a small step up each coordinate, then a step down each, and last a row of zeros."""
     return np.concatenate([np.eye(size), -np.eye(size), np.zeros((1, size))]) * _NUDGE
 
 
 def from_coefficient(coefficient: float, how: int) -> float:
+    """Turn a linear coefficient into its parameter. `how` is PLAIN, RECIPROCAL or LOG."""
     if how == LOG:
         return math.inf if coefficient > _LARGEST_LOG else math.exp(coefficient)
     if how == RECIPROCAL:
@@ -99,7 +115,11 @@ def from_coefficient(coefficient: float, how: int) -> float:
 def estimate(
     law: Law, runs: Runs, data: LifeData, distribution: LifeDistribution, sigma: float | None, spread: str | None
 ) -> Estimate:
-    """`sigma` is None where it is to be estimated, and `spread` is then its name for the user."""
+    """Maximise the likelihood.
+
+    Pass `sigma` to hold the spread. To estimate it, pass None, and pass the name that errors should call it in
+    `spread`.
+    """
     if not data.failures and (law.free or not sigma):
         raise identifiability.no_failures(data, law, spread)
     if law.curved:
@@ -118,6 +138,7 @@ def estimate(
 
 
 def _start(law: Law, data: LifeData, likelihood: Likelihood) -> Floats:
+    """Return the starting point for Newton's method. If there is none, raise an error that says why."""
     start = likelihood.start(NO_CURVES)
     if np.isfinite(start).all():
         return start
@@ -129,16 +150,17 @@ def _start(law: Law, data: LifeData, likelihood: Likelihood) -> Floats:
 
 
 def _require_determined(law: Law, data: LifeData) -> None:
+    """Raise `Undetermined` if the tested stresses can't determine some parameter."""
     levels = identifiability.distinct_conditions(data)
     if not (name := identifiability.undetermined(law, levels)):
         return
     if not law.curved and not law.terms(levels, NO_CURVES)[0, law.free.index(name)].any():
-        why = f"it has no effect at the tested stresses. Give it with --fix {name}=VALUE"
+        why = f"it has no effect at the tested stresses. Give it with {how_to_fix(name)}"
         error, hidden = Undetermined(f"{name} can't be estimated: {why}."), None
     elif hidden := identifiability.confounded(law, levels):
         others = listing(each for each in law.free if each != hidden)
-        why = f"the formula lets {others} make up for any value of it" if others else "it has no effect"
-        error = Undetermined(f"{hidden} can't be estimated from any test: {why}. Give it with --fix {hidden}=VALUE.")
+        why = f"a change in it can be cancelled by a change in {others}" if others else "it has no effect"
+        error = Undetermined(f"{hidden} can't be estimated from any test: {why}. Give it with {how_to_fix(hidden)}.")
     else:
         error = Undetermined(*identifiability.too_few_levels(law, levels, name).problems)
     error.name, error.confounded = hidden or name, bool(hidden)
@@ -146,12 +168,13 @@ def _require_determined(law: Law, data: LifeData) -> None:
 
 
 def _no_life(law: Law, data: LifeData) -> RelpackError:
+    """Make the error for a formula that gives no positive, finite life at some tested level."""
     assert law.binding
     address, conditions = law.binding.model.address, Conditions(len(data), data.stresses)
     if law.curved:
         return RelpackError(
             f"No values of {listing(law.curved)} were found at which {address} gives a positive life at every tested "
-            f"level. Check the stresses, or hold one with --fix {law.curved[0]}=VALUE."
+            f"level. Check the stresses, or hold one with {how_to_fix(law.curved[0])}."
         )
     row = np.isfinite(law.terms(conditions, NO_CURVES)[0]).all(0).argmin()
     stresses = {name: values[row].item() for name, values in conditions.stresses.items()}

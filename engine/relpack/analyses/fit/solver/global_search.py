@@ -1,4 +1,8 @@
-"""The global search for a law with curved parameters, whose likelihood may have several maxima or none."""
+"""The global search for a law that is not log-linear, whose likelihood may have several maxima or none.
+
+Each curved parameter is searched in a coordinate u, where parameter = knee × sinh(u). So u is linear in the parameter
+below the knee, and logarithmic above it.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -13,7 +17,7 @@ from relpack.analyses.life_distributions import LifeDistribution
 from relpack.core.quantities.units import Floats
 from relpack.data.life_data import LifeData
 
-#: With so small a knee, u is a parameter's sign and the logarithm of its size.
+#: With this knee, u is logarithmic for every practical value of a parameter, and keeps the parameter's sign.
 TINY_KNEE = 1e-100
 SAME_HEIGHT = 1e-6
 _TRIALS = 1500
@@ -27,7 +31,11 @@ _EXTREME = 1e8
 
 
 def trial_values(law: Law, conditions: Conditions, size: int, random: np.random.Generator) -> Floats:
-    """Values of the curved parameters: of any sign and size, and near the stresses, where thresholds lie."""
+    """Draw `size` random sets of values for the curved parameters.
+
+    The values have either sign and any order of magnitude. Some lie near the pack's own value, and some near the tested
+    stresses, because a parameter may be a threshold.
+    """
     numeric = [each for each in conditions.stresses.values() if np.asarray(each).dtype.kind == "f"]
     landmarks = np.concatenate([[1.0], *(np.quantile(each, [0, 0, 0.25, 0.5, 0.75, 1, 1]) for each in numeric)])
     columns = []
@@ -45,7 +53,11 @@ def trial_values(law: Law, conditions: Conditions, size: int, random: np.random.
 
 
 class Search:
-    """Screens many values with the linear parameters solved, climbs from the best, and repeats around the leaders."""
+    """A seeded search for the highest maximum.
+
+    Each round draws many values of the curved parameters, solves the linear parameters for each, and climbs from the
+    most promising. Later rounds mix the best values so far (the leaders) into their draws.
+    """
 
     def __init__(self, law: Law, data: LifeData, distribution: LifeDistribution, sigma: float | None) -> None:
         self.law, self.data, self.distribution, self.sigma = law, data, distribution, sigma
@@ -58,7 +70,10 @@ class Search:
         return Likelihood(Observations.of(data), self.distribution, self.sigma, terms, knees)
 
     def _digest(self) -> LifeData:
-        """The data in an order of their own; of many rows, an even sample that keeps each stress's ends."""
+        """Return the data sorted, so that the order of the file's rows can't change the search.
+
+        A large table is cut to an even sample that keeps the lowest and highest value of each stress.
+        """
         data = self.data
         order = np.lexsort([data.count, data.upper, data.lower, *data.stresses.values(), data.failed])
         if len(data) <= _MOST_ROWS:
@@ -73,7 +88,10 @@ class Search:
         return replace(data.take(order[np.concatenate(picks)]), count=np.concatenate(counts))
 
     def _screened(self, likelihood: Likelihood, values: Floats) -> Floats:
-        """Points to climb from: the highest, and others spread over the heights, for a ridge may start low."""
+        """Choose the trial values to climb from.
+
+        It takes the most likely ones, and also some poorer ones, since the way to the maximum may start low.
+        """
         u = np.arcsinh(values / self.knees)
         starts = likelihood.start(u)
         starts = starts[np.isfinite(starts).all(1)]
@@ -81,12 +99,12 @@ class Search:
             return starts
         points, local = climb(likelihood, starts, 6, 1e-2, u_held=True)
         order = np.argsort(-local.value)[: np.isfinite(local.value).sum()]
-        order = order[np.diff(local.value[order], prepend=np.inf) < -SAME_HEIGHT]  # a plateau counts once
+        order = order[np.diff(local.value[order], prepend=np.inf) < -SAME_HEIGHT]  # Count a plateau once.
         ranks = np.geomspace(1, max(len(order), 1), 2 * _CLIMBERS).astype(int) - 1
         return np.asarray(points[order[np.unique(ranks)]] if len(order) else points[:0])
 
     def _leaders(self) -> Floats:
-        """The curved parameters at the ends of the highest climbs, best first."""
+        """Return the curved parameters at the ends of the highest climbs, best first."""
         likelihood = self._likelihood(self._digest(), self.knees)
         leaders, heights, idle = np.empty((0, len(self.knees))), np.empty(0), 0
         for _ in range(_MOST_ROUNDS):
@@ -108,7 +126,11 @@ class Search:
         return leaders
 
     def run(self) -> tuple[Likelihood, Summits, Floats] | None:
-        """The highest point, verified or not, and the curved parameters at maxima as high; None if no values work."""
+        """Search, and return None if the formula gives a life at none of the trial values.
+
+        Otherwise return the likelihood, its highest point (which may not be a verified maximum), and the curved
+        parameters at any other maxima that are just as high.
+        """
         if not len(leaders := self._leaders()):
             return None
         likelihood = self._likelihood(self.data, self.knees)
@@ -116,6 +138,7 @@ class Search:
         ends = maximise(likelihood, starts, 300)
         values, heights = likelihood.natural(ends.points)[2], np.nan_to_num(ends.value, nan=-np.inf)
         top = np.flatnonzero(heights >= heights.max() - SAME_HEIGHT)
+        # Among equally high points, prefer a verified maximum, then positive values, then small ones.
         best = min(top, key=lambda each: (not ends.found[each], (values[each] < 0).sum(), *np.abs(values[each])))
         rivals = [each for each in top if not np.allclose(values[each], values[best], 1e-2, 0)]
         knees = self._knees(likelihood, ends.points[best], heights[best])
@@ -127,7 +150,10 @@ class Search:
         return likelihood, summit, values[[each for each in rivals if ends.found[each]]]
 
     def _knees(self, likelihood: Likelihood, point: Floats, height: float) -> Floats:
-        """A parameter that might as well be zero gets a coordinate that passes through zero."""
+        """Choose each parameter's knee for the last climb.
+
+        If a parameter fits nearly as well just across zero, it gets a large knee, so that its bounds can cross zero.
+        """
         count = len(self.knees)
         values = self.knees * np.sinh(point[-count:])
         crossed = np.tile(point, (count, 1))
@@ -137,7 +163,10 @@ class Search:
 
 
 def _falls_away(likelihood: Likelihood, summit: Summits) -> bool:
-    """Whether it is lower a good way off along every axis. On a plateau, the noise of differences mimics a peak."""
+    """Check that the likelihood is lower some way from the summit, in both directions of every axis.
+
+    On a plateau, rounding noise in the derivatives can look like a peak. This check tells the two apart.
+    """
     variances, axes = np.linalg.eigh(summit.covariance[0, -likelihood.curved :, -likelihood.curved :])
     steps = (axes * np.minimum(np.sqrt(variances), _FARTHEST_PROBE)).T
     probes = np.repeat(summit.points, 2 * len(steps), axis=0)
@@ -147,6 +176,7 @@ def _falls_away(likelihood: Likelihood, summit: Summits) -> bool:
 
 
 def _possible_terms(law: Law, conditions: Conditions, values: Floats) -> Floats:
+    """Return the law's terms, with NaN for parameter values that are impossible or that give only rounding noise."""
     terms = law.terms(conditions, values)
     for place, (name, column) in enumerate(zip(law.curved, values.T, strict=True)):
         terms[~law.variable(name).measure.possible(column)] = np.nan
@@ -156,7 +186,10 @@ def _possible_terms(law: Law, conditions: Conditions, values: Floats) -> Floats:
 
 
 def _is_rounding(law: Law, conditions: Conditions, values: Floats, place: int, terms: Floats) -> NDArray[np.bool_]:
-    """Where a parameter moves the terms in jumps, as b = 1e16 does 1 - x/b. Such noise can fit better than the law."""
+    """Find the values at which rounding makes the terms jump, as 1 - x/b does near b = 1e16.
+
+    They are ruled out because such noise can happen to fit the data better than the law itself.
+    """
     moved = np.array([values, values])
     moved[..., place] *= np.array([[1 + 1e-5], [2]])
     nudged, doubled = np.split(law.terms(conditions, np.concatenate(moved)), 2)

@@ -1,6 +1,4 @@
-"""Why a test gives no estimate, and which `--fix` would."""
-
-from collections.abc import Sequence
+"""Work out why a test gives no estimate, and which parameter the user could hold to get one."""
 
 import numpy as np
 
@@ -9,6 +7,7 @@ from relpack.analyses.fit.solver.law import Conditions, Law
 from relpack.analyses.fit.solver.likelihood import NUDGE, Likelihood
 from relpack.analyses.fit.solver.linear_terms import LOG
 from relpack.analyses.fit.solver.newton import LEAST_SIGMA, Summits
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
 from relpack.core.quantities.units import Floats
 from relpack.data.life_data import LifeData
@@ -18,42 +17,49 @@ _PROBES = 200
 _PROBE_ROWS = 60
 
 
-def _fixes(names: Sequence[str], joint: str = " or ") -> str:
-    return joint.join(f"--fix {name}=VALUE" for name in names)
+def how_to_fix(*names: str) -> str:
+    """Say how the user would hold one of these parameters, such as "--fix ea=VALUE or --fix n=VALUE"."""
+    return " or ".join(argument_name("fix", name, "VALUE") for name in names)
 
 
 def no_failures(data: LifeData, law: Law, spread: str | None) -> RelpackError:
-    given = _fixes([*law.free, *filter(None, [spread])], " ")
+    """Make the error for a test in which no unit failed."""
+    names = [*law.free, spread] if spread else law.free
     return RelpackError(
-        f"No unit of the {data.units:,} failed, so no life can be estimated: the longer it is, the better it fits. "
-        f"`relpack plan` gives the lower bound that such a test shows. To score given values, hold them all: {given}."
+        f"No unit of the {data.units:,} failed, so no life can be estimated: a longer life always fits better. "
+        "`relpack plan` gives the lower bound on life that such a test shows. "
+        f"To get the likelihood of values of your own, hold {listing(names)} with {argument_name('fix')}."
     )
 
 
 def _triangle(matrix: Floats) -> Floats:
-    """The R of its QR factors, which has its null space in few rows."""
+    """Return R of the QR factorisation. It has the same null space as `matrix`, in far fewer rows."""
     return np.asarray(np.linalg.qr(matrix, "r"))
 
 
 def _first_dependent(columns: Floats, tolerance: float) -> int | None:
-    """The first parameter whose effect those before it can mimic, at every probe where all have an effect."""
+    """Return the index of the first parameter whose effect is a combination of the effects of those before it.
+
+    The axes of `columns` are probe (a trial set of parameter values), parameter and stress level. The dependence must
+    hold at every probe where all these parameters have an effect.
+    """
     sizes = np.linalg.norm(columns, axis=-1)
     for place in range(columns.shape[1]):
         if not sizes[:, place].any():
             return place
-        telling = np.ones(len(columns), bool) if len(columns) == 1 else (sizes[:, : place + 1] > 1e-4).all(1)
-        if not telling.any():
+        effective = np.ones(len(columns), bool) if len(columns) == 1 else (sizes[:, : place + 1] > 1e-4).all(1)
+        if not effective.any():
             return None
         if place >= columns.shape[2]:
             return place
-        unit = columns[telling, : place + 1] / sizes[telling, : place + 1, None]
+        unit = columns[effective, : place + 1] / sizes[effective, : place + 1, None]
         if np.abs(_triangle(unit.swapaxes(1, 2))[:, place, place]).max() < tolerance:
             return place
     return None
 
 
 def undetermined(law: Law, conditions: Conditions) -> str | None:
-    """A parameter that no outcome at these stresses could determine."""
+    """Return a parameter that can't be estimated at these stresses whatever the failure times are, or None."""
     if not law.curved:
         place = _first_dependent(law.terms(conditions, np.empty((1, 0)))[:, :-1], 2e-10)
         return None if place is None else law.free[place]
@@ -73,14 +79,14 @@ def undetermined(law: Law, conditions: Conditions) -> str | None:
 
 
 def distinct_conditions(data: LifeData) -> Conditions:
-    """The stress levels; of very many, an even sample."""
+    """Return the stress levels. If there are very many, return an even sample of them."""
     firsts = np.unique(data.level_codes(), return_index=True)[1]
     picks = np.unique(np.linspace(0, len(firsts) - 1, 20 * _PROBE_ROWS).astype(int))
     return Conditions(len(data), data.stresses).take(firsts[picks])
 
 
 def confounded(law: Law, levels: Conditions) -> str | None:
-    """A parameter that the formula itself hides: no choice of stresses could determine it."""
+    """Return a parameter that can't be estimated at any stresses, or None. It tries randomly varied stresses."""
     random = np.random.default_rng(0)
     spread = levels.take(np.linspace(0, levels.size - 1, _PROBE_ROWS).astype(np.intp))
     stresses = {
@@ -91,6 +97,7 @@ def confounded(law: Law, levels: Conditions) -> str | None:
 
 
 def too_few_levels(law: Law, levels: Conditions, name: str) -> RelpackError:
+    """Make the error for a parameter that needs more stress levels than were tested."""
     steady = [each for each, values in levels.stresses.items() if len(set(values.tolist())) == 1]
     if blamed := [each for each in steady if _would_help(law, levels, each, name)]:
         shown = [f"{each} is {law.variable(each).show(levels.stresses[each][0])}" for each in blamed]
@@ -100,11 +107,12 @@ def too_few_levels(law: Law, levels: Conditions, name: str) -> RelpackError:
             f"{len(law.free)} parameters ({listing(law.free)}) need as many stress levels, and there are {levels.size}"
         )
     else:
-        why = "the stresses change together, so its effect can't be told from the others'"
-    return RelpackError(f"{name} can't be estimated: {why}. Test at more levels, or hold it with {_fixes([name])}.")
+        why = "the stresses change together, so their effects can't be told apart"
+    return RelpackError(f"{name} can't be estimated: {why}. Test at more levels, or hold it with {how_to_fix(name)}.")
 
 
 def _would_help(law: Law, levels: Conditions, stress: str, name: str) -> bool:
+    """Check whether testing at more values of `stress` would let the parameter `name` be estimated."""
     if levels.stresses[stress].dtype.kind != "f":
         return False
     more = levels.take(np.tile(np.arange(levels.size), 4))
@@ -113,9 +121,11 @@ def _would_help(law: Law, levels: Conditions, stress: str, name: str) -> bool:
 
 
 def recession(likelihood: Likelihood, with_slope: bool) -> Floats | None:
-    """A direction along which no row of a log-linear fit ever becomes less likely. There is a maximum iff none exists.
+    """Find a direction in which a log-linear fit can move for ever without making any row less likely.
 
-    It leaves z alone at each seen failure, lowers none at an upper end, and raises none at a lower end.
+    The likelihood has a maximum if and only if there is no such direction, and then this returns None. Along the
+    direction, z stays the same at each exact failure, never falls at the upper end of an interval, and never rises at a
+    lower end or a survivor. With `with_slope`, 1/sigma may grow too.
     """
     from scipy.linalg import null_space
     from scipy.optimize import linprog
@@ -139,7 +149,7 @@ def recession(likelihood: Likelihood, with_slope: bool) -> Floats | None:
 
 
 def _moved(law: Law, likelihood: Likelihood, direction: Floats) -> list[str]:
-    """The linear parameters that a direction moves, a mere multiplier only if no other is."""
+    """Name the linear parameters that change along a direction. A plain multiplier is named only if it is alone."""
     change = np.abs(direction @ likelihood.frame(np.empty((1, 0))).mixing[0])[:-1]
     change *= np.abs(likelihood.terms(np.empty((1, 0)))[0, :-1]).max(-1)
     names = [name for name, each in zip(law.linear, change, strict=True) if each > _NEGLIGIBLE * change.max()]
@@ -147,7 +157,7 @@ def _moved(law: Law, likelihood: Likelihood, direction: Floats) -> list[str]:
 
 
 def no_maximum(law: Law, data: LifeData, likelihood: Likelihood, end: Summits, spread: str | None) -> RelpackError:
-    """`spread` names the shape or sigma, if it is estimated."""
+    """Make the error for a climb that ended at no maximum. `spread` names the shape or sigma, if it is estimated."""
     if law.curved:
         return _no_curved_maximum(law, likelihood, end, spread)
     if (direction := recession(likelihood, False)) is not None:
@@ -157,30 +167,30 @@ def no_maximum(law: Law, data: LifeData, likelihood: Likelihood, end: Summits, s
         if failing < levels:
             why = f"units failed at only {failing} of the {levels} stress levels"
         else:
-            why = f"every unit{' at some level' if levels > 1 else ''} had failed by the first look"
+            why = f"every unit{' at some level' if levels > 1 else ''} had failed by the first inspection"
         return RelpackError(
-            f"No finite estimate of {listing(names)} exists: {why}, so an ever more extreme value fits ever better. "
-            f"Hold {'it' if len(names) == 1 else 'one'} with {_fixes(names)}."
+            f"No finite estimate of {listing(names)} exists: {why}, so a more extreme value always fits better. "
+            f"Hold {'it' if len(names) == 1 else 'one'} with {how_to_fix(*names)}."
         )
     if spread and recession(likelihood, True) is not None:
         return RelpackError(
             f"No finite estimate of {spread} exists: {_why_no_scatter(data, law)}, so lives with no scatter at all "
-            f"fit at least as well as any. Hold it with {_fixes([spread])}, from experience of like parts."
+            f"fit at least as well as any. Hold it with {how_to_fix(spread)}, using a value from similar parts."
         )
     if spread and not np.any(data.failed & (data.lower > 0)) and likelihood.natural(end.points)[1][0] > 100:
         return RelpackError(
             f"No finite estimate of {spread} exists: the share found failed does not grow with time. "
-            f"Hold it with {_fixes([spread])}."
+            f"Hold it with {how_to_fix(spread)}."
         )
     names = [name for name in [*law.free, spread] if name and law.linear.get(name) != LOG] or law.free
-    why = too_few_failing_levels(law, data) or "the data say next to nothing of some parameter"
+    why = too_few_failing_levels(law, data) or "the data say almost nothing about one of the parameters"
     return RelpackError(
-        f"The likelihood is too flat for a maximum to be verified: {why}. Hold one with {_fixes(names)}."
+        f"The likelihood is too flat for a maximum to be verified: {why}. Hold one with {how_to_fix(*names)}."
     )
 
 
 def too_few_failing_levels(law: Law, data: LifeData) -> str | None:
-    """In words, if the failures alone could not determine the law."""
+    """If fewer levels have failures than the law has free parameters, say so in words. Otherwise return None."""
     codes = data.level_codes()
     if (failing := len(np.unique(codes[data.failed]))) >= len(law.free):
         return None
@@ -190,12 +200,12 @@ def too_few_failing_levels(law: Law, data: LifeData) -> str | None:
 def _why_no_scatter(data: LifeData, law: Law) -> str:
     failed = data.failed
     if np.any(data.lower[failed] < data.upper[failed]):
-        return "the failures of each level can all lie at one moment between two looks"
+        return "all the failures of each level could have happened at one moment between two inspections"
     if data.failures == 1:
         return "only one unit failed, and none outlived it"
     if np.ptp(np.log(data.upper[failed])) < 10 * LEAST_SIGMA:
         return "every failure is at the same time, and no unit outlived it"
-    return f"some {listing(law.free)} put the law through every failure exactly, with no survivor beyond it"
+    return f"some values of {listing(law.free)} put the law exactly through every failure, and no unit outlived them"
 
 
 def _no_curved_maximum(law: Law, likelihood: Likelihood, end: Summits, spread: str | None) -> RelpackError:
@@ -206,7 +216,7 @@ def _no_curved_maximum(law: Law, likelihood: Likelihood, end: Summits, spread: s
         names = [law.curved[place] for place in np.argsort(-variances)]
     others = [name for name in [*law.linear, spread] if name and name not in names and law.linear.get(name) != LOG]
     return RelpackError(
-        f"No estimate of {names[0]} could be verified: the likelihood is highest where it has no peak, on a plateau, "
-        f"at a corner or toward a limit of the law. Hold a parameter with {_fixes([*names, *others])}, "
+        f"No estimate of {names[0]} could be verified: the likelihood has no peak. It is highest on a plateau, at a "
+        f"corner or toward a limit of the law. Hold a parameter with {how_to_fix(*names, *others)}, "
         "or use a simpler model."
     )

@@ -1,4 +1,8 @@
-"""A life model as the likelihood sees it: log life = the rest + the sum of coefficient × term."""
+"""A life model in the form that the likelihood needs: log life = rest + the sum of (coefficient × term).
+
+Each linear parameter has one coefficient and one term. The terms and the rest depend on the stresses, and on any curved
+parameters, which are those that can't be written as a coefficient.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -15,12 +19,13 @@ from relpack.core.evaluation.run import Given, Run
 from relpack.core.quantities.units import Floats
 from relpack.data.columns.string_array import factorize, groups
 
+#: The rank of a fitted value. It is high enough to win over a value that the model could derive from other inputs.
 _OUTRANKS_DERIVING = 2
 
 
 @dataclass(frozen=True)
 class Conditions:
-    """`size` sets of stresses. Each is an array of that length, or one value for all."""
+    """A number (`size`) of sets of stresses. Each stress is an array of that length, or one value for all the sets."""
 
     size: int
     stresses: Mapping[str, Any] = field(default_factory=dict)
@@ -31,7 +36,10 @@ class Conditions:
         )
 
     def parts(self) -> Iterator[tuple[Any, Mapping[str, Any]]]:
-        """Rows with their stresses. A formula takes one choice at a time, so there is a part for each."""
+        """Split the rows by their choice inputs, and yield (rows, stresses) for each part.
+
+        A formula accepts arrays of numbers but only one value of each choice, so each part needs its own run.
+        """
         chosen = [
             name for name, each in self.stresses.items() if isinstance(each, np.ndarray) and each.dtype.kind == "U"
         ]
@@ -44,14 +52,14 @@ class Conditions:
 
 
 class Part:
-    """The `rows` that share their choices, and the model's run at them."""
+    """The rows that have the same value of each choice input, and the model's run at their stresses."""
 
     def __init__(self, rows: Any, run: Run) -> None:
         self.rows, self.run = rows, run
         self._forms: dict[tuple[str, ...], Form] = {}
 
     def form(self, linear: Iterable[str]) -> Form:
-        """Of the log life, in hours or cycles."""
+        """Return the log life, in hours or cycles, as a form that is linear in the named parameters."""
         if (names := tuple(linear)) not in self._forms:
             model = self.run.model
             form = Reading(self.run, dict.fromkeys(names)).log(model.formula.root)
@@ -64,9 +72,13 @@ Runs = list[Part]
 
 @dataclass(frozen=True, eq=False)
 class Law:
-    """`linear` says how each such parameter enters; the `curved` ones enter in any other way.
+    """A life model with its parameters sorted into held, linear and curved.
 
-    With no binding, the life is the parameter `scale`.
+    Attributes:
+        binding: The model. If it is None, the life is the single parameter `scale`.
+        held: The values that the user holds.
+        linear: For each linear parameter, how it enters the log life: PLAIN, RECIPROCAL or LOG.
+        curved: The estimated parameters that enter in any other way.
     """
 
     binding: Binding | None
@@ -76,29 +88,34 @@ class Law:
 
     @property
     def free(self) -> list[str]:
+        """The names of all the estimated parameters."""
         return [*self.linear, *self.curved]
 
     def variable(self, name: str) -> Variable:
         return self.binding.model.variables[name] if self.binding else Variable(name, is_parameter=True)
 
     def run(self, stresses: Mapping[str, Any], values: Mapping[str, Any]) -> Run:
-        """The model with these `values` of the free parameters; 1 stands in for the others."""
+        """Run the model with these values of the free parameters. A free parameter with no value is set to 1."""
         assert self.binding
         given = {name: Given(value) for name, value in {**self.held, **stresses}.items()}
         given |= {name: Given(values.get(name, 1.0), "fit", _OUTRANKS_DERIVING) for name in self.free}
         return Run(self.binding, given)
 
     def runs(self, conditions: Conditions, values: Mapping[str, Any]) -> Runs:
+        """Run the model at all the conditions. With no model, the list is empty."""
         parts = conditions.parts() if self.binding else ()
         return [Part(rows, self.run(stresses, values)) for rows, stresses in parts]
 
     def terms(self, conditions: Conditions, curved: Floats) -> Floats:
-        """For each of a batch of the curved parameters' values: a row for each linear parameter, then the rest."""
+        """Compute the terms for a batch of values of the curved parameters.
+
+        The axes are batch, term and condition. There is a term for each linear parameter, and the last is the rest.
+        """
         values = {name: curved[:, place, None] for place, name in enumerate(self.curved)}
         return self.terms_of(self.runs(conditions, values), conditions.size, curved)
 
     def terms_of(self, runs: Runs, size: int, curved: Floats) -> Floats:
-        """The same, from runs that have those values already."""
+        """Compute the same as `terms`, from runs that were already made with these curved values."""
         terms = np.zeros((len(curved), len(self.linear) + 1, size))
         if self.binding is None:
             terms[:, 0] = 1 if self.linear else math.log(float(self.held["scale"]))
@@ -111,15 +128,19 @@ class Law:
             except (NotLinear, KeyError):
                 raise RelpackError(
                     f"At these conditions {self.binding.model.address} takes a branch of its formula that no tested "
-                    "unit took, so the test says nothing of it."
+                    "unit took, so the test says nothing about the life there."
                 ) from None
         return terms
 
 
 def find_law(binding: Binding, held: Mapping[str, Setting], free: Sequence[str], runs: Runs) -> Law:
-    """With as many linear parameters as can be had, the earlier of `free` first. `runs` are at the tested stresses."""
+    """Build the law that has as many linear parameters as possible, preferring those that come first in `free`.
+
+    `runs` are the model's runs at the tested stresses.
+    """
 
     def entering(names: Sequence[str]) -> dict[str, int] | None:
+        """Return how each parameter enters, or None unless the log life is linear in all of them at once."""
         try:
             keys = {key for part in runs for key in part.form(names) if key}
         except NotLinear:
@@ -135,4 +156,5 @@ def find_law(binding: Binding, held: Mapping[str, Setting], free: Sequence[str],
 
 
 def constant_law(held: Mapping[str, Setting]) -> Law:
+    """Build the law of a fit with no model, where every unit has the same `scale`."""
     return Law(None, held, {} if "scale" in held else {"scale": LOG})

@@ -1,9 +1,17 @@
-"""The log-likelihood, with its derivatives, at a whole batch of points.
+"""The log-likelihood and its derivatives, computed for a whole batch of points at once.
 
-A point is (g..., 1/sigma, u...), and a row's z is g·Q + y/sigma. Q are the law's terms made orthonormal, and y is
-what least squares leaves of the log time. For a log-linear law there is no u, the likelihood is concave, and neither
-the unit of time nor the size of a stress is left in it. Other parameters are knee·sinh(u); Q and y then follow u,
-which straightens the valleys along which such a parameter trades off against the linear ones.
+The solver does not work on the model's parameters directly. It uses coordinates in which the problem is well
+conditioned. A point is (g..., 1/sigma, u...), and the standardised log time of a row is z = g·Q + y/sigma.
+
+Q holds the law's terms, made orthonormal, and y is the residual of a least-squares fit of log time to them. So neither
+the unit of time nor the size of a stress affects the solver. 1/sigma is called the slope, since it is the slope of the
+line on probability paper.
+
+A log-linear law has no u, and its log-likelihood is concave. In any other law, each curved parameter is knee × sinh(u).
+Q and y are then recomputed for each u. That straightens the narrow valleys in which a curved parameter trades off
+against the linear ones.
+
+Throughout, `pull` is the first derivative of a row's log-likelihood in z, and `stiffness` is minus the second.
 """
 
 from collections.abc import Callable
@@ -21,10 +29,12 @@ from relpack.analyses.life_distributions import LifeDistribution
 from relpack.core.quantities.units import Floats
 from relpack.data.life_data import LifeData
 
-#: From a batch of the curved parameters' values to the law's terms: a row for each linear parameter, then the rest.
+#: A function that takes a batch of values of the curved parameters and returns the law's terms, as `Law.terms` does.
 Terms = Callable[[Floats], Floats]
 
+#: A batch with more numbers than this is split, to limit memory.
 BATCH_CELLS = 500_000
+#: The step of a finite difference in a curved parameter.
 NUDGE = 2.0**-14
 _DEPENDENT = 1e-10
 _SURVIVOR_WEIGHT = 1e-3
@@ -33,10 +43,15 @@ _AS_GOOD_AS_EXACT = 1e-9
 
 @dataclass(slots=True)
 class Observations:
-    """`y` is the log of the last time of a row. The `bracketed` rows failed within `width` below it (inf: at any time).
+    """Life data in the form that the likelihood reads. In a bootstrap, `y` and the counts have a row for each resample.
 
-    `count` has the units of the other rows, and `seen` those of them that failed. These and `bracketed_count` may
-    have a leading axis of resamples.
+    Attributes:
+        y: The log of each row's last time: when it failed, when it was last seen working, or the end of its interval.
+        count: The units in each row, or zero in a row that failed within an interval.
+        seen: The units in each row that failed at exactly that time.
+        bracketed: The indices of the rows that failed within an interval.
+        width: The width of each interval in log time. It is infinite if the interval starts at time zero.
+        bracketed_count: The units that failed in each interval.
     """
 
     y: Floats
@@ -59,6 +74,7 @@ class Observations:
 
     @property
     def seen_in_all(self) -> Any:
+        """The total number of exact failures, for each resample if there are several."""
         return np.einsum("...i->...", self.seen)
 
     def resamples(self, chosen: NDArray[Any]) -> "Observations":
@@ -67,14 +83,20 @@ class Observations:
 
 
 class Frame(NamedTuple):
-    """`rows` are Q and y, which `mixing` makes of the law's terms and the log time less the law's rest."""
+    """The coordinates of a fit.
+
+    `rows` holds Q and then y. `mixing` is the matrix that makes `rows` from the law's terms and (log time - rest).
+    """
 
     rows: Floats
     mixing: Floats
 
 
 class Local(NamedTuple):
-    """`information` is minus the Hessian. Both derivatives take 1/sigma in proportion to its value."""
+    """The log-likelihood at a batch of points, with its gradient and its information matrix (minus the Hessian).
+
+    The derivatives in 1/sigma are for a relative change: they are multiplied by 1/sigma.
+    """
 
     value: Floats
     gradient: Floats
@@ -85,16 +107,19 @@ _identity = cache(np.eye)
 
 
 def _dot(left: Floats, right: Floats) -> Floats:
-    """Along the last axis. BLAS would wake its threads for a long one, which is far slower on a busy machine."""
+    """Take a dot product along the last axis.
+
+    Long ones avoid BLAS, because starting its threads is very slow on a busy machine.
+    """
     if right.ndim == 1 and len(right) < small_samples.SHORT:
         return left.dot(right)  # type: ignore[no-any-return]
     return np.einsum("...i,...i", left, right)  # type: ignore[no-any-return]
 
 
 def orthonormal(rows: Floats, weights: Floats) -> Frame:
-    """Gram-Schmidt; the last row keeps its length. One that depends on those before it is no longer finite.
+    """Make the rows orthonormal by weighted Gram-Schmidt, except that the last row keeps its length.
 
-    `rows` may be overwritten.
+    A row that is a combination of earlier rows comes out as NaN or infinity. `rows` may be overwritten.
     """
     batch, count, size = rows.shape
     few = batch == 1 and count <= small_samples.FEW
@@ -114,7 +139,11 @@ def orthonormal(rows: Floats, weights: Floats) -> Frame:
 
 
 class Likelihood:
-    """`sigma` is None where it is estimated. Values leave out `constant`, which puts them on the time scale."""
+    """The log-likelihood of one set of observations under one law and distribution.
+
+    `sigma` is the held spread, or None if it is estimated. `knees` has an entry for each curved parameter. The values
+    that `at` returns are for log time. Add `constant` to get the log-likelihood of the times themselves.
+    """
 
     def __init__(
         self, data: Observations, distribution: LifeDistribution, sigma: float | None, terms: Terms, knees: Floats
@@ -129,7 +158,7 @@ class Likelihood:
         self._y = data.y
         self._taken: NDArray[np.intp] | None = None
         self._frame = None if self.curved else self._frame_at(np.empty((1, 0)))
-        self._rows = self._frame and self._frame.rows
+        self._rows = self._frame.rows if self._frame else None
 
     def _values(self, u: Floats) -> Floats:
         return self.knees * np.sinh(u) if self.curved else u
@@ -144,25 +173,25 @@ class Likelihood:
         return self._frame or self._frame_at(u)
 
     def slope_index(self, points: Floats) -> int:
-        """Where 1/sigma stands in a point."""
+        """Return the index of 1/sigma in a point."""
         return int(points.shape[-1]) - self.curved - 1
 
     def scales(self, points: Floats) -> Floats:
-        """The unit in which each coordinate of a step is measured."""
+        """Return the unit of a step in each coordinate. It is 1, except that steps in 1/sigma are relative."""
         scales, slope = np.empty(points.shape), self.slope_index(points)
         scales.fill(1)
         scales[:, slope] = points[:, slope]
         return scales
 
     def natural(self, points: Floats) -> tuple[Floats, Floats, Floats]:
-        """The linear coefficients, sigma and the curved parameters."""
+        """Convert points to the linear coefficients, sigma and the curved parameters."""
         slope = self.slope_index(points)
         u, sigma = points[:, slope + 1 :], 1 / points[:, slope]
         mixed = (points[:, None, : slope + 1] @ self.frame(u).mixing)[:, 0, :slope]
         return -mixed * sigma[:, None], sigma, self._values(u)
 
     def start(self, u: Floats) -> Floats:
-        """Least squares, moved so that about as many units are expected to fail as did."""
+        """Start from least squares, shifted so that about as many units are expected to fail as really did."""
         data, rows = self.data, self.frame(u).rows
         residual = rows[:, -1]
         spread = np.maximum(np.sqrt(_dot(residual**2, self.weights)), residual.max(-1) / 5)
@@ -178,14 +207,17 @@ class Likelihood:
         return np.concatenate([shift[:, None] * _dot(rows[:, :-1], self.weights), slope[:, None], u], axis=1)
 
     def resampled(self, taken: NDArray[np.intp], data: Observations) -> "Likelihood":
-        """That of a batch of other outcomes, at the stresses of the rows `taken`. Points keep their meaning."""
+        """Return the likelihood of a batch of resamples, whose rows have the stresses of the data rows `taken`.
+
+        It keeps this likelihood's coordinates, so that a point means the same in both.
+        """
         other = copy(self)
         other.data, other._taken, other._rows = data, taken, None
         other._rows = None if self.curved else other._design(np.empty((len(data.y), 0)))
         return other
 
     def among(self, chosen: NDArray[Any]) -> "Likelihood":
-        """For some points of the batch alone."""
+        """Return the likelihood of the chosen resamples only. Without resamples, it is the same likelihood."""
         if self._taken is None:
             return self
         other = copy(self)
@@ -194,6 +226,7 @@ class Likelihood:
         return other
 
     def _design(self, u: Floats) -> Floats:
+        """Return Q and y at each u."""
         if self._rows is not None:
             return self._rows
         rows = self.frame(u).rows
@@ -203,7 +236,11 @@ class Likelihood:
         return rows
 
     def at(self, points: Floats, *, u_held: bool = False, exact: bool = False) -> Local:
-        """Unless `exact`, Gauss-Newton's information stands in where a curved law's own is not positive definite."""
+        """Compute the log-likelihood and its derivatives at each point. With `u_held`, leave out the derivatives in u.
+
+        A curved law's information matrix may not be positive definite away from a maximum. The Gauss-Newton
+        approximation then replaces it, unless `exact` is true.
+        """
         if len(points) > 1 and len(points) * len(self._y) > BATCH_CELLS:
             halves = np.array_split(np.arange(len(points)), 2)
             parts = [self.among(half).at(points[half], u_held=u_held, exact=exact) for half in halves]
@@ -214,11 +251,13 @@ class Likelihood:
         z = (linear @ design)[:, 0]
         if not self.curved or u_held:
             return self._local(z, design, points[:, : slope + 1], slope)[0]
+        # The derivatives in u come from central differences of Q and y.
         nudges = np.eye(self.curved) * NUDGE
         above, below = (np.stack([self._design(u + sign * nudge) for nudge in nudges], 1) for sign in (1, -1))
         turning = (above - below) / (2 * NUDGE)
         jacobian = np.concatenate([design, (linear[:, None] @ turning)[:, :, 0]], axis=1)
         local, pull = self._local(z, jacobian, points, slope)
+        # `bend` is the part of the Hessian that Gauss-Newton leaves out: the second derivatives of z, times the pull.
         bend = np.zeros_like(local.information)
         bend[:, slope + 1 :, : slope + 1] = (turning @ pull[:, None, :, None])[..., 0]
         bend[:, :, slope] *= 0 if self.sigma else points[:, slope, None]
@@ -234,6 +273,7 @@ class Likelihood:
         return local._replace(information=np.where(usable[:, None, None], full, local.information))
 
     def _local(self, z: Floats, jacobian: Floats, points: Floats, slope: int) -> tuple[Local, Floats]:
+        """Sum the rows into the value, gradient and Gauss-Newton information. Also return each row's pull."""
         data, unit = self.data, points[:, slope]
         value, pull, stiffness = self.distribution.seen_or_survived(z, data.seen, data.count)
         seen = data.seen_in_all
@@ -252,7 +292,7 @@ class Likelihood:
         if crossed is not None:
             crossed[:, slope] *= unit
         row, column = information[:, slope], information[:, :, slope]
-        if self.sigma:
+        if self.sigma:  # Sigma is held, so make every Newton step leave it alone.
             gradient[:, slope] = row[:] = column[:] = 0
             row[:, slope] = 1
             return Local(value, gradient, information), pull
@@ -267,7 +307,11 @@ class Likelihood:
 
 
 def _bracket(distribution: LifeDistribution, z: Floats, width: Floats) -> list[Floats]:
-    """ln P of (z - width, z]; its slope and stiffness in z; the same in a stretch of the width; their cross term."""
+    """Return the log probability of failing in the interval (z - width, z], and its derivatives.
+
+    The six arrays are the value, the pull and stiffness in z, the pull and stiffness for a relative stretch of the
+    width, and the stiffness across z and that stretch.
+    """
     value = distribution.log_between(z, width)
     closed = width < np.inf
     width = np.where(closed, width, 0.0)

@@ -1,4 +1,7 @@
-"""Reading the logarithm of a model's formula as a sum that is linear in some of its parameters."""
+"""Rewrite the logarithm of a model's formula as a sum that is linear in some of its parameters.
+
+For example, the logarithm of a * exp(ea / (k_B * temperature)) is 1 × log(a) + 1 / (k_B * temperature) × ea.
+"""
 
 import math
 import operator
@@ -16,9 +19,9 @@ from relpack.core.formulas import nodes
 from relpack.core.formulas.parser import Formula
 from relpack.core.quantities import units
 
-#: How a parameter enters: as itself, as its reciprocal, or as its logarithm.
+#: How a parameter enters the sum: as itself, as its reciprocal, or as its logarithm.
 PLAIN, RECIPROCAL, LOG = 1, -1, 0
-#: The multiplier of each (parameter, how it enters), and under None the rest.
+#: A linear sum. Each key (parameter, how it enters) maps to its multiplier, and the key None maps to the constant part.
 Form = dict[tuple[str, int] | None, Any]
 
 _ONE = 1.0
@@ -26,12 +29,12 @@ _LOGARITHMS = {np.log: 1.0, np.log10: 1 / math.log(10), np.log2: 1 / math.log(2)
 
 
 class NotLinear(Exception):
-    pass
+    """The formula can't be written as a sum that is linear in the unknowns."""
 
 
 @lru_cache(maxsize=4096)
 def reached(model: Model, node: nodes.Node) -> frozenset[str]:
-    """Every name that a node's value may rest on."""
+    """Return every name that a node's value may depend on, directly or through factors, defaults and derivations."""
     names: set[str] = set()
     pending = [each.name for each in node.walk() if isinstance(each, nodes.Name)]
     while pending:
@@ -58,28 +61,32 @@ def _plus(left: Form, right: Form) -> Form:
 
 
 class Reading:
-    """Forms in the `unknowns`; the run has every other value.
+    """Turns the nodes of a formula into forms that are linear in `unknowns`. The run supplies every other value.
 
-    An unknown is a parameter (None), or in a used model, what the model that uses it passes in.
+    `unknowns` maps a parameter's name to None. Inside a nested model, it maps an input's name to the outer model's
+    reading and the node that the outer model passes in.
     """
 
     def __init__(self, run: Run, unknowns: Mapping[str, "tuple[Reading, nodes.Node] | None"]) -> None:
         self.run, self.model, self.unknowns = run, run.model, unknowns
 
     def is_known(self, node: nodes.Node) -> bool:
+        """Check that a node's value depends on no unknown."""
         return reached(self.model, node).isdisjoint(self.unknowns)
 
     def log(self, node: nodes.Node) -> Form:
-        """The form of a node's logarithm."""
+        """Return the form of a node's logarithm."""
         if not self.is_known(node):
             return self._log_by_parts(node)
         value = np.log(node.run(self.run))
-        if nodes.any_row(lost := abs(value) == np.inf):  # a value may be beyond floating point, but not its logarithm
+        # A value may overflow or underflow even though its logarithm is an ordinary number.
+        if nodes.any_row(lost := abs(value) == np.inf):
             with suppress(NotLinear):
                 value = np.where(lost, self._log_by_parts(node)[None], value)
         return {None: value}
 
     def _log_by_parts(self, node: nodes.Node) -> Form:
+        """Apply the rules of logarithms to a product, quotient, power or change of unit."""
         match node:
             case nodes.Apply((left, right), operator.mul):
                 return _plus(self.log(left), self.log(right))
@@ -99,7 +106,7 @@ class Reading:
         return self._behind(node, LOG)
 
     def plain(self, node: nodes.Node) -> Form:
-        """The form of a node itself."""
+        """Return the form of a node's own value."""
         if self.is_known(node):
             return {None: node.run(self.run)}
         match node:
@@ -130,7 +137,7 @@ class Reading:
         return self.log(node) if how == LOG else self.plain(node)
 
     def _behind(self, node: nodes.Node, how: int) -> Form:
-        """The form of what a name, a branch or a used model stands for."""
+        """Follow a name, a condition or a nested model to the formula behind it, and return that formula's form."""
         match node:
             case nodes.Name(_, name) if name in self.unknowns:
                 passed = self.unknowns[name]
@@ -138,7 +145,8 @@ class Reading:
             case nodes.Name(_, name) if name in self.model.factors:
                 return self._form(self.model.factors[name].formula.root, how)
             case nodes.Choose((test, if_true, if_false)) if self.is_known(test):
-                form: Form = {None: 0 * (verdict := test.run(self.run))}
+                verdict = test.run(self.run)
+                form: Form = {None: 0 * verdict}  # This is zero, but stays NaN where the condition is NaN.
                 for branch, rows in ((if_true, np.abs(verdict) > 0), (if_false, verdict == 0)):
                     taken = self._form(branch, how) if np.any(rows) else {}
                     form = _plus(form, {key: np.where(rows, value, 0.0) for key, value in taken.items()})
@@ -148,6 +156,7 @@ class Reading:
         raise NotLinear
 
     def _inner(self, node: NestedModel) -> "Reading":
+        """Make the reading of a nested model. Its unknowns are the inputs that depend on this reading's unknowns."""
         passed = dict(node.passed)
         for name in node.by_name:
             if not self.is_known(by_name := nodes.Name((), name)):

@@ -1,8 +1,7 @@
-"""Newton's method on a batch of points, and the proof that it reached a maximum."""
+"""Newton's method on a batch of points, and the check that it reached a maximum."""
 
 import math
-from itertools import count
-from operator import add, getitem, sub
+from operator import add, sub
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from relpack.analyses.fit.solver.likelihood import Likelihood, Local, positive_d
 from relpack.analyses.life_distributions import LifeDistribution
 from relpack.core.quantities.units import Floats
 
-#: A spread below this, in log time, is rounding in the data.
+#: A spread of log time below this is taken to be rounding in the data, not real scatter.
 LEAST_SIGMA = 1e-7
 _WORST_CONDITION = 1e12
 _LARGEST_VARIANCE = 1e8
@@ -21,12 +20,13 @@ _ROUNDING = 1e-13
 _PLAIN_STEPS = 15
 _CACHED_ROWS = 16_000
 _LAST_STEP = 1e-6
+#: The curved parameters of a law that has none: a batch of one empty row.
 NO_CURVES = np.empty((1, 0))
 _FOUND = np.array([True])
 
 
 class Summits(NamedTuple):
-    """Where each climb ended. Only a point that is `found` is a maximum, and has a `covariance`."""
+    """The end of each climb in a batch. Only a `found` point is a maximum and has a usable `covariance`."""
 
     points: Floats
     value: Floats
@@ -38,7 +38,7 @@ class Summits(NamedTuple):
 
 
 def steadied(information: Floats, damping: Floats | float = 0.0) -> Floats:
-    """A copy that is never singular, with `damping` on its diagonal."""
+    """Copy the matrices and add `damping` to each diagonal, plus a little more so that none is singular."""
     steady = information.copy()
     diagonal = np.einsum("bii->bi", steady)
     diagonal += (damping + np.abs(diagonal).sum(-1) * 1e-15 + 1e-200)[:, None]
@@ -48,7 +48,11 @@ def steadied(information: Floats, damping: Floats | float = 0.0) -> Floats:
 def climb(
     likelihood: Likelihood, start: Floats, rounds: int, tolerance: float, *, u_held: bool = False
 ) -> tuple[Floats, Local]:
-    """Each point until its step is below `tolerance`. A step that loses height is taken again, shorter."""
+    """Take damped Newton steps from each point until its step is below `tolerance`, or for at most `rounds` steps.
+
+    A step that lowers the likelihood is undone and tried again with more damping. With `u_held`, the curved parameters
+    stay where they are.
+    """
     points, part, active = start, likelihood, np.arange(len(start))
     here = part.at(points, u_held=u_held)
     ends, last = start.copy(), Local(*(each.copy() for each in here))
@@ -83,7 +87,7 @@ def climb(
 
 
 def _plain_start(likelihood: Likelihood, rows: Floats, failures: float) -> list[float]:
-    """As `Likelihood.start`."""
+    """Return the same starting point as `Likelihood.start`, as a list."""
     residual, weights = rows[-1], likelihood.weights
     top = residual.item(residual.argmax())
     work = residual * residual
@@ -97,7 +101,10 @@ def _plain_start(likelihood: Likelihood, rows: Floats, failures: float) -> list[
 def _sums(
     distribution: LifeDistribution, point: Floats, rows: Floats, seen: Floats, units: Floats
 ) -> tuple[Any, Any, Any]:
-    """The rows' log-likelihood, gradient and information. Many are taken a part at a time, which stays in the cache."""
+    """Sum the log-likelihood, gradient and information over the rows.
+
+    Long data are summed in parts that are small enough to stay in the processor's cache.
+    """
     if len(seen) > _CACHED_ROWS:
         halves = slice(len(seen) // 2), slice(len(seen) // 2, None)
         first, second = (_sums(distribution, point, rows[:, half], seen[half], units[half]) for half in halves)
@@ -107,9 +114,11 @@ def _sums(
 
 
 def by_plain_steps(likelihood: Likelihood) -> Summits | None:
-    """The usual case with none of a batch's book-keeping: one log-linear fit, a free sigma, no intervals.
+    """Maximise the most common kind of fit quickly, without the overhead of handling a batch.
 
-    Its steps are in 1/sigma itself. None in any other case, and unless it soon reaches a maximum.
+    It handles one log-linear fit with a free sigma and no intervals. It returns None for any other fit, or if it does
+    not reach a maximum in a few steps, and the caller then uses `maximise`. Its steps in 1/sigma are absolute, not
+    relative.
     """
     data, rows = likelihood.data, likelihood.frame(NO_CURVES).rows[0]
     if likelihood.sigma or len(data.bracketed) or len(rows) > small_samples.FEW:
@@ -119,19 +128,20 @@ def by_plain_steps(likelihood: Likelihood) -> Summits | None:
     for _ in range(_PLAIN_STEPS):
         sums, slope = _sums(likelihood.distribution, np.array(point), rows, data.seen, data.count), point[-1]
         now = float(sums[0]) + failures * math.log(slope) if slope > 0 else -math.inf
-        if not now > height:
+        if not now > height:  # The step went too far, so go back half of it.
             step = [each / 2 for each in step]
             point = list(map(sub, point, step))
             continue
         gradient, matrix = sums[1].tolist(), sums[2].tolist()
         gradient[-1] += failures / slope
         matrix[-1][-1] += failures / slope / slope
-        diagonal = list(map(getitem, matrix, count()))
+        diagonal = [row[place] for place, row in enumerate(matrix)]
         if not small_samples.invert(matrix):
             return None
         step = small_samples.times(matrix, gradient)
         point, height = list(map(add, point, step)), now - _ROUNDING * (abs(now) + 10)
         if math.hypot(*step[:-1], step[-1] / slope) < _LAST_STEP:
+            # `matrix` is the covariance. Make it relative in 1/sigma, as `maximise` returns it.
             for place, row in enumerate(matrix):
                 row[-1] /= slope
                 matrix[-1][place] /= slope
@@ -143,16 +153,19 @@ def by_plain_steps(likelihood: Likelihood) -> Summits | None:
 
 
 def _is_sound(variance: Any, information: Any, slope: Any, value: Any) -> Any:
-    """From the largest entries of the covariance and the information."""
+    """Check that a maximum is well determined, given the largest entries of its covariance and information matrices."""
     conditioned = (variance < _LARGEST_VARIANCE) & (variance * information < _WORST_CONDITION)
     return conditioned & (slope < 1 / LEAST_SIGMA) & (value > -1e200)
 
 
 def maximise(likelihood: Likelihood, start: Floats, rounds: int = 1000, tolerance: float = 1e-8) -> Summits:
-    """A point is `found` if its Hessian is soundly negative definite and a full Newton step from it is negligible.
+    """Climb from each starting point, and check whether each climb ended at a maximum.
 
-    For a log-linear law that proves the maximum. The step corrects the rows' pulls to ones that keep their signs and
-    cancel exactly, so by Stiemke's lemma there is no direction of recession; along one, steps never shrink.
+    A point is `found` if its Hessian is clearly negative definite and a full Newton step from it is negligible.
+
+    For a log-linear law, this proves that it is the maximum. A small step turns the rows' pulls into pulls that keep
+    their signs and cancel exactly. By Stiemke's lemma, there is then no direction in which the likelihood rises for
+    ever. If there were such a direction, Newton's steps along it would never become small.
     """
     summits = _by_climbing(likelihood, start, rounds, max(tolerance, 1e-7) if likelihood.curved else tolerance)
     if likelihood.sigma:

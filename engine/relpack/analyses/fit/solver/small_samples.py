@@ -1,4 +1,8 @@
-"""Algebra on a few rows. A call into numpy costs more than a 3 by 3 matrix's arithmetic, so those are lists."""
+"""Fast linear algebra for the small matrices of a fit.
+
+One call into numpy takes longer than all the arithmetic on a 3 by 3 matrix, so such matrices are Python lists here.
+Each function gives the same result as numpy would, and `tests/fit/test_plain_steps.py` checks that.
+"""
 
 import math
 from typing import Any
@@ -9,23 +13,25 @@ from relpack.core.quantities.units import Floats
 
 Matrix = list[list[float]]
 
-#: Beyond this many rows, numpy is quicker than lists.
+#: For a matrix with more rows than this, numpy is quicker than lists.
 FEW = 8
-#: Beyond this length, BLAS wakes its threads, which on a busy machine cost far more than they save.
+#: For longer vectors than this, BLAS starts threads. On a busy machine they cost far more time than they save.
 SHORT = 1000
 _MANY = 100
 _WELL_APART = 1e-6
 
 
 def product(left: Floats, right: Floats) -> Any:
-    """`left @ right`, for vectors and matrices."""
+    """Return `left @ right`, for vectors and matrices."""
     if max(left.shape[-1], right.shape[-1]) < SHORT:
         return left.dot(right)
-    return np.einsum(f"{'ik'[-left.ndim :]},{'kj'[: right.ndim]}", left, right)
+    left_axes = "ik" if left.ndim == 2 else "k"
+    right_axes = "kj" if right.ndim == 2 else "k"
+    return np.einsum(f"{left_axes},{right_axes}", left, right)
 
 
 def weighted_products(rows: Floats, weights: Floats) -> Any:
-    """Of each row with each."""
+    """Return the weighted dot product of every row with every row: `(rows * weights) @ rows.T`."""
     if len(weights) < SHORT:
         return (rows * weights).dot(rows.T)
     products, weighted = np.empty((len(rows), len(rows))), np.empty(len(weights))
@@ -36,7 +42,10 @@ def weighted_products(rows: Floats, weights: Floats) -> Any:
 
 
 def mixed(mixing: Floats, rows: Floats) -> Any:
-    """`mixing @ rows` for a lower triangle. Long rows are overwritten, for fresh memory costs more than the sums."""
+    """Return `mixing @ rows`, where `mixing` is lower triangular.
+
+    Long rows are overwritten, because allocating a new array would take longer than the sums.
+    """
     if rows.shape[1] < SHORT:
         return mixing.dot(rows)
     for place in reversed(range(len(rows))):
@@ -45,7 +54,10 @@ def mixed(mixing: Floats, rows: Floats) -> Any:
 
 
 def invert(matrix: Matrix) -> bool:
-    """In place, by Gauss-Jordan. False, with the matrix spoilt, unless it is positive definite."""
+    """Invert a matrix in place by Gauss-Jordan elimination.
+
+    If the matrix is not positive definite, return False and leave it half changed.
+    """
     places = range(len(matrix))
     for k, row in enumerate(matrix):
         pivot, row[k] = row[k], 1.0
@@ -62,6 +74,7 @@ def invert(matrix: Matrix) -> bool:
 
 
 def times(matrix: Matrix, vector: list[float]) -> list[float]:
+    """Return `matrix @ vector`."""
     result = [0.0] * len(matrix)
     for i, row in enumerate(matrix):
         for j, each in enumerate(vector):
@@ -70,9 +83,10 @@ def times(matrix: Matrix, vector: list[float]) -> list[float]:
 
 
 def whitening(products: Matrix) -> Matrix | None:
-    """From some rows' products, the mixing that makes them orthogonal, and all but the last of length 1.
+    """Return the matrix that makes some rows orthogonal, and gives all but the last of them length 1.
 
-    None where rows are so nearly dependent that their products have lost too many digits.
+    `products` holds the rows' dot products, and is overwritten. Returns None if the rows are so nearly dependent that
+    this would lose too many digits.
     """
     size = len(products)
     floors = [products[k][k] * _WELL_APART for k in range(size)]
@@ -91,7 +105,10 @@ def whitening(products: Matrix) -> Matrix | None:
 
 
 def solutions(matrices: Floats, sides: Floats) -> Floats:
-    """For a batch of positive definite matrices. LAPACK takes them one by one, which is slow for thousands."""
+    """Solve a batch of positive definite systems, as `np.linalg.solve` does.
+
+    LAPACK solves them one at a time, which is slow for thousands. So a large batch is eliminated as one array.
+    """
     if len(matrices) < _MANY:
         return np.asarray(np.linalg.solve(matrices, sides), float)
     batch, size, _ = matrices.shape
