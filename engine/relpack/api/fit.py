@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypedDict, Unpack, overload
 
+from relpack.analyses.conditions import Subject, find_subject
 from relpack.analyses.fit import fitting
 from relpack.analyses.fit.request import Options, Question
 from relpack.analyses.fit.result import Fit, GroupedFit
 from relpack.api.arguments import several
 from relpack.core.errors import RelpackError
-from relpack.core.plugins.conditions import Subject, find_subject
 from relpack.core.plugins.registry import PathLike, Registry, registry_for
 from relpack.inputs.life.columns import EXPECTED_HEADERS
 from relpack.inputs.life.reader import read_life_data

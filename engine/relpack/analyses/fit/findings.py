@@ -52,6 +52,7 @@ class Reliability(Bounded):
     Attributes:
         time: The time, in the fit's unit (hours or cycles).
     """
+
     time: float
 
 

@@ -3,22 +3,22 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TypeVar
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from relpack.analyses.diagnostics import missing_message, stated_reason
 from relpack.analyses.fit.findings import Findings
 from relpack.analyses.fit.request import Question, stated_value
 from relpack.analyses.fit.result import Candidate, Fit, GroupedFit
 from relpack.analyses.fit.solver.estimate import Estimate, Undetermined, estimate
+from relpack.analyses.fit.solver.identifiability import how_to_fix
 from relpack.analyses.fit.solver.newton import NO_CURVES
 from relpack.analyses.life_distributions import LifeDistribution
-from relpack.analyses.fit.solver.identifiability import how_to_fix
 from relpack.core.arguments import argument_name, spelt_by
 from relpack.core.errors import RelpackError, listing
-from relpack.core.packs.diagnostics import missing_message, stated_reason
 from relpack.data.life_data import LifeData
 from relpack.results.result import Result, credit
 
@@ -102,11 +102,15 @@ def _aicc(fitted: Estimate) -> float:
 
 def _best(question: Question, data: LifeData) -> tuple[Findings, list[Candidate]]:
     """Fit every distribution, and return the best fit and the ranking."""
-    found, refusals = _try_each({each.name: partial(_findings, question, data, each) for each in question.distributions})
+    found, refusals = _try_each(
+        {each.name: partial(_findings, question, data, each) for each in question.distributions}
+    )
     if not found:
         raise next(iter(refusals.values()))
     # The uncorrected AIC breaks ties, which happen when there are too few units for a finite AICc.
-    fits = sorted(found.values(), key=lambda each: (_aicc(each.estimate), each.estimate.size - each.estimate.log_likelihood))
+    fits = sorted(
+        found.values(), key=lambda each: (_aicc(each.estimate), each.estimate.size - each.estimate.log_likelihood)
+    )
     estimates = [each.estimate for each in fits]
     ranking = [Candidate(each.distribution.name, each.log_likelihood, _aicc(each)) for each in estimates]
     return fits[0], ranking + [Candidate(name, None, None, str(error)) for name, error in refusals.items()]
@@ -167,7 +171,9 @@ def fit_groups(
     files: list[Path],
 ) -> GroupedFit:
     """Fit each group separately. A group with no estimate is listed as refused; it is an error only if all are."""
-    fits, errors = _try_each({name: partial(fit, question, question.data.take(own), warnings, files) for name, own in rows.items()})
+    fits, errors = _try_each(
+        {name: partial(fit, question, question.data.take(own), warnings, files) for name, own in rows.items()}
+    )
     refused = {name: " ".join(error.problems) for name, error in errors.items()}
     if not fits:
         names = {why: [name for name in refused if refused[name] == why] for why in refused.values()}

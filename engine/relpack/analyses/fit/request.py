@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from relpack.analyses.conditions import Subject, known_name, read_conditions
+from relpack.analyses.diagnostics import how_to_give
 from relpack.analyses.fit.solver.bounds import METHODS
+from relpack.analyses.fit.solver.identifiability import how_to_fix
 from relpack.analyses.fit.solver.law import Conditions, Law, Runs, constant_law, find_law
 from relpack.analyses.fit.solver.linear_terms import reached
 from relpack.analyses.life_distributions import DISTRIBUTIONS, LifeDistribution
 from relpack.core import size_limits
-from relpack.analyses.fit.solver.identifiability import how_to_fix
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing, nearest, suggestion
 from relpack.core.evaluation.model import Binding, Model, Setting, Variable
 from relpack.core.formulas.parser import Formula
-from relpack.core.packs.diagnostics import how_to_give
-from relpack.core.plugins.conditions import Subject, known_name, read_conditions
 from relpack.core.quantities import units
 from relpack.core.quantities.glossary import GLOSSARY
 from relpack.core.quantities.values import Measure, read_probability, read_value, require_one_unit, split_value
@@ -45,7 +45,9 @@ class Options(NamedTuple):
 
 def _choice(text: str, known: Collection[str], argument: str) -> str:
     if (folded := str(text).strip().casefold()) not in known:
-        raise RelpackError(f"{argument_name(argument, value=str(text))}: there is no such choice. {suggestion(folded, known)}")
+        raise RelpackError(
+            f"{argument_name(argument, value=str(text))}: there is no such choice. {suggestion(folded, known)}"
+        )
     return folded
 
 
@@ -88,7 +90,10 @@ class Question:
         self.held: dict[str, Setting] = {}
         for key, raw in options.fix.items():
             self._hold(key, raw, data)
-        self._freed = {known_name(each, self.model.parameters if self.model else (), argument_name("free")) for each in options.free}
+        self._freed = {
+            known_name(each, self.model.parameters if self.model else (), argument_name("free"))
+            for each in options.free
+        }
         if both := self._freed & self.held.keys():
             arguments = f"{argument_name('fix')} and {argument_name('free')}"
             raise RelpackError(f"{arguments} both name {listing(sorted(both))}. Keep only one of them.")
@@ -150,7 +155,9 @@ class Question:
         given = read_conditions(self.model, self.subject.pack, use, "--use", self.warnings)
         for name, each in given.items():
             if self.model.variables[name].is_parameter:
-                raise RelpackError(f"{argument_name('use', name)}: that is a parameter. Hold it with {how_to_fix(name)}.")
+                raise RelpackError(
+                    f"{argument_name('use', name)}: that is a parameter. Hold it with {how_to_fix(name)}."
+                )
             if not isinstance(each.value, float | str):
                 raise RelpackError(f"{argument_name('use', name)}: give one value.")
         return {name: each.value for name, each in given.items()}

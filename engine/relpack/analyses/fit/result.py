@@ -90,7 +90,14 @@ class Fit(_LateWarnings):
 
     kind: ClassVar[str] = "fit"
     computed_keys: ClassVar[tuple[str, ...]] = (
-        "use", "life", "reliability", "levels", "tests", "acceleration_valid", "verdict", "assumed"
+        "use",
+        "life",
+        "reliability",
+        "levels",
+        "tests",
+        "acceleration_valid",
+        "verdict",
+        "assumed",
     )
 
     model: str | None

@@ -32,6 +32,7 @@ class ChiSquare:
         df: The degrees of freedom.
         p: The probability of a statistic at least this large if the hypothesis is true.
     """
+
     chi2: float
     df: int
     p: float
@@ -185,7 +186,9 @@ def check_validity(whole: Estimate, levels: list[LifeData], labels: list[str]) -
                 f"likelihood ratio {_p(ratio)}. The verdict follows the Wald test, so treat it as borderline."
             )
     unfitted = [(label, each) for label, each, own in zip(labels, levels, separate, strict=True) if not own]
-    few = [f"{label} ({counted(each.failures, 'failure')})" for label, each in unfitted if each.failures < FEWEST_FAILURES]
+    few = [
+        f"{label} ({counted(each.failures, 'failure')})" for label, each in unfitted if each.failures < FEWEST_FAILURES
+    ]
     if few:
         warnings.append(f"A level with fewer than {FEWEST_FAILURES} failures can't be tested: {listing(few)}.")
     if tied := [label for label, each in unfitted if each.failures >= FEWEST_FAILURES]:

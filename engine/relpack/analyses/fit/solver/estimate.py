@@ -7,6 +7,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from relpack.analyses.diagnostics import stated_reason
 from relpack.analyses.fit.solver import identifiability, small_samples
 from relpack.analyses.fit.solver.global_search import Search
 from relpack.analyses.fit.solver.identifiability import how_to_fix
@@ -16,7 +17,6 @@ from relpack.analyses.fit.solver.linear_terms import LOG, RECIPROCAL
 from relpack.analyses.fit.solver.newton import NO_CURVES, Summits, by_plain_steps, maximise
 from relpack.analyses.life_distributions import LifeDistribution
 from relpack.core.errors import RelpackError, listing
-from relpack.core.packs.diagnostics import stated_reason
 from relpack.core.quantities.units import Floats
 from relpack.data.life_data import LifeData
 
