@@ -152,3 +152,14 @@ def test_a_saved_pack_keeps_an_extension_s_unverified_mark(oven, write, tmp_path
 def test_failures_at_a_middle_level_alone_get_a_warning():
     data = {"time": [9, 5, 6, 7, 3], "status": list("SFFFS"), "temperature": [60, 85, 85, 85, 110]}
     assert any("only 1 of the 3" in each for each in relpack.fit(data, "thermal:arrhenius").warnings)
+
+
+def test_the_terminal_says_an_invalid_acceleration_once_and_names_a_group_with_no_fit(run, supply, write):
+    rows = supply.with_name("humidity-test.csv").read_text(encoding="utf-8").splitlines()
+    survivor = next(row for row in rows if row.startswith("A") and not row.endswith("F"))
+    path = write("t.csv", "\n".join([*rows, "D" + survivor[1:]]))
+    done = run("fit", path, "--model", "peck", "--group", "maker", "--fix", "ea=0.6")
+    text = " ".join(done.text.split())
+    assert (done.exit_code, text.count("maker D has no fit"), text.count("may fail in different ways")) == (1, 1, 2)
+    assert "ACCELERATION NOT VALID. For maker A, the shape differs" in text
+    assert "--use temperature=VALUE --use humidity=VALUE" in text

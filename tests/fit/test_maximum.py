@@ -212,7 +212,7 @@ def test_a_stored_refusal_is_the_same_from_python_and_the_command(run, write):
         ({"group": "lot"}, "fix={'shape': 'VALUE'}"),
         ({"fix": {"sigma": 1}}, "fix['sigma'] needs distribution='lognormal'"),
         ({"bounds": "exact"}, "bounds='exact'"),
-        ({"use": {"temperature": 40}}, "model='thermal:arrhenius'"),
+        ({"use": {"temperature": 40}}, "use needs a model"),
         ({"model": "arrhenius"}, "columns={'temperature': 'COLUMN'}"),
     ],
 )

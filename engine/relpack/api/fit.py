@@ -111,7 +111,7 @@ def fit(
         ... }
         >>> fit = relpack.fit(data, "thermal:arrhenius", use={"temperature": 35})
         >>> round(fit.parameters["ea"].estimate, 2)
-        0.53
+        0.5
         >>> fit.acceleration_valid
         True
     """

@@ -1,152 +1,181 @@
-"""The plots of a fit to life data."""
+"""The figures of a fit's document."""
 
-from collections.abc import Iterator, Mapping
-from functools import partial
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-import relpack
-from relpack_report import charts
-from relpack_report.document import Figure
-from relpack_report.text import number, percent, spoken, time_unit, with_unit
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from relpack.analyses.fit.plot_records import LifeStressCurve, Observed
+from relpack.analyses.fit.result import Fit, GroupedFit
+from relpack.core.quantities.units import Floats
+from relpack.results.figure import MOST_BARS, Colour, Figure, Marker, first_bars_note
+from relpack.results.formatting import number, percent, spoken, time_unit, with_unit
 
 _MOST_POINTS = 400
-#: In order of preference, where not all fit.
+_MOST_DRAWN_GROUPS = 6
+_MOST_PAPER_TICKS = 14
+#: The percentages to label on probability paper. Where there is no room for all, the earlier ones are kept.
 _PAPER_PERCENTS = (10, 50, 90, 1, 99, 0.1, 0.01, 0.001, 5, 20, 2, 99.9, 70, 30, 0.0001)
-_KINDS = {
-    "failed": ("o", "failed"),
-    "interval": ("s", "failed in an interval"),
-    "early": ("v", "failed earlier"),
-    "survived": ("^", "survived"),
+#: The marker and the legend's text for each kind of observation.
+_KINDS: dict[str, tuple[Marker, str]] = {
+    "failed": ("circle", "failed"),
+    "interval": ("square", "failed in an interval"),
+    "early": ("down", "failed earlier"),
+    "survived": ("up", "survived"),
 }
 
 
-def figures(fit: relpack.Fit) -> Iterator[Figure]:
-    bounds = f"{percent(fit.confidence)} bounds"
-    thinned = " Where points are many, an even sample is drawn." * (fit.units > _MOST_POINTS)
-    caption = (
-        "Points are Kaplan-Meier mid-steps, or Turnbull's estimate for intervals, so survivors count. "
-        f"Lines are the fit, and the band shows {bounds}.{thinned}"
-    )
-    yield Figure(
-        "probability", f"Probability plot, {fit.distribution.capitalize()}", caption, partial(_probability, fit)
-    )
+def of_fit(fit: Fit) -> Iterator[Figure]:
+    """Make the figures of one fit."""
+    yield _probability(fit)
     for place, curve in enumerate(fit.life_stress):
-        held = f" Times are moved by the model to {curve.held}." * bool(curve.held)
-        name = f"life-stress-{place + 1}" if place else "life-stress"
-        caption = f"The band shows the {bounds} of B10.{held}{thinned}"
-        yield Figure(name, f"Life against {spoken(curve.name).lower()}", caption, partial(_life_stress, fit, curve))
-    caption = f"Standardised residuals of all levels together. If the distribution fits, they follow the line.{thinned}"
-    yield Figure("residuals", "Residuals against the distribution", caption, partial(_residuals, fit))
+        yield _life_stress(fit, curve, f"life-stress-{place + 1}" if place else "life-stress")
+    yield _residuals(fit)
     if fit.life_stress:
-        caption = f"If the model fits, residuals have the same place and spread at every fitted life.{thinned}"
-        yield Figure("scatter", "Residuals against the fitted life", caption, partial(_scatter, fit))
+        yield _residual_scatter(fit)
 
 
-def _sample(count: int) -> Any:
-    return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int))
+def of_groups(result: GroupedFit) -> Iterator[Figure]:
+    """Make a figure that compares the groups, and then the figures of the first few groups."""
+    if any(fit.life for fit in result.groups.values()):
+        yield _b10_by_group(result)
+    for name, fit in list(result.groups.items())[:_MOST_DRAWN_GROUPS]:
+        for figure in of_fit(fit):
+            if figure.name == "probability" and len(result.groups) > _MOST_DRAWN_GROUPS:
+                figure.caption += f" Only the first {_MOST_DRAWN_GROUPS} groups have plots of their own."
+            figure.name = f"{name}/{figure.name}"
+            figure.title = f"{spoken(result.group)} {name}: {figure.title[0].lower()}{figure.title[1:]}"
+            yield figure
 
 
-def _band(estimate: Any, lower: Any, upper: Any) -> tuple[Any, Any]:
-    """An unlimited bound runs far off the plot; one that was not found leaves a gap."""
+def _sample(count: int) -> NDArray[np.intp]:
+    """Return the indices of the points to draw: all of them, or an even sample if there are too many."""
+    return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(np.intp))
+
+
+def _sample_note(fit: Fit) -> str:
+    return " Where there are many points, an even sample is drawn." if fit.units > _MOST_POINTS else ""
+
+
+def _drawable(estimate: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    """Replace unlimited bounds with finite ones far off the plot. A bound that was not found stays NaN, as a gap."""
     return np.maximum(lower, estimate * 1e-9), np.minimum(upper, estimate * 1e9)
 
 
-def _log_limits(shown: list[Any], bounds: list[Any]) -> tuple[float, float]:
-    """Room for all that is `shown`, and for bounds up to a decade beyond it."""
-    values, wider = (np.concatenate([np.ravel(each) for each in arrays]) for arrays in (shown, shown + bounds))
+def _log_limits(shown: Sequence[Floats], bounds: Sequence[Floats]) -> tuple[float, float]:
+    """Return limits for a log axis that include all of `shown`, and the bounds up to a factor of 10 beyond that."""
+    values = np.concatenate(shown)
     values = values[np.isfinite(values) & (values > 0)]
-    low, high = max(np.nanmin(wider), values.min() / 10), min(np.nanmax(wider), values.max() * 10)
+    if not len(values):
+        return 1.0, 10.0
+    with_bounds = np.concatenate([values, *bounds])
+    low = max(float(np.nanmin(with_bounds)), float(values.min()) / 10)
+    high = min(float(np.nanmax(with_bounds)), float(values.max()) * 10)
     margin = max((high / low) ** 0.04, 1.05)
     return low / margin, high * margin
 
 
-def _probability(fit: relpack.Fit, ax: "Axes") -> None:
-    series, entries = fit.probability_plot, []
-    bounds: list[Any] = []
-    for place, each in enumerate(series):
-        colour = charts.INK if each.is_use else charts.COLOURS[place % len(charts.COLOURS)]
-        marker = charts.MARKERS[(place + place // len(charts.COLOURS)) % len(charts.MARKERS)]
-        heights, some = fit.paper(each.line_share), _sample(len(each.time))
-        (line,) = ax.plot(each.line_time, heights, "--" if each.is_use else "-", color=colour, linewidth=1.2)
-        (dots,) = ax.plot(each.time[some], fit.paper(each.share[some]), marker, color=colour, markersize=4, mew=0)
-        if each.is_use or not series[-1].is_use:
-            band = _band(each.line_time, each.line_lower, each.line_upper)
-            ax.fill_betweenx(heights, *band, color=colour, alpha=0.1, linewidth=0)
-            bounds += band
-        entries.append((line if each.is_use else (line, dots), each.label))
-    low, high = fit.paper(series[0].line_share[[0, -1]])
+def _paper_ticks(fit: Fit, low: float, high: float) -> dict[float, str]:
+    """Label the heights of round percentages between `low` and `high`, leaving out any that would be crowded."""
     ticks: dict[float, str] = {}
-    for share in _PAPER_PERCENTS:
-        height = float(fit.paper(np.array(share / 100)))
-        if low - 1e-9 <= height <= high + 1e-9 and all(abs(height - other) > (high - low) / 14 for other in ticks):
-            ticks[height] = number(share)
-    ax.set_yticks(list(ticks), list(ticks.values()))
-    ax.set(xscale="log", ylim=(low, high), ylabel="Failed (%)")
-    ax.set_xlim(_log_limits([times for each in series for times in (each.time, each.line_time)], bounds))
-    charts.scale(ax.xaxis, f"Time ({time_unit(fit.unit)})", log=True)
-    if len(entries) > 12:
-        entries = [*entries[:10], (ax.plot([], [], " ")[0], f"and {len(entries) - 11} more"), entries[-1]]
-    charts.legend(ax, entries)
+    spacing = (high - low) / _MOST_PAPER_TICKS
+    for percentage in _PAPER_PERCENTS:
+        height = float(fit.paper(percentage / 100))
+        if low - 1e-9 <= height <= high + 1e-9 and all(abs(height - other) > spacing for other in ticks):
+            ticks[height] = number(percentage)
+    return ticks
 
 
-def _observed(ax: "Axes", x: Any, rows: Any) -> list[tuple[Any, str]]:
-    entries = []
-    for kind, (marker, name) in _KINDS.items():
-        chosen = np.flatnonzero(rows.kind == kind)
-        if len(chosen := chosen[np.argsort(rows.value[chosen])][_sample(len(chosen))]):
-            face = "white" if kind == "survived" else charts.GREY
-            (dots,) = ax.plot(x[chosen], rows.value[chosen], marker, color=charts.GREY, mfc=face, markersize=4, mew=0.8)
-            entries.append((dots, name))
-    return entries
+def _probability(fit: Fit) -> Figure:
+    caption = (
+        "The points are Kaplan-Meier estimates (Turnbull's for intervals), so they allow for survivors. "
+        f"The lines are the fit, and the shading shows its {percent(fit.confidence)} bounds.{_sample_note(fit)}"
+    )
+    figure = Figure("probability", f"Probability plot, {fit.distribution.capitalize()}", caption)
+    all_series = fit.probability_plot
+    has_use = all_series[-1].is_use
+    times: list[Floats] = []
+    bounds: list[Floats] = []
+    for place, series in enumerate(all_series):
+        colour: Colour = "ink" if series.is_use else place
+        heights = fit.paper(series.line_share)
+        figure.line(
+            series.line_time, heights, series.label, colour=colour, dashes="dashed" if series.is_use else "solid"
+        )
+        if not series.is_use:
+            drawn = _sample(len(series.time))
+            figure.points(series.time[drawn], fit.paper(series.share[drawn]), series.label, colour=colour, marker=place)
+        if series.is_use or not has_use:
+            lower, upper = _drawable(series.line_time, series.line_lower, series.line_upper)
+            figure.band(heights, lower, upper, colour=colour, upright=True)
+            bounds += [lower, upper]
+        times += [series.time, series.line_time]
+    left, right = _log_limits(times, bounds)
+    bottom, top = fit.paper(all_series[0].line_share[[0, -1]]).tolist()
+    figure.x_axis(f"Time ({time_unit(fit.unit)})", log=True, low=left, high=right)
+    return figure.y_axis("Failed (%)", low=bottom, high=top, ticks=_paper_ticks(fit, bottom, top))
 
 
-def _life_stress(fit: relpack.Fit, curve: Any, ax: "Axes") -> None:
-    b10, b50 = curve.lives["B10"], curve.lives["B50"]
-    band = _band(*b10)
-    ax.fill_between(curve.stress, *band, color=charts.BLUE, alpha=0.13, linewidth=0)
-    entries = [(ax.plot(curve.stress, b10[0], color=charts.BLUE)[0], "B10")]
-    entries.append((ax.plot(curve.stress, b50[0], "--", color=charts.AMBER, linewidth=1.2)[0], "B50"))
-    entries += _observed(ax, curve.times_stress, curve.times)
+def _add_observed(figure: Figure, x: Floats, observed: Observed) -> None:
+    """Add the data's rows as points, with a different marker for each kind of observation."""
+    for kind, (marker, label) in _KINDS.items():
+        rows = np.flatnonzero(observed.kind == kind)
+        if len(rows):
+            drawn = rows[np.argsort(observed.value[rows])][_sample(len(rows))]
+            figure.points(
+                x[drawn], observed.value[drawn], label, colour="muted", marker=marker, hollow=kind == "survived"
+            )
+
+
+def _life_stress(fit: Fit, curve: LifeStressCurve, name: str) -> Figure:
+    caption = f"The shading shows the {percent(fit.confidence)} bounds of B10."
+    if curve.held:
+        caption += f" The model has converted the observed times to {curve.held}."
+    figure = Figure(name, f"Life against {spoken(curve.name).lower()}", caption + _sample_note(fit))
+    b10, b50 = curve.lives["B10"][0], curve.lives["B50"][0]
+    bounds = _drawable(*curve.lives["B10"])
+    figure.band(curve.stress, *bounds)
+    figure.line(curve.stress, b10, "B10")
+    figure.line(curve.stress, b50, "B50", colour="second", dashes="dashed")
+    _add_observed(figure, curve.times_stress, curve.times)
     if curve.use is not None:
-        entries.append(charts.mark(ax, curve.use, b10[0][np.argmin(abs(curve.stress - curve.use))], "in use"))
-    ax.set_yscale("log")
-    ax.set_ylim(_log_limits([b10[0], b50[0], curve.times.value], list(band)))
-    log = curve.unit != "°C" and 0 < 8 * curve.stress.min() < curve.stress.max()
-    charts.scale(ax.xaxis, with_unit(spoken(curve.name), curve.unit), log)
-    charts.scale(ax.yaxis, f"Life ({time_unit(fit.unit)})", log=True)
-    charts.legend(ax, entries)
+        figure.answer(curve.use, b10[np.argmin(abs(curve.stress - curve.use))], "in use")
+    has_wide_range = curve.unit != "°C" and bool(0 < 8 * curve.stress.min() < curve.stress.max())
+    bottom, top = _log_limits([b10, b50, curve.times.value], bounds)
+    figure.x_axis(with_unit(spoken(curve.name), curve.unit), log=has_wide_range)
+    return figure.y_axis(f"Life ({time_unit(fit.unit)})", log=True, low=bottom, high=top)
 
 
-def _residuals(fit: relpack.Fit, ax: "Axes") -> None:
-    some = _sample(len(fit.residuals.z))
-    ax.plot(fit.paper(fit.residuals.share[some]), fit.residuals.z[some], "o", color=charts.BLUE, markersize=4, mew=0)
-    ax.axline((0, 0), slope=1, color=charts.GREY, linewidth=1)
-    charts.scale(ax.xaxis, "Expected residual")
-    charts.scale(ax.yaxis, "Residual")
+def _residuals(fit: Fit) -> Figure:
+    caption = "These are the standardised residuals of all the levels. If the distribution fits, they follow the line."
+    figure = Figure("residuals", "Residuals against the distribution", caption + _sample_note(fit))
+    drawn = _sample(len(fit.residuals.z))
+    expected, found = fit.paper(fit.residuals.share[drawn]), fit.residuals.z[drawn]
+    ends = [expected.min(initial=-1), expected.max(initial=1)]
+    figure.line(ends, ends, colour="muted").points(expected, found)
+    return figure.x_axis("Expected residual").y_axis("Residual")
 
 
-def _scatter(fit: relpack.Fit, ax: "Axes") -> None:
-    entries = _observed(ax, fit.residuals.fitted, fit.residuals.rows)
-    median = ax.axhline(float(fit.paper(np.array(0.5))), color=charts.BLUE, linewidth=1)
-    charts.scale(ax.xaxis, f"Fitted life ({time_unit(fit.unit)})", log=True)
-    charts.scale(ax.yaxis, "Residual")
-    charts.legend(ax, [*entries, (median, "expected median")])
+def _residual_scatter(fit: Fit) -> Figure:
+    caption = "If the model fits, the residuals have the same centre and spread at every fitted life."
+    figure = Figure("scatter", "Residuals against the fitted life", caption + _sample_note(fit))
+    _add_observed(figure, fit.residuals.fitted, fit.residuals.rows)
+    figure.rule("expected median", y=float(fit.paper(0.5)), colour="main")
+    return figure.x_axis(f"Fitted life ({time_unit(fit.unit)})", log=True).y_axis("Residual")
 
 
-def groups(lives: Mapping[str, Any], unit: str, ax: "Axes") -> None:
-    names = list(lives)[: charts.MOST_BARS]
-    estimate, lower, upper = np.array(
+def _b10_by_group(result: GroupedFit) -> Figure:
+    lives = {name: fit.life["B10"] for name, fit in result.groups.items() if fit.life}
+    first = next(iter(result.groups.values()))
+    caption = f"Each dot is an estimate, and its line spans the {percent(first.confidence)} bounds."
+    figure = Figure("groups", f"B10 life by {result.group}", caption + first_bars_note(len(lives)))
+    names = list(lives)[:MOST_BARS]
+    estimates, lower, upper = np.array(
         [[lives[name].estimate, lives[name].lower, lives[name].upper] for name in names]
     ).T
-    band = _band(estimate, lower, upper)
-    ax.hlines(range(len(names)), *band, color=charts.BLUE)
-    ax.plot(estimate, range(len(names)), "o", color=charts.BLUE)
-    charts.rows(ax, names, [number(each) for each in estimate])
-    ax.set_xscale("log")
-    ax.set_xlim(_log_limits([estimate], list(band)))
-    charts.scale(ax.xaxis, f"B10 life ({time_unit(unit)})", log=True)
+    lower, upper = _drawable(estimates, lower, upper)
+    for row in range(len(names)):
+        figure.line([lower[row], upper[row]], [row, row])
+    figure.points(estimates, np.arange(len(names))).rows(names, [number(each) for each in estimates])
+    left, right = _log_limits([estimates], [lower, upper])
+    return figure.x_axis(f"B10 life ({time_unit(first.unit)})", log=True, low=left, high=right)

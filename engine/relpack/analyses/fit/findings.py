@@ -164,7 +164,7 @@ class Findings:
         return {**law.linear, **ways}, self.bounds.of(partial(self._working_parameters, logged)).each()
 
     def parameters(self) -> dict[str, Parameter]:
-        """Return every parameter, estimated or held: the scale first, then in the model's order, and the spread last."""
+        """Return every parameter, estimated or held. The scale comes first and the spread last."""
         estimate, law = self.estimate, self.estimate.law
         scale = law.binding.model.scale if law.binding else None
         ways, spans = self._spans()

@@ -150,8 +150,10 @@ class Question:
                 raise RelpackError(f"{argument_name('at')} needs the conditions of use: add {example}.")
             return None if data.stresses else {}
         if not (self.subject and self.model):
-            example = argument_name("model", value="thermal:arrhenius")
-            raise RelpackError(f"{argument_name('use')} needs a model of how life depends on it, such as {example}.")
+            raise RelpackError(
+                f"{argument_name('use')} needs a {argument_name('model')} that says how life depends on stress, "
+                "such as thermal:arrhenius."
+            )
         given = read_conditions(self.model, self.subject.pack, use, "--use", self.warnings)
         for name, each in given.items():
             if self.model.variables[name].is_parameter:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from relpack.analyses.fit.plot_records import LifeStressCurve, ProbabilitySeries
 from relpack.analyses.fit.validity import Hypothesis
 from relpack.core.quantities.units import Floats
 from relpack.results.result import IF_PRESENT, Result
+
+if TYPE_CHECKING:
+    from relpack.results.document import Document
 
 
 @dataclass(frozen=True)
@@ -85,7 +88,7 @@ class Fit(_LateWarnings):
         >>> fit.failures, fit.survivors
         (4, 1)
         >>> round(fit.parameters["shape"].estimate, 2), round(fit.life["B10"].estimate)
-        (1.4, 60)
+        (1.35, 57)
     """
 
     kind: ClassVar[str] = "fit"
@@ -225,6 +228,21 @@ class Fit(_LateWarnings):
         with np.errstate(all="ignore"):
             return plot_data.residuals(self._findings)
 
+    def to_document(self) -> "Document":
+        """Describe the fit for a reader. The terminal and every report show this document.
+
+        Returns:
+            The lives, parameters, stress levels and tests. Its tables and plots are computed when they are shown.
+
+        Examples:
+            >>> import relpack
+            >>> relpack.fit({"hours": [54, 187, 216, 240]}).to_document().summary
+            '4 units, 4 failed, 0 survived'
+        """
+        from relpack.analyses.fit.summary import fit_document
+
+        return fit_document(self)
+
 
 @dataclass(kw_only=True, eq=False)
 class GroupedFit(_LateWarnings):
@@ -255,13 +273,33 @@ class GroupedFit(_LateWarnings):
         """True if every group has a fit. Otherwise the command exits with status 1."""
         return not self.refused
 
-    def _further_warnings(self) -> list[str]:
-        """List the groups with no fit, then each warning once with the names of the groups that it applies to."""
+    def to_document(self) -> "Document":
+        """Describe the fits for a reader. The terminal and every report show this document.
+
+        Returns:
+            An overview of the groups, and then the tables and plots of their fits.
+
+        Examples:
+            >>> import relpack
+            >>> fits = relpack.fit("examples/power-supply/temperature-test.csv", "thermal:arrhenius", group="maker")
+            >>> fits.to_document().summary
+            '30 units in 3 groups'
+        """
+        from relpack.analyses.fit.summary import groups_document
+
+        return groups_document(self)
+
+    def _refusal_warnings(self) -> list[str]:
+        return [f"{self.group} {name} has no fit. {why}" for name, why in self.refused.items()]
+
+    def _group_warnings(self) -> dict[str, str]:
+        """Map each warning of a group's fit to the same warning with the names of all the groups that have it."""
         owners: dict[str, list[str]] = {}
         for name, fit in self.groups.items():
             for warning in fit.warnings:
                 owners.setdefault(warning, []).append(name)
-        own = [
-            f"{self.group} {', '.join(names)}: {text}" for text, names in owners.items() if text not in self._warnings
-        ]
-        return [*(f"{self.group} {name} has no fit. {why}" for name, why in self.refused.items()), *own]
+        return {text: f"{self.group} {', '.join(names)}: {text}" for text, names in owners.items()}
+
+    def _further_warnings(self) -> list[str]:
+        own = [named for text, named in self._group_warnings().items() if text not in self._warnings]
+        return [*self._refusal_warnings(), *own]

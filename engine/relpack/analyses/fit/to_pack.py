@@ -68,7 +68,7 @@ class _PackBuilder:
         self._names: dict[tuple[str, str, str], str] = {}
 
     def _place(self, section: str, pack: Pack, name: str) -> tuple[str, bool]:
-        """Reserve an unused name for another pack's entry. Return the name, and whether the entry is yet to be copied."""
+        """Reserve an unused name for another pack's entry. Return the name, and whether it was reserved just now."""
         if (key := (section, pack.name, name)) in self._names:
             return self._names[key], False
         own = name
