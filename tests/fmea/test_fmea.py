@@ -122,3 +122,10 @@ def test_text_does_not_steer_the_terminal(run, write):
     done = run("fmea", write("fmea.csv", f"{HEADER}\n[red]팬[/red],a\x1b]0;title,4,6,5\n"))
     assert "[red]팬[/red]" in done.stdout
     assert "\x1b" not in done.stdout
+
+
+def test_the_terminal_lists_every_mode_and_the_chart_says_what_it_leaves_out():
+    rows = [{"part": f"P{count}", "mode": "Open", "O": 2, "S": 3, "D": 4} for count in range(30)]
+    result = relpack_fmea.fmea(rows)
+    assert sum(" Open " in line for line in relpack.terminal_summary(result)) == 30
+    assert "The first 12 of 30" in result.to_document().figures[0].caption

@@ -155,3 +155,12 @@ def test_the_curve_runs_from_use_past_the_test_and_survives_pickling():
     assert (curve.name, curve.unit, curve.test_value) == ("temperature", "°C", 70)
     assert (curve.values[0], curve.values[-1]) == pytest.approx((40, 77.5))
     assert curve.factors == pytest.approx([2 ** ((value - 40) / 10) for value in curve.values])
+
+
+def test_the_curve_of_the_document_passes_through_the_test():
+    """Life halves every 10 K, so 30 K above use the factor is 2³."""
+    result = relpack.accelerate("halving", {"halving_step": 10}, use={"temperature": 40}, test={"temperature": 70})
+    (figure,) = result.to_document().figures
+    line, answer = (shape.data for shape in figure.shapes)
+    assert line["y"] == pytest.approx(2 ** ((line["x"] - 40) / 10))
+    assert (figure.name, answer["x"], answer["y"]) == ("temperature", 70, pytest.approx(8))

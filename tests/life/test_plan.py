@@ -109,3 +109,13 @@ def test_bad_input(run, arguments, message):
     done = run("plan", *arguments.split())
     assert done.exit_code == 2
     assert message in done.text
+
+
+def test_an_error_in_python_names_arguments_and_no_flags():
+    with pytest.raises(relpack.RelpackError, match="Add one of test_duration and confidence;"):
+        relpack.plan(mtbf="1 y", units=3)
+
+
+def test_no_test_is_shown_as_certain(run):
+    done = run("plan", "--mtbf", "1h", "--units", "100", "--test-duration", "1000h")
+    assert "Confidence more than 99.999999 %" in done.text
