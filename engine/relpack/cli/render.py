@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from relpack.cli.terminal import WIDTH, wrap, wrapped_table
 from relpack.core.errors import counted
-from relpack.results.document import Document, Fact, ReportTable
+from relpack.results.document import Document, Fact, ReportColumn, ReportTable
 from relpack.results.result import Result
 
 
@@ -32,7 +32,8 @@ def document_lines(document: Document) -> list[str]:
     heading = f"{document.subject}: {document.summary}" if document.summary else document.subject
     tables = [*document.make_tables(), document.assumptions]
     if document.sources_in_terminal:
-        tables.append(replace(document.sources, note=""))
+        cited = [(f"{citation} [{status}]",) for citation, status, *_ in document.sources.rows]
+        tables.append(ReportTable("Sources", [ReportColumn("Source")], cited))
     blocks = [
         wrap(heading, hanging="  "),
         _paragraphs([f"{problem.stamp}. {problem.text}" for problem in document.problems]),
