@@ -18,7 +18,7 @@ def supply(examples):
 
 @pytest.fixture
 def lab(write):
-    """A pack with the one life model lab:law."""
+    """A function that writes a pack whose only model, lab:law, has the given formula."""
 
     def lab(formula, *lines, unit="h"):
         model = f'[models.law]\nkind = "life"\nunit = "{unit}"\nsource = "note"\nformula = "{formula}"\n'
@@ -41,7 +41,7 @@ def oven():
 
 @pytest.fixture(scope="session")
 def log_likelihood():
-    """From scipy.stats alone. `spread` is the shape or sigma."""
+    """An independent log-likelihood, computed with scipy.stats. `spread` is the shape or sigma."""
 
     def log_likelihood(distribution, scale, spread, lower, upper, count=1):
         family = stats.lognorm if distribution == "lognormal" else stats.weibull_min

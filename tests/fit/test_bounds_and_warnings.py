@@ -18,7 +18,7 @@ USE = {"temperature": 40}
 
 @pytest.mark.parametrize("name", ["B10", "mean"])
 def test_likelihood_bounds_lie_on_the_contour(oven, log_likelihood, name):
-    """scipy maximises over the rest, with the life held at each bound."""
+    """With the life held at each bound, scipy maximises the likelihood over the other parameters."""
     data = oven(units=15)
     fit = relpack.fit(data, "arrhenius", use=USE, bounds="likelihood", confidence=95)
     upper, cooling = np.where(data["failed"], data["time"], np.inf), 1 / (data["temperature"] + 273.15) - 1 / 313.15
@@ -43,7 +43,7 @@ def test_bootstrap_gives_students_bounds_on_a_complete_lognormal():
 
 @pytest.mark.parametrize("readouts", [False, True])
 def test_bootstrap_is_seeded(oven, readouts):
-    """With many units, it nears the Wald bounds."""
+    """With many units, the bootstrap's bounds are also close to the Wald bounds."""
     data = oven(units=300)
     if readouts:
         time, failed = data.pop("time"), data.pop("failed")
@@ -65,7 +65,7 @@ def test_bootstrap_loses_the_resamples_in_which_none_fails():
 
 
 def test_likelihood_ratio_tests_of_complete_lognormal_levels():
-    """Each is n ln of a ratio of residual variances."""
+    """Each statistic is n times the log of a ratio of residual variances."""
     logs, stress = np.array([[9.0, 9.4, 9.9, 9.5], [8.8, 9.3, 9.1, 9.2], [5.0, 5.9, 6.4, 5.1]]), np.repeat([1, 2, 4], 4)
     fit = relpack.fit({"time": np.exp(logs.ravel()), "stress": stress}, "inverse-power", "lognormal")
     within, about_line = logs.var(1).mean(), np.polyfit(np.log(stress), logs.ravel(), 1, full=True)[1][0] / 12
@@ -113,7 +113,7 @@ def test_positions_are_the_middles_of_kaplan_meier_steps():
 
 
 def test_positions_of_intervals_are_turnbulls():
-    """p + q = 3/4 by the survivor, and the two that overlap split as 1 to 1."""
+    """One of four units survived, so 3/4 failed by 20 h. By symmetry, half of that share failed by 10 h."""
     data = {"time_lower": [0, 10, 0, 20], "time_upper": [10, 20, 20, None]}
     (series,) = relpack.fit(data).probability_plot
     assert (list(series.time), list(series.share)) == ([10, 20], approx([3 / 8, 3 / 4]))

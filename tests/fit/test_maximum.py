@@ -1,4 +1,4 @@
-"""The estimate is the maximum, by closed forms and by scipy's own search, or else there is a refusal."""
+"""A fit finds the same maximum as a closed form or scipy's search, and refuses data that have no maximum."""
 
 import math
 
@@ -161,7 +161,7 @@ def test_a_law_that_is_not_log_linear(lab, formula, log_likelihood):
 
 
 def test_both_routes_agree_on_one_law(lab, oven):
-    """abs() hides that the law is log-linear."""
+    """abs() hides that the law is log-linear, so the global search fits it instead of Newton's method."""
     pack = lab("abs(a * exp(ea / (k_B * temperature)))", "parameters = { a = { positive = true }, ea = {} }")
     for bounds in ("wald", "likelihood"):
         options = {"use": {"temperature": 40}, "bounds": bounds, "packs": [pack]}
@@ -171,7 +171,7 @@ def test_both_routes_agree_on_one_law(lab, oven):
 
 
 def test_a_law_whose_best_fit_is_at_infinity_is_refused(lab):
-    """Life that is exponential in the voltage is the limit of v0 -> -inf, and this life bends the other way still."""
+    """As v0 falls to -inf, the law becomes exponential in the voltage. These lives fall faster even than that."""
     voltage = np.resize([30.0, 50, 70, 90], 20)
     time = 1e4 * np.exp(-((voltage / 50) ** 2)) * np.random.default_rng(0).weibull(8, 20)
     pack = lab("a * (voltage - v0) ** -n", "parameters = { a = {}, v0 = { min = -1 }, n = { positive = true } }")

@@ -1,4 +1,4 @@
-"""Strangers' models, and saving a fit as a pack. Expected values are those of the same law written plainly."""
+"""Fitting users' own models, and saving a fit as a pack. Expected values come from the equivalent bundled model."""
 
 import math
 import tomllib
@@ -68,7 +68,7 @@ def test_a_rise_and_a_swing_are_derived(oven, plain):
 
 
 def test_a_saved_pack_stands_alone(run, lab, oven, plain, tmp_path):
-    """In days, with a choice that varies, a table, a constant, a function and another pack's model."""
+    """The model is in days, and uses a varying choice, a table, a constant, a function and another pack's model."""
     pack = lab(
         "twice(grade[quality]) * base",
         'inputs.quality = { choices = "grade" }',
@@ -143,7 +143,7 @@ def test_a_branch_that_no_unit_took(lab, oven):
 
 
 def test_rounding_noise_does_not_outbid_the_maximum(lab):
-    """At b = 1e16, 1 - voltage/b is noise that happens to fit better. Expected: Nelder-Mead from the truth."""
+    """At b = 1e16, rounding noise in 1 - voltage/b fits better. The expected values are from Nelder-Mead."""
     voltage = np.resize([12.0, 15, 20, 30, 50], 25)
     life = 1e4 * (1 - voltage / 70) ** 3 * np.random.default_rng(2).weibull(2.5, 25)
     end = np.quantile(life, 0.85)
