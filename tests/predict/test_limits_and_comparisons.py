@@ -26,7 +26,8 @@ def test_parts_that_could_not_be_checked_are_counted(run, write):
     )
     done = run("predict", bom, *HANDBOOK, "--limits", "nasa-derating")
     assert done.exit_code == 0  # C4 sits exactly on its limit
-    assert "3 parts could not be checked in full: 3 (C1-C3): they need voltage_stress (or voltage)" in done.text
+    assert "3 parts not checked in full" in done.text
+    assert "C1-C3 3 they need voltage_stress (or voltage)" in done.text
 
 
 @pytest.mark.parametrize(
@@ -45,7 +46,7 @@ def test_compare_finds_the_cooled_transistors(run, examples):
     assert (result.old.fit, result.new.fit) == approx((8504.4382, 7084.6902))
     assert [change.refs for change in result.changes] == [["Q1", "Q2"]]
     assert result.to_dict() == run("compare", *paths, "--json").json
-    assert "-1,419.7 FIT (-16.7 %)" in run("compare", *paths).text
+    assert "Rate falls by 1,419.7 FIT (-16.7 %)" in run("compare", *paths).text
 
 
 def test_compare_goes_by_designator():

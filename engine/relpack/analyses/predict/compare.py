@@ -3,14 +3,12 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 from relpack.analyses.predict.records import RatedLine, UnresolvedLine
 from relpack.analyses.predict.result import Prediction
+from relpack.results.document import Document
 from relpack.results.result import Result
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)
@@ -68,6 +66,22 @@ class Comparison(Result):
     def ok(self) -> bool:
         """Whether both predictions are complete, and the new revision meets its requirements and derating limits."""
         return self.old.complete and self.new.ok
+
+    def to_document(self) -> Document:
+        """Describe the comparison for a reader. The terminal and every report show this document.
+
+        Returns:
+            The answer, its problems, and its tables and plots, with rates in the unit that `rate_unit` names.
+
+        Examples:
+            >>> import relpack
+            >>> result = relpack.compare("examples/ballast/ballast.toml", "examples/ballast/ballast-cooled.toml")
+            >>> result.to_document().headline[0].text
+            '1,419.7 FIT'
+        """
+        from relpack.analyses.predict.summary.comparison import comparison_document
+
+        return comparison_document(self)
 
 
 class _Part(NamedTuple):

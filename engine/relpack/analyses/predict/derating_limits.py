@@ -7,12 +7,12 @@ import numpy as np
 
 from relpack.analyses.diagnostics import assumptions
 from relpack.analyses.study.rating import Batch, run_batches
-from relpack.analyses.study.settings.stack import Indices
 from relpack.analyses.study.study import Study
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Binding
 from relpack.core.packs.pack import Pack
+from relpack.data.columns.string_array import Indices
 
 #: A stress that exceeds its limit by less than this fraction is on the limit, apart from rounding.
 _ROUNDING = 1e-9

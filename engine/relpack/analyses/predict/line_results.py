@@ -13,14 +13,14 @@ from relpack.analyses.study.assumptions import Mark
 from relpack.analyses.study.lives import Life
 from relpack.analyses.study.rating import OWN_RATE, Batch, Rates, run_batches
 from relpack.analyses.study.settings.precedence import Rank
-from relpack.analyses.study.settings.stack import NOWHERE, Indices
+from relpack.analyses.study.settings.stack import NOWHERE
 from relpack.analyses.study.study import Study
 from relpack.analyses.working import pick, working
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, nearest
 from relpack.core.packs.categories import Categories
 from relpack.core.quantities.units import Floats
-from relpack.data.columns.string_array import Bools
+from relpack.data.columns.string_array import Bools, Indices
 
 
 @dataclass(eq=False)

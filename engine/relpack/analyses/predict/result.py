@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,10 +16,8 @@ from relpack.core.errors import RelpackError
 from relpack.core.quantities.units import HOUR, KELVIN, Floats
 from relpack.core.quantities.values import Measure, read_array
 from relpack.data.design import Mission
+from relpack.results.document import Document
 from relpack.results.result import IF_PRESENT, NOT_IN_JSON, Result
-
-if TYPE_CHECKING:
-    pass
 
 OPERATING_TIME = Measure(HOUR, low=0.0)
 _SHIFT = Measure(KELVIN, difference=True)
@@ -220,3 +218,19 @@ class Prediction(Result):
             (True, 8504)
         """
         return shifted_totals(self._ledger.study, self._ledger.rates, _listed_numbers(kelvin, _SHIFT, "kelvin"))
+
+    def to_document(self) -> Document:
+        """Describe the prediction for a reader. The terminal and every report show this document.
+
+        Returns:
+            The answer, its problems, and its tables and plots, with rates in the unit that `rate_unit` names.
+
+        Examples:
+            >>> import relpack
+            >>> result = relpack.predict("examples/ballast/ballast.toml")
+            >>> result.to_document().headline[0].text
+            '8,504.4 FIT'
+        """
+        from relpack.analyses.predict.summary.prediction import prediction_document
+
+        return prediction_document(self)

@@ -7,7 +7,8 @@ import click
 
 from relpack.api.starter import write_starter
 from relpack.cli.commands.predict import design_options
-from relpack.cli.options import echo, table_options, warning_lines
+from relpack.cli.options import echo, table_options
+from relpack.cli.render import warning_lines
 from relpack.core.errors import counted
 
 

@@ -7,7 +7,7 @@ import click
 from relpack.analyses.predict.result import Prediction
 from relpack.api.predict import predict
 from relpack.cli.options import Command, packs_option, pairs_option, result_command, table_options
-from relpack.cli.prediction import prediction_summary
+from relpack.cli.render import terminal_summary
 
 _DESIGN_OPTIONS = [
     click.option("--standard", metavar="PACK", help="The pack that gives failure rates, such as mil217f."),
@@ -54,7 +54,7 @@ def predict_options(function: Command) -> Command:
 @predict_options
 @click.option("--explain", metavar="REF", help="Show how the part with this designator was rated.")
 @table_options
-@result_command(prediction_summary)
+@result_command(terminal_summary)
 def command(**arguments: Any) -> Prediction:
     """Predict the failure rate and reliability of a design or a BOM."""
     return predict(**arguments)

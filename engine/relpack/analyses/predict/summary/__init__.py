@@ -1,0 +1,1 @@
+"""What a prediction and a comparison say to a reader, in the terminal and in every report."""

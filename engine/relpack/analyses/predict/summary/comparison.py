@@ -1,0 +1,164 @@
+"""The document of a comparison of two revisions."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from relpack.analyses.predict.compare import Change, Comparison, difference
+from relpack.analyses.predict.summary import digests, figures, prediction, tables
+from relpack.analyses.predict.summary.explanation import explanation_tables
+from relpack.analyses.predict.summary.wording import has_lives, joined, rate_column, rate_unit
+from relpack.core.errors import counted
+from relpack.results.document import Cell, Document, Fact, ReportColumn, ReportTable, flagged
+from relpack.results.figure import MOST_BARS, Colour, Figure, first_bars_note
+from relpack.results.formatting import format_refs, number, spoken, with_unit
+
+_MOST_CHANGES = 25
+
+
+def comparison_document(result: Comparison) -> Document:
+    old, new = result.old, result.new
+    mtbfs = [*prediction.mtbf_facts(old, "Old MTBF"), *prediction.mtbf_facts(new, "New MTBF")]
+    changes = counted(len(result.changes), "change")
+    return Document(
+        "Comparison of revisions",
+        new.name,
+        f"{changes}{prediction.by_standard(new)}, compared with {old.name}",
+        headline=[_total_change(result), prediction.rate_fact(old, "Old rate"), prediction.rate_fact(new, "New rate")],
+        facts=[*mtbfs, *prediction.derating_facts(new), *prediction.requirements_met(new)],
+        problems=[
+            *prediction.incompleteness(old, "Old revision: "),
+            *prediction.incompleteness(new, "New revision: "),
+            *prediction.shortfalls(new),
+        ],
+        advice=[] if result.changes else ["No part's steady failure rate changed."],
+        notes=[prediction.MTBF_NOTE] if mtbfs else [],
+        make_figures=partial(_figures, result),
+        make_tables=partial(_terminal_tables, result),
+        make_details=partial(_report_tables, result),
+        assumptions=_assumptions(result),
+    )
+
+
+def _terminal_tables(result: Comparison) -> Iterator[ReportTable]:
+    """Yield what the terminal prints. Reports also show a part's working, if it was asked for."""
+    yield digests.of(replace(_changes(result), note=""), _MOST_CHANGES)
+    yield from (digests.of(_reliability(result)), digests.of(_sweep(result)))
+    # The advice on unrated parts is given once, under the last list of them.
+    old_unrated = digests.not_rated(result.old, "Not rated in the old revision")
+    yield old_unrated if result.new.complete else replace(old_unrated, note="")
+    yield digests.not_rated(result.new, "Not rated in the new revision")
+    yield from digests.derating(result.new)
+    for name, revision in (("Old", result.old), ("New", result.new)):
+        yield from (replace(table, title=f"{name}: {table.title}") for table in explanation_tables(revision))
+
+
+def _report_tables(result: Comparison) -> list[ReportTable]:
+    return [
+        tables.not_rated(result.old, "Not rated, old"),
+        tables.not_rated(result.new, "Not rated, new"),
+        _changes(result),
+        _reliability(result),
+        _sweep(result),
+        tables.margins(result.new),
+        tables.unchecked(result.new),
+    ]
+
+
+def _total_change(result: Comparison) -> Fact:
+    old, new, unit = result.old, result.new, rate_unit(result.new)
+    if not (old.quantity and new.quantity):
+        return Fact("Change of rate", None)
+    share = f"{(new.fit / old.fit - 1) * 100:+.1f} %" if old.fit else ""
+    caveat = "" if old.complete and new.complete else "of the rated parts only"
+    label = "Rate changes by"
+    if new.fit != old.fit:
+        label = "Rate falls by" if new.fit < old.fit else "Rate rises by"
+    return Fact(label, unit.of(abs(new.fit - old.fit)), unit.symbol, joined(share, caveat))
+
+
+def _name(change: Change, most: int = 6) -> str:
+    return format_refs(change.refs, most) or change.category or "(no designator)"
+
+
+def _changes(result: Comparison) -> ReportTable:
+    unit = rate_unit(result.new)
+
+    def row(change: Change) -> list[Cell]:
+        rates = ["not rated" if fit is None else unit.of(fit) for fit in (change.old_fit, change.new_fit)]
+        why = "; ".join(change.causes) or change.change
+        return [_name(change), change.category, *rates, unit.of(difference(change)), why, ", ".join(change.refs)]
+
+    columns = [
+        ReportColumn("Parts"),
+        ReportColumn("Category", shown="wide"),
+        rate_column(result.new, "Old"),
+        rate_column(result.new, "New"),
+        rate_column(result.new, "Change", signed=True),
+        ReportColumn("Why"),
+        ReportColumn("Designators", shown="sheet"),
+    ]
+    rows = [row(change) for change in result.changes]
+    of_unknown_size = flagged(difference(change) is None for change in result.changes)
+    return ReportTable("Changes", columns, rows, "The largest effect first.", of_unknown_size, main=True)
+
+
+def _reliability(result: Comparison) -> ReportTable:
+    old, new = result.old, result.new
+    rows = []
+    if has_lives(old) and has_lives(new):
+        rows.append(("Mean life (h)", old.mean_life_hours, new.mean_life_hours))
+        rows.append(("B10 life (h)", old.b10_hours, new.b10_hours))
+        for point in new.reliability:
+            before = old.reliability_at(point.hours)[0]
+            rows.append((f"Working after {number(point.hours)} h (%)", before.R * 100, point.R * 100))
+    note = "" if old.complete and new.complete else "For an incomplete revision, the true figures are lower."
+    return ReportTable("Reliability", [ReportColumn(title) for title in ("Figure", "Old", "New")], rows, note)
+
+
+def _sweep(result: Comparison) -> ReportTable:
+    old, new, unit = result.old.sweep, result.new.sweep, rate_unit(result.new)
+    if not (old and new):
+        return ReportTable("Sweep", [], [])
+    rows = [
+        (
+            after.value,
+            unit.of(before.fit),
+            unit.of(after.fit),
+            "" if before.complete and after.complete else "incomplete",
+        )
+        for before, after in zip(old.points, new.points, strict=True)
+    ]
+    columns = [
+        ReportColumn(spoken(new.name), new.unit, digits=6),
+        rate_column(result.new, "Old"),
+        rate_column(result.new, "New"),
+        ReportColumn("Status"),
+    ]
+    return ReportTable("Sweep", columns, rows, flagged=flagged(row[-1] for row in rows))
+
+
+def _assumptions(result: Comparison) -> ReportTable:
+    old, new = tables.assumptions(result.old), tables.assumptions(result.new)
+    rows = [*(["old", *row] for row in old.rows), *(["new", *row] for row in new.rows)]
+    return replace(new, columns=[ReportColumn("Revision"), *new.columns], rows=rows)
+
+
+def _figures(result: Comparison) -> Iterator[Figure]:
+    if sized := [(change, fit) for change in result.changes if (fit := difference(change))]:
+        yield _changes_figure(result, sized)
+    if has_lives(result.old) and has_lives(result.new):
+        time = figures.timeline(result.new)
+        figure = figures.reliability_axes(time)
+        figure.line(time.positions, figures.percent_working(result.old, time), "old", colour="muted", dashes="dashed")
+        yield figure.line(time.positions, figures.percent_working(result.new, time), "new")
+
+
+def _changes_figure(result: Comparison, changes: list[tuple[Change, float]]) -> Figure:
+    unit, shown = rate_unit(result.new), changes[:MOST_BARS]
+    values = [fit * unit.per_fit for _, fit in shown]
+    notes = [f"+{number(value)}" if value > 0 else number(value) for value in values]
+    colours: list[Colour] = ["bad" if value > 0 else "good" for value in values]
+    caption = f"Green lowers the rate, and red raises it.{first_bars_note(len(changes))}"
+    figure = Figure("changes", "What changed the rate", caption).rows([_name(each, 3) for each, _ in shown], notes)
+    return figure.bars(values, colour=colours).rule(x=0).x_axis(with_unit("Change of rate", unit.symbol))

@@ -1,0 +1,207 @@
+"""The document of a prediction: its answer, its problems and its notes."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from relpack.analyses.predict import records
+from relpack.analyses.predict.result import Prediction
+from relpack.analyses.predict.summary import digests, figures, tables
+from relpack.analyses.predict.summary.explanation import explanation_tables
+from relpack.analyses.predict.summary.parts_table import parts_table
+from relpack.analyses.predict.summary.wording import has_lives, joined, only_wears_out, part_count, rate_unit
+from relpack.core.errors import counted, listing
+from relpack.core.quantities.units import HOURS_PER_YEAR
+from relpack.results.document import Document, Fact, Problem, ReportTable
+from relpack.results.formatting import format_refs, in_years, number, percent
+
+MTBF_NOTE = "MTBF is not a service life: it tells how often a large population fails."
+
+
+def prediction_document(result: Prediction) -> Document:
+    return Document(
+        "Reliability prediction",
+        result.name,
+        f"{counted(result.quantity, 'part')} rated{by_standard(result)}",
+        headline=list(_headline(result)),
+        facts=[*_facts(result), *derating_facts(result), *requirements_met(result), *_report_only_facts(result)],
+        problems=[*incompleteness(result), *shortfalls(result)],
+        notes=list(_notes(result)),
+        make_figures=partial(figures.prediction_figures, result),
+        make_tables=partial(_terminal_tables, result),
+        make_details=partial(_report_tables, result),
+        assumptions=tables.assumptions(result),
+    )
+
+
+def _terminal_tables(result: Prediction) -> list[ReportTable]:
+    """List what the terminal prints. A part's working replaces the usual tables, and reports show it too."""
+    requested = [*digests.derating(result), digests.of(tables.sweep(result))]
+    if result.explanation:
+        return [*requested, *explanation_tables(result)]
+    return [
+        digests.not_rated(result),
+        *requested,
+        digests.assemblies(result),
+        digests.worst_parts(result),
+        digests.first_to_wear(result),
+        digests.reliability(result),
+        digests.assumptions(result),
+        digests.left_out(result),
+    ]
+
+
+def _report_tables(result: Prediction) -> list[ReportTable]:
+    return [
+        tables.not_rated(result),
+        parts_table(result),
+        tables.assemblies(result),
+        tables.conditions(result),
+        tables.reliability(result),
+        tables.wear_out(result),
+        tables.sweep(result),
+        tables.margins(result),
+        tables.unchecked(result),
+        tables.left_out(result),
+    ]
+
+
+def by_standard(result: Prediction) -> str:
+    """Return " by STANDARD VERSION", or "" if no standard was used."""
+    return f" by {result.standard} {result.versions['packs'][result.standard]}" if result.standard else ""
+
+
+def rate_fact(result: Prediction, label: str = "Failure rate") -> Fact:
+    unit = rate_unit(result)
+    if only_wears_out(result):
+        return Fact(label, "none", note="no steady rate is counted, only wear-out")
+    if not result.quantity:
+        return Fact(label, None, note="no part is rated")
+    return Fact(label, unit.of(result.fit), unit.symbol, unit.meaning, "" if result.complete else "at least")
+
+
+def mtbf_facts(result: Prediction, label: str = "MTBF") -> list[Fact]:
+    """Return the MTBF, or nothing for a design that only wears out."""
+    if only_wears_out(result):
+        return []
+    return [_life_fact(result, label, result.mtbf_hours)]
+
+
+def _upper_bound(result: Prediction) -> str:
+    """Unrated parts can only shorten a life, so the lives of an incomplete prediction are upper bounds."""
+    return "" if result.complete else "at most"
+
+
+def _life_fact(result: Prediction, label: str, hours: float, note: str = "") -> Fact:
+    if math.isinf(hours):
+        return Fact(label, "unlimited" if result.complete else None)
+    years = in_years(hours, result.mission.hours_per_day)
+    return Fact(label, hours, "h", joined(years, note), _upper_bound(result))
+
+
+def _effects(result: Prediction) -> str:
+    """Name the effects that make the lives differ from what the steady rate alone gives."""
+    redundant = any(each.required < each.copies for each in result.assemblies.values())
+    effects = {"early life": result.early_life, "wear-out": result.first_to_wear, "redundancy": redundant}
+    names = [name for name, present in effects.items() if present]
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def _b10_fact(result: Prediction) -> Fact:
+    # With a steady rate alone, the B10 life is a fixed share of the MTBF, so the terminal leaves it out.
+    fact = _life_fact(result, "B10 life", result.b10_hours, "when 10 % have failed")
+    return replace(fact, in_terminal=bool(_effects(result)))
+
+
+def _headline(result: Prediction) -> Iterator[Fact]:
+    yield from (rate_fact(result), *mtbf_facts(result))
+    if not has_lives(result):
+        return
+    if effects := _effects(result):
+        yield _life_fact(result, "Mean life", result.mean_life_hours, f"with {effects}")
+    if result.mission_reliability is not None and result.mission.service_life_hours:
+        after = f"after {number(result.mission.service_life_hours / HOURS_PER_YEAR)} calendar years"
+        yield Fact("Mission reliability", result.mission_reliability * 100, "%", after, _upper_bound(result), 4)
+    else:
+        yield _b10_fact(result)
+
+
+def _facts(result: Prediction) -> Iterator[Fact]:
+    if has_lives(result) and result.mission_reliability is not None:
+        yield _b10_fact(result)
+    if first := result.first_to_wear:
+        part = format_refs(first.refs) or "a part without a designator"
+        life = joined(
+            f"B10 life {number(first.b10_hours, 5)} h", in_years(first.b10_hours, result.mission.hours_per_day)
+        )
+        yield Fact("Wears first", f"{part}, by {first.model}", note=life)
+    if result.phases:
+        yield Fact("Phases", listing(f"{name} {percent(share)}" for name, share in result.phases.items()))
+
+
+def _report_only_facts(result: Prediction) -> Iterator[Fact]:
+    """Yield the facts that point to tables far down a report. In the terminal, those tables are in plain sight."""
+    if result.mission.hours_per_day:
+        yield Fact("Operation", result.mission.hours_per_day, "h a day", in_terminal=False)
+    if names := list(dict.fromkeys(each.name for each in result.assumptions)):
+        yield Fact("Assumed", listing(names, 5), note="see Assumptions", in_terminal=False)
+    if result.skipped:
+        count = counted(sum(line.quantity for line in result.skipped), "part")
+        yield Fact("Left out on purpose", count, note="see Left out for the reasons", in_terminal=False)
+
+
+def derating_facts(result: Prediction) -> Iterator[Fact]:
+    if result.limits:
+        over = f"{len(result.overstressed) or 'none'} of {counted(len(result.margins), 'check')} over the limit"
+        note = f"by {result.limits}"
+        if result.unchecked:
+            note += f"; {counted(result.unchecked_parts, 'part')} not checked in full"
+        yield Fact("Derating", over, note=note)
+
+
+def _required(result: Prediction, requirement: records.Requirement) -> str:
+    if requirement.name == "max_fit":
+        return f"a rate of at most {rate_unit(result).text(requirement.required, 5)}"
+    hours = f"an MTBF of at least {number(requirement.required, 5)} h"
+    years = in_years(requirement.required)
+    return f"{hours}, or {years} of operation" if years else hours
+
+
+def requirements_met(result: Prediction) -> list[Fact]:
+    return [Fact("Requirement", "met", note=_required(result, each)) for each in result.requirements if each.met]
+
+
+def incompleteness(result: Prediction, prefix: str = "") -> Iterator[Problem]:
+    if result.complete:
+        return
+    missing = sum(map(part_count, result.unresolved))
+    refs = format_refs([ref for line in result.unresolved for ref in line.refs])
+    which = f" ({refs})" if refs else ""
+    yield Problem(
+        "INCOMPLETE",
+        f"{prefix}{missing:,} of {counted(missing + result.quantity, 'part')} could not be rated{which}. "
+        f"The totals leave {'it' if missing == 1 else 'them'} out, "
+        "so the true failure rate is higher and the lives are shorter.",
+    )
+
+
+def shortfalls(result: Prediction) -> Iterator[Problem]:
+    """Yield a problem for each requirement that is not met, and one for all the overstressed parts."""
+    for requirement in result.requirements:
+        if not requirement.met:
+            why = "" if result.complete else " An incomplete prediction cannot show this."
+            yield Problem("REQUIREMENT NOT MET", f"The design must have {_required(result, requirement)}.{why}")
+    if over := result.overstressed:
+        refs = format_refs(list(dict.fromkeys(ref for each in over for ref in each.refs)))
+        which = f": {refs}" if refs else ""
+        checks = f"{len(over):,} of {counted(len(result.margins), 'check')}"
+        yield Problem("OVERSTRESSED", f"Over the limits of {result.limits} in {checks}{which}.")
+
+
+def _notes(result: Prediction) -> Iterator[str]:
+    if only_wears_out(result) or not result.quantity:
+        return
+    yield MTBF_NOTE
+    if effects := _effects(result):
+        yield f"The failure rate and MTBF count every part's steady rate. Lives and reliability also count {effects}."
