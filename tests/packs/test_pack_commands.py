@@ -25,7 +25,7 @@ def reed(acme, *more):
 
 def test_eval_puts_the_answer_first_and_shows_its_working(run, acme):
     done = run(*reed(acme, "--set", "temperature=55"))
-    assert done.stdout.splitlines()[0] == f"{REED_FIT:.2f} FIT"
+    assert done.stdout.splitlines()[2] == f"Failure rate  {REED_FIT:.2f} FIT"
     for shown in ("temperature = 55 °C --set", "quality = commercial assumed", "pi_q = 3", "ACME reliability handbook"):
         assert shown in done.text
 
@@ -51,7 +51,7 @@ def test_eval_names_all_that_is_missing(run, acme):
 
 def test_eval_of_a_limit_gives_the_stress_too(run):
     done = run("eval", "nasa-derating:ceramic-voltage", "--set", "voltage=7", "--set", "rated_voltage=10")
-    assert done.stdout.startswith("The limit is 60 %, and the stress is 70 %.")
+    assert "Limit 60 % Stress 70 %" in done.text
 
 
 @pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\n")])
