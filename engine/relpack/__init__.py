@@ -18,11 +18,12 @@ if TYPE_CHECKING:
     from relpack.analyses.predict.result import Prediction
     from relpack.api.accelerate import accelerate
     from relpack.api.derate import derate
+    from relpack.api.designs import load_design
     from relpack.api.evaluate import evaluate
     from relpack.api.fit import fit
     from relpack.api.packs import check_packs
     from relpack.api.plan import plan
-    from relpack.api.predict import compare, load_design, predict
+    from relpack.api.predict import compare, predict
     from relpack.api.report import write_report
     from relpack.cli.options import result_command, table_options
     from relpack.cli.render import terminal_summary
@@ -63,7 +64,7 @@ _HOMES = {
     "format_number": "results.formatting",
     "format_refs": "results.formatting",
     "format_table": "cli.terminal",
-    "load_design": "api.predict",
+    "load_design": "api.designs",
     "plan": "api.plan",
     "predict": "api.predict",
     "read_table": "inputs.table",

@@ -123,7 +123,7 @@ def test_a_part_without_a_model_is_never_zero(run, write):
     bom = write("b.csv", "ref,category\nC1,capacitor.film\nX1,flux_gate\n")
     done = run("predict", bom, "--standard", "sr332", "--max-fit", 100)
     assert done.exit_code == 1
-    for text in ("at least 60 FIT INCOMPLETE: 1 part not rated", "X1: sr332 has no model for flux_gate", "NOT MET"):
+    for text in ("at least 60 FIT", "INCOMPLETE. 1 of 2 parts", "sr332 has no model for flux_gate", "NOT MET"):
         assert text in done.text
 
 

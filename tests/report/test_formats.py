@@ -140,7 +140,7 @@ def test_any_result_has_a_report(report):
 EDGES = {
     "nothing rated": (lambda: relpack.predict({"parts": [{"ref": "Z1", "category": "lamp"}]}, "sr332"), "unknown"),
     "a rate of zero": (lambda: relpack.predict({"parts": [{"ref": "Z1", "fit": 0}]}), "unlimited"),
-    "no model": (lambda: relpack.fit({"time": [10, 30, 45, 80], "status": list("FFFS")}), "3 failed and 1 survived"),
+    "no model": (lambda: relpack.fit({"time": [10, 30, 45, 80], "status": list("FFFS")}), "3 failed, 1 survived"),
     "arrays": (
         lambda: relpack.accelerate(
             "halving",

@@ -7,7 +7,7 @@ from typing import Any
 from relpack.analyses.conditions import is_single
 from relpack.analyses.derate import derating
 from relpack.analyses.derate.result import Derating
-from relpack.api.predict import open_design
+from relpack.api.designs import open_design
 from relpack.core import size_limits
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError

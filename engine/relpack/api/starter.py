@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from relpack.analyses.predict.starter import Starter, best_standard, starter
-from relpack.api.predict import open_design
+from relpack.api.designs import open_design
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.files import write_file

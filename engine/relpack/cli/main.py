@@ -1,7 +1,6 @@
 """The `relpack` command."""
 
 import os
-import shlex
 import sys
 from importlib import import_module
 from typing import Any
@@ -9,7 +8,7 @@ from typing import Any
 import click
 
 from relpack.cli.terminal import printable
-from relpack.core.arguments import spelt_by
+from relpack.core.arguments import as_flag, spelt_by
 from relpack.core.errors import RelpackError, suggestion
 from relpack.core.version import VERSION
 
@@ -38,7 +37,7 @@ def _plugin_commands() -> dict[str, click.Command]:
     return {str(command.name): command for command in default_registry().commands()}
 
 
-def _as_flag(name: str, key: str | None, value: str | None) -> str:
+def _in_command(name: str, key: str | None, value: str | None) -> str:
     """An argument as the running command's user would type it."""
     name = name.rpartition(".")[2]
     context = click.get_current_context(silent=True)
@@ -47,8 +46,7 @@ def _as_flag(name: str, key: str | None, value: str | None) -> str:
         flag = parameter.human_readable_name
     else:
         flag = parameter.opts[0] if parameter else f"--{name.replace('_', '-')}"
-    setting = "=".join(each for each in (key, value) if each is not None)
-    return f"{flag} {shlex.quote(setting)}" if setting else flag
+    return as_flag(flag, key, value)
 
 
 class _Commands(click.Group):
@@ -87,7 +85,7 @@ class _Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with spelt_by(_as_flag):
+            with spelt_by(_in_command):
                 return super().invoke(ctx)
         except BrokenPipeError:
             # Python flushes once more as it exits, and would complain again.

@@ -1,14 +1,11 @@
 """Plain text for a terminal of 80 columns."""
 
 import codecs
-import math
 import re
 import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
-
-from relpack.core.quantities.units import HOURS_PER_YEAR
 
 WIDTH = 80
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
@@ -115,33 +112,3 @@ def wrap(text: str, indent: str = "", hanging: str | None = None, width: int = W
     hanging = indent if hanging is None else hanging
     lines = textwrap.wrap(text, width, initial_indent=indent, subsequent_indent=hanging, break_on_hyphens=False)
     return [line.replace("\0", " ") for line in lines]
-
-
-def number(value: float, digits: int = 5) -> str:
-    """With separators, to about `digits` significant figures; whole digits are never rounded away."""
-    if not math.isfinite(value):
-        return "unlimited" if value == math.inf else "undefined"
-    if value == 0 or not 1e-4 <= abs(value) < 1e12:
-        return f"{value:.{min(digits, 4)}g}"
-    text = f"{value:,.{max(digits - 1 - math.floor(math.log10(abs(value))), 0)}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
-
-
-def percent(share: float, decimals: int = 1) -> str:
-    """Never rounds to 0 % or 100 % what is neither."""
-    while 0 < share < 1 and decimals < 6 and round(share * 100, decimals) in (0, 100):
-        decimals += 1
-    if 0 < share < 1 and round(share * 100, decimals) in (0, 100):
-        return "<0.000001 %" if share < 0.5 else ">99.999999 %"
-    return f"{share * 100:.{decimals}f} %"
-
-
-def duration(hours: float, hours_per_day: float | None = None) -> str:
-    """Operating hours, and in years where that helps; given `hours_per_day`, calendar years too."""
-    if not math.isfinite(hours):
-        return number(hours)
-    years = hours / HOURS_PER_YEAR
-    notes = [f"{number(years, 4)} year{'s' * (number(years, 4) != '1')}"] if years >= 1 else []
-    if hours_per_day and hours_per_day != 24:
-        notes = [f"{number(years * 24 / hours_per_day, 4)} calendar years at {hours_per_day:g} h a day"]
-    return f"{number(hours)} h" + "".join(f" ({note})" for note in notes)

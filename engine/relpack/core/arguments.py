@@ -1,5 +1,6 @@
 """How an error names an argument: as Python spells it, or as the running command's flag."""
 
+import shlex
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -19,6 +20,12 @@ def _in_python(name: str, key: str | None, value: str | None) -> str:
     if key is None:
         return name if value is None else f"{name}={shown}"
     return f"{name}[{key!r}]" if value is None else f"{name}={{{key!r}: {shown}}}"
+
+
+def as_flag(flag: str, key: str | None, value: str | None) -> str:
+    """A flag with its setting, quoted so that it can be pasted into a shell."""
+    setting = "=".join(each for each in (key, value) if each is not None)
+    return f"{flag} {shlex.quote(setting)}" if setting else flag
 
 
 _SPELLING: ContextVar[Spelling] = ContextVar("spelling", default=_in_python)

@@ -32,6 +32,8 @@ def format_number(value: float, digits: int = 4, decimals: int | None = None, pe
     size = abs(value)
     if percentage and 0 < value < 1e-4:
         return "<0.0001"
+    if percentage and 99.999999 < value < 100:
+        return ">99.999999"
     if size and not 1e-4 <= size < 1e12:
         return f"{value:.{2 if decimals is not None else min(digits, 4) - 1}e}"
     fixed = decimals is not None and (not size or size >= 10**-decimals)

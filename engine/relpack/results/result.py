@@ -89,6 +89,13 @@ class Result:
         last = {name: keys.pop(name) for name in ("warnings", "sources", "versions")}
         return keys | last
 
+    def credit(self, other: "Result") -> None:
+        """Record that this result rests on another, by taking over its sources, pack versions, files and warnings."""
+        self.versions["packs"] |= other.versions["packs"]
+        self.sources = list(dict.fromkeys([*self.sources, *other.sources]))
+        self.files = list(dict.fromkeys([*self.files, *other.files]))
+        self.warnings = list(dict.fromkeys([*self.warnings, *other.warnings]))
+
     def to_document(self) -> "Document":
         """What the result says to a reader, which the terminal and every report show.
 

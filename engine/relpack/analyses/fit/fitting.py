@@ -17,7 +17,7 @@ from relpack.analyses.fit.solver.estimate import Estimate, Undetermined, estimat
 from relpack.analyses.fit.solver.identifiability import how_to_fix
 from relpack.analyses.fit.solver.newton import NO_CURVES
 from relpack.analyses.life_distributions import LifeDistribution
-from relpack.core.arguments import argument_name, spelt_by
+from relpack.core.arguments import argument_name, as_flag, spelt_by
 from relpack.core.errors import RelpackError, listing
 from relpack.data.life_data import LifeData
 from relpack.results.result import Result, credit
@@ -26,9 +26,7 @@ T = TypeVar("T")
 
 
 def _flag_spelling(name: str, key: str | None, value: str | None) -> str:
-    flag = "--column" if name == "columns" else f"--{name}"
-    setting = "=".join(each for each in (key, value) if each is not None)
-    return f"{flag} {setting}".rstrip()
+    return as_flag("--column" if name == "columns" else f"--{name}", key, value)
 
 
 def _try_each(attempts: Mapping[str, Callable[[], T]]) -> tuple[dict[str, T], dict[str, RelpackError]]:

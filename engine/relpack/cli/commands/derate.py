@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from relpack.analyses.derate.result import Derating
-from relpack.cli.commands.predict import design_options
+from relpack.cli.design_options import design_options
 from relpack.cli.options import pairs_option, result_command, table_options
 from relpack.cli.render import terminal_summary
 from relpack.cli.terminal import WIDTH

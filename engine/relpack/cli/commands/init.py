@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from relpack.api.starter import write_starter
-from relpack.cli.commands.predict import design_options
+from relpack.cli.design_options import design_options
 from relpack.cli.options import echo, table_options
 from relpack.cli.render import warning_lines
 from relpack.core.errors import counted

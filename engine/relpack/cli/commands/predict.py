@@ -6,17 +6,10 @@ import click
 
 from relpack.analyses.predict.result import Prediction
 from relpack.api.predict import predict
-from relpack.cli.options import Command, packs_option, pairs_option, result_command, table_options
+from relpack.cli.design_options import design_options
+from relpack.cli.options import Command, pairs_option, result_command, table_options
 from relpack.cli.render import terminal_summary
 
-_DESIGN_OPTIONS = [
-    click.option("--standard", metavar="PACK", help="The pack that gives failure rates, such as mil217f."),
-    pairs_option("--set", "conditions", "A condition for every part that has no value of its own."),
-    click.option(
-        "--bom-rules", multiple=True, metavar="FILE", help="A file of extra rules for recognising parts. Repeats."
-    ),
-    packs_option,
-]
 _PREDICT_OPTIONS = [
     click.option("--at", multiple=True, metavar="TIME", help="Give the reliability at this operating time. Repeats."),
     click.option("--early-life", is_flag=True, help="Apply the standard's early-life multipliers."),
@@ -33,13 +26,6 @@ _PREDICT_OPTIONS = [
         help="Show rates per billion hours (fit, the default) or per million. JSON is always in FIT.",
     ),
 ]
-
-
-def design_options(function: Command) -> Command:
-    """Add the options that say how to read and rate a design."""
-    for option in reversed(_DESIGN_OPTIONS):
-        function = option(function)
-    return function
 
 
 def predict_options(function: Command) -> Command:

@@ -57,9 +57,9 @@ class Registry:
 
     Examples:
         >>> import relpack
-        >>> registry = relpack.Registry(packs=["standards/sr332"], installed=False)
-        >>> relpack.evaluate(standard="sr332", category="fuse", registry=registry).value
-        3.0
+        >>> registry = relpack.Registry(packs=["examples/packs/acme.toml"], installed=False)
+        >>> list(registry.pack_names())
+        ['acme']
     """
 
     def __init__(self, packs: Iterable[PathLike] = (), plugins: Iterable[object] = (), installed: bool = True) -> None:

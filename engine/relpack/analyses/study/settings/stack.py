@@ -18,11 +18,10 @@ from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Model, Variable
 from relpack.core.evaluation.run import Given
 from relpack.core.quantities.values import require_one_unit, split_numeral
-from relpack.data.columns import string_array
 from relpack.data.columns.column import Column, cell_text
+from relpack.data.columns.string_array import Indices, groups
 from relpack.data.design import RandomCondition, Stated
 
-Indices = string_array.Indices
 #: The index that means "none". As an index into an array it selects the last entry, so test for it first.
 NOWHERE = -1
 #: Keys that span fewer values than this are grouped directly. Wider ones are first renumbered from 0.
@@ -82,7 +81,7 @@ class Group:
 def split_by(keys: Indices) -> Iterator[tuple[Any, Indices]]:
     """Yield each distinct key, in rising order, with the positions at which it occurs.
 
-    Unlike `string_array.groups`, which does the sorting, it accepts negative keys and skips keys that do not occur.
+    Unlike `groups`, which does the sorting, it accepts negative keys and skips keys that do not occur.
 
     Examples:
         >>> [(int(key), positions.tolist()) for key, positions in split_by(np.array([7, -1, 7]))]
@@ -95,7 +94,7 @@ def split_by(keys: Indices) -> Iterator[tuple[Any, Indices]]:
         yield low, np.arange(len(keys))
         return
     codes = keys - low if high - low < _NARROW_SPAN else np.unique(keys, return_inverse=True)[1]
-    for positions in string_array.groups(codes):
+    for positions in groups(codes):
         if len(positions):
             yield keys[positions[0]], positions
 
