@@ -29,9 +29,9 @@ def run_session(run, session):
         assert program == "relpack", f"only relpack's commands go in a console block: {command}"
         done = run(*arguments)
         assert done.exit_code == (int(status[1]) if status else 0), f"{command}\n{done.output}"
-        for line in shown:
-            for piece in line.split("..."):
-                assert " ".join(piece.split()) in done.text.replace("\\", "/"), f"{command}\n{done.output}"
+        pieces = [" ".join(piece.split()) for line in shown for piece in line.split("...")]
+        printed = done.text.replace("\\", "/")
+        assert [piece for piece in pieces if piece not in printed] == [], f"{command}\n{done.output}"
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=page_id)

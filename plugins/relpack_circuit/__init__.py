@@ -1,0 +1,1 @@
+"""Stresses from a board file, a netlist or a simulation."""

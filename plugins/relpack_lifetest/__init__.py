@@ -1,0 +1,1 @@
+"""Degradation tests, test design and warranty returns."""
