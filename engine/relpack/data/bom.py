@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Bools
 
+#: The category of things that a BOM lists but that have no failure rate, such as holes and screws.
+NOT_ELECTRONIC = "not_electronic"
+
 SkipReason = Literal["not_fitted", "not_electronic", "excluded"]
 EvidenceKind = Literal["category", "outweighed", "rating", "usual_rating", "family_rating"]
 
@@ -48,6 +51,24 @@ class Evidence:
         return _SENTENCES[self.kind].format(name=self.name, value=self.value, source=self.source)
 
 
+@dataclass(frozen=True)
+class Alternatives:
+    """What a guess about a BOM line could plausibly be instead.
+
+    Attributes:
+        values: For a rating, its lowest and its highest plausible value, each with its unit. For the category or the
+            package, the other choices. The category `NOT_ELECTRONIC` means that the line may be no part at all.
+        reason: Why these values are plausible, in words for the user.
+
+    Examples:
+        >>> Alternatives(("ic.logic", "ic.processor"), "nothing says what kind of IC it is").values
+        ('ic.logic', 'ic.processor')
+    """
+
+    values: tuple[str | float, ...]
+    reason: str
+
+
 @dataclass
 class Bom:
     """Every line of a BOM. Lines to be left out are kept too, so that a design's rule can still bring them back.
@@ -66,6 +87,9 @@ class Bom:
         warnings: What the user should know about how the file was read.
         is_export: Whether the file was read as a CAD tool's or a distributor's export.
         guessed: For each inferred input, a mask of the lines whose value is only the usual one for such a part.
+        plausible: What each guess could really be. It is keyed by "category" or by the name of a guessed input, and
+            then by the line's index. Lines with the same doubt share one object. An entry holds only while the line's
+            value comes from `inferred`. A guessed input with no entry is as good as certain.
     """
 
     origin: str
@@ -80,3 +104,4 @@ class Bom:
     warnings: list[str] = field(default_factory=list)
     is_export: bool = False
     guessed: dict[str, Bools] = field(default_factory=dict)
+    plausible: dict[str, dict[int, Alternatives]] = field(default_factory=dict)
