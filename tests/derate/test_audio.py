@@ -47,7 +47,7 @@ def test_the_summary_is_advice(run, audio):
 def test_a_disagreement_is_a_warning(run, audio):
     done = run("derate", audio, "--set", "temperature=50", "--strict")
     assert done.exit_code == 1
-    assert "Trust the sampled figure" in done.text
+    assert "trust the sampled figure" in done.text
 
 
 def test_curves_are_drawn_from_a_pickled_result(audio):

@@ -3,9 +3,11 @@
 import math
 from itertools import permutations
 
+import numpy as np
 import pytest
 from scipy import integrate, stats
 
+import relpack
 from relpack import RelpackError
 
 ALLOWED = -math.log(0.9)
@@ -165,3 +167,53 @@ def test_correlations_that_cannot_all_hold_are_refused(derate):
     correlations = [{"between": [first, second], "coefficient": rho} for first, second, rho in pairs]
     with pytest.raises(RelpackError, match="not positive definite"):
         derate(conditions, ["linear", "damp"], {"correlations": correlations})
+
+
+RESONANCE = """
+format = 1
+pack = { name = "resonance", title = "Invented", version = "1" }
+sources.ours = { citation = "Invented", status = "read" }
+
+[models.dip]
+kind = "life"
+unit = "h"
+source = "ours"
+distribution = "weibull"
+shape = 2
+formula = "1e5 * exp(-SLOPE * frequency) / (1 + 99 * exp(-((frequency - 125) / 4) ** 2))"
+inputs.frequency = { unit = "Hz" }
+"""
+
+
+@pytest.mark.parametrize("slope", [0, 0.01])
+def test_a_narrow_failure_region_is_found(write, slope):
+    """The expected β is the first point on a fine grid where the life is too short."""
+    design = {
+        "packs": [str(write("resonance.toml", RESONANCE.replace("SLOPE", str(slope))))],
+        "mission": {"service_life": "1000 h", "reliability": "90 %"},
+        "conditions": {"frequency": {"distribution": "normal", "mean": "100 Hz", "sd": "10 Hz"}},
+        "parts": [{"ref": "U1", "wearout": "dip"}],
+    }
+    hertz = np.linspace(100, 130, 300_001)
+    life = 1e5 * np.exp(-slope * hertz) / (1 + 99 * np.exp(-(((hertz - 125) / 4) ** 2)))
+    first = hertz[np.exp(-((1000 / life) ** 2)) < 0.9][0]
+    result = relpack.derate(design)
+    assert result.parts[0].beta == pytest.approx((first - 100) / 10, rel=2e-3)
+    # FORM counts the whole tail beyond the region as failing, so it differs from sampling by under 1 %.
+    assert any("more than the sampling error" in warning for warning in result.warnings)
+
+
+def test_a_search_that_finds_nothing_proves_nothing(write):
+    design = {
+        "packs": [str(write("resonance.toml", RESONANCE.replace("SLOPE", "0")))],
+        "mission": {"service_life": "1000 h", "reliability": "90 %"},
+        "parts": [
+            {"ref": "U1", "wearout": "dip", "frequency": {"distribution": "uniform", "low": "9 Hz", "high": "20 Hz"}},
+            {"ref": "U2", "wearout": "dip", "frequency": "10 Hz"},
+        ],
+    }
+    result = relpack.derate(design, samples=0)
+    rows = {line.split()[0]: line for line in relpack.terminal_summary(result) if line.startswith("  U")}
+    assert "no failure found" in rows["U1"]
+    assert "can't fail" in rows["U2"]
+    assert any("can miss" in warning and "U1" in warning for warning in result.warnings)

@@ -113,7 +113,7 @@ def _weakest(part: PartIndex) -> Iterator[str]:
         )
         yield f"The limiting part is {part.label}: its reliability of {chance(part.reliability)} falls short, {why}."
     elif part.status == "never_fails":
-        yield "No part falls short anywhere within the scatter of its stresses."
+        yield "FORM found no part that falls short."
 
 
 def _obstacle(result: Derating, harmful: dict[str, float]) -> str | None:

@@ -96,7 +96,7 @@ def derate(design: Design, registry: Registry, request: DerateRequest) -> Derati
         rated = _Rated(*move(rated.study, rated.settings, best), bounds) if best else rated
 
     problem = rated.problem
-    indexes = find_indexes(problem, problem.means)
+    indexes = find_indexes(problem, problem.means, thorough=True)
     order = records.weakest_first(indexes)
     result = _result(rated, indexes, order, request)
     result.optimum = optimum

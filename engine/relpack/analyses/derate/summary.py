@@ -14,6 +14,8 @@ from relpack.results.formatting import format_refs, in_years, number, percent, w
 
 #: What is shown in place of a reliability index that is not a number.
 _STATUSES = {"never_fails": "can't fail", "always_fails": "always fails", "not_converged": "not converged"}
+# For a part with random stresses, a search shows only what it found.
+_SEARCHED = _STATUSES | {"never_fails": "no failure found", "always_fails": "no pass found"}
 _MOST_CURVES = 8
 _TERMINAL_ROWS = 15
 _SMALLEST_IMPORTANCE = 0.005  # A smaller share would be shown as 0 %.
@@ -67,7 +69,7 @@ def _headline(result: Derating) -> Iterator[Fact]:
         yield _chance(result, "Chance that every part meets it", result.form.probability, "by FORM")
     if result.parts and result.parts[0].status in ("converged", "always_fails"):
         weakest = result.parts[0]
-        note = _STATUSES.get(weakest.status) or f"β = {number(weakest.beta, 3)}"
+        note = _status(weakest) or f"β = {number(weakest.beta, 3)}"
         yield Fact("Weakest part", weakest.label, note=note, in_terminal=False)
 
 
@@ -143,7 +145,7 @@ def _part_row(part: PartIndex) -> list[Cell]:
         format_refs(part.refs) or part.label,
         part.quantity,
         part.category,
-        _STATUSES.get(part.status, part.beta),
+        _status(part) or part.beta,
         _percent_meeting(part),
         part.reliability * 100,
         next(iter(part.importance), None),
@@ -152,10 +154,15 @@ def _part_row(part: PartIndex) -> list[Cell]:
     ]
 
 
+def _status(part: PartIndex) -> str:
+    """The words that stand in for a β that is not a finite number, or "" if it is one."""
+    return (_SEARCHED if part.stresses else _STATUSES).get(part.status, "")
+
+
 def _percent_meeting(part: PartIndex) -> float | None:
     if math.isnan(part.probability):
         return None
-    if math.isinf(part.beta):
+    if not part.stresses:
         return part.probability * 100
     # A large β rounds to a probability of exactly 1, which must not read as "can't fail".
     return min(part.probability, 1 - 1e-15) * 100
@@ -290,7 +297,7 @@ def _beta_figure(parts: list[PartIndex]) -> Figure:
     caption = f"A larger β is safer. At 0, the part falls short in half of the units.{first_bars_note(len(parts))}"
     shown = parts[:MOST_BARS]
     betas = [part.beta if math.isfinite(part.beta) else 0 for part in shown]
-    notes = [_STATUSES.get(part.status) or f"{part.beta:.2f}" for part in shown]
+    notes = [_status(part) or f"{part.beta:.2f}" for part in shown]
     colours: list[Colour] = ["bad" if beta < 0 else "main" for beta in betas]
     figure = Figure("beta", "Reliability index β by part", caption).bars(betas, colour=colours)
     return figure.rows([part.label for part in shown], notes).rule(x=0).x_axis("β")

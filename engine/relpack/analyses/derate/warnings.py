@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from relpack.analyses.derate.advice import WORTH_SAYING, chance
+from relpack.analyses.derate.advice import WORTH_SAYING
 from relpack.analyses.derate.result import Derating
 from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.derate.solver.sampling import first_samples
@@ -13,8 +13,9 @@ from relpack.analyses.diagnostics import warning_notes
 from relpack.analyses.study.rating import Batch
 from relpack.analyses.study.study import Study
 from relpack.core.errors import counted, listing
+from relpack.results.formatting import percent
 
-_DISAGREEMENT = 0.01  # Warn if FORM's probability and the sampled one differ by more than this.
+_NOTABLE = 0.01  # A part's probability above this contradicts a bound of 0 % on the whole design.
 _STRAYS = 0.01  # Pass on a model's warning if it applies to at least this share of the samples.
 
 
@@ -26,7 +27,12 @@ def cautions(result: Derating) -> Iterator[str]:
     if not any(each.sd for each in result.stresses.values()):
         yield "No condition that a model uses is random, so the probability is 0 or 1. Give a condition a distribution."
     if (sampling := result.sampling) is None:
-        if result.form.probability == 0 and result.parts[0].probability > _DISAGREEMENT:
+        if unproven := [part.label for part in result.parts if part.status == "never_fails" and part.stresses]:
+            yield (
+                f"FORM found no failure of {listing(unproven)}, but a search can miss a narrow failure region. "
+                "Leave out --samples 0 to check it by sampling."
+            )
+        if result.form.probability == 0 and result.parts[0].probability > _NOTABLE:
             yield (
                 "FORM gives 0 % only because its bound is too loose when many parts may each fall short. "
                 "Leave out --samples 0 to get a sampled figure."
@@ -38,13 +44,13 @@ def cautions(result: Derating) -> Iterator[str]:
             "stress exceeds a rating or the end of a table. Those samples count as failures."
         )
     if (form := result.form.probability) is not None:
-        gap = abs(form - sampling.probability)
-        # Near 0 or 1 a small gap matters too, if one method finds twice the risk that the other does.
-        smaller = min(form, sampling.probability, 1 - form, 1 - sampling.probability)
-        noise = 3 * sampling.se + 5 / sampling.samples
-        if gap > min(_DISAGREEMENT, smaller) + noise:
-            sampled = chance(sampling.probability)
-            yield f"FORM gives {chance(form)}, but sampling gives {sampled}. Trust the sampled figure."
+        # The second term allows for a few failures too many or too few, where there are too few to estimate an error.
+        allowed = 3 * sampling.se + 5 / sampling.samples
+        if abs(form - sampling.probability) > allowed:
+            yield (
+                f"The chance of falling short is {percent(1 - form)} by FORM, but {percent(1 - sampling.probability)} "
+                "by sampling. That is more than the sampling error explains, so trust the sampled figure."
+            )
 
 
 def _range_cautions(result: Derating) -> Iterator[str]:

@@ -16,7 +16,7 @@ _TOLERANCE = 1e-4  # The error allowed in a failure point. The error in beta is 
 _LAST_STEP = 2e-3  # A step this short also ends the search, if the steps are shrinking fast enough.
 _ITERATIONS = 30
 _REACH = 37.0  # The search gives up here, because the normal tail probability underflows a little further out.
-_ROWS_AT_ONCE = 1_000
+_ROWS_AT_ONCE = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,7 @@ class Indexes:
 
     Attributes:
         beta: The reliability index. It is plus or minus infinity if the part meets the requirement, or falls short,
-            everywhere within `ray_search.RADIUS`. It is NaN if the search did not converge.
+            wherever the search looked, within `ray_search.RADIUS`. It is NaN if the search did not converge.
         margin: The safety margin at the median stresses (see `Space.margin`).
         loadings: For each slot, the stress's weight in the direction of failure. It is positive if more does harm.
         failure_point: For each slot, the stress's value at the most likely failure point.
@@ -51,9 +51,12 @@ class Indexes:
         return Indexes(*columns)
 
 
-def find_indexes(problem: DeratingProblem, means: Floats) -> Indexes:
-    """Run FORM for every row, with the stresses at these means."""
-    return _in_chunks(Space(problem, problem.hazards, means[problem.hazards.slots]))
+def find_indexes(problem: DeratingProblem, means: Floats, thorough: bool = False) -> Indexes:
+    """Run FORM for every row, with the stresses at these means.
+
+    A `thorough` search also looks for a narrow failure region in front of the point that Newton's method found.
+    """
+    return _in_chunks(Space(problem, problem.hazards, means[problem.hazards.slots]), thorough)
 
 
 def scan(problem: DeratingProblem, means: Floats, stress: int, values: Floats) -> tuple[Indices, list[Indexes]]:
@@ -68,15 +71,15 @@ def scan(problem: DeratingProblem, means: Floats, stress: int, values: Floats) -
     return rows, [found.part(slice(start, start + len(rows))) for start in range(0, len(hazards), len(rows))]
 
 
-def _in_chunks(space: Space) -> Indexes:
+def _in_chunks(space: Space, thorough: bool = False) -> Indexes:
     if space.rows <= _ROWS_AT_ONCE:
-        return _search(space)
+        return _search(space, thorough)
     chunks = np.array_split(np.arange(space.rows), 1 + space.rows // _ROWS_AT_ONCE)
-    found = [_search(space.take(rows))._columns() for rows in chunks]
+    found = [_search(space.take(rows), thorough)._columns() for rows in chunks]
     return Indexes(*(np.concatenate(columns, axis=-1) for columns in zip(*found, strict=True)))
 
 
-def _search(space: Space) -> Indexes:
+def _search(space: Space, thorough: bool) -> Indexes:
     """Find each row's most likely failure point.
 
     Newton's method finds it where the margin is smooth. A search along rays then looks for a nearer point, and takes
@@ -87,6 +90,13 @@ def _search(space: Space) -> Indexes:
         side = np.where(margin < 0, -1.0, 1.0)
         distance = np.where(converged, ray_search.length(point), np.inf)
         nearer, toward = ray_search.probe(space, side, distance, point)
+        reach = np.minimum(nearer, distance)
+        doubtful = np.flatnonzero(space.filled.any(axis=0) & (thorough | np.isinf(reach)))
+        if len(doubtful):
+            some = space if len(doubtful) == space.rows else space.take(doubtful)
+            narrow, narrow_toward = ray_search.comb(some, side[doubtful], reach[doubtful])
+            hit = np.isfinite(narrow)
+            nearer[doubtful[hit]], toward[:, doubtful[hit]] = narrow[hit], narrow_toward[:, hit]
         if len(rows := np.flatnonzero(nearer < distance)):
             distance[rows], direction[:, rows] = ray_search.descend(
                 space.take(rows), side[rows], nearer[rows], toward[:, rows]

@@ -17,6 +17,9 @@ from relpack.core.quantities.units import Floats
 RADIUS = 9.0
 # `probe` tests each ray at these shares of the distance that it searches.
 _PROBE_SHARES = np.array([0.2, 0.4, 0.6, 0.8, 0.99])
+# `comb` tests each ray at these shares of the distance, which is at most _COMB_RADIUS.
+_COMB_SHARES = np.linspace(0, 0.99, 97)[1:]
+_COMB_RADIUS = 6.0
 # `descend` tries to shorten the distance by these shares, each multiplied by the size of the turn.
 _GAINS = np.array([0.6, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001])
 _FINEST_TURN = 1e-3
@@ -64,6 +67,14 @@ def probe(space: Space, side: Floats, within: Floats, hint: Floats) -> tuple[Flo
     directions = np.empty((space.depth, space.rows, compass.shape[1] + 2))
     directions[:, :, 2:], directions[:, :, 0], directions[:, :, 1] = compass[:, None, :], hint, np.sign(hint)
     radii = np.minimum(np.where(within > 1e-3, within, 0), RADIUS)[:, None] * _PROBE_SHARES
+    return _nearest(space, side, directions, radii)
+
+
+def comb(space: Space, side: Floats, within: Floats) -> tuple[Floats, Floats]:
+    """Like `probe`, but in steps of 0.06 standard deviations or less, to find a narrow region such as a resonance."""
+    compass = _compass(space.depth)
+    directions = np.broadcast_to(compass[:, None, :], (space.depth, space.rows, compass.shape[1]))
+    radii = np.minimum(np.where(within > 1e-3, within, 0), _COMB_RADIUS)[:, None] * _COMB_SHARES
     return _nearest(space, side, directions, radii)
 
 
