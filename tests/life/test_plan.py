@@ -119,3 +119,17 @@ def test_an_error_in_python_names_arguments_and_no_flags():
 def test_no_test_is_shown_as_certain(run):
     done = run("plan", "--mtbf", "1h", "--units", "100", "--test-duration", "1000h")
     assert "Confidence more than 99.999999 %" in done.text
+
+
+def test_a_success_run():
+    """With no failure, R ** n = 1 - C."""
+    assert relpack.plan(reliability=90, confidence=90).units == math.ceil(math.log(0.1) / math.log(0.9))
+    assert relpack.plan(reliability=90, units=22).confidence == pytest.approx(1 - 0.9**22)
+    shown = relpack.plan(units=22, confidence=90, life="1000 h", acceleration=4)
+    assert (shown.reliability, shown.test_duration) == pytest.approx((0.1 ** (1 / 22), 250))
+
+
+@pytest.mark.parametrize("target", ["10 FIT", "0.01 fpmh"])
+def test_a_target_written_as_a_rate(target):
+    plan = relpack.plan(mtbf=target, confidence=60, test_duration="1000 h", acceleration=78)
+    assert plan.units == math.ceil(-math.log(0.4) * 1e8 / 78_000)

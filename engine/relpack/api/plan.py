@@ -20,13 +20,14 @@ def plan(
 
     For a constant failure rate, give three of `mtbf`, `units`, `test_duration` and `confidence`. For wear-out, give
     `shape`, and four of `reliability`, `life`, `units`, `test_duration` and `confidence`. In either case you may leave
-    out both `units` and `test_duration`; the result's `trade_off` then lists pairs of them.
+    out both `units` and `test_duration`; the result's `trade_off` then lists pairs of them. For a success run, in which
+    each unit passes or fails, give two of `reliability`, `units` and `confidence`, and no `shape`.
 
     A time is text with a unit such as "4 y", or a number of hours. A wear-out plan counts cycles if `life` or
     `test_duration` is written in cycles, such as "3650 cycles".
 
     Args:
-        mtbf: The mean time between failures to demonstrate.
+        mtbf: The mean time between failures to demonstrate, or the failure rate with its unit, such as "10 FIT".
         units: The number of units on test.
         test_duration: How long each unit is tested.
         confidence: The one-sided confidence level, as 0.9, 90 or "90 %".

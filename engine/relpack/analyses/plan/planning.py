@@ -33,13 +33,13 @@ class Plan(Result):
 
     Attributes:
         solved_for: The argument that was left out, or "trade_off" if both `units` and `test_duration` were.
-        method: "chi-square" for a constant failure rate, or "binomial" for a Weibull life.
+        method: "chi-square" for a constant failure rate, or "binomial" for a Weibull life or a success run.
         unit: The unit of `life` and `test_duration`: "h" or "cycle".
         mtbf_hours: The lower bound on the MTBF, in hours. A Weibull plan has it only in hours and with a shape of 1.
         fit: The upper bound on the failure rate, in FIT. None whenever `mtbf_hours` is None.
         reliability: The share of units that survive `life`, from 0 to 1. None for a constant rate.
         life: The age at which `reliability` holds, in `unit`. None for a constant rate.
-        shape: The Weibull shape. None for a constant rate.
+        shape: The Weibull shape. None for a constant rate and for a success run.
         b10_hours: The life that 90 % of units reach, in hours. None for a plan in cycles.
         units: The number of units on test. None for a trade-off.
         test_duration: How long each unit is tested, in `unit`. None for a trade-off.
@@ -91,7 +91,8 @@ class Plan(Result):
 def plan(request: PlanRequest) -> Plan:
     """Solve for the request's unknown figure."""
     try:
-        result = _weibull(request) if request.shape else _constant_rate(request)
+        solve = _success_run if request.is_success_run else _weibull if request.shape else _constant_rate
+        result = solve(request)
         figures = [result.mtbf_hours, result.fit, result.life, result.b10_hours, result.total_hours]
         figures += [result.test_duration, *(option.test_duration for option in result.trade_off)]
         usable = all(0 < figure < math.inf for figure in figures if figure is not None)
@@ -160,6 +161,36 @@ def _constant_rate(request: PlanRequest) -> Plan:
         acceleration=factor,
         assumed=assumed,
         trade_off=_trade_off(request, units, lambda count: needed / count),
+    )
+
+
+def _success_run(request: PlanRequest) -> Plan:
+    """Plan a pass-or-fail test, in which every unit goes through the whole life that is claimed."""
+    units, confidence, failures = request.units, request.confidence, request.failures
+    if request.reliability is None:
+        assert units
+        assert confidence
+        hazard = demonstration.binomial_hazard(failures, units, confidence)
+    else:
+        hazard = -math.log(request.reliability)
+        units = units or demonstration.binomial_units(failures, hazard, confidence or 0)
+    achieved = demonstration.binomial_confidence(failures, units, hazard)
+    duration = request.life / request.acceleration if request.life else request.test_duration
+    return Plan(
+        solved_for=request.unknown,
+        method="binomial",
+        unit=request.unit,
+        reliability=request.reliability or math.exp(-hazard),
+        life=request.life or (duration * request.acceleration if duration else None),
+        units=units,
+        test_duration=duration,
+        total_hours=units * duration if duration and request.unit == "h" else None,
+        confidence=confidence or achieved,
+        achieved_confidence=achieved,
+        failures=failures,
+        acceleration=request.acceleration,
+        assumed={"test": "every unit is tested for the whole life or mission that the reliability refers to"},
+        trade_off=[],
     )
 
 

@@ -34,9 +34,9 @@ def plan_document(result: Plan) -> Document:
 
 
 def _claim(result: Plan) -> str:
-    if result.reliability is not None and result.life:
-        reliability = _probability("Reliability", result.reliability).text
-        return f"{reliability} reliability after {number(result.life, 5)} {time_unit(result.unit)}"
+    if result.reliability is not None:
+        claim = f"{_probability('Reliability', result.reliability).text} reliability"
+        return f"{claim} after {number(result.life, 5)} {time_unit(result.unit)}" if result.life else claim
     return f"an MTBF of {number(result.mtbf_hours or 0, 5)} h"
 
 
@@ -51,13 +51,16 @@ def _probability(label: str, share: float, bound: str = "", note: str = "") -> F
 def _facts(result: Plan) -> Iterator[tuple[str, Fact]]:
     """Yield each figure of the plan, under the name that `solved_for` would give it."""
     unit = time_unit(result.unit)
-    if result.units and result.test_duration:
+    if result.units:
         yield "units", Fact("Units on test", result.units)
+    if result.test_duration:
         days = in_days(result.test_duration, result.unit)
         yield "test_duration", Fact("Test duration", result.test_duration, unit, days)
-    if result.reliability is not None and result.life:
+    if result.reliability is not None:
         yield "reliability", _probability("Reliability", result.reliability, "at least")
+    if result.life:
         yield "life", Fact("Life", result.life, unit, in_years(result.life) if result.unit == "h" else "")
+    if result.shape:
         yield "shape", Fact("Weibull shape", result.shape, in_terminal=False)  # the assumptions state it too
     if result.mtbf_hours:
         yield "mtbf", Fact("MTBF", result.mtbf_hours, "h", in_years(result.mtbf_hours), "at least")
