@@ -1,5 +1,6 @@
 """The `relpack` command."""
 
+import errno
 import os
 import sys
 from importlib import import_module
@@ -76,6 +77,8 @@ class _Commands(click.Group):
             status = _INTERRUPTED
         except RelpackError as error:
             status = _complain(error.problems)
+        except OSError as error:
+            status = _complain([_system_problem(error)])
         except Exception as error:
             if os.environ.get("RELPACK_DEBUG"):
                 raise
@@ -88,9 +91,24 @@ class _Commands(click.Group):
             with spelt_by(_in_command):
                 return super().invoke(ctx)
         except BrokenPipeError:
-            # Python flushes once more as it exits, and would complain again.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _discard_output()
             return _PIPE_CLOSED
+
+
+def _discard_output() -> None:
+    """Python flushes standard output once more as it exits, and would complain again if that can't be written."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _system_problem(error: OSError) -> str:
+    """Word a refusal by the operating system, such as a full disk. It is no fault of relpack's."""
+    reason = error.strerror or str(error)
+    if error.filename:
+        return f"{error.filename}: {reason}."
+    if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF):
+        return f"{reason}."
+    _discard_output()
+    return f"The output can't be written: {reason}."
 
 
 def _complain(problems: list[str]) -> int:

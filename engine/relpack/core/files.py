@@ -1,6 +1,7 @@
 """Reading and writing files, with errors that a user can act on."""
 
 import os
+import stat
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -30,18 +31,34 @@ def read_text(path: Path, most_bytes: int) -> str:
 
 
 def write_file(path: Path, content: bytes, inputs: Iterable[Path] = ()) -> None:
-    """Write a file completely or not at all. Refuse to overwrite any of `inputs`."""
-    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
-        raise RelpackError(f"{path} is an input of this run and is not written over. Choose another name.")
-    if path.exists() and not path.is_file():
-        raise RelpackError(f"{path} is not an ordinary file. Choose another name.")
-    target = path.resolve()
-    partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
+    """Write a file completely or not at all, keeping its mode. Refuse to replace a read-only file or an input."""
     try:
+        mode = _mode_to_keep(path, inputs)
+        target = path.resolve()
+        partial = target.with_name(f".relpack-{os.urandom(6).hex()}.partial")
         try:
-            partial.write_bytes(content)
+            # The new file is created with the old mode, so that a private file is never readable by others.
+            flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
+            with os.fdopen(os.open(partial, flags, mode or 0o666), "wb") as file:
+                file.write(content)
+            if mode:
+                partial.chmod(mode)
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise RelpackError(f"{path} can't be written: {error.strerror}.") from None
+    except (OSError, ValueError, RuntimeError) as error:  # Python 3.11 reports a loop of links as a RuntimeError.
+        raise RelpackError(f"{path} can't be written: {getattr(error, 'strerror', None) or error}.") from None
+
+
+def _mode_to_keep(path: Path, inputs: Iterable[Path]) -> int | None:
+    """Return the permissions of the file that will be replaced, if there is one and it may be."""
+    if not path.exists():
+        return None
+    if any(other.exists() and path.samefile(other) for other in inputs):
+        raise RelpackError(f"{path} is an input of this run and is not written over. Choose another name.")
+    if not path.is_file():
+        raise RelpackError(f"{path} is not an ordinary file. Choose another name.")
+    mode = stat.S_IMODE(path.stat().st_mode)
+    if not (mode & 0o222 and os.access(path, os.W_OK)):
+        raise RelpackError(f"{path} is read-only and is not written over. Choose another name, or make it writable.")
+    return mode

@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 import relpack
 from relpack import Document, ReportTable
-from relpack_report.plots import charts
+from relpack_report.plots.isolation import svgs
 from relpack_report.provenance import provenance, today
 from relpack_report.text import clean
 
@@ -68,6 +68,9 @@ def _first_rows(table: ReportTable, most: int, advice: str) -> ReportTable:
 def render(result: relpack.Result) -> bytes:
     document, script = relpack.Document.of(result), _resource("page.js")
     figures, tables = document.figures, [*document.tables, document.assumptions, document.sources]
+    # A last figure with no neighbour is also drawn wide, to fill its row.
+    alone = figures[-1:] if len(figures) % 2 else []
+    drawings = [Markup(svg) for svg in svgs([(each, False) for each in figures] + [(each, True) for each in alone])]
     page = (
         _templates()
         .get_template("page.html.jinja")
@@ -75,8 +78,8 @@ def render(result: relpack.Result) -> bytes:
             document=document,
             date=today().isoformat(),
             version=relpack.__version__,
-            figures=[(figure, Markup(charts.svg(figure))) for figure in figures],
-            wide_drawing=Markup(charts.svg(figures[-1], wide=True)) if len(figures) % 2 else None,
+            figures=list(zip(figures, drawings, strict=False)),
+            wide_drawing=drawings[-1] if alone else None,
             tables=[_first_rows(each, _MOST_ROWS, "; an xlsx or CSV report has all") for each in tables if each.rows],
             provenance=provenance(result),
             style=Markup(_resource("page.css")),

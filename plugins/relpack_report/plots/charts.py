@@ -22,16 +22,19 @@ _NEEDLESS = re.compile(r' xmlns(?::\w+)?="[^"]*"|(?<=<g) id="[^"]*"|xlink:|(?<=<
 
 
 def draw(figure: relpack.Figure, ax: "Axes", title: str = "") -> None:
-    """Draw a figure onto any axes. The fonts include Korean, and no text is handed to TeX."""
-    from matplotlib import rc_context
+    """Draw a figure onto any axes, changing no global setting. The fonts include Korean, and no text goes to TeX."""
+    from matplotlib.text import Text
 
-    with rc_context({"font.family": fonts(), "text.usetex": False, "text.parse_math": True}):
-        ax.set_axisbelow(True)
-        ax.grid(color=RULE, linewidth=0.7)
-        ax.tick_params(labelfontfamily=fonts())
-        draw_shapes(figure, ax)
-        for text in (ax.xaxis.label, ax.yaxis.label, *([ax.set_title(label(title, 90))] if title else [])):
-            text.set_fontfamily(fonts())
+    others = set(ax.texts)  # The caller's own annotations keep their style.
+    ax.set_axisbelow(True)
+    ax.grid(color=RULE, linewidth=0.7)
+    ax.tick_params(labelfontfamily=fonts())
+    draw_shapes(figure, ax)
+    if title:
+        ax.set_title(label(title, 90))
+    for text in ax.findobj(Text):
+        if text not in others:
+            text.set(fontfamily=fonts(), usetex=False, parse_math=True)
 
 
 @contextmanager
