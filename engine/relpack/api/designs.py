@@ -1,13 +1,14 @@
 """Opening a design, which every analysis of one starts with."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from relpack.api.arguments import several
+from relpack.api.arguments import require_text, several
 from relpack.core.plugins.registry import PathLike, Registry, registry_for
-from relpack.data.design import Design
+from relpack.data.design import Design, Stated
 from relpack.inputs.design_file import read_design
 from relpack.inputs.table import TableOptions
 
@@ -55,15 +56,28 @@ def open_design(
     table_options: TableOptions | None,
     packs: Iterable[PathLike],
     registry: Registry | None,
+    *,
+    profile: str | None = None,
+    worksheet: Any = None,
+    **plugin_options: Any,
 ) -> tuple[Design, Registry]:
     """Read a design, and return it with a registry that holds its packs.
 
     A design from `load_design` keeps the registry that it was loaded with, unless `registry` is given.
     """
-    if registry is None and isinstance(source, Design) and source in _REGISTRIES:
-        return source, _REGISTRIES[source].with_packs(packs)
+    require_text(profile=profile)
+    for name in plugin_options:
+        raise TypeError(f"unexpected keyword argument {name!r}")
+    if registry is None and isinstance(source, Design):
+        registry = _REGISTRIES.get(source)
     registry = registry_for(registry, packs)
     design = read_design(source, registry, table_options, [Path(path) for path in several(bom_rules)])
+    if profile:
+        replaced = (
+            [f"{design.origin}: the profile {profile} is used in place of its [[phases]]."] if design.phases else []
+        )
+        stated = Stated(profile, "--profile", argument="profile")
+        design = replace(design, profile=stated, phases=[], warnings=[*design.warnings, *replaced])
     registry = registry.with_packs(design.packs)
     registry.added_packs()  # Load them here, so that a broken pack is reported at once.
     _REGISTRIES.setdefault(design, registry)

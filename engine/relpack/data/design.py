@@ -13,7 +13,10 @@ from relpack.data.bom import Bom
 from relpack.data.columns.column import Column
 
 #: The keys of a part that relpack reads itself, as opposed to the inputs that it passes to a model.
-PART_KEYS = ("category", "assembly", "fit", "fit_source", "wearout", "exclude", "distribution", "shape", "sigma")
+PART_KEYS = (
+    *("category", "assembly", "wearout", "exclude", "distribution", "shape", "sigma"),
+    *("fit", "mtbf", "fit_temperature", "fit_ea", "fit_source"),
+)
 #: The keys that only describe a part. Rules and libraries match on them, and the first one that is set labels it.
 LABEL_KEYS = ("value", "part_number", "description", "footprint")
 
@@ -49,11 +52,13 @@ class Stated:
         raw: A number, a text or a `RandomCondition`. The value of `wearout` may also be a table or a list.
         place: Its origin as results show it, such as "design.toml:12" or "--set".
         argument: The Python argument that gave it, such as "conditions", or "" if it is part of the design.
+        reason: Why it has this value, in words, such as "+12V to GND, through FB1". It is usually "".
     """
 
     raw: Any
     place: str
     argument: str = ""
+    reason: str = ""
 
     def error_place(self, key: str | None = None) -> str:
         """Say in an error where the value was given, and for which key. An argument is named as its caller types it."""
@@ -78,12 +83,37 @@ class PartEntry:
         quantity: Its number of parts, or None if that is not stated.
         settings: All of its other keys.
         place: Where it was written.
+        phases: The values that it has in one phase only, by the phase's name. In that phase they beat `settings`.
     """
 
     refs: list[str]
     quantity: int | None
     settings: Settings
     place: str
+    phases: dict[str, Settings] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Supplied:
+    """Settings for particular parts that come from outside the design file, such as from a worksheet or a circuit.
+
+    Attributes:
+        source: What results call the source, such as "worksheet" or "circuit".
+        by_user: Whether the user typed the values. They then beat the BOM's cells, and otherwise lose to them.
+        refs: The parts' designators. These are exact names, never patterns. A line without designators has none.
+        settings: The values.
+        bounds: Values that are only an upper bound. They never feed a failure rate.
+        bom_line: If set, only this line of the BOM is meant. It identifies a line that has no designator of its own.
+        part_entry: If set, only this entry of `[[parts]]` is meant.
+    """
+
+    source: str
+    by_user: bool
+    refs: list[str]
+    settings: Settings
+    bounds: Settings = field(default_factory=dict)
+    bom_line: int | None = None
+    part_entry: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,26 +124,34 @@ class DesignRule:
         match: The patterns for each key. A part matches if, for every key, at least one pattern matches.
         settings: The values that the rule gives to the parts that match.
         place: Where it was written.
+        phases: The values that it gives in one phase only, by the phase's name.
     """
 
     match: dict[str, list[str]]
     settings: Settings
     place: str
+    phases: dict[str, Settings] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class Phase:
-    """One entry of `[[phases]]`: a part of the operating time that has its own conditions.
+    """One entry of `[[phases]]`: a part of the product's time that has its own conditions.
 
     Attributes:
         name: Its name in results.
-        share: Its fraction of the operating time. The shares of a design's phases sum to 1.
+        share: Its fraction of the time. The shares of a design's phases sum to 1.
         conditions: The conditions that apply during it.
+        hours: Its hours in a year or in the mission, or None if the design gives shares. `share` follows from it.
+        powered: Whether the product is on.
+        place: Where it was written.
     """
 
     name: str
     share: float
     conditions: Settings
+    hours: float | None = None
+    powered: bool = True
+    place: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,6 +166,10 @@ class Assembly:
         required: How many of those copies must work.
         conditions: The conditions for its parts, including those of the assemblies inside it.
         place: Where it was declared, or "" if it is only named by parts.
+        design: The design or BOM that gives it its parts, if it names one. If that has no standard, it takes the
+            standard of the design that includes it.
+        mttr_hours: The mean time to repair one copy, or None if that is not stated.
+        mttr_place: Where `mttr` was written.
     """
 
     name: str
@@ -136,6 +178,9 @@ class Assembly:
     required: int = 1
     conditions: Settings = field(default_factory=dict)
     place: str = ""
+    design: "Design | None" = None
+    mttr_hours: float | None = None
+    mttr_place: str = ""
 
 
 @dataclass(frozen=True)
@@ -147,12 +192,16 @@ class Mission:
         hours_per_day: Its operating hours a day. None counts as 24.
         cycles_per_day: Its cycles a day, which convert a life in cycles to hours.
         reliability: The reliability (0 to 1) required at the end of the service life.
+        mttr_hours: The mean time to repair the product, or a copy of an assembly that states none.
+        places: Where each key of the table was written.
     """
 
     service_life_hours: float | None = None
     hours_per_day: float | None = None
     cycles_per_day: float | None = None
     reliability: float | None = None
+    mttr_hours: float | None = None
+    places: dict[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def duty(self) -> float:
@@ -163,6 +212,23 @@ class Mission:
     def operating_hours(self) -> float | None:
         """The operating hours within the service life, or None if no service life is stated."""
         return None if self.service_life_hours is None else self.service_life_hours * self.duty
+
+
+@dataclass(frozen=True)
+class SparesPolicy:
+    """The `[spares]` table.
+
+    Attributes:
+        fleet: The number of products in service.
+        resupply_hours: The calendar time that it takes to get new spares.
+        confidence: The chance (0 to 1) that the stock lasts through that time, or None if it is not stated.
+        place: Where the table was written.
+    """
+
+    fleet: int
+    resupply_hours: float
+    confidence: float | None
+    place: str
 
 
 @dataclass(frozen=True)
@@ -220,6 +286,14 @@ class Design:
     assemblies: list[Assembly] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    #: The `[document]` table, as texts.
+    document: dict[str, str] = field(default_factory=dict)
+    #: The name of a life profile of the standard's pack. A design that has one has no `phases`.
+    profile: Stated | None = None
+    spares: SparesPolicy | None = None
+    #: The path of the worksheet. Its values are in `supplied`.
+    worksheet: Path | None = None
+    supplied: list[Supplied] = field(default_factory=list)
 
     def __repr__(self) -> str:
         return f"<Design {self.name!r}>"

@@ -8,7 +8,7 @@ in `_DesignReader.design`.
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -18,10 +18,11 @@ from relpack.core import size_limits
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.plugins.registry import Registry
-from relpack.core.quantities.values import measure_of, read_probability, read_value, split_value
+from relpack.core.quantities.values import Measure, measure_of, read_probability, read_value, split_value
 from relpack.core.schema import load_schema, schema_problems
 from relpack.core.tomlfile import KeyPath, TomlFile
 from relpack.data.design import (
+    LABEL_KEYS,
     Assembly,
     Correlation,
     Design,
@@ -31,16 +32,19 @@ from relpack.data.design import (
     Phase,
     RandomCondition,
     Settings,
+    SparesPolicy,
     Stated,
 )
 from relpack.inputs.bom import read_bom
 from relpack.inputs.designators import expand
 from relpack.inputs.parts_library import read_library
-from relpack.inputs.table import TableOptions
+from relpack.inputs.table import Table, TableOptions
 
 T = TypeVar("T")
+_TIME = measure_of("h", positive=True)
 _MISSION = {
-    "service_life": measure_of("h", positive=True),
+    "service_life": _TIME,
+    "mttr": _TIME,
     "hours_per_day": replace(measure_of("h", positive=True), high=24),
     "cycles_per_day": measure_of("cycle", positive=True),
 }
@@ -48,8 +52,26 @@ _MISSION = {
 _MOST_YEARS = 100
 #: Keys that users often write in [[parts]], each with the key that the error tells them to use.
 _OTHER_SPELLINGS = {"qty": "quantity", "count": "quantity", "refs": "ref", "designator": "ref", "reference": "ref"}
+_SAME_IN_EVERY_PHASE = {"category", "assembly", "wearout", "exclude", "fit_source", *LABEL_KEYS}
 #: How far from 1 the phases' shares may sum. It is just enough to accept three phases of 33.3 %.
 _SHARE_TOLERANCE = 0.0011
+#: The most designs that one system may include, counting every use of each.
+_MOST_DESIGNS = 1_000
+
+
+@dataclass
+class _Inclusion:
+    """The state of reading a system whose assemblies include other designs.
+
+    Attributes:
+        open_files: The design files being read, from the outermost to the innermost.
+        read: Each design read so far with the number of designs in it, so that a file used twice is read once.
+        count: The number of designs included so far, counting every use of each.
+    """
+
+    open_files: list[Path] = field(default_factory=list)
+    read: dict[str, tuple[Design, int]] = field(default_factory=dict)
+    count: int = 0
 
 
 def read_design(
@@ -69,9 +91,20 @@ def read_design(
     """
     if isinstance(source, Design):
         return source
+    return _read(source, registry, options, bom_rules, _Inclusion())
+
+
+def _read(
+    source: Any, registry: Registry, options: TableOptions | None, bom_rules: Sequence[Path], inclusion: _Inclusion
+) -> Design:
     is_path = isinstance(source, str | os.PathLike)
     if is_path and Path(source).suffix.lower() == ".toml":
-        return _DesignReader(TomlFile.read(Path(source))).design(registry, options, bom_rules)
+        reader = _DesignReader(TomlFile.read(Path(source)), inclusion)
+        inclusion.open_files.append(Path(source))
+        try:
+            return reader.design(registry, options, bom_rules)
+        finally:
+            inclusion.open_files.pop()
     if isinstance(source, Mapping) and _is_design(source):
         data = {key: each if key == "bom" else _plain(each) for key, each in source.items() if each is not None}
         if isinstance(data.get("parts"), list):
@@ -79,10 +112,16 @@ def read_design(
         elif hasattr(data.get("parts"), "columns") and "bom" not in data:  # a DataFrame
             data["bom"] = data.pop("parts")
         file = TomlFile("the design", data)
-        return _DesignReader(file).design(registry, options, bom_rules)
+        return _DesignReader(file, inclusion).design(registry, options, bom_rules)
     bom = read_bom(source, registry, options=options, rules=bom_rules)
-    files = [Path(source), *bom_rules] if is_path else [*bom_rules]
+    files = [*_files_of(source), *bom_rules]
     return Design(Path(source).name if is_path else "BOM", bom.origin, bom=bom, files=files, warnings=bom.warnings)
+
+
+def _files_of(source: Any) -> list[Path]:
+    """Return the file that a path or a table stands for, or none if it is data in memory."""
+    path = source.path if isinstance(source, Table) else source
+    return [Path(path)] if isinstance(path, str | os.PathLike) else []
 
 
 def _is_design(data: Mapping[str, Any]) -> bool:
@@ -92,7 +131,8 @@ def _is_design(data: Mapping[str, Any]) -> bool:
     """
     if "bom" not in data and "parts" not in data and data.keys() & {"ref", "category"}:
         return False
-    return bool(data.keys() & (load_schema("design")["properties"].keys() - {"name", "description", "library"}))
+    also_columns = {"name", "description", "library", "document", "profile", "worksheet", "spares"}
+    return bool(data.keys() & (load_schema("design")["properties"].keys() - also_columns))
 
 
 def _names_a_file(bom: Any) -> bool:
@@ -125,7 +165,8 @@ class _DesignReader:
     them together, so that the user can mend them all at once.
     """
 
-    def __init__(self, file: TomlFile) -> None:
+    def __init__(self, file: TomlFile, inclusion: _Inclusion) -> None:
+        self.inclusion = inclusion
         self.bom_table = None
         bom = file.data.get("bom")
         if isinstance(bom, os.PathLike):
@@ -144,6 +185,7 @@ class _DesignReader:
         self.problems: list[str] = []
         self.warnings: list[str] = []
         self.designators = 0
+        self.empty_phases: set[str] = set()
 
     def design(self, registry: Registry, options: TableOptions | None, bom_rules: Sequence[Path]) -> Design:
         """Read every section. The BOM and the libraries are opened only if the design itself has no problem."""
@@ -162,11 +204,20 @@ class _DesignReader:
             rules=self._each("rules", self._rule),
             phases=self._phases(),
             assemblies=[self._assembly(name, entry) for name, entry in data.get("assemblies", {}).items()],
+            document={key: str(value) for key, value in data.get("document", {}).items()},
+            profile=Stated(data["profile"], file.place(("profile",))) if "profile" in data else None,
+            spares=self._spares(),
+            worksheet=self._path(data["worksheet"], ("worksheet",)) if "worksheet" in data else None,
         )
+        for each in (*design.parts, *design.rules):
+            for name in self.empty_phases:  # A phase that takes no time is dropped, and so are the values for it.
+                each.phases.pop(name, None)
+        if design.profile and data.get("phases"):
+            self._report(("profile",), "a profile gives the phases, but the design also has [[phases]]. Keep one.")
         if self.designators > size_limits.DESIGNATORS:
             self._report((), f"more than {size_limits.DESIGNATORS:,} designators are listed.")
         libraries = self._paths("library")
-        entry = {"path": data["bom"]} if isinstance(data.get("bom"), str) else dict(data.get("bom", {}))
+        entry = _as_table(data.get("bom", {}))
         bom_path = self._path(entry.pop("path"), ("bom",)) if entry else None
         if self.problems:
             raise RelpackError(*self.problems)
@@ -176,11 +227,16 @@ class _DesignReader:
             stated = {name: value for name, value in asdict(options or TableOptions()).items() if value}
             bom = read_bom(source, registry, options=TableOptions(**entry | stated), rules=rule_files)
         warnings = [*self.warnings, *(bom.warnings if bom else ())]
+        assemblies = [self._with_design(each, registry, rule_files) for each in design.assemblies]
+        included = [each.design for each in assemblies if each.design]
+        files = [*_files_of(file.path), *_files_of(source), *libraries, *rule_files]
         return replace(
             design,
+            assemblies=assemblies,
+            packs=list(dict.fromkeys([*design.packs, *(path for each in included for path in each.packs)])),
             bom=bom,
             libraries=[read_library(path, registry, warnings) for path in libraries],
-            files=[*filter(None, [file.path, bom_path]), *libraries, *rule_files],
+            files=list(dict.fromkeys([*files, *(path for each in included for path in each.files)])),
             warnings=warnings,
         )
 
@@ -227,18 +283,39 @@ class _DesignReader:
     def _correlation(self, entry: dict[str, Any], path: KeyPath) -> Correlation:
         return Correlation(tuple(entry["between"]), entry["coefficient"], self.file.place(path))
 
+    def _number(self, entry: dict[str, Any], path: KeyPath, key: str, measure: Measure | None) -> float | None:
+        """Read a key of a table in the measure's unit, or as a probability. Return None if it is absent or wrong."""
+        if key not in entry:
+            return None
+        where = f"{self.file.place((*path, key))}: {key}"
+        try:
+            return read_value(entry[key], measure, where) if measure else read_probability(entry[key], where)
+        except RelpackError as error:
+            self.problems += error.problems
+            return None
+
     def _mission(self) -> Mission:
-        entry, read = self.data.get("mission", {}), {}
-        for key, raw in entry.items():
-            where = f"{self.file.place(('mission', key))}: {key}"
-            try:
-                read[key] = read_value(raw, _MISSION[key], where) if key in _MISSION else read_probability(raw, where)
-            except RelpackError as error:
-                self.problems += error.problems
-                continue
-            if key == "service_life" and read[key] <= _MOST_YEARS and not split_value(raw)[1]:
-                self.warnings.append(f'{where} = {raw} is read as hours. For years, write "{raw} y".')
-        return Mission(service_life_hours=read.pop("service_life", None), **read)
+        entry = self.data.get("mission", {})
+        read = {key: self._number(entry, ("mission",), key, _MISSION.get(key)) for key in entry}
+        places = {key: self.file.place(("mission", key)) for key in entry}
+        life = read.pop("service_life", None)
+        if life and life <= _MOST_YEARS and not split_value(raw := entry["service_life"])[1]:
+            where = f"{places['service_life']}: service_life"
+            self.warnings.append(f'{where} = {raw} is read as hours. For years, write "{raw} y".')
+        return Mission(service_life_hours=life, mttr_hours=read.pop("mttr", None), places=places, **read)
+
+    def _spares(self) -> SparesPolicy | None:
+        entry, path = self.data.get("spares", {}), ("spares",)
+        resupply, confidence = (
+            self._number(entry, path, "resupply", _TIME),
+            self._number(entry, path, "confidence", None),
+        )
+        if resupply is None:
+            return None
+        if not split_value(raw := entry["resupply"])[1]:
+            where = f"{self.file.place((*path, 'resupply'))}: resupply"
+            self.warnings.append(f'{where} = {raw} is read as hours. Write "{raw} h", or "{raw} d" for days.')
+        return SparesPolicy(int(entry["fleet"]), resupply, confidence, self.file.place(path))
 
     def _expand(self, text: str) -> list[str]:
         """Expand a list or range of designators. Past the size limit it returns none, and `design` reports that."""
@@ -250,16 +327,28 @@ class _DesignReader:
         for key in entry.keys() & _OTHER_SPELLINGS:
             raise RelpackError(f"write {key!r} as {_OTHER_SPELLINGS[key]!r}")
         settings = {key: value for key, value in entry.items() if key not in ("ref", "quantity")}
+        # `phases` holds values by phase only if it is a table. A number is an input, such as a motor's phases.
+        by_phase = settings.pop("phases") if isinstance(settings.get("phases"), dict) else {}
+        phases = {name: self._phase_settings(each, (*path, "phases", name)) for name, each in by_phase.items()}
         refs = [ref for text in _listed(entry.get("ref", [])) for ref in self._expand(text)]
         if any("*" in ref for ref in refs):
             raise RelpackError("`ref` names designators. To match a pattern, use an entry of [[rules]]")
-        return PartEntry(refs, entry.get("quantity"), self._settings(settings, path), self.file.place(path))
+        return PartEntry(refs, entry.get("quantity"), self._settings(settings, path), self.file.place(path), phases)
+
+    def _phase_settings(self, entries: dict[str, Any], path: KeyPath) -> Settings:
+        """Read the values that a part or a rule gives for one phase. What a part is can't change between phases."""
+        for key in entries.keys() & _SAME_IN_EVERY_PHASE:
+            self._report((*path, key), "this is the same in every phase, so it can't be set for one.")
+        return self._settings(entries, path)
 
     def _rule(self, entry: dict[str, Any], path: KeyPath) -> DesignRule:
         match = {key.casefold(): [str(each) for each in _listed(value)] for key, value in entry["match"].items()}
         if "ref" in match:
             match["ref"] = [ref for text in match["ref"] for ref in self._ref_patterns(text)]
         own = {key: value for key, value in entry.items() if key in ("wearout", "exclude")}
+        if "phase" in entry:
+            values = self._phase_settings(entry.get("set", {}), (*path, "set")) | self._phase_settings(own, path)
+            return DesignRule(match, {}, self.file.place(path), dict.fromkeys(_listed(entry["phase"]), values))
         settings = self._settings(entry.get("set", {}), (*path, "set")) | self._settings(own, path)
         return DesignRule(match, settings, self.file.place(path))
 
@@ -270,23 +359,48 @@ class _DesignReader:
     def _phases(self) -> list[Phase]:
         """Read the phases, scale their shares to sum to exactly 1, and drop any whose share is 0."""
         entries = self.data.get("phases", [])
+        if not self._phases_have_lengths(entries):
+            return []
         # Shares without a unit are fractions if they sum to about 1, and percentages otherwise.
         fractions = _bare_total(entries) < 2
 
         def phase(entry: dict[str, Any], path: KeyPath) -> Phase:
-            raw = entry["share"]
-            text = raw if split_value(raw)[1] else f"{raw} {'fraction' if fractions else '%'}"
-            share = read_value(text, replace(measure_of("fraction"), low=0.0, high=1.0), "share")
+            hours = None
+            if "hours" in entry:
+                share = hours = read_value(entry["hours"], replace(measure_of("h"), low=0.0), "hours")
+            else:
+                raw = entry["share"]
+                text = raw if split_value(raw)[1] else f"{raw} {'fraction' if fractions else '%'}"
+                share = read_value(text, replace(measure_of("fraction"), low=0.0, high=1.0), "share")
             name = entry.get("name", f"phase {int(path[1]) + 1}")
-            return Phase(name, share, self._settings(entry.get("conditions", {}), (*path, "conditions")))
+            conditions = self._settings(entry.get("conditions", {}), (*path, "conditions"))
+            return Phase(name, share, conditions, hours, entry.get("powered", True), self.file.place(path))
 
         phases = self._each("phases", phase)
         total = sum(each.share for each in phases)
         if len({each.name for each in phases}) < len(phases):
             self._report(("phases",), "two phases have the same name.")
-        if len(phases) == len(entries) > 0 and abs(total - 1) > _SHARE_TOLERANCE:
-            self._report(("phases",), f"the shares sum to {total * 100:g} %, but they must sum to 100 %.")
+        if len(phases) == len(entries) > 0:
+            if phases[0].hours is None and abs(total - 1) > _SHARE_TOLERANCE:
+                self._report(("phases",), f"the shares sum to {total * 100:g} %, but they must sum to 100 %.")
+            elif not 0 < total < math.inf:
+                self._report(("phases",), f"the hours sum to {total:g}. Give the hours that each phase lasts.")
+        self.empty_phases = {each.name for each in phases if not each.share}
         return [replace(each, share=each.share / total) for each in phases if each.share]
+
+    def _phases_have_lengths(self, entries: list[dict[str, Any]]) -> bool:
+        """Check that every phase has a `share`, or that every phase has `hours`."""
+        before = len(self.problems)
+        for index, entry in enumerate(entries):
+            if "share" in entry and "hours" in entry:
+                self._report(("phases", index), "it has both `share` and `hours`. Keep one.")
+            elif "share" not in entry and "hours" not in entry:
+                self._report(
+                    ("phases", index), "the key 'share' is missing. Give its share of the time, or its `hours`."
+                )
+        if len(self.problems) == before and len({"hours" in entry for entry in entries}) > 1:
+            self._report(("phases",), "some phases have `share` and others have `hours`. Use the same key for all.")
+        return len(self.problems) == before
 
     def _assembly(self, name: str, entry: dict[str, Any]) -> Assembly:
         path = ("assemblies", name)
@@ -297,13 +411,56 @@ class _DesignReader:
         if copies > size_limits.ASSEMBLY_COPIES:
             self._report((*path, "copies"), f"the limit is {size_limits.ASSEMBLY_COPIES:,}.")
         conditions = self._settings(entry.get("conditions", {}), (*path, "conditions"))
-        return Assembly(name, entry.get("parent"), copies, required, conditions, self.file.place(path))
+        if "standard" in entry and "design" not in entry:
+            self._report((*path, "standard"), "only an assembly with a `design` can have its own standard.")
+        if "design" in entry:
+            self._path(_as_table(entry["design"])["path"], (*path, "design"))
+        return Assembly(
+            name,
+            entry.get("parent"),
+            copies,
+            required,
+            conditions,
+            self.file.place(path),
+            mttr_hours=self._number(entry, path, "mttr", _TIME),
+            mttr_place=self.file.place((*path, "mttr")) if "mttr" in entry else "",
+        )
+
+    def _with_design(self, assembly: Assembly, registry: Registry, bom_rules: Sequence[Path]) -> Assembly:
+        """Read the design or the BOM that an assembly names, if it names one."""
+        entry, key = self.data["assemblies"][assembly.name], ("assemblies", assembly.name, "design")
+        if "design" not in entry:
+            return assembly
+        inclusion, options = self.inclusion, _as_table(entry["design"])
+        path = Path(os.path.normpath(self._path(options.pop("path"), key)))
+        for position, outer in enumerate(inclusion.open_files):
+            if outer.samefile(path):
+                circle = " -> ".join(map(str, [*inclusion.open_files[position:], path]))
+                raise RelpackError(self.file.problem(key, f"a design can't include itself: {circle}."))
+        if len(inclusion.open_files) >= size_limits.ASSEMBLY_DEPTH:
+            raise RelpackError(self.file.problem(key, f"designs are nested over {size_limits.ASSEMBLY_DEPTH} deep."))
+        # The outer design's rules for recognising parts apply to a bare BOM. A design file names its own.
+        rules = () if path.suffix.lower() == ".toml" else bom_rules
+        identity, before = repr((path, options, rules)), inclusion.count
+        if identity not in inclusion.read:
+            design = _read(path, registry, TableOptions(**options), rules, inclusion)
+            inclusion.read[identity] = design, inclusion.count - before + 1
+        design, size = inclusion.read[identity]
+        inclusion.count = before + size
+        if inclusion.count > _MOST_DESIGNS:
+            raise RelpackError(self.file.problem(key, f"the system includes over {_MOST_DESIGNS:,} designs."))
+        return replace(assembly, design=replace(design, standard=entry.get("standard", design.standard)))
+
+
+def _as_table(entry: str | dict[str, Any]) -> dict[str, Any]:
+    """Return a copy of a `bom` or a `design` in its long form, which is a table with a `path`."""
+    return {"path": entry} if isinstance(entry, str) else dict(entry)
 
 
 def _bare_total(phases: list[dict[str, Any]]) -> float:
     """Return the sum of the phases' shares, or infinity if any has a unit or can't be read."""
     try:
-        shares = [split_value(phase["share"]) for phase in phases]
+        shares = [split_value(phase.get("share", 0)) for phase in phases]
     except RelpackError:
         return math.inf  # the bad share is reported when its phase is read
     return math.inf if any(unit for _, unit in shares) else sum(number for number, _ in shares)

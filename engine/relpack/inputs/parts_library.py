@@ -23,7 +23,7 @@ def read_library(path: Path, registry: Registry, warnings: list[str]) -> Library
     Raises:
         RelpackError: If the table can't be read, a part number is missing or repeated, or two columns set the same key.
     """
-    table = read_table(path, expect=(*_PART_NUMBER, "category", "fit"), registry=registry)
+    table = read_table(path, expect=(*_PART_NUMBER, "category", "fit", "mtbf"), registry=registry)
     warnings += table.warnings
     numbers = table.find(*_PART_NUMBER)
     if numbers is None:

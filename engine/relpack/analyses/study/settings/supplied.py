@@ -1,0 +1,68 @@
+"""The layers of the settings that a worksheet or a plugin supplies for particular parts."""
+
+from collections import defaultdict
+from glob import escape
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relpack.analyses.study.settings.stack import Layer
+from relpack.data.columns.string_array import Indices
+from relpack.data.design import Design
+
+if TYPE_CHECKING:
+    from relpack.analyses.study.lines import Lines
+
+
+def supplied_selectors(design: Design) -> list[list[str]]:
+    """Return a selector for each entry of `design.supplied`, so that a line is split where its parts differ.
+
+    The designators are escaped, because a name such as "R?" must not be taken for a pattern.
+    """
+    return [[escape(ref) for ref in entry.refs] for entry in design.supplied]
+
+
+def supplied_lines(design: Design, lines: "Lines") -> list[Indices]:
+    """Return the lines to which each entry of `design.supplied` applies."""
+    if not design.supplied:
+        return []
+    by_ref: dict[str, list[int]] = defaultdict(list)
+    by_bom_line: dict[int, list[int]] = defaultdict(list)
+    for line, (refs, bom_line) in enumerate(zip(lines.refs, lines.in_bom.tolist(), strict=True)):
+        by_bom_line[bom_line].append(line)
+        for ref in refs.upper().split(","):
+            by_ref[ref].append(line)
+    found = []
+    for entry in design.supplied:
+        chosen = {line for ref in entry.refs or [""] for line in by_ref.get(ref.upper(), ())}
+        if entry.bom_line is not None:
+            chosen.intersection_update(by_bom_line[entry.bom_line])
+        if entry.part_entry is not None:
+            chosen.intersection_update(lines.of_parts[entry.part_entry].tolist())
+        found.append(np.array(sorted(chosen), np.intp))
+    return found
+
+
+def supplied_layers(design: Design, lines: "Lines", user_rank: int, derived_rank: int) -> list[Layer]:
+    """Build the layers of the supplied values. Upper bounds are left out, since they must never feed a rate.
+
+    Args:
+        design: The design.
+        lines: Its lines.
+        user_rank: The rank of values that the user typed, as in a worksheet.
+        derived_rank: The rank of values that a plugin worked out, as from a circuit.
+    """
+    return [
+        Layer(entry.source, user_rank if entry.by_user else derived_rank, entry.settings, chosen)
+        for entry, chosen in zip(design.supplied, supplied_lines(design, lines), strict=True)
+        if entry.settings and len(chosen)
+    ]
+
+
+def bound_layers(design: Design, lines: "Lines", rank: int) -> list[Layer]:
+    """Build the layers of the values that are only upper bounds. Put them under a stack to evaluate at the bounds."""
+    return [
+        Layer(entry.source, rank, entry.bounds, chosen)
+        for entry, chosen in zip(design.supplied, supplied_lines(design, lines), strict=True)
+        if entry.bounds and len(chosen)
+    ]
