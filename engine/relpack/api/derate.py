@@ -31,6 +31,9 @@ def derate(
     packs: Iterable[PathLike] = (),
     registry: Registry | None = None,
     progress: Callable[[str], None] | None = None,
+    profile: str | None = None,
+    worksheet: Any = None,
+    **plugin_options: Any,
 ) -> Derating:
     """Find how likely a design is to meet its reliability requirement when its stresses vary, and how far to derate.
 
@@ -58,6 +61,9 @@ def derate(
         packs: Files or folders of further packs to load.
         registry: The packs and plugins to use. By default, those that are installed.
         progress: A function that is called with a line of text at each step of a long run.
+        profile: The name of a life profile that the standard ships. It replaces the design's phases.
+        worksheet: A filled-in worksheet of the parts' inputs.
+        **plugin_options: Options that a plugin adds to every design, such as `rails`.
 
     Returns:
         The probabilities, each part's reliability index, the stresses that matter most, and advice.
@@ -88,7 +94,10 @@ def derate(
         _whole_number(seed, "seed", 2**63),
         progress or (lambda step: None),
     )
-    return derating.derate(*open_design(source, bom_rules, table_options, packs, registry), request)
+    design, registry = open_design(
+        source, bom_rules, table_options, packs, registry, profile=profile, worksheet=worksheet, **plugin_options
+    )
+    return derating.derate(design, registry, request)
 
 
 def _whole_number(raw: Any, argument: str, most: int) -> int:

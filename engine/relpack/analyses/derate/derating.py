@@ -71,6 +71,7 @@ class _Rated:
 def derate(design: Design, registry: Registry, request: DerateRequest) -> Derating:
     """Run the study that `request` asks for."""
     _require_mission(design)
+    _require_single_design(design)
     # A name with a dot, such as C1.voltage, addresses the setting of one part, rule, assembly or phase.
     own = {str(name): raw for name, raw in request.conditions.items() if "." in str(name)}
     shared = {name: raw for name, raw in request.conditions.items() if name not in own}
@@ -114,6 +115,14 @@ def _require_mission(design: Design) -> None:
         raise RelpackError(
             f"{design.origin}: derate needs a requirement under [mission] in a design file, "
             f"such as {' and '.join(lacking)}."
+        )
+
+
+def _require_single_design(design: Design) -> None:
+    if included := [name for name, assembly in design.assemblies.items() if assembly.design is not None]:
+        raise RelpackError(
+            f"{design.origin}: derate studies one design at a time, and this one includes others "
+            f"({listing(included)}). Run it on each included design, or use `relpack predict` for the whole system."
         )
 
 
