@@ -1,14 +1,17 @@
 """The layers of the settings that a worksheet or a plugin supplies for particular parts."""
 
 from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import replace
 from glob import escape
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relpack.analyses.study.settings.stack import Layer
+from relpack.core.errors import nearest
 from relpack.data.columns.string_array import Indices
-from relpack.data.design import Design
+from relpack.data.design import Design, Stated
 
 if TYPE_CHECKING:
     from relpack.analyses.study.lines import Lines
@@ -66,3 +69,30 @@ def bound_layers(design: Design, lines: "Lines", rank: int) -> list[Layer]:
         for entry, chosen in zip(design.supplied, supplied_lines(design, lines), strict=True)
         if entry.bounds and len(chosen)
     ]
+
+
+def _spelt(key: str, known: Collection[str]) -> str | None:
+    """Return a key as the packs spell it, or None if no pack in use knows it. A table's headers are in lower case."""
+    return key if key in known else min((name for name in known if name.casefold() == key), default=None)
+
+
+def known_only(layer: Layer, known: Collection[str]) -> Layer:
+    """Return a supplied layer without the keys that no pack in use knows, such as the user's own columns."""
+    if all(key in known for key in layer.values):
+        return layer
+    return replace(layer, values={name: each for key, each in layer.values.items() if (name := _spelt(key, known))})
+
+
+def unused_column_warnings(design: Design, known: Collection[str]) -> list[str]:
+    """Warn of each column of a worksheet that holds values, but is no input of a pack in use."""
+    first: dict[str, Stated] = {}
+    for entry in design.supplied:
+        if entry.by_user:
+            first = entry.settings | first
+    warnings = []
+    for key, stated in first.items():
+        if not _spelt(key, known):
+            close = nearest(key, known)
+            hint = f"Did you mean {close}?" if close else "If it holds your own notes, start its header with 'note'."
+            warnings.append(f"{stated.place}: the column {key} is not used, as no pack in use has that input. {hint}")
+    return warnings
