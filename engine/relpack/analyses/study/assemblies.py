@@ -160,6 +160,9 @@ def build_tree(declared: list[Assembly], names: list[str], codes: Indices, warni
 
     used = np.bincount(codes, minlength=len(names)) > 0
     of_name = np.array([add(name, ()) if is_used else 0 for name, is_used in zip(names, used, strict=True)])
+    for assembly in declared:
+        if assembly.design:  # Its parts come from another design.
+            add(assembly.name, ())
     with_parts = set(index_of)
     # Add the empty assemblies too before refusing them: if they form a cycle, that is the more helpful error.
     for assembly in declared:

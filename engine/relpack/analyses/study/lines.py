@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from relpack.analyses.study.settings.patterns import TextIndex
 from relpack.analyses.study.settings.stack import NOWHERE
+from relpack.analyses.study.settings.supplied import supplied_selectors
 from relpack.core.errors import RelpackError, listing
 from relpack.data.columns.string_array import Indices
 from relpack.data.design import Design
@@ -62,7 +63,7 @@ def join_lines(design: Design, warnings: list[str]) -> Lines:
     refs = list(bom.refs) if bom else []
     quantities = bom.quantity if bom else np.zeros(0, np.int64)
     in_bom = np.arange(len(refs))
-    if not design.parts and not any("ref" in rule.match for rule in design.rules):
+    if not design.parts and not design.supplied and not any("ref" in rule.match for rule in design.rules):
         return Lines(refs, quantities, in_bom, [], [None] * len(design.rules))
 
     listed = set(",".join(refs).upper().split(",")) - {""}
@@ -71,14 +72,16 @@ def join_lines(design: Design, warnings: list[str]) -> Lines:
     in_bom = np.append(in_bom, np.full(len(own_lines), NOWHERE))
 
     # A selector is a list of designators or patterns that picks out parts. First comes one for each entry of
-    # [[parts]], holding its designators that are in the BOM, and then one for each rule.
+    # [[parts]], holding its designators that are in the BOM, then one for each rule, and then one for
+    # each entry that a worksheet or a plugin supplies.
     selectors = [[ref for ref in part.refs if ref.upper() in listed] for part in design.parts]
     selectors += [rule.match.get("ref", []) for rule in design.rules]
+    selectors += supplied_selectors(design)
     origin, refs, quantities, chosen = _split(refs, quantities, _selections(refs, selectors))
     lines = [np.array(chosen.get(index, []), np.intp) for index in range(len(selectors))]
     for index, (line, _) in own_lines.items():  # an entry also applies to every piece of the line that it added
         lines[index] = np.append(lines[index], np.arange(*np.searchsorted(origin, [line, line + 1])))
-    of_rules = zip(design.rules, lines[len(design.parts) :], strict=True)
+    of_rules = zip(design.rules, lines[len(design.parts) :], strict=False)
     return Lines(
         refs,
         quantities,

@@ -108,7 +108,7 @@ def prepare(
     own = part_stack(design, lines, registry.categories, warnings)
     skipped = _skipped(design, lines, own)
     counted = np.delete(np.arange(len(lines)), list(skipped))
-    if not len(counted):
+    if not len(counted) and not any(assembly.design for assembly in design.assemblies):
         why = "every part is left out" if len(lines) else "it lists no parts. Give it a `bom`, or [[parts]]"
         raise RelpackError(f"{design.origin}: {why}.")
     categories = own.texts("category")
@@ -189,10 +189,10 @@ def _skipped(design: Design, lines: Lines, stack: Stack) -> dict[int, tuple[str,
     if design.bom and design.bom.skipped:
         left_out = np.flatnonzero(np.isin(lines.in_bom, list(design.bom.skipped)))
         # A line that the user gave a category or a rate is counted, even if it did not look electronic.
-        ranks = np.maximum(stack.ranks("category", left_out), stack.ranks("fit", left_out))
+        ranks = np.max([stack.ranks(key, left_out) for key in ("category", "fit", "mtbf")], axis=0)
         for line, rank in zip(left_out.tolist(), ranks.tolist(), strict=True):
             reason, detail = design.bom.skipped[int(lines.in_bom[line])]
-            if reason != "not_electronic" or rank <= Rank.INFERRED:
+            if reason != "not_electronic" or rank <= Rank.DERIVED:
                 skipped[line] = (reason, detail)
     texts, codes = stack.texts("exclude")
     for line in np.flatnonzero(codes).tolist():

@@ -20,7 +20,7 @@ _CLOSE_HEADER = 0.82
 #: Headers that suggest a maker's failure rate, which is read only from a column named `fit`.
 _RATE_HEADER = re.compile(r"^fits$|_fits?$|fit_(rate|value|each)|failure_rate|^(mtbf|mttf|lambda|λ|fpmh)(_|$)")
 #: Keys that describe one part, and so can't be design-wide conditions.
-_PART_ONLY = {*PART_KEYS, *LABEL_KEYS} - {"distribution", "shape", "sigma"}
+_PART_ONLY = {*PART_KEYS, *LABEL_KEYS} - {"distribution", "shape", "sigma", "fit_ea"}
 
 
 class Keys:
@@ -55,6 +55,8 @@ class Keys:
                 if layer.rank == Rank.INFERRED or self._is_usable(key, value.column, layer.values):
                     values[key] = value
                 continue
+            if layer.rank == Rank.DERIVED and key not in self.known:
+                continue  # A plugin offers all that it knows, and the packs in use take what they need.
             where = value.error_place()
             try:
                 name = known_name(key, self.known, where)

@@ -8,6 +8,7 @@ import numpy as np
 from relpack.analyses.study.lines import Lines
 from relpack.analyses.study.settings.patterns import TextIndex
 from relpack.analyses.study.settings.stack import NOWHERE, Cells, Layer, Stack
+from relpack.analyses.study.settings.supplied import supplied_layers
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError, suggestion
 from relpack.core.packs.categories import Categories, ancestors, fold_category
@@ -33,10 +34,12 @@ class Rank(IntEnum):
     PHASE = 3
     ASSEMBLY = 4
     INFERRED = ASSEMBLY + size_limits.ASSEMBLY_DEPTH + 1  # recognised in a BOM's text, such as the 50 V of "100n 50V"
-    LIBRARY = INFERRED + 1
+    DERIVED = INFERRED + 1  # worked out by a plugin, such as a voltage from a circuit
+    LIBRARY = DERIVED + 1
     CELL = LIBRARY + 1  # a column of the BOM
     PART = CELL + 1  # an entry of [[parts]]
-    RULE = PART + 1
+    WORKSHEET = PART + 1
+    RULE = WORKSHEET + 1
     WEAROUT = 1_000_000  # settings inside `wearout`, which only that life model sees
     SWEEP = WEAROUT + 1
 
@@ -46,7 +49,7 @@ def _cells(columns: Mapping[str, Column], index: Indices) -> dict[str, Cells]:
 
 
 def part_stack(design: Design, lines: Lines, categories: Categories, warnings: list[str]) -> Stack:
-    """Stack the settings that belong to particular parts: those from the BOM, libraries, `[[parts]]` and rules.
+    """Stack the settings that belong to particular parts: those from the BOM, libraries, the design and its worksheet.
 
     These decide each line's category, assembly and wear-out, so they are stacked before the design-wide conditions.
     Rules can therefore match only these settings.
@@ -58,6 +61,7 @@ def part_stack(design: Design, lines: Lines, categories: Categories, warnings: l
     layers += [
         Layer("part", Rank.PART, part.settings, own) for part, own in zip(design.parts, lines.of_parts, strict=True)
     ]
+    layers += supplied_layers(design, lines, Rank.WORKSHEET, Rank.DERIVED)
     stack = Stack(layers, len(lines), warnings)
     for library in design.libraries:
         index = np.full(len(lines), NOWHERE)
@@ -105,26 +109,31 @@ def _rule_layers(rules: list[DesignRule], lines: Lines, stack: Stack, categories
     layers: list[Layer] = []
     present, everything = set(stack.names), np.arange(len(lines))
     columns: dict[str, _MatchColumn] = {}
+    # The key `package` means the text that the user sees, if there is any, before the name that was read from it.
+    stated = {name for layer in stack.layers if layer.rank > Rank.INFERRED for name in layer.values}
     for number, (rule, by_ref) in enumerate(zip(rules, lines.of_rules, strict=True), 1):
         matched = everything if by_ref is None else by_ref
         for written, patterns in rule.match.items():
             if written == "ref":
                 continue
-            if (key := _match_key(written, present, rule)) not in columns:
+            if (key := _match_key(written, present, stated, rule)) not in columns:
                 columns[key] = _MatchColumn(key, stack.under(*layers), rules, categories)
             matched = columns[key].among(matched, patterns)
         if not len(matched):
             stack.warnings.append(f"{rule.place}: this rule matches no part.")
-        layers.append(Layer(f"rule {number}", Rank.RULE + number - 1, rule.settings, matched, rule_number=number))
+        layers.append(Layer("rule", Rank.RULE + number - 1, rule.settings, matched, rule_number=number))
         present.update(rule.settings)
+        stated.update(rule.settings)
         for column in columns.values():
             column.follow(layers[-1])
     return layers
 
 
-def _match_key(written: str, present: Collection[str], rule: DesignRule) -> str:
+def _match_key(written: str, present: Collection[str], stated: Collection[str], rule: DesignRule) -> str:
     """Return the key that a name in a rule's `match` refers to. The name may be a BOM header or another spelling."""
     folded = split_header(written)[0]
+    if folded == "package" and (shown := [key for key in ("listed_package", "package", "footprint") if key in stated]):
+        return shown[0]
     known = {*present, *LABEL_KEYS, "category", "assembly"}
     for key in (written, folded, SPELLINGS.get(folded), _MATCH_SPELLINGS.get(folded)):
         if key in known:

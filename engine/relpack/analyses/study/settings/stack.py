@@ -72,6 +72,7 @@ class Group:
     Attributes:
         lines: The lines in the group.
         given: The model's inputs by name. A number is one value for all the lines, or an array with one for each.
+            An input's origin is that of the first line.
     """
 
     lines: Indices
@@ -128,7 +129,7 @@ class Stack:
 
     Examples:
         >>> everywhere = Layer("conditions", 1, {"quality": Stated("I", "design.toml:3")})
-        >>> last_line = Layer("rule 1", 2, {"quality": Stated("II", "design.toml:9")}, np.array([2]))
+        >>> last_line = Layer("rule", 2, {"quality": Stated("II", "design.toml:9")}, np.array([2]))
         >>> texts, codes = Stack([everywhere, last_line], 3, []).texts("quality")
         >>> [texts[code] for code in codes]
         ['I', 'I', 'II']
@@ -281,18 +282,19 @@ class Stack:
                     value = value[positions] if np.ndim(value) == 1 else value
                     if variable.choices:
                         value = list(variable.choices)[int(np.ravel(value)[0])]
-                    given[variable.name] = Given(value, self._origin(variable.name, lines[positions[0]]), rank)
+                    given[variable.name] = Given(value, self.origin(variable.name, lines[positions[0]]), rank)
             yield Group(lines[positions], given)
         for variable in variables:
             if variable.measure.unit.dimension == "any":
                 self._require_one_unit(variable.name, lines)
 
-    def _origin(self, name: str, line: int) -> str:
-        """Say where a line's value was written, such as "rule 2, design.toml:14". A group reports its first line's."""
+    def origin(self, name: str, line: int) -> str:
+        """Say where a line's value was written, such as "rule, design.toml:14", and why, if its source says so."""
         layer = self._setters[name][self.winners(name)[line]]
         value = layer.values[name]
         place = value.place if isinstance(value, Stated) else value.column.place(int(value.index[line]))
-        return place if place == layer.label else f"{layer.label}, {place}"
+        origin = place if place == layer.label else f"{layer.label}, {place}"
+        return f"{origin}: {value.reason}" if isinstance(value, Stated) and value.reason else origin
 
     def _require_one_unit(self, name: str, lines: Indices) -> None:
         """Refuse mixed units for a variable that declares no unit, since its values can't be converted."""
