@@ -78,7 +78,7 @@ def read_bom(
 
 def _require_parts(table: Table, layout: Layout) -> None:
     """Refuse a table in which no column identifies a part."""
-    if not (layout.designators or layout.all(*WORDING) or table.find_all("fit")):
+    if not (layout.designators or layout.all(*WORDING) or table.find_all("fit") or table.find_all("mtbf")):
         headers = listing(repr(column.header) for column in table.columns)
         raise RelpackError(
             f"{table.origin} is not a BOM: it has no column of designators (ref), categories (category) or "

@@ -8,16 +8,17 @@ import numpy as np
 
 from relpack.core.errors import counted, listing
 from relpack.core.packs.categories import Categories
-from relpack.data.bom import Bom
+from relpack.data.bom import NOT_ELECTRONIC, Bom
 from relpack.data.columns.column import Column
 from relpack.inputs.bom.checks import mismatch_warnings, warn_of_duplicates
 from relpack.inputs.bom.columns.input_columns import foreign_columns
-from relpack.inputs.bom.columns.naming import name_columns
+from relpack.inputs.bom.columns.naming import has_own_rate, name_columns
 from relpack.inputs.bom.columns.roles import find_layout, is_our_category
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.not_fitted import find_marks
-from relpack.inputs.bom.recognition.inference import Finding, Inference, record
-from relpack.inputs.bom.recognition.scoring import NOT_ELECTRONIC, Verdict
+from relpack.inputs.bom.recognition.finding import Finding
+from relpack.inputs.bom.recognition.inference import Inference
+from relpack.inputs.bom.recognition.scoring import Verdict
 from relpack.inputs.bom.rows import ExportLine, LineReader
 from relpack.inputs.bom.rule_loader import RuleFiles
 from relpack.inputs.table import Table
@@ -42,7 +43,7 @@ def read_export(
         rows = zip(*(column.texts() for column in values), strict=True)
         columns["value"] = _with_cells(values[0], [next(filter(None, row), "") for row in rows])
     stated = columns["category"].texts() if "category" in columns else [""] * len(table)
-    has_rate = columns["fit"].present if "fit" in columns else np.zeros(len(table), bool)
+    has_rate = has_own_rate(columns, len(table))
 
     marks = find_marks(layout, table.columns, dialect, warnings)
     inference = Inference(layout, dialect, files)
@@ -63,7 +64,7 @@ def read_export(
         warnings=warnings,
         is_export=True,
     )
-    record(bom, {at: _if_countable(line, found) for at, (line, found) in enumerate(parts)})
+    inference.store(bom, {at: _if_countable(line, found) for at, (line, found) in enumerate(parts)})
     warn_of_duplicates(bom)
     if not any(bom.refs) and (layout.all("price", "supplier_number") or layout.quantity is None):
         warnings.append(
@@ -125,7 +126,7 @@ def _by_kind(line: ExportLine, inference: Inference, stated: str) -> list[tuple[
 
 
 def _with_own_rate(found: Finding) -> Finding:
-    """Adjust the finding for a line that states its own `fit`. It is counted even if it is not recognised."""
+    """Adjust the finding for a line that states its own `fit` or `mtbf`. It is counted even if it is not recognised."""
     if found.verdict.category in ("", NOT_ELECTRONIC):
         return Finding(Verdict(), {}, [])
     return found._replace(verdict=replace(found.verdict, by_designator=False))

@@ -6,3 +6,5 @@ WORDING = ("description", "category", "footprint", "symbol", "value", "part_numb
 RATINGS = ("voltage", "current", "power", "capacitance", "resistance", "frequency", "pins")
 #: Every field. "other" stands for links, makers' names and columns with unknown headers.
 FIELDS = (*WORDING, "notes", "other", *RATINGS)
+#: The field in which `[[ratings]]` find the package that was read for the line.
+PACKAGE = "package"

@@ -11,7 +11,7 @@ from relpack.core.quantities.values import Measure
 from relpack.data.bom import Bom
 from relpack.data.columns.column import Column, cell_text
 from relpack.inputs.bom.checks import mismatch_warnings, warn_of_duplicates
-from relpack.inputs.bom.columns.naming import name_columns
+from relpack.inputs.bom.columns.naming import has_own_rate, name_columns
 from relpack.inputs.bom.columns.roles import Layout, find_layout, looks_like_designators
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.not_fitted import find_marks
@@ -41,11 +41,10 @@ def read_plain(table: Table, layout: Layout, dialect: Dialect) -> tuple[Bom, Lay
 
 
 def lines_without_category(bom: Bom) -> list[int]:
-    """List the counted lines that need a category but have none. A line with its own `fit` does not need one."""
-    lacking = np.ones(len(bom.refs), bool)
-    for name in ("category", "fit"):
-        if name in bom.columns and lacking.any():
-            lacking &= ~bom.columns[name].present
+    """List the counted lines that need a category but have none. A line with its own rate does not need one."""
+    lacking = ~has_own_rate(bom.columns, len(bom.refs))
+    if "category" in bom.columns:
+        lacking &= ~bom.columns["category"].present
     return [line for line in np.flatnonzero(lacking).tolist() if line not in bom.skipped]
 
 

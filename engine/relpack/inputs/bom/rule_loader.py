@@ -11,9 +11,9 @@ from relpack.core import size_limits
 from relpack.core.errors import RelpackError, suggestion
 from relpack.core.files import read_text
 from relpack.core.tomlfile import TomlFile
-from relpack.inputs.bom.fields import FIELDS
+from relpack.inputs.bom.fields import FIELDS, PACKAGE
 
-_TABLES = {"columns", "marks", "part_numbers", "weights", "rules", "ratings"}
+_TABLES = {"columns", "marks", "part_numbers", "weights", "rules", "ratings", "packages", "alternatives"}
 _TABLE_HEADER = re.compile(r"^[ \t]*\[\[? *([\w-]+)[\w. ]*\]\]?[ \t\r]*(?:#.*)?$", re.MULTILINE)
 _FAMILY = re.compile(r"(?=.*\w)(?:[\w#@?./ +-]|\[(?:\w-\w|\w|#)+\])+\$?", re.ASCII)
 _FAMILY_SYNTAX = "Use letters, digits, the wildcards # @ ? and [ABC], and a final $."
@@ -94,7 +94,7 @@ def file_problems(file: TomlFile) -> list[str]:
 
     if problems := schema_problems(file, "bom-rules"):
         return problems
-    for table in ("rules", "ratings"):
+    for table in ("rules", "ratings", "packages"):
         for index, rule in enumerate(file.data.get(table, [])):
             problems += [file.problem((table, index, key), message) for key, message in _rule_faults(table, rule)]
     for key, patterns in file.data.get("part_numbers", {}).items():
@@ -117,7 +117,7 @@ def _is_family(text: str) -> bool:
 def _rule_faults(table: str, rule: dict[str, Any]) -> Iterator[tuple[str, str]]:
     """Yield the key and the message of each mistake in a rule that the schema cannot catch."""
     for name in entries(rule.get("in")):
-        if name not in FIELDS:
+        if name not in FIELDS and (table, name) != ("ratings", PACKAGE):
             yield "in", f"{name!r} is not a field of a line. {suggestion(name, FIELDS)}"
     if table == "rules" and not rule.keys() & {"designators", "words", "parts", "pattern"}:
         yield "category", "this rule matches nothing. Give it designators, words, parts or a pattern."

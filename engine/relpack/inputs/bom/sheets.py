@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _SEARCHED_ROWS = 200
 _DESIGNATOR_ROLES = frozenset({"designator", "maybe_designator"})
-_OUR_HEADERS = ("fit", "temperature", "voltage_stress")
+_OUR_HEADERS = ("fit", "mtbf", "temperature", "voltage_stress")
 
 
 class Sheet(NamedTuple):

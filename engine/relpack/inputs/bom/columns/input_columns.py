@@ -45,6 +45,9 @@ def foreign_columns(
     foreign = layout.all("category")
     if ours:
         del foreign[0]  # The first of these columns holds relpack's categories.
+    # A package is stated, and not read from its text, only in a column `package` beside a footprint's.
+    footprints = layout.all("footprint")
+    foreign += [c for c in footprints if c.key == "package" and (len(footprints) == 1 or not _is_written_as_ours(c))]
     for column, name in names.items():
         if name == "fit":
             is_ours = _is_failure_rate(column, dialect)

@@ -2,35 +2,25 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from relpack.core.errors import counted, listing
-from relpack.data.bom import Bom, Evidence
+from relpack.core.errors import listing
+from relpack.data.bom import NOT_ELECTRONIC, Alternatives, Bom, Evidence
 from relpack.data.columns.column import Column
 from relpack.inputs.bom.columns.roles import Layout
 from relpack.inputs.bom.columns.vocabulary import Dialect
-from relpack.inputs.bom.fields import FIELDS, RATINGS
+from relpack.inputs.bom.fields import FIELDS, PACKAGE, RATINGS
+from relpack.inputs.bom.recognition.alternatives import with_alternatives
+from relpack.inputs.bom.recognition.finding import Finding, record
+from relpack.inputs.bom.recognition.packages import Packages
 from relpack.inputs.bom.recognition.ratings import Ratings
 from relpack.inputs.bom.recognition.rule_index import load_rules
-from relpack.inputs.bom.recognition.scoring import NOT_ELECTRONIC, Cell, Recogniser, Verdict
+from relpack.inputs.bom.recognition.scoring import Cell, Recogniser, Verdict
 from relpack.inputs.bom.recognition.weights import load_weights
 from relpack.inputs.bom.rule_loader import RuleFiles
 
 _LONGEST_CELL = 300
 _LINK = re.compile(r"(?:\w+://|www\.)[^/\s]*|\?\S*")
-
-
-class Finding(NamedTuple):
-    """What was inferred for one line: its category, the inputs that it sets, and the evidence for them."""
-
-    verdict: Verdict
-    inputs: dict[str, Any]
-    evidence: list[Evidence]
-    #: The inputs whose value is only the usual one for such a part.
-    guessed: frozenset[str] = frozenset()
 
 
 class Inference:
@@ -42,6 +32,8 @@ class Inference:
             rule_sets.insert(0, load_rules(files.own))
         self._recogniser = Recogniser(rule_sets, dialect, load_weights(files.in_order))
         self._ratings = Ratings([rule for rules in rule_sets for rule in rules.ratings])
+        self._packages = Packages([rule for rules in rule_sets for rule in rules.packages], dialect)
+        self._alternatives = [rule for rules in rule_sets for rule in rules.alternatives]
         self._dialect = dialect
         self._columns = _columns_by_field(layout)
         self._others = layout.all("unknown", "notes", "manufacturer")
@@ -67,6 +59,10 @@ class Inference:
             if not second_try.verdict.doubt:
                 return second_try
         return found
+
+    def store(self, bom: Bom, findings: Mapping[int, Finding]) -> None:
+        """Store a whole BOM's findings in it, with the other categories that each line could have."""
+        record(bom, with_alternatives(findings, self._alternatives))
 
     def _cached(self, letters: str, stated: str, cells: tuple[Cell, ...]) -> Finding:
         key = (letters, stated, cells)
@@ -96,18 +92,24 @@ class Inference:
         evidence = list(verdict.evidence)
         evidence += [Evidence("family_rating", name, value) for name, value in inputs.items()]
         guessed = set(inputs)
-        ratings = self._ratings.read(verdict.category, cells) if verdict.category else ()
-        for rating in ratings:
+        ratings: list[tuple[Evidence, Alternatives | None]] = []
+        if package := self._packages.read(verdict.category.partition(".")[0], cells):
+            ratings.append((package, None))
+            cells = [*cells, Cell(PACKAGE, "its package", str(package.value))]
+        plausible = {}
+        for rating, alternatives in [*ratings, *self._ratings.read(verdict.category, cells)]:
             if rating.name not in inputs:
                 inputs[rating.name] = rating.value
                 evidence.append(rating)
                 if rating.kind == "usual_rating":
                     guessed.add(rating.name)
+                if alternatives:
+                    plausible[rating.name] = alternatives
             elif rating.kind == "rating" and inputs[rating.name] == rating.value:
                 guessed.discard(rating.name)  # The line itself confirms the family's value.
         if not stated and verdict.category not in ("", NOT_ELECTRONIC):
             inputs["category"] = verdict.category
-        return Finding(verdict, inputs, evidence, frozenset(guessed))
+        return Finding(verdict, inputs, evidence, frozenset(guessed), plausible)
 
 
 def _columns_by_field(layout: Layout) -> list[tuple[str, Column]]:
@@ -146,35 +148,4 @@ def infer_lines(bom: Bom, lines: list[int], layout: Layout, dialect: Dialect, fi
         kinds = dict.fromkeys(each.verdict.category or "unknown" for each in found)
         mixed = Verdict(doubt=f"its designators are of different kinds of part: {listing(kinds)}")
         findings[line] = found[0] if len(kinds) == 1 else Finding(mixed, {}, [])
-    record(bom, findings)
-
-
-def record(bom: Bom, findings: dict[int, Finding]) -> None:
-    """Store the findings, which are keyed by line index, in the BOM."""
-    cells: dict[str, list[Any]] = {}
-    by_designator = []
-    for line, (verdict, inputs, evidence, guessed) in findings.items():
-        for name in guessed:
-            if name not in bom.guessed:
-                bom.guessed[name] = np.zeros(len(bom.refs), bool)
-            bom.guessed[name][line] = True
-        for name, value in inputs.items():
-            if name not in cells:
-                cells[name] = [""] * len(bom.refs)
-            cells[name][line] = value
-        if evidence:
-            bom.evidence[line] = list(evidence)
-        if verdict.category == NOT_ELECTRONIC and verdict.evidence:
-            bom.skipped.setdefault(line, ("not_electronic", verdict.evidence[0].source))
-        elif verdict.doubt:
-            bom.doubts[line] = verdict.doubt
-        elif verdict.by_designator and line not in bom.skipped:
-            by_designator += bom.refs[line].split(",")
-    bom.inferred = {
-        name: Column(name, each, origin=bom.origin, rows=bom.rows, decimal=".") for name, each in cells.items()
-    }
-    if by_designator:
-        bom.warnings.append(
-            f"{bom.origin}: only the designator gives the category of {counted(len(by_designator), 'part')}: "
-            f"{listing(by_designator)}. Check them."
-        )
+    inference.store(bom, findings)

@@ -7,7 +7,7 @@ from typing import Any
 
 from relpack.core.packs.categories import ancestors
 from relpack.core.quantities.glossary import GLOSSARY
-from relpack.data.bom import Evidence, EvidenceKind
+from relpack.data.bom import Alternatives, Evidence, EvidenceKind
 from relpack.inputs.bom.columns.vocabulary import squash
 from relpack.inputs.bom.recognition.scoring import Cell
 from relpack.inputs.bom.rule_loader import entries
@@ -29,8 +29,11 @@ class Ratings:
         self._rules = rules
         self._by_category: dict[str, list[tuple[Mapping[str, Any], list[str], re.Pattern[str]]]] = {}
 
-    def read(self, category: str, cells: Sequence[Cell]) -> Iterator[Evidence]:
-        """Yield each rating that the cells give for a part of this category. For each input, the first match wins."""
+    def read(self, category: str, cells: Sequence[Cell]) -> Iterator[tuple[Evidence, Alternatives | None]]:
+        """Yield each rating that the cells give for a part of this category. For each input, the first match wins.
+
+        A rating that is only the usual one comes with its plausible ends, if its rule gives them.
+        """
         found = set()
         for rule, fields, pattern in self._rules_for(category):
             name = rule["input"]
@@ -42,7 +45,7 @@ class Ratings:
                     found.add(name)
                     source = f"{match[0].strip()!r} in {cell.header}"
                     kind: EvidenceKind = "usual_rating" if rule.get("usual") else "rating"
-                    yield Evidence(kind, name, _written(value, name), source)
+                    yield Evidence(kind, name, _written(value, name), source), _plausible(value, rule)
                     break
 
     def _rules_for(self, category: str) -> list[tuple[Mapping[str, Any], list[str], re.Pattern[str]]]:
@@ -55,6 +58,13 @@ class Ratings:
                 if lineage.intersection(entries(rule["categories"])) and lineage.isdisjoint(entries(rule.get("except")))
             ]
         return self._by_category[category]
+
+
+def _plausible(value: float, rule: Mapping[str, Any]) -> Alternatives | None:
+    if "plausible_times" not in rule:
+        return None
+    ends = tuple(_written(value * factor, rule["input"]) for factor in sorted(rule["plausible_times"]))
+    return Alternatives(ends, rule["reason"])
 
 
 def _without_commas(text: str) -> str:

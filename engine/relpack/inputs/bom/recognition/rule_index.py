@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from relpack.inputs.bom.columns.vocabulary import squash
 from relpack.inputs.bom.recognition.part_numbers import without_punctuation
@@ -18,6 +18,8 @@ _LONGEST_PHRASE = 6
 _LONGEST_STEM = 24
 _SHORTEST_GLUED = 5
 _SHORTEST_COMPOUND = 10
+
+_Rule = TypeVar("_Rule")
 
 
 @dataclass(eq=False)
@@ -54,6 +56,8 @@ class RuleMatch(NamedTuple):
     found: str
     #: The number of words before the match in its cell.
     position: int = 0
+    #: For a part number, how specific the matching family is: about the number of characters that it fixes.
+    specificity: float = 0
 
 
 def tokens(text: str) -> list[str]:
@@ -77,6 +81,25 @@ def _family(family: str) -> tuple[re.Pattern[str], float]:
     return re.compile(pattern), sum(1 if step.isalnum() else 0.4 for step in steps)
 
 
+class FamilyIndex(Generic[_Rule]):
+    """Families of part numbers, each with its rule. A family is compiled only if a number starts like it."""
+
+    def __init__(self) -> None:
+        self._by_stem: dict[str, list[tuple[str, _Rule]]] = {}
+
+    def add(self, family: str, rule: _Rule) -> None:
+        """Index one entry of a rule's `parts`."""
+        family = family.upper()
+        self._by_stem.setdefault(_stem(family), []).append((family, rule))
+
+    def find(self, number: str) -> list[tuple[float, _Rule]]:
+        """Return the rule of each family that matches a part number, with how specific the family is."""
+        stems = [number[:length] for length in range(min(len(number), _LONGEST_STEM) + 1)]
+        stems.append("#" if number[0].isdigit() else "@")
+        families = (each for stem in stems for each in self._by_stem.get(stem, ()))
+        return [(_family(family)[1], rule) for family, rule in families if _family(family)[0].match(number)]
+
+
 class RuleSet:
     """The rules of one or more files.
 
@@ -87,10 +110,12 @@ class RuleSet:
     def __init__(self) -> None:
         self.designators: dict[str, list[RecognitionRule]] = {}
         self.ratings: list[dict[str, Any]] = []
+        self.packages: list[dict[str, Any]] = []
+        self.alternatives: list[dict[str, Any]] = []
         self._phrases: dict[str, list[RecognitionRule]] = {}
-        self._families: dict[str, list[tuple[str, RecognitionRule]]] = {}
+        self._families: FamilyIndex[RecognitionRule] = FamilyIndex()
         self._patterns: list[RecognitionRule] = []
-        self._families_of = lru_cache(maxsize=4096)(self._find_families)
+        self._families_of = lru_cache(maxsize=4096)(self._families.find)
 
     def add(self, entry: Mapping[str, Any]) -> None:
         """Index one `[[rules]]` entry."""
@@ -108,8 +133,8 @@ class RuleSet:
             self.designators.setdefault(letters.upper(), []).append(rule)
         for phrase in entries(entry.get("words")):
             self._phrases.setdefault(squash(phrase), []).append(rule)
-        for family in map(str.upper, entries(entry.get("parts"))):
-            self._families.setdefault(_stem(family), []).append((family, rule))
+        for family in entries(entry.get("parts")):
+            self._families.add(family, rule)
         if rule.pattern:
             self._patterns.append(rule)
 
@@ -151,14 +176,7 @@ class RuleSet:
         """Find the most specific family that matches a part number, and every matching rule that only refines."""
         fitting = [(fit, rule) for fit, rule in self._families_of(number) if _applies(rule, field, kind)]
         closest = max((fit for fit, rule in fitting if not rule.refines), default=0)
-        return [RuleMatch(rule, number) for fit, rule in fitting if rule.refines or fit == closest]
-
-    def _find_families(self, number: str) -> list[tuple[float, RecognitionRule]]:
-        """Return the rule of each family that matches a part number, with how specific the family is."""
-        stems = [number[:length] for length in range(min(len(number), _LONGEST_STEM) + 1)]
-        stems.append("#" if number[0].isdigit() else "@")
-        families = (each for stem in stems for each in self._families.get(stem, ()))
-        return [(_family(family)[1], rule) for family, rule in families if _family(family)[0].match(number)]
+        return [RuleMatch(rule, number, 0, fit) for fit, rule in fitting if rule.refines or fit == closest]
 
     def in_text(self, text: str, field: str, kind: str | None = None) -> Iterator[RuleMatch]:
         """Find the rules whose `pattern` matches a cell."""
@@ -176,11 +194,13 @@ def _applies(rule: RecognitionRule, field: str, kind: str | None) -> bool:
 
 @lru_cache(maxsize=16)
 def load_rules(files: tuple[FileVersion, ...]) -> RuleSet:
-    """Index the `[[rules]]` and `[[ratings]]` of these files."""
+    """Index the `[[rules]]`, `[[ratings]]`, `[[packages]]` and `[[alternatives]]` of these files."""
     rules = RuleSet()
-    for file in files_with(("rules", "ratings"), files):
+    for file in files_with(("rules", "ratings", "packages", "alternatives"), files):
         for entry in file.data.get("rules", []):
             rules.add(entry)
-        # A later file's ratings are tried first, so that a plugin can override the bundled ones.
+        # A later file's other entries are tried first, so that a plugin can override the bundled ones.
         rules.ratings = file.data.get("ratings", []) + rules.ratings
+        rules.packages = file.data.get("packages", []) + rules.packages
+        rules.alternatives = file.data.get("alternatives", []) + rules.alternatives
     return rules

@@ -16,8 +16,6 @@ from relpack.inputs.bom.recognition.part_numbers import possible_part_numbers
 from relpack.inputs.bom.recognition.rule_index import RecognitionRule, RuleMatch, RuleSet, tokens
 from relpack.inputs.bom.recognition.weights import ScoringWeights
 
-NOT_ELECTRONIC = "not_electronic"
-
 _LONGEST_LETTERS = 20
 _LONGEST_NOTE = 30  # A note as long as this is prose, and may be about anything.
 _LETTERS = re.compile(r"[^\W\d_]+")
@@ -64,6 +62,9 @@ class Verdict:
         doubt: Why no category could be chosen.
         by_designator: Whether the only clue is a designator that is not enough to be sure.
         sets: The ratings that the matching rules give to every such part.
+        rivals: The other categories whose clues nearly won.
+        identified: Whether a part number or a word for its function says what the part is, and not only its package.
+        assumed: Why the category was assumed, if no clue points to it.
     """
 
     category: str = ""
@@ -71,6 +72,9 @@ class Verdict:
     doubt: str = ""
     by_designator: bool = False
     sets: Mapping[str, Any] = field(default_factory=dict)
+    rivals: tuple[str, ...] = ()
+    identified: bool = False
+    assumed: str = ""
 
 
 class Recogniser:
@@ -135,23 +139,35 @@ class Recogniser:
         if second is not None and (rival := _strongest(clues, second)[0]).score >= weights.least_score:
             evidence.append(replace(rival.as_evidence(), kind="outweighed"))
         is_thin = all(clue.source == "designator" and clue.rule.weight < weights.sure_weight for clue in support)
-        return replace(verdict, evidence=tuple(dict.fromkeys(evidence)), by_designator=is_thin and not by_own_rule)
+        rivals = verdict.rivals
+        if second is not None and scores[second] >= max(least, weights.rival_share * scores[best]):
+            rivals += (self.refine(second, letters, cells).category,)
+        return replace(
+            verdict,
+            evidence=tuple(dict.fromkeys(evidence)),
+            by_designator=is_thin and not by_own_rule,
+            rivals=rivals,
+            identified=by_own_rule or any(_identifies(clue) for clue in clues if clue.rule.kind == best),
+        )
 
     def refine(self, category: str, letters: str, cells: Sequence[Cell]) -> Verdict:
         """Narrow a category as far as the clues allow, choosing the best-supported child at each level."""
         evidence: list[Evidence] = []
         sets: dict[str, Any] = {}
+        rivals: list[str] = []
         for rules in self._rule_sets:
             clues = _best_of_each(self._clues(rules, letters, cells, category.partition(".")[0]))
-            while child := _likeliest_child(category, clues):
-                category = child
+            while totals := _children(category, clues):
+                category = max(totals, key=totals.__getitem__)
+                close = self._weights.rival_share * totals[category]
+                rivals += [child for child, total in totals.items() if total >= close and child != category]
             # Take the clues to this category and its ancestors. The best one comes last, so that its ratings win.
             fitting = [clue for clue in clues if f"{category}.".startswith(f"{clue.rule.category}.")]
             fitting.sort(key=lambda clue: (clue.rule.category == category, clue.score))
             sets = {name: value for clue in fitting for name, value in clue.rule.sets.items()} | sets
             if fitting and fitting[-1].rule.category == category:
                 evidence.append(fitting[-1].as_evidence())
-        return Verdict(category, tuple(evidence), sets=sets)
+        return Verdict(category, tuple(evidence), sets=sets, rivals=tuple(rivals))
 
     def _clues(self, rules: RuleSet, letters: str, cells: Sequence[Cell], kind: str | None) -> list[Clue]:
         """Collect a line's clues to its kind or, if `kind` is given, to the children of that kind."""
@@ -219,6 +235,11 @@ class Recogniser:
         """Whether the word at this position is one such as "with". The W of "1/4W" or "100mW" is a unit instead."""
         is_unit = len(words[at]) == 1 and (words[at - 1].isdigit() or len(words[at - 1]) == 1)
         return words[at] in self._asides and not is_unit
+
+
+def _identifies(clue: Clue) -> bool:
+    """Whether a clue says which part this is or what it does. A designator and a package say neither."""
+    return clue.source == "part number" or clue.rule.label
 
 
 def _may_mislead(clue: Clue) -> bool:
@@ -305,8 +326,8 @@ def _best_of_each(clues: list[Clue]) -> list[Clue]:
     return list({(clue.source, clue.rule.category): clue for clue in ordered}.values())
 
 
-def _likeliest_child(category: str, clues: list[Clue]) -> str | None:
-    """Return the direct child of a category that has the highest total score, or None if no clue points to one."""
+def _children(category: str, clues: list[Clue]) -> dict[str, float]:
+    """Return the total score of each direct child of a category that some clue points to."""
     depth = category.count(".") + 2
     best: dict[tuple[str, str], float] = {}
     for clue in clues:
@@ -316,4 +337,4 @@ def _likeliest_child(category: str, clues: list[Clue]) -> str | None:
     totals: dict[str, float] = {}
     for (child, _), score in best.items():
         totals[child] = totals.get(child, 0) + score
-    return max(totals, key=totals.__getitem__, default=None)
+    return totals

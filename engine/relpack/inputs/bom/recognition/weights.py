@@ -19,6 +19,7 @@ class ScoringWeights:
     second_clue_share: float
     aside_share: float
     contradicted_share: float
+    rival_share: float
     leading_weight: float
     reliable_weight: float
     specific_weight: float

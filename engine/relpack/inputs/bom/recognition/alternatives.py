@@ -1,0 +1,60 @@
+"""Saying what else a line could be, where its text leaves its category general or in doubt."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from relpack.core.packs.categories import ancestors
+from relpack.data.bom import Alternatives, Evidence
+from relpack.inputs.bom.recognition.finding import Finding
+from relpack.inputs.bom.rule_loader import entries
+
+
+def with_alternatives(findings: Mapping[int, Finding], rules: Sequence[Mapping[str, Any]]) -> dict[int, Finding]:
+    """Add to each finding the other categories that it could have.
+
+    They come from the first `[[alternatives]]` entry that fits the line, and from clues that nearly won.
+    """
+    categories = {found.verdict.category for found in findings.values()}
+    listed = {name for category in categories if category for name in ancestors(category)}
+    by_category: dict[str, list[Mapping[str, Any]]] = {}
+    for rule in rules:
+        if listed.isdisjoint(entries(rule.get("unless_listed"))):
+            for category in entries(rule["category"]):
+                by_category.setdefault(category, []).append(rule)
+    return {line: _doubted(found, by_category.get(found.verdict.category, ())) for line, found in findings.items()}
+
+
+def _doubted(found: Finding, rules: Collection[Mapping[str, Any]]) -> Finding:
+    if "category" not in found.inputs:
+        return found  # The line states its category, or has none.
+    verdict = found.verdict
+    others, reasons = list(verdict.rivals), []
+    if others:
+        reasons.append("some clues on the line point elsewhere")
+    if rule := next((rule for rule in rules if _fits(rule, found)), None):
+        others += entries(rule["could_be"])
+        reasons.append(rule["reason"])
+        if assumed := rule.get("assume"):
+            found = found._replace(
+                verdict=replace(verdict, category=assumed, by_designator=False, assumed=rule["reason"]),
+                inputs=found.inputs | {"category": assumed},
+                evidence=[Evidence("category", "category", assumed, rule["reason"]), *found.evidence],
+            )
+    others = [category for category in dict.fromkeys(others) if category != found.verdict.category]
+    if not others:
+        return found
+    return found._replace(plausible={**found.plausible, "category": Alternatives(tuple(others), "; ".join(reasons))})
+
+
+def _fits(rule: Mapping[str, Any], found: Finding) -> bool:
+    """Whether a line meets all of an entry's conditions. A condition on pins fails if they are not known."""
+    conditions = {"designator_alone": found.verdict.by_designator, "unidentified": not found.verdict.identified}
+    if "only_if" in rule and not conditions[rule["only_if"]]:
+        return False
+    if "packages" in rule and found.inputs.get("package") not in entries(rule["packages"]):
+        return False
+    if "least_pins" in rule or "most_pins" in rule:
+        pins = found.inputs.get("pins")
+        return isinstance(pins, int | float) and rule.get("least_pins", 0) <= pins <= rule.get("most_pins", pins)
+    return True
