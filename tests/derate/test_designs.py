@@ -133,3 +133,12 @@ def test_an_input_that_converts_nothing_keeps_to_one_unit(derate):
     assert derate(conditions, parts).parts[0].beta == pytest.approx(np.sqrt(-1000 * np.log(0.9)) - 8)
     with pytest.raises(relpack.RelpackError, match="converts nothing"):
         derate(conditions, parts, set={"stress": "9000 V/mm"})
+
+
+def test_a_system_of_designs_is_refused(examples):
+    system = {
+        "mission": {"service_life": "1 y", "reliability": "90 %"},
+        "assemblies": {"lamp": {"design": str(examples / "ballast/ballast.toml")}},
+    }
+    with pytest.raises(relpack.RelpackError, match=r"includes others \(lamp\)"):
+        relpack.derate(system)

@@ -119,7 +119,7 @@ def _require_mission(design: Design) -> None:
 
 
 def _require_single_design(design: Design) -> None:
-    if included := [name for name, assembly in design.assemblies.items() if assembly.design is not None]:
+    if included := [assembly.name for assembly in design.assemblies if assembly.design is not None]:
         raise RelpackError(
             f"{design.origin}: derate studies one design at a time, and this one includes others "
             f"({listing(included)}). Run it on each included design, or use `relpack predict` for the whole system."
