@@ -85,7 +85,7 @@ def test_show_names_every_category_and_input_within_80_columns(run, name):
 
 def test_check_of_all_that_is_installed_and_of_a_folder(run, examples):
     assert run("packs", "check", "--strict").exit_code == 0
-    assert "sr332: valid, 16 of 16 examples passed" in run("packs", "check", "sr332").stdout
+    assert "sr332: valid, 17 of 17 examples passed" in run("packs", "check", "sr332").stdout
     assert "acme: valid, 1 of 1 example passed" in run("packs", "check", examples / "packs").stdout
 
 

@@ -16,6 +16,14 @@ _RESULT_UNITS = {"failure rate": units.FIT, "time": units.HOUR}
 
 
 @dataclass(frozen=True, eq=False)
+class Plausible:
+    """What an assumed value could really be: two ends, or some choices. With no `values`, it adds no doubt."""
+
+    values: tuple[Setting | Formula, ...]
+    reason: str = ""
+
+
+@dataclass(frozen=True, eq=False)
 class Variable:
     """An input or a parameter of a model. Its numbers are stored in `measure.unit`.
 
@@ -39,6 +47,7 @@ class Variable:
     min: float = -math.inf
     max: float = math.inf
     implied: bool = False
+    plausible: Plausible | None = None
 
     def read(self, raw: object, where: str) -> Setting:
         """Read one value as a user writes it. `where` names it in errors."""
@@ -55,6 +64,10 @@ class Variable:
     def _spellings(self) -> dict[str, str]:
         spellings = [*self.aliases.items(), *((choice, choice) for choice in self.choices)]
         return {choice_text(spelling): choice for spelling, choice in spellings}
+
+    def meaning(self, raw: object) -> str:
+        """Spell out a choice, given in any of its spellings. It is empty if the pack does not."""
+        return self.choices.get(self._spellings.get(choice_text(raw), ""), "")
 
     def list_choices(self) -> str:
         named = [f"{choice} ({meaning})" if meaning else choice for choice, meaning in self.choices.items()]
@@ -109,6 +122,10 @@ class Model:
     sigma: float | None = None
     #: For a limit model, the formula of the quantity that is limited.
     stress: Formula | None = None
+    #: For a limit model, whether the stress must be at least the limit, and not at most.
+    at_least: bool = False
+    #: For a failure rate, the formulas in proportion to which the rate is split. See `Run.terms`.
+    terms: dict[str, Formula] = field(default_factory=dict)
     #: The number of operations in one evaluation, including those of nested models.
     cost: int = 0
     #: How deep the calls of one evaluation nest.
@@ -152,3 +169,11 @@ class Binding:
     assumed: str = ""
     #: The sources of figures that the category inherits from another.
     other_sources: tuple[Source, ...] = ()
+    #: The category's own plausible values. Use `plausible_for`, which falls back on the input's.
+    plausible: dict[str, Plausible] = field(default_factory=dict)
+    #: Whether this limit is checked only for a part whose stress is given.
+    optional: bool = False
+
+    def plausible_for(self, name: str) -> Plausible | None:
+        """Return what an input could really be when it is assumed, or None if the pack does not say."""
+        return self.plausible.get(name) or self.model.variables[name].plausible

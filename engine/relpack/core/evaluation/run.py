@@ -155,6 +155,29 @@ class Run:
     def sources(self) -> list[Source]:
         return list(dict.fromkeys(self._cited))
 
+    def plausible_values(self, name: str) -> list[Any]:
+        """List what an input that this run assumed could really be, in the variable's unit.
+
+        Each is a choice, a number, or an array with the run's rows. The list is empty if the pack gives none.
+        """
+        plausible, measure = self.binding.plausible_for(name), self.model.variables[name].measure
+        fork = self._fork()
+        fork._values[name] = self.inputs[name].value  # A temperature must not include its rise here.
+        with np.errstate(all="ignore"):
+            values = [
+                np.clip(each.root.run(fork), measure.low, measure.high) if isinstance(each, Formula) else each
+                for each in (plausible.values if plausible else ())
+            ]
+        return [] if len(fork.missing) > len(self.missing) else values
+
+    def terms(self) -> dict[str, Any]:
+        """Split the result into the model's declared terms, which add up to it. A model may declare none."""
+        fork = self._fork()
+        with np.errstate(all="ignore"):
+            weights = {name: formula.root.run(fork) for name, formula in self.model.terms.items()}
+            total = sum(weights.values())
+            return {name: np.where(total == 0, 0.0, self.result * each / total)[()] for name, each in weights.items()}
+
     def range_notes(self) -> list[Note]:
         """Warn of each input that lies outside the model's stated range."""
         notes = []

@@ -1,4 +1,4 @@
-"""The tables of a pack: keyed, banded and interpolated, each with one column or several."""
+"""The tables of a pack: keyed, banded or interpolated, or keyed and one of the other two."""
 
 import math
 from collections.abc import Collection
@@ -22,6 +22,7 @@ _FORMS_OF_KEY = {
     "edge": ("bands",),
     "interpolation": ("points",),
     "beyond": ("bands", "points"),
+    "columns": ("values", "bands", "points"),
 }
 
 
@@ -48,10 +49,15 @@ class KeyedTable(LookupTable):
     """A table that is looked up by a choice."""
 
     keys: tuple[str, ...]
-    values: dict[tuple[str, str], float]
+    #: A cell is a number, a text if the table `has_texts`, or a `NumericTable` if it `has_tables`.
+    values: dict[tuple[str, str], Any]
     key_sources: dict[str, Source] = field(default_factory=dict)
+    #: Whether it may lack some of the choices that it is looked up by.
+    partial: bool = False
+    has_texts: bool = False
+    has_tables: bool = False
 
-    def get(self, key: str, column: str = ONLY_COLUMN) -> float:
+    def get(self, key: str, column: str = ONLY_COLUMN) -> Any:
         return self.values.get((choice_text(key), choice_text(column)), math.nan)
 
     def source_of(self, key: str) -> Source:
@@ -166,7 +172,17 @@ class _TableReader:
                 self.fault(("sources", key), f"not a key of the table. {suggestion(key, rows)}")
         values = {(choice_text(key), choice_text(column)): cell for key in rows for column, cell in rows[key].items()}
         sources = {choice_text(key): source for key, source in key_sources.items()}
-        return KeyedTable(base.name, base.source, columns, base.description, tuple(rows), values, sources)
+        partial = self.entry.get("partial", False)
+        return KeyedTable(base.name, base.source, columns, base.description, tuple(rows), values, sources, partial)
+
+    def keyed_cells(self, base: LookupTable, form: str) -> KeyedTable:
+        """Read a table that has a text, or a whole numeric table, for each key."""
+        rows, has_texts = self.entry[form], form == "texts"
+        self.require_distinct(rows, (form,))
+        cells = rows if has_texts else {key: self.numeric(base, (form, key), each) for key, each in rows.items()}
+        values = {(choice_text(key), ONLY_COLUMN): cell for key, cell in cells.items()}
+        common = (base.name, base.source, base.columns, base.description, tuple(rows), values)
+        return KeyedTable(*common, {}, self.entry.get("partial", False), has_texts, has_tables=not has_texts)
 
     def _require_columns(self, cells: dict[str, Any], columns: tuple[str, ...], path: KeyPath) -> None:
         if strays := [column for column in cells if column not in columns]:
@@ -176,18 +192,19 @@ class _TableReader:
         elif not cells:
             self.fault(path, "the row is empty.")
 
-    def numeric(self, base: LookupTable, form: str) -> NumericTable:
-        entry, listed = self.entry, self.entry[form]
+    def numeric(self, base: LookupTable, path: KeyPath, listed: list[list[Any]]) -> NumericTable:
+        entry, form = self.entry, path[0]
         self.require_distinct(self.columns, ("columns",))
         edges: list[float] = []
         for index, (edge, *_) in enumerate(listed):
             if not (is_number(edge) or (form == "bands" and edge in (math.inf, -math.inf))):
-                self.fault((form, index), f"found {as_toml(edge)}, but a row starts with a number.")
+                self.fault((*path, index), f"found {as_toml(edge)}, but a row starts with a number.")
                 continue
             if edges and edge <= edges[-1]:
-                self.fault((form, index), f"the first number must rise from row to row; {edge} follows {edges[-1]:g}.")
+                complaint = f"the first number must rise from row to row; {edge} follows {edges[-1]:g}."
+                self.fault((*path, index), complaint)
             edges.append(float(edge))
-        rows = [self.row(row[1:], (form, index)) for index, row in enumerate(listed)]
+        rows = [self.row(row[1:], (*path, index)) for index, row in enumerate(listed)]
         values = {choice_text(name): np.array([row.get(name, math.nan) for row in rows]) for name in rows[0]}
         common = (base.name, base.source, base.columns, base.description, np.array(edges), values)
         if form == "bands":
@@ -202,13 +219,17 @@ def build_table(name: str, entry: dict[str, Any], source: Source, key_sources: d
     """Build a table from its entry in a pack. Raises `TableError` if the entry has faults."""
     reader = _TableReader(entry)
     base = LookupTable(name, source, reader.columns, entry.get("description", ""))
-    forms = [form for form in ("values", "bands", "points") if form in entry]
+    forms = [form for form in ("values", "bands", "points", "texts") if form in entry]
     if len(forms) != 1:
-        raise TableError([((), "a table has exactly one of `values`, `bands` and `points`.")])
+        raise TableError([((), "a table has exactly one of `values`, `bands`, `points` and `texts`.")])
     for key, suited in _FORMS_OF_KEY.items():
         if entry.get(key) and forms[0] not in suited:
             reader.fault((key,), f"this key goes with {' or '.join(f'`{form}`' for form in suited)}.")
-    table = reader.keyed(base, key_sources) if forms == ["values"] else reader.numeric(base, forms[0])
+    table: LookupTable
+    if isinstance(rows := entry[forms[0]], list):
+        table = reader.numeric(base, (forms[0],), rows)
+    else:
+        table = reader.keyed(base, key_sources) if forms == ["values"] else reader.keyed_cells(base, forms[0])
     if reader.faults:
         raise TableError(reader.faults)
     return table

@@ -198,19 +198,21 @@ class Lookup(Node):
         self.table, self.label = table, label
 
     def run(self, run: "Run") -> Any:
-        key = self.operands[0].run(run)
-        column = self.operands[1].run(run) if len(self.operands) > 1 else ONLY_COLUMN
         table = self.table
+        key, *others = [operand.run(run) for operand in self.operands]
+        column = others.pop() if table.columns else ONLY_COLUMN
         if not isinstance(column, str) or (isinstance(table, KeyedTable) and not isinstance(key, str)):
             return _NAN  # The choice is missing, and the run has already recorded that.
         if isinstance(table, NumericTable):
             return self._by_number(run, table, key, column)
         run.cite(table.source_of(key))
-        value = table.get(key, column)
+        value = table.get(key, ONLY_COLUMN if table.has_tables else column)
+        if isinstance(value, NumericTable):
+            return self._by_number(run, value, others[0], column)
         if value != value:
             keys = " and ".join(filter(None, (key, column)))
             run.note("undefined", table.name, f"the table {table.name} has no value for {keys}")
-        return np.float64(value)
+        return value if isinstance(value, str) else np.float64(value)
 
     def _by_number(self, run: "Run", table: NumericTable, key: Any, column: str) -> Any:
         run.cite(table.source)

@@ -197,6 +197,8 @@ class _Parser:
     def choices(self, node: Node) -> tuple[str, ...]:
         if isinstance(node, nodes.Name):
             return self.scope.names[node.name]
+        if isinstance(node, nodes.Lookup) and isinstance(node.table, KeyedTable) and node.table.has_texts:
+            return tuple(dict.fromkeys(node.table.values.values()))
         return (node.value,) if isinstance(node, nodes.Literal) and isinstance(node.value, str) else ()
 
     def number(self, tree: ast.expr, bound: dict[str, Node], depth: int) -> Node:
@@ -290,6 +292,10 @@ class _Parser:
             if type(op) not in _COMPARISONS:
                 return self.fail("numbers are compared with < <= > >= == or !=.")
             return nodes.Compare((subject, self.number(right, bound, depth)), _COMPARISONS[type(op)])
+        table = self.scope.tables.get(right.id) if isinstance(right, ast.Name) else None
+        if isinstance(table, KeyedTable) and isinstance(op, ast.In | ast.NotIn):
+            held = nodes.IsOneOf((subject,), frozenset(choices).difference(_absent(choices, table.keys)))
+            return held if isinstance(op, ast.In) else _negation(held)
         listed = right.elts if isinstance(right, ast.List | ast.Tuple) else [right]
         texts = [each.value for each in listed if isinstance(each, ast.Constant) and isinstance(each.value, str)]
         if len(texts) < len(listed) or not isinstance(op, ast.Eq | ast.NotEq | ast.In | ast.NotIn):
@@ -307,22 +313,28 @@ class _Parser:
         table = self.scope.tables.get(name)
         if not isinstance(table, KeyedTable | NumericTable):
             return self.fail(f"unknown table {name!r}. {suggestion(name, self.scope.tables)}", name)
-        if len(keys) != (2 if table.columns else 1):
-            return self.fail(f"write {name}[key, column]." if table.columns else f"{name} takes one key.")
-        row_keys = table.keys if isinstance(table, KeyedTable) else ()
-        for tree, key, held in zip(trees, keys, (row_keys, table.columns), strict=False):
+        keyed = table if isinstance(table, KeyedTable) else None
+        # Each place between the brackets, with the choices that it takes. A place for a number takes none.
+        places = {"key": keyed.keys if keyed else ()}
+        places |= {"number": ()} if keyed and keyed.has_tables else {}
+        places |= {"column": table.columns} if table.columns else {}
+        if len(keys) != len(places):
+            return self.fail(f"write {name}[{', '.join(places)}]." if len(places) > 1 else f"{name} takes one key.")
+        for tree, key, (place, held) in zip(trees, keys, places.items(), strict=True):
             if key is _UNKNOWN:
                 continue
             choices = self.choices(key)
             if bool(choices) != bool(held):
                 wanted = "a choice" if held else "a number"
                 self.fail(f"{name} is looked up by {wanted}, which {_text_of(tree)} is not.")
+            elif keyed and keyed.partial and place == "key" and not isinstance(key, nodes.Literal):
+                continue
             elif choices != held and (absent := _absent(choices, held)):
                 self.fail(
                     f"the table {name} has no key {listing(map(repr, absent))}, which {_text_of(tree)} may be. "
                     f'Add it ("n/a" where there is no value). {suggestion(absent[0], held)}'
                 )
-        return nodes.Lookup(tuple(keys), table, _text_of(trees[0]))
+        return nodes.Lookup(tuple(keys), table, _text_of(trees[1 if "number" in places else 0]))
 
     def macro(self, name: str, arguments: list[Node], depth: int) -> Node:
         macro = self.scope.macros[name]

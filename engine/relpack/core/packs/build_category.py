@@ -1,12 +1,12 @@
 """Building a pack's categories from their entries, and reporting every fault in them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError, nearest, suggestion
-from relpack.core.evaluation.model import Binding, Model, Setting, Variable
-from relpack.core.packs.build_variable import read_figure
+from relpack.core.evaluation.model import Binding, Model, Variable
+from relpack.core.packs.build_variable import read_figure, read_plausible
 from relpack.core.packs.categories import ancestors, fold_category
 from relpack.core.packs.merge import OTHER_SOURCES, merged_category
 from relpack.core.packs.pack import Category
@@ -15,7 +15,12 @@ from relpack.core.tomlfile import KeyPath
 if TYPE_CHECKING:
     from relpack.core.packs.build_pack import PackBuilder
 
-_SETTINGS = ("set", "defaults")
+#: The keys that give something for each input, with the function that reads it.
+_SETTINGS: dict[str, Callable[[Variable, Any], Any]] = {
+    "set": lambda variable, raw: read_figure(variable, raw, variable.name),
+    "defaults": lambda variable, raw: read_figure(variable, raw, variable.name),
+    "plausible": read_plausible,
+}
 
 
 class CategoryBuilder:
@@ -85,7 +90,9 @@ class CategoryBuilder:
     def _bindings(self, name: str, entry: dict[str, Any]) -> tuple[Binding, ...]:
         path: KeyPath = ("categories", name)
         addresses = [entry["model"]] if isinstance(entry["model"], str) else list(dict.fromkeys(entry["model"]))
-        if "model" not in self.entries[name] and not all(map(self._is_known, addresses)):
+        optional = [address for address in dict.fromkeys(entry.get("optional", ())) if address not in addresses]
+        addresses += optional
+        if self.entries[name].keys().isdisjoint(("model", "optional")) and not all(map(self._is_known, addresses)):
             return ()  # The category that names the unknown model reports it.
         models = [self.pack.model(address, (*path, "model")) for address in addresses]
         if not all(models):
@@ -94,17 +101,23 @@ class CategoryBuilder:
         sound = [model for model in models if model]
         if len(sound) > 1 and {model.kind for model in sound} not in ({"life"}, {"limit"}):
             self.report((*path, "model"), "several models must all be of kind life, or all of kind limit.")
+        elif optional and sound[0].kind != "limit":
+            self.report((*path, "optional"), "only limit models can be optional.")
         self._check_names(name, {variable for model in sound for variable in model.variables})
-        return tuple(self._binding(name, entry, model) for model in sound)
+        bound = zip(sound, addresses, strict=True)
+        return tuple(self._binding(name, entry, model, address in optional) for model, address in bound)
 
     def _is_known(self, address: str) -> bool:
         return ":" in address or address in self.pack.sections["models"]
 
-    def _binding(self, name: str, entry: dict[str, Any], model: Model) -> Binding:
-        facts, defaults = (self._settings(name, key, entry.get(key, {}), model.variables) for key in _SETTINGS)
+    def _binding(self, name: str, entry: dict[str, Any], model: Model, optional: bool) -> Binding:
+        facts, defaults, plausible = (
+            self._settings(name, key, entry.get(key, {}), model.variables) for key in _SETTINGS
+        )
         source = self.pack.sources.get(entry.get("source", ""))
         others = self.pack.sources_named(entry.get(OTHER_SOURCES, ()))
-        return Binding(model, fold_category(name), facts, defaults, source, entry.get("assumed", ""), others)
+        assumed = entry.get("assumed", "")
+        return Binding(model, fold_category(name), facts, defaults, source, assumed, others, plausible, optional)
 
     def _check_without_model(self, name: str, addresses: list[str]) -> None:
         """Check as much of a category as possible when its model has a fault."""
@@ -123,19 +136,24 @@ class CategoryBuilder:
     def _check_names(self, name: str, known: set[str]) -> None:
         for key in _SETTINGS:
             for variable in self.entries[name].get(key, {}):
-                if variable not in known and variable not in self.broken:
+                if variable not in known and variable not in self.broken and self._is_own(name, key, variable):
                     complaint = f"its model has no such input. {suggestion(variable, known)}"
                     self.report(("categories", name, key, variable), complaint)
 
+    def _is_own(self, name: str, key: str, variable: str) -> bool:
+        """Whether a category answers for a faulty value. Inherited plausible values that don't fit are left out."""
+        entries = self.pack.document.own_categories if key == "plausible" else self.entries
+        return variable in entries.get(name, {}).get(key, {})
+
     def _settings(
         self, name: str, key: str, values: dict[str, Any], variables: Mapping[str, Variable]
-    ) -> dict[str, Setting]:
+    ) -> dict[str, Any]:
         settings = {}
         for variable, raw in values.items():
             try:
                 if variable in variables:
-                    settings[variable] = read_figure(variables[variable], raw, variable)
+                    settings[variable] = _SETTINGS[key](variables[variable], raw)
             except RelpackError as error:
-                if variable in self.entries[name].get(key, {}) and variable not in self.broken:
+                if self._is_own(name, key, variable) and variable not in self.broken:
                     self.report(("categories", name, key, variable), str(error))
         return settings

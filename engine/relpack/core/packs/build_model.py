@@ -103,12 +103,13 @@ class ModelBuilder:
         formula = self.formula(entry.get("formula", "1"), (*path, "formula"))
         stress = self.formula(entry["stress"], (*path, "stress")) if "stress" in entry else None
         checks = [self._check(check, (*path, "checks", index)) for index, check in enumerate(entry.get("checks", []))]
+        terms = {name: self._term(name, text) for name, text in entry.get("terms", {}).items()}
         self._take_in_names()
         self.variables = with_glossary_derivation(self.variables, self.factors)
         source, depths = self.pack.source(entry.get("source"), path), self._depths()
         if absent or not source:
             return None
-        roots = [formula, *filter(None, [stress]), *(check.when for check in checks)]
+        roots = [formula, *filter(None, [stress]), *(check.when for check in checks), *terms.values()]
         formulas = roots + [each for name in (*self.factors, *self.variables) for each in self._formulas_of(name)]
         used = {name for each in formulas for name in each.names}
         model = Model(
@@ -124,6 +125,8 @@ class ModelBuilder:
             checks=tuple(checks),
             shown_factors=tuple(name for name in self.factors if name not in used),
             stress=stress,
+            at_least=entry.get("at_least", False),
+            terms=terms,
             # Each check may evaluate the formulas once more.
             cost=sum(each.root.size for each in formulas) * (1 + len(checks)),
             depth=max(each.root.depth for each in roots) + max(depths.values(), default=0),
@@ -134,6 +137,12 @@ class ModelBuilder:
         if not self.damaged:
             self._check_kind(model)
         return None if self.failed else model
+
+    def _term(self, name: str, text: str) -> Formula:
+        path, known = (*self.path, "terms", name), self.pack.sections["terms"]
+        if name not in known and name not in self.scope.broken:
+            self.report(path, f"[terms] does not describe this term. {suggestion(name, known)}")
+        return self.formula(text, path)
 
     def _check(self, entry: dict[str, str], path: KeyPath) -> Check:
         kinds = [kind for kind in ("assumed", "warning", "error") if kind in entry]
@@ -221,7 +230,12 @@ class ModelBuilder:
             # This model's formulas still get the rise added to `temperature`, even if the inner model takes it apart.
             implied = theirs.implied or (name == "temperature_rise" and "temperature" in declared)
             default = None if implied or theirs.derivations else default
-            self.variables[name] = replace(theirs, default=default, derivations=(), implied=implied)
+            # The inner model's formulas can't be run in this one.
+            fixed = theirs.plausible and not any(isinstance(each, Formula) for each in theirs.plausible.values)
+            plausible = theirs.plausible if fixed else None
+            self.variables[name] = replace(
+                theirs, default=default, derivations=(), implied=implied, plausible=plausible
+            )
         return self.variables[name]
 
     def _formulas_of(self, name: str, derivations: bool = True) -> list[Formula]:
@@ -278,6 +292,9 @@ class ModelBuilder:
             self.report((*path, "unit"), f"{found}; a {model.kind} model gives {_DIMENSIONS[model.kind][1]}.")
         if (model.kind == "limit") != (model.stress is not None):
             self.report(path, "a limit model, and no other, has a `stress`: the formula of what it limits.")
+        for key, kind in (("at_least", "limit"), ("terms", "failure_rate")):
+            if key in self.entry and model.kind != kind:
+                self.report((*path, key), f"only a {kind} model has `{key}`.")
         if model.kind != "life" and (model.scale or model.distribution or model.shape or model.sigma):
             self.report(path, "only a life model has a `scale`, `distribution`, `shape` or `sigma`.")
         if model.scale and model.scale not in (self.declared if self.failed else model.variables):

@@ -17,7 +17,8 @@ from relpack.core.packs.build_model import ModelBuilder
 from relpack.core.packs.categories import Categories
 from relpack.core.packs.document import PackDocument, TooManyProblemsError
 from relpack.core.packs.merge import KINDS_OF_NAME
-from relpack.core.packs.pack import Pack
+from relpack.core.packs.pack import Pack, Profile
+from relpack.core.quantities.glossary import GLOSSARY
 from relpack.core.sources import Source
 from relpack.core.tomlfile import KeyPath, TomlFile
 
@@ -86,12 +87,16 @@ class PackBuilder:
             ModelBuilder(self, "").check_shared(unused, self._names_in_models())
         categories = CategoryBuilder(self).build()
         early_life = self._early_life()
+        profiles = {name: self._profile(name, entry) for name, entry in self.sections["profiles"].items()}
+        laws = {job: law for job, address in header.get("laws", {}).items() if (law := self._law(job, address))}
+        self._require_names(header.get("key_factors", ()), ("pack", "key_factors"))
         self._check_examples()
         self.document.raise_problems()
         files = [file.path for file in self.document.files if file.path]
         return Pack(
             name=self.name,
             title=header["title"],
+            full_title=header.get("full_title", header["title"]),
             version=header["version"],
             description=header.get("description", ""),
             files=tuple(dict.fromkeys([*files, *(path for other in self.others for path in other.files)])),
@@ -102,6 +107,12 @@ class PackBuilder:
             categories=categories,
             examples=self.document.placed_examples(),
             early_life=early_life,
+            calendar_time=header.get("calendar_time", False),
+            needs_phases=header.get("needs_phases", False),
+            profiles=profiles,
+            terms=self.sections["terms"],
+            key_factors=tuple(header.get("key_factors", ())),
+            laws=laws,
             spellings=self.surroundings.categories,
             document={"pack": header, **self.sections},
         )
@@ -228,6 +239,31 @@ class PackBuilder:
                 f"{name!r} must be a band table of [hours, multiplier] that ends at inf.",
             )
         return None
+
+    def _profile(self, name: str, entry: dict[str, Any]) -> Profile:
+        path, shared = ("profiles", name), entry.get("conditions", {})
+        phases = tuple(
+            {"powered": True} | phase | {"conditions": shared | phase.get("conditions", {})}
+            for phase in entry["phases"]
+        )
+        self._require_names((key for phase in phases for key in phase["conditions"] if key not in GLOSSARY), path)
+        if len({phase["name"].casefold() for phase in phases}) < len(phases):
+            self.report(path, "two of its phases have the same name.")
+        source = self.source(entry["source"], path)
+        assert source
+        return Profile(name, entry.get("description", ""), source, entry.get("assumed", ""), phases)
+
+    def _require_names(self, names: Iterable[str], path: KeyPath) -> None:
+        known = {name for each in self.model_builders.values() for name in (*each.declared, *each.variables)}
+        for name in names:
+            if name not in known and name not in self.document.broken:
+                self.report(path, f"no model of the pack has {name!r}. {suggestion(name, known)}")
+
+    def _law(self, job: str, address: str) -> Model | None:
+        model = self.model(address, path := ("pack", "laws", job))
+        if model and (model.kind != "quantity" or model.unit.dimension != "number"):
+            self.report(path, f"{address} must be a quantity model without a unit, because it gives a multiplier.")
+        return model
 
     def _check_examples(self) -> None:
         for file, index, entry in self.document.examples:

@@ -1,12 +1,13 @@
 """Building a model's inputs and parameters, and adding those that the glossary implies."""
 
 import operator
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from relpack.core.errors import RelpackError, suggestion
-from relpack.core.evaluation.model import Setting, Variable
+from relpack.core.evaluation.model import Plausible, Setting, Variable
 from relpack.core.formulas import nodes
 from relpack.core.formulas.lookup_tables import KeyedTable, LookupTable
 from relpack.core.formulas.parser import Formula
@@ -94,13 +95,31 @@ def read_figure(variable: Variable, raw: object, where: str) -> Setting:
     return variable.read(raw, where)
 
 
+def read_plausible(variable: Variable, entry: Any, parse: Callable[[str], Formula] | None = None) -> Plausible:
+    """Read a `plausible` key, which is a list or has `values` and a `reason`. `parse` reads an end's formula."""
+    listed, reason = (entry["values"], entry.get("reason", "")) if isinstance(entry, dict) else (entry, "")
+    if not variable.choices and len(listed) not in (0, 2):
+        raise RelpackError(f"a number has two plausible ends, but {len(listed)} are given. Write [low, high].")
+    values: list[Setting | Formula] = []
+    for raw in listed:
+        if not isinstance(raw, dict):
+            values.append(read_figure(variable, raw, "plausible"))
+        elif parse and not variable.choices:
+            values.append(parse(raw["formula"]))
+        else:
+            raise RelpackError("a plausible value may be a formula only for a number, in the input's own entry.")
+    return Plausible(tuple(values), reason)
+
+
 def _stated_values(model: "ModelBuilder", variable: Variable, entry: dict[str, Any], path: KeyPath) -> dict[str, Any]:
     # A range may start at a value that is itself impossible, such as 0 K.
     unbounded = replace(variable, measure=Measure(variable.measure.unit, variable.measure.difference))
     values: dict[str, Any] = {}
-    for key in ("value", "default", "min", "max"):
+    for key in ("value", "default", "min", "max", "plausible"):
         try:
-            if isinstance(entry.get(key), dict) and not variable.choices:
+            if key == "plausible" and key in entry:
+                values[key] = read_plausible(variable, entry[key], partial(model.formula, path=(*path, key)))
+            elif isinstance(entry.get(key), dict) and not variable.choices:
                 values[key] = model.formula(entry[key]["formula"], (*path, key))
             elif key in entry:
                 values[key] = read_figure(unbounded if key in ("min", "max") else variable, entry[key], key)

@@ -56,6 +56,8 @@ def included_paths(main: TomlFile, pattern: str) -> list[Path]:
     inside = not parts.anchor and ".." not in parts.parts and "**" not in pattern and pattern.endswith(".toml")
     try:
         paths = sorted(path for path in folder.glob(parts.as_posix()) if path.is_file()) if inside else []
+        # As in a shell, a wildcard does not match a hidden file, such as the "._x.toml" that macOS leaves.
+        paths = [path for path in paths if parts.name.startswith(".") or not path.name.startswith(".")]
     except (OSError, ValueError):
         paths = []
     if not paths or not all(path.resolve().is_relative_to(folder.resolve()) for path in paths):

@@ -16,7 +16,9 @@ from relpack.core.quantities.glossary import GLOSSARY
 from relpack.core.schema import Fault, schema_faults
 from relpack.core.tomlfile import KeyPath, TomlFile, dotted
 
-SECTIONS = ("sources", "constants", "tables", "functions", *KINDS_OF_NAME, "models", "categories")
+SECTIONS = ("sources", "constants", "tables", "functions", *KINDS_OF_NAME, "models", "categories", "terms", "profiles")
+#: The keys of [pack] that a pack takes from the one that it extends, unless it gives them itself.
+_INHERITED = ("early_life", "calendar_time", "needs_phases", "key_factors")
 _MOST_PROBLEMS = 200
 _UNSOURCED = "unsourced"
 
@@ -36,6 +38,8 @@ class PackDocument:
         self.files = [main]
         self.header: dict[str, Any] = {}
         self.sections: dict[str, dict[str, Any]] = {section: {} for section in SECTIONS}
+        #: The categories as the pack's own files write them, before any merging.
+        self.own_categories = self.sections["categories"]
         self.examples: list[tuple[TomlFile, int, dict[str, Any]]] = []
         self.broken: set[str] = set()
         #: Whether so much of the pack is unreadable that further messages could be wrong.
@@ -151,11 +155,13 @@ class PackDocument:
 
     def extend(self, base: Pack) -> None:
         """Merge this document's entries over a copy of the base pack's."""
-        own = self.sections | {"categories": self._respelt_categories(base)}
+        self.own_categories = self._respelt_categories(base)
+        own = self.sections | {"categories": self.own_categories}
         self.sections = extended(base.document, base.name, self._with_figures_sourced(own, base))
         self._report_misspelt_overrides(own, base.document)
-        if "early_life" in base.document["pack"]:
-            self.header = {"early_life": base.document["pack"]["early_life"]} | self.header
+        theirs = base.document["pack"]
+        laws = {"laws": theirs.get("laws", {}) | self.header.get("laws", {})}
+        self.header = {key: theirs[key] for key in _INHERITED if key in theirs} | self.header | laws
 
     def _respelt_categories(self, base: Pack) -> dict[str, Any]:
         """Rename this pack's categories to the base pack's spellings, so that an alias overrides too."""

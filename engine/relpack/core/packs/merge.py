@@ -28,6 +28,8 @@ def merged_variable(base: Entry | None, override: Entry) -> Entry:
         return override
     if "value" in override or "default" in override:
         base = _without(base, "value", "default", "reason", "source")
+    if override.keys() & {"value", "default", "choices", "unit", "plausible"}:
+        base = _without(base, "plausible")  # They were chosen for the old default, choices and unit.
     if isinstance(choices := override.get("choices"), list):
         base = base | {
             "meanings": {key: text for key, text in base.get("meanings", {}).items() if key in choices},
@@ -52,6 +54,7 @@ def merged_category(base: Entry, override: Entry) -> Entry:
     own = {*override.get("set", {}), *override.get("defaults", {})}
     kept = {key: _without(base.get(key, {}), *own) for key in ("set", "defaults")}
     inherited = _cited(base) if any(kept.values()) or not own else []
+    kept["plausible"] = _without(base.get("plausible", {}), *own, *override.get("plausible", {}))
     others = [*inherited, *override.get(OTHER_SOURCES, ())]
     return dict(merged(base | kept, override)) | {OTHER_SOURCES: others}
 
@@ -64,6 +67,8 @@ def _merged_model(base: Entry, override: Entry) -> Entry:
         # The override may change a name's kind, for example from an input to a factor.
         moved = [name for other in KINDS_OF_NAME if other != kind for name in override.get(other, {})]
         entry[kind] = _merged_entries(kind, _without(base.get(kind, {}), *moved), override.get(kind, {}))
+    if "formula" in override and "terms" not in override:
+        entry.pop("terms", None)  # They split the old formula.
     if "checks" in override:
         entry["checks"] = [*base.get("checks", []), *override["checks"]]
     return entry | {OTHER_SOURCES: [*_cited(base), *override.get(OTHER_SOURCES, ())]}
@@ -77,6 +82,8 @@ def _rows_by_column(entry: Entry, columns: list[str]) -> Entry:
 
 
 def _merged_table(base: Entry, override: Entry) -> Entry:
+    if "texts" in base and "texts" in override:
+        return base | override | {"texts": base["texts"] | override["texts"]}
     if not ("values" in base and "values" in override):
         return override
     old: list[str] = base.get("columns", [])

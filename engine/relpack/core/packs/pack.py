@@ -49,9 +49,25 @@ class Example:
 
 
 @dataclass(frozen=True, eq=False)
+class Profile:
+    """A life profile. `assumed` is what results say of one that is an assumption and was not published.
+
+    Each of `phases` has `name`, `hours`, `powered` and `conditions`. The conditions are as written, and include those
+    that the phases share.
+    """
+
+    name: str
+    description: str
+    source: Source
+    assumed: str
+    phases: tuple[dict[str, Any], ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Pack:
     name: str
     title: str
+    full_title: str
     version: str
     description: str
     #: Its own files, then those of the pack that it extends.
@@ -64,6 +80,17 @@ class Pack:
     categories: dict[str, Category]
     examples: tuple[Example, ...]
     early_life: BandTable | None
+    #: Whether its rates are for each calendar hour, with the time switched off included.
+    calendar_time: bool
+    #: Whether a design must have phases or a profile.
+    needs_phases: bool
+    profiles: dict[str, Profile]
+    #: The description of each term into which its models split their rates.
+    terms: dict[str, str]
+    #: The inputs and factors that a whole design's result should show.
+    key_factors: tuple[str, ...]
+    #: The models that it offers for jobs of the engine, by job: "maker_rate" or "first_year".
+    laws: dict[str, Model]
     spellings: Categories
     #: Its TOML data, with included files and the extended pack merged in.
     document: dict[str, Any]
@@ -80,6 +107,19 @@ class Pack:
         if name not in self.models:
             raise RelpackError(f"The pack {self.name} has no model {name!r}. {suggestion(name, self.models)}")
         return self.models[name]
+
+    def profile(self, name: str) -> Profile:
+        """Return a profile, ignoring letter case. The error for an unknown one lists those that there are."""
+        for profile in self.profiles.values():
+            if fold_category(profile.name) == fold_category(name):
+                return profile
+        known = f"It has {listing(self.profiles, 40)}." if self.profiles else "It has no profiles."
+        raise RelpackError(f"The pack {self.name} has no profile {name!r}. {known}")
+
+    def meaning(self, name: str, choice: str) -> str:
+        """Spell out a choice of an input, such as "ground, fixed" for GF. It is empty if the pack does not."""
+        variables = (model.variables[name] for model in self.models.values() if name in model.variables)
+        return next(filter(None, (variable.meaning(choice) for variable in variables)), "")
 
     def match(self, text: str) -> CategoryMatch:
         """Look up a category. If the pack does not have it, fall back on its nearest ancestor."""

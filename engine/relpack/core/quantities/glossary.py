@@ -27,6 +27,7 @@ class Term:
     rating: bool = False
     shared: bool = False
     choice: bool = False
+    yes_no: bool = False
     dimension_is_free: bool = False
 
 
@@ -62,7 +63,7 @@ def measure_for(name: str, unit_text: str | None, difference: bool | None = None
         difference = False
     low = term.min if term.above is None else term.above
     high = units.convert(term.max, usual, unit, True) if unit.dimension == usual.dimension else math.inf
-    return Measure(unit, difference, low, high, above=term.above is not None)
+    return Measure(unit, difference, low, high, above=term.above is not None, yes_no=term.yes_no and unit == units.PURE)
 
 
 def usual_measure(name: str) -> Measure:

@@ -19,6 +19,7 @@ _BARE_UNITS = {
     "power": units.declared_unit("W"),
 }
 _NEEDS_UNIT = {"capacitance": "100 nF", "frequency": "16 MHz"}
+_YES_NO = {"true": 1.0, "yes": 1.0, "on": 1.0, "false": 0.0, "no": 0.0, "off": 0.0}
 _VALUE = re.compile(
     r"([-+]?(?:\d|[.,]\d)(?:[\d.,_']|\s(?=\d{3}(?!\d)))*(?<![,_'])(?:[eE][-+]?\d+)?)\s*(.*)",
     re.ASCII | re.DOTALL,
@@ -40,6 +41,7 @@ class Measure:
         low: The lowest physically possible value, in `unit`.
         high: The highest physically possible value, in `unit`.
         above: Whether `low` itself is impossible.
+        yes_no: Whether the value is yes or no, which formulas see as 1 or 0.
     """
 
     unit: Unit = units.PURE
@@ -47,6 +49,7 @@ class Measure:
     low: float = -math.inf
     high: float = math.inf
     above: bool = False
+    yes_no: bool = False
 
     def written_unit(self, text: str) -> Unit:
         """Return the unit of a value that has `text` after its number. `text` is empty for a bare number."""
@@ -98,6 +101,8 @@ class Measure:
 
     def show(self, value: float) -> str:
         """Format a value for a message. Temperatures are shown in °C, and ratios in %."""
+        if self.yes_no and value in (0, 1):
+            return "yes" if value else "no"
         unit = self.unit
         if unit.dimension == "ratio" or (unit.dimension == "temperature" and self.difference is False):
             unit = _BARE_UNITS[unit.dimension]
@@ -154,6 +159,8 @@ def split_value(raw: object, decimal: str | None = None) -> tuple[float, str]:
 
 def read_value(raw: object, measure: Measure, where: str) -> float:
     """Read one value into the measure's unit. `where` names it in errors, such as "design.toml:4: temperature"."""
+    if measure.yes_no and choice_text(raw) in _YES_NO:
+        return _YES_NO[choice_text(raw)]
     try:
         number, text = split_value(raw)
         if not text and measure.unit.dimension == "ratio" and 0 < number <= 1:
