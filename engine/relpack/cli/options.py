@@ -41,6 +41,28 @@ def pairs_option(flag: str, name: str, help: str, metavar: str = "NAME=VALUE") -
     return click.option(flag, name, multiple=True, metavar=metavar, callback=_pairs, help=f"{help} Repeats.")
 
 
+def column_option(roles: str) -> Decorator:
+    """Add `--column ROLE=HEADER`, with which a user says what a table's column holds.
+
+    Args:
+        roles: The roles that the command knows, in words for its help, such as "part, severity or occurrence".
+
+    Returns:
+        A decorator. The command receives a dict named `columns`, to pass on to `read_table`.
+
+    Examples:
+        >>> import click, relpack
+        >>> @click.command()
+        ... @relpack.column_option("part or quantity")
+        ... def show(columns):
+        ...     print(columns)
+        >>> show(["--column", "quantity=Sztuk"], standalone_mode=False)
+        {'quantity': 'Sztuk'}
+    """
+    about = f"Name the column that holds {roles}. HEADER may also be a position such as #3, or none."
+    return pairs_option("--column", "columns", about, "ROLE=HEADER")
+
+
 def table_options(function: Command) -> Command:
     """Add the flags that say how to read a table: `--sheet`, `--encoding`, `--decimal` and `--date-order`.
 

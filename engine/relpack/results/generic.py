@@ -1,20 +1,20 @@
 """The document of a result that has none of its own. Single JSON values become facts, and the rest tables."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from relpack.results.document import Cell, Document, Fact, ReportColumn, ReportTable, assumptions_table
 from relpack.results.formatting import number, spoken
-
-if TYPE_CHECKING:
-    from relpack.results.result import Result
+from relpack.results.result import Result, plain
 
 _SHOWN_ELSEWHERE = ("warnings", "sources", "versions")
 _MOST_IN_HEADLINE = 3
 
 
-def generic_document(result: "Result") -> Document:
+def generic_document(result: Result) -> Document:
     data = {key: value for key, value in result.to_dict().items() if key not in _SHOWN_ELSEWHERE}
+    if result._column_readings and data["columns"] == plain(result._column_readings):
+        del data["columns"]  # Every document words these in a note.
     title = spoken(result.kind or type(result).__name__)
     subject = data.pop("name") if isinstance(data.get("name"), str) else title
     assumed = data.pop("assumed") if isinstance(data.get("assumed"), Mapping) else {}

@@ -11,6 +11,7 @@ import numpy as np
 from relpack.core.errors import RelpackError
 from relpack.core.sources import Source, unverified_warnings
 from relpack.core.version import VERSION
+from relpack.results.column_readings import ColumnReading, column_notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,6 +51,15 @@ def _plain_record(record: Any) -> dict[str, Any]:
     return {name: plain(getattr(record, name)) for name in [*names, *getattr(record, "computed_keys", ())]}
 
 
+class _Columns:
+    """Gives `Result.columns`, and gives way to a subclass that has a field or a property of that name."""
+
+    def __get__(self, result: "Result | None", owner: type) -> list[ColumnReading]:
+        if result is None:  # Otherwise a subclass's field would take this object for its default.
+            raise AttributeError("columns")
+        return result._column_readings
+
+
 @dataclass(kw_only=True, eq=False)
 class Result:
     """What every analysis returns. A plugin's result is a dataclass that derives from it.
@@ -61,6 +71,8 @@ class Result:
         sources: Where its figures come from, each with a `citation` and a `status`.
         versions: The versions of relpack and of the packs that were used.
         files: Every file that was read. A report gives their checksums, and is never written over one of them.
+        columns: For a result made from tables, each column's `file`, `header` and `read_as`, which is its role, or None
+            if it was not used. `record_columns` adds to it.
 
     Examples:
         >>> import relpack
@@ -77,6 +89,8 @@ class Result:
     sources: list[Source] = field(default_factory=list, repr=False)
     versions: dict[str, Any] = field(default_factory=lambda: {"relpack": VERSION, "packs": {}}, repr=False)
     files: list[Path] = field(default_factory=list, repr=False, metadata=NOT_IN_JSON)
+    _column_readings: list[ColumnReading] = field(default_factory=list, repr=False)
+    columns = _Columns()
 
     @property
     def ok(self) -> bool:
@@ -86,11 +100,23 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, equal to what the command prints with `--json`."""
         keys = _plain_record(self)
+        if self._column_readings:
+            keys.setdefault("columns", plain(self._column_readings))
         last = {name: keys.pop(name) for name in ("warnings", "sources", "versions")}
         return keys | last
 
+    def record_columns(self, readings: Iterable[ColumnReading]) -> None:
+        """Record how a table's columns were read. The JSON gives them as `columns`, and every summary words them.
+
+        Args:
+            readings: What `ColumnRoles.readings` returns. Those that the result has already are not added again.
+        """
+        known = set(self._column_readings)
+        self._column_readings = [*self._column_readings, *(each for each in readings if each not in known)]
+
     def credit(self, other: "Result") -> None:
-        """Record that this result rests on another, by taking over its sources, pack versions, files and warnings."""
+        """Record that this result rests on another, by taking over its sources, versions, inputs and warnings."""
+        self.record_columns(other._column_readings)
         self.versions["packs"] |= other.versions["packs"]
         self.sources = list(dict.fromkeys([*self.sources, *other.sources]))
         self.files = list(dict.fromkeys([*self.files, *other.files]))
@@ -126,6 +152,11 @@ class Result:
     def _repr_html_(self) -> str | None:
         view = _view(self)
         return None if view is None else str(view.html())
+
+
+def notes_on_columns(result: Result) -> list[str]:
+    """Word how a result's tables were read, for its document."""
+    return column_notes(result._column_readings)
 
 
 def _view(result: Result) -> Any:

@@ -14,6 +14,7 @@ from relpack.core.errors import RelpackError, counted
 from relpack.core.quantities import units, values
 from relpack.core.quantities.units import Floats, Unit
 from relpack.core.quantities.values import Measure
+from relpack.data.columns.contents import is_error, is_numbering, is_of_kind
 from relpack.data.columns.headers import split_header
 from relpack.data.columns.numbers import NOT_A_NUMBER, PLACEHOLDERS, Numerals, Unreadable, read_numerals
 from relpack.data.columns.string_array import Bools, Indices, Packed, factorize, factorize_array
@@ -21,6 +22,8 @@ from relpack.data.columns.string_array import Bools, Indices, Packed, factorize,
 _MARKS = {"point": ".", "comma": ","}
 _PLAIN_NUMBERS = {int, float, np.float64, np.int64, type(None)}
 _MOST_PROBLEMS = 5
+_SAMPLE = 200
+_MOSTLY = 0.75
 
 
 class Percent(float):
@@ -180,6 +183,44 @@ class Column:
         if isinstance(self.cells, np.ndarray):
             return list(self.cells) if self.cells.dtype.kind in "mM" else self.cells.tolist()
         return self.cells
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """The texts by which the column is judged: up to 200 from all over it, without blanks and error cells."""
+        cells: Any = self.cells
+        if len(cells) > _SAMPLE:
+            filled = np.flatnonzero(self.present)
+            spread = filled[:: max(1, math.ceil(len(filled) / _SAMPLE))]
+            cells = [cells[index] for index in spread.tolist()]
+        return [text for text in map(cell_text, cells) if text and text not in PLACEHOLDERS and not is_error(text)]
+
+    def share(self, *kinds: str) -> float:
+        """Measure how much of the column is of some kinds, whatever its header says.
+
+        Args:
+            *kinds: Any of "number" (without a unit), "whole_number", "small_whole_number" (0 to 999), "value" (with a
+                unit, or as 4k7), "designator", "part_number", "package", "status" (such as F or survived), "yes_no"
+                (also 1 and 0), "date" and "words".
+
+        Returns:
+            The share of `sample` that is of any of these kinds, from 0 to 1. It is 0 for a blank column.
+
+        Examples:
+            >>> import relpack
+            >>> relpack.read_table({"x": ["R1", "C2, C3", "#N/A", "spare", "U1"]}).columns[0].share("designator")
+            0.75
+        """
+        return sum(any(is_of_kind(text, kind) for kind in kinds) for text in self.sample) / max(len(self.sample), 1)
+
+    def holds(self, *kinds: str) -> bool:
+        """Return whether the column is of some kinds (see `share`). One bad cell, or one in four, changes nothing."""
+        share, cells = self.share(*kinds), len(self.sample)
+        return share >= _MOSTLY or (cells == 3 and share > 0.5)
+
+    @cached_property
+    def numbers_rows(self) -> bool:
+        """Whether the column only numbers its rows 1, 2, 3, perhaps starting again in each block of rows."""
+        return is_numbering([text for text in map(cell_text, self.cells[:_SAMPLE]) if text and not is_error(text)])
 
     def factorize(self) -> tuple[list[str], Indices]:
         """Return the distinct texts in order of appearance, and for each cell the index of its text."""

@@ -4,12 +4,14 @@ from relpack.core.encoding import decode
 from relpack.inputs.table.from_grid import make_table
 from relpack.inputs.table.grid import Grid
 from relpack.inputs.table.header_row import find_header
-from relpack.inputs.table.options import TableOptions
+from relpack.inputs.table.options import TableOptions, with_columns
 from relpack.inputs.table.reader import choose_sheet, read_sheets, read_table, reader_for
+from relpack.inputs.table.roles import ColumnRoles
 from relpack.inputs.table.sheet_rows import SheetRows
 from relpack.inputs.table.table import Table
 
 __all__ = [
+    "ColumnRoles",
     "Grid",
     "SheetRows",
     "Table",
@@ -21,4 +23,5 @@ __all__ = [
     "read_sheets",
     "read_table",
     "reader_for",
+    "with_columns",
 ]

@@ -79,7 +79,7 @@ def make_table(
     ]
     _fill_merged(grid, body, columns)
     columns = [column for column in columns if column.header or column.present.any()]
-    return Table(grid.origin, columns, numbered, path, warnings)
+    return Table(grid.origin, columns, numbered, path, warnings, options.columns or {})
 
 
 def _units_row(grid: Grid, body: Indices, width: int) -> dict[int, str]:

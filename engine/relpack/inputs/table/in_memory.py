@@ -29,7 +29,7 @@ def table_in_memory(source: Any, options: TableOptions) -> Table:
                 f"Column {column.header!r} has {len(column):,} values, but {columns[0].header!r} has "
                 f"{len(columns[0]):,}. All columns must have the same length."
             )
-    return Table(ORIGIN, columns, columns[0].rows)
+    return Table(ORIGIN, columns, columns[0].rows, named=options.columns or {})
 
 
 def _named_columns(source: Any) -> Iterable[tuple[Any, Any]]:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +17,7 @@ from relpack.inputs.table.grid import Grid
 from relpack.inputs.table.header_row import find_header
 from relpack.inputs.table.in_memory import table_in_memory
 from relpack.inputs.table.non_data_rows import rows_above_footer
-from relpack.inputs.table.options import TableOptions, named_sheet
+from relpack.inputs.table.options import TableOptions, named_sheet, with_columns
 from relpack.inputs.table.sheet_rows import SheetRows
 from relpack.inputs.table.table import Table
 
@@ -34,6 +35,7 @@ def read_table(
     expect: Collection[str] = (),
     options: TableOptions | None = None,
     registry: "Registry | None" = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Table:
     """Read a table from a file or from data in memory.
 
@@ -46,6 +48,7 @@ def read_table(
             them is required.
         options: The file's encoding, sheet, decimal mark or date order, where relpack can't work them out.
         registry: The registry whose readers to use. By default, all installed plugins' readers are used.
+        columns: The headers that the user gave by role, for `ColumnRoles` to follow.
 
     Returns:
         The table. Pass its `warnings` on to the user: they say what was guessed or left out.
@@ -59,12 +62,13 @@ def read_table(
         >>> table.find("temperature").texts()
         ['104', '']
     """
+    options = with_columns(options, columns) or _NO_OPTIONS
     if isinstance(source, Table):
-        return source
+        return replace(source, named={**source.named, **options.columns}) if options.columns else source
     if not isinstance(source, str | os.PathLike):
-        return table_in_memory(source, options or _NO_OPTIONS)
+        return table_in_memory(source, options)
     sheets = read_sheets(source, options=options, registry=registry)
-    grid, header = choose_sheet(sheets, expect, str(source))
+    grid, header = choose_sheet(sheets, [*expect, *(options.columns or {}).values()], str(source))
     return make_table(grid, header, rows=rows_above_footer(grid, header), options=options, path=Path(source))
 
 

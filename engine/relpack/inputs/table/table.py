@@ -1,6 +1,6 @@
 """A table: named columns of equal length."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -43,6 +43,7 @@ class Table:
         rows: Each row's number in the file, counted from 1 as an editor or a spreadsheet shows it.
         path: The file that was read, or None for a table that came from memory.
         warnings: Sentences that say what was guessed or left out. Pass them on to the user.
+        named: The headers that the user gave, by role. `ColumnRoles` follows them.
 
     Examples:
         >>> import relpack
@@ -56,6 +57,7 @@ class Table:
     rows: Sequence[int]
     path: Path | None = None
     warnings: list[str] = field(default_factory=list)
+    named: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for column in self.columns:

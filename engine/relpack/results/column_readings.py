@@ -1,0 +1,52 @@
+"""The record of how each column of a table was read, and its wording in a summary."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from relpack.core.errors import listing
+
+_MOST_NAMED = 12
+_LONGEST_HEADER = 40
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """How one column was read.
+
+    Attributes:
+        file: The table's name, such as "bom.csv" or "test.xlsx[Data]". It is "data" for a table in memory.
+        header: The column's header as written.
+        read_as: Its role, such as "count" or "temperature", or None if the column was not used.
+    """
+
+    file: str
+    header: str
+    read_as: str | None
+
+
+def column_notes(readings: Sequence[ColumnReading]) -> list[str]:
+    """Word how the columns were read, with one note for each table."""
+    tables: dict[str, list[ColumnReading]] = {}
+    for reading in readings:
+        tables.setdefault(reading.file, []).append(reading)
+    notes = []
+    for file, columns in tables.items():
+        used = [_with_role(each) for each in columns if each.read_as]
+        unused = [_shown(each.header) for each in columns if not each.read_as]
+        title = f"Columns of {PurePath(file).name}" if len(tables) > 1 else "Columns read"
+        note = f"{title}: {listing(used, _MOST_NAMED) or 'none'}."
+        notes.append(f"{note} Not used: {listing(unused, _MOST_NAMED)}." if unused else note)
+    return notes
+
+
+def _with_role(reading: ColumnReading) -> str:
+    """Name a column and its role. A header that is the role's own name is given once."""
+    same = reading.header.casefold().replace(" ", "_") == reading.read_as
+    return reading.header if same else f"{_shown(reading.header)} as {reading.read_as}"
+
+
+def _shown(header: str) -> str:
+    if not header:
+        return "a column without a header"
+    return repr(header if len(header) <= _LONGEST_HEADER else f"{header[: _LONGEST_HEADER - 3]}...")
