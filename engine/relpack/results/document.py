@@ -6,14 +6,12 @@ The terminal, HTML, xlsx, CSV and Markdown all show one `Document`. Its text is 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from relpack.core.sources import Source
 from relpack.results.figure import Figure
 from relpack.results.formatting import number
-
-if TYPE_CHECKING:
-    from relpack.results.result import Result
+from relpack.results.result import Result, notes_on_columns
 
 Cell = str | float | None
 #: The working behind one row: lists of (name, value, remark, ...) under their headings.
@@ -247,12 +245,13 @@ class Document:
     sources: ReportTable = field(default_factory=lambda: sources_table([]), init=False)
 
     @staticmethod
-    def of(result: "Result") -> "Document":
-        """A result's own document, completed with what every result has: its warnings and its sources.
+    def of(result: Result) -> "Document":
+        """A result's own document, completed with what every result has: its warnings, sources and columns.
 
         A report format starts from this. A result that is not `ok` always gets a problem, even if it names none.
         """
         document = result.to_document()
+        document.notes = [*document.notes, *notes_on_columns(result)]
         restated = {warning for problem in document.problems for warning in problem.restates}
         document.warnings = [warning for warning in result.warnings if warning not in restated]
         document.sources = sources_table(result.sources)
