@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     from relpack.analyses.derate.result import Derating
     from relpack.analyses.evaluate import Evaluation
     from relpack.analyses.fit.result import Fit, GroupedFit
+    from relpack.analyses.model_view import ModelView
     from relpack.analyses.plan.planning import Plan
     from relpack.analyses.predict.compare import Comparison
     from relpack.analyses.predict.result import Prediction
+    from relpack.analyses.resolve import ResolvedDesign
     from relpack.api.accelerate import accelerate
     from relpack.api.derate import derate
     from relpack.api.designs import load_design
@@ -25,10 +27,14 @@ if TYPE_CHECKING:
     from relpack.api.plan import plan
     from relpack.api.predict import compare, predict
     from relpack.api.report import write_report
+    from relpack.api.resolve import describe_model, read_value, resolve
+    from relpack.cli.design_options import design_options
     from relpack.cli.options import result_command, table_options
     from relpack.cli.render import terminal_summary
     from relpack.cli.terminal import format_table
     from relpack.core.plugins.registry import Registry
+    from relpack.data.extensions import Contribution, DesignContext, DesignExtension, DesignOption, PartSetting
+    from relpack.data.resolved import ResolvedLine
     from relpack.inputs.table import SheetRows, TableOptions, read_table
     from relpack.results.document import Document, Fact, Problem, ReportColumn, ReportTable
     from relpack.results.figure import Figure
@@ -39,19 +45,27 @@ if TYPE_CHECKING:
 _HOMES = {
     "Acceleration": "analyses.accelerate.acceleration",
     "Comparison": "analyses.predict.compare",
+    "Contribution": "data.extensions",
     "Derating": "analyses.derate.result",
+    "DesignContext": "data.extensions",
+    "DesignExtension": "data.extensions",
+    "DesignOption": "data.extensions",
     "Document": "results.document",
     "Evaluation": "analyses.evaluate",
     "Fact": "results.document",
     "Figure": "results.figure",
     "Fit": "analyses.fit.result",
     "GroupedFit": "analyses.fit.result",
+    "ModelView": "analyses.model_view",
+    "PartSetting": "data.extensions",
     "Plan": "analyses.plan.planning",
     "Prediction": "analyses.predict.result",
     "Problem": "results.document",
     "Registry": "core.plugins.registry",
     "ReportColumn": "results.document",
     "ReportTable": "results.document",
+    "ResolvedDesign": "analyses.resolve",
+    "ResolvedLine": "data.resolved",
     "Result": "results.result",
     "SheetRows": "inputs.table",
     "TableOptions": "inputs.table",
@@ -59,6 +73,8 @@ _HOMES = {
     "check_packs": "api.packs",
     "compare": "api.predict",
     "derate": "api.derate",
+    "describe_model": "api.resolve",
+    "design_options": "cli.design_options",
     "evaluate": "api.evaluate",
     "fit": "api.fit",
     "format_number": "results.formatting",
@@ -68,6 +84,8 @@ _HOMES = {
     "plan": "api.plan",
     "predict": "api.predict",
     "read_table": "inputs.table",
+    "read_value": "api.resolve",
+    "resolve": "api.resolve",
     "result_command": "cli.options",
     "table_options": "cli.options",
     "terminal_summary": "cli.render",
@@ -77,13 +95,19 @@ _HOMES = {
 __all__ = [
     "Acceleration",
     "Comparison",
+    "Contribution",
     "Derating",
+    "DesignContext",
+    "DesignExtension",
+    "DesignOption",
     "Document",
     "Evaluation",
     "Fact",
     "Figure",
     "Fit",
     "GroupedFit",
+    "ModelView",
+    "PartSetting",
     "Plan",
     "Prediction",
     "Problem",
@@ -92,6 +116,8 @@ __all__ = [
     "RelpackError",
     "ReportColumn",
     "ReportTable",
+    "ResolvedDesign",
+    "ResolvedLine",
     "Result",
     "SheetRows",
     "TableOptions",
@@ -102,6 +128,8 @@ __all__ = [
     "check_packs",
     "compare",
     "derate",
+    "describe_model",
+    "design_options",
     "evaluate",
     "fit",
     "format_number",
@@ -112,6 +140,8 @@ __all__ = [
     "plan",
     "predict",
     "read_table",
+    "read_value",
+    "resolve",
     "result_command",
     "table_options",
     "terminal_summary",

@@ -55,11 +55,14 @@ class _Commands(click.Group):
         return list(_MODULES | _plugin_commands())
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        from relpack.cli.design_options import with_plugin_options
+
         if cmd_name in _MODULES:
-            command: click.Command = import_module(f"relpack.cli.commands.{_MODULES[cmd_name]}").command
-            return command
-        if cmd_name in (commands := _plugin_commands()) or ctx.resilient_parsing:
-            return commands.get(cmd_name)
+            return with_plugin_options(import_module(f"relpack.cli.commands.{_MODULES[cmd_name]}").command)
+        if cmd_name in (commands := _plugin_commands()):
+            return with_plugin_options(commands[cmd_name])
+        if ctx.resilient_parsing:
+            return None
         from relpack.core.plugins.registry import default_registry
 
         hint = suggestion(cmd_name, self.list_commands(ctx))

@@ -67,7 +67,7 @@ def _inlined(node: Any, definitions: dict[str, Any]) -> Any:
 
 
 @cache
-def _validator(name: str) -> Any:
+def _validator(name: str, more_keys: str) -> Any:
     from jsonschema import Draft202012Validator, validators
 
     plain = Draft202012Validator.TYPE_CHECKER
@@ -78,6 +78,7 @@ def _validator(name: str) -> Any:
     extend: Any = validators.extend
     validator_class = extend(Draft202012Validator, type_checker=plain.redefine("number", finite))
     schema = load_schema(name)
+    schema = schema | {"properties": schema["properties"] | json.loads(more_keys)}
     return validator_class(_inlined(schema, schema.get("$defs", {})))
 
 
@@ -144,17 +145,17 @@ def require_known_format(file: TomlFile) -> None:
         raise RelpackError(file.problem(("format",), advice))
 
 
-def schema_faults(file: TomlFile, name: str) -> list[Fault]:
-    """List everything in a file that `schemas/NAME.schema.json` does not allow."""
+def schema_faults(file: TomlFile, name: str, more_keys: dict[str, Any] | None = None) -> list[Fault]:
+    """List everything in a file that `schemas/NAME.schema.json` does not allow, nor the schemas of `more_keys`."""
     require_known_format(file)
     try:
-        errors = list(_validator(name).iter_errors(file.data))
+        errors = list(_validator(name, json.dumps(more_keys or {})).iter_errors(file.data))
     except (RecursionError, ValueError):  # jsonschema raises these when it formats a huge value for its message.
         raise RelpackError(f"{file.origin}: a value is too long or nested too deeply.") from None
     return list(dict.fromkeys(fault for error in errors for fault in _faults(error)))
 
 
-def schema_problems(file: TomlFile, name: str) -> list[str]:
+def schema_problems(file: TomlFile, name: str, more_keys: dict[str, Any] | None = None) -> list[str]:
     """Word each fault of a file with its line and key, in the order of the lines."""
-    faults = sorted(schema_faults(file, name), key=lambda fault: file.line_of(fault.path) or 0)
+    faults = sorted(schema_faults(file, name, more_keys), key=lambda fault: file.line_of(fault.path) or 0)
     return [file.problem(fault.path, fault.message) for fault in faults]

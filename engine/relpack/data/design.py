@@ -11,6 +11,7 @@ from typing import Any
 from relpack.core.arguments import argument_name
 from relpack.data.bom import Bom
 from relpack.data.columns.column import Column
+from relpack.data.extensions import Contribution
 
 #: The keys of a part that relpack reads itself, as opposed to the inputs that it passes to a model.
 PART_KEYS = (
@@ -294,6 +295,10 @@ class Design:
     #: The path of the worksheet. Its values are in `supplied`.
     worksheet: Path | None = None
     supplied: list[Supplied] = field(default_factory=list)
+    #: What each plugin's extension added, by the extension's name.
+    contributions: dict[str, Contribution] = field(default_factory=dict)
+    #: The keys that plugins add to parts and conditions. Each has its unit, or None if it is a text for parts only.
+    plugin_keys: dict[str, str | None] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Design {self.name!r}>"

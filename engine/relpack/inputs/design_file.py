@@ -1,16 +1,14 @@
-"""Reading a design from a TOML file or from Python data. A BOM given alone is read as a design with no settings.
+"""Reading a design from a TOML file or from Python data, with the BOM, libraries and other designs that it names.
 
-This module checks the design's structure. Its keys and values depend on the packs in use, so they are checked later,
-in `analyses.study`. To add a key, describe it in schemas/design.schema.json, give `Design` a field for it, and read it
-in `_DesignReader.design`.
+A BOM given alone is read as a design with no settings.
 """
 
 import math
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -18,104 +16,176 @@ from relpack.core import size_limits
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.plugins.registry import Registry
-from relpack.core.quantities.values import Measure, measure_of, read_probability, read_value, split_value
 from relpack.core.schema import load_schema, schema_problems
-from relpack.core.tomlfile import KeyPath, TomlFile
-from relpack.data.design import (
-    LABEL_KEYS,
-    Assembly,
-    Correlation,
-    Design,
-    DesignRule,
-    Mission,
-    PartEntry,
-    Phase,
-    RandomCondition,
-    Settings,
-    SparesPolicy,
-    Stated,
-)
+from relpack.core.tomlfile import TomlFile
+from relpack.data.bom import Bom
+from relpack.data.design import Assembly, Design
+from relpack.data.extensions import DesignContext, DesignExtension
 from relpack.inputs.bom import read_bom
-from relpack.inputs.designators import expand
+from relpack.inputs.design_sections import DesignSections, as_table
+from relpack.inputs.extensions import bom_in_place, extension_contexts, key_schemas
 from relpack.inputs.parts_library import read_library
 from relpack.inputs.table import Table, TableOptions
 
-T = TypeVar("T")
-_TIME = measure_of("h", positive=True)
-_MISSION = {
-    "service_life": _TIME,
-    "mttr": _TIME,
-    "hours_per_day": replace(measure_of("h", positive=True), high=24),
-    "cycles_per_day": measure_of("cycle", positive=True),
-}
-#: A service life without a unit is in hours. Up to this number it was probably meant as years, and gets a warning.
-_MOST_YEARS = 100
-#: Keys that users often write in [[parts]], each with the key that the error tells them to use.
-_OTHER_SPELLINGS = {"qty": "quantity", "count": "quantity", "refs": "ref", "designator": "ref", "reference": "ref"}
-_SAME_IN_EVERY_PHASE = {"category", "assembly", "wearout", "exclude", "fit_source", *LABEL_KEYS}
-#: How far from 1 the phases' shares may sum. It is just enough to accept three phases of 33.3 %.
-_SHARE_TOLERANCE = 0.0011
 #: The most designs that one system may include, counting every use of each.
 _MOST_DESIGNS = 1_000
 
 
-@dataclass
-class _Inclusion:
-    """The state of reading a system whose assemblies include other designs.
+@dataclass(frozen=True)
+class DesignRequest:
+    """What a caller says about one design, besides its source. Included designs don't inherit it.
 
     Attributes:
-        open_files: The design files being read, from the outermost to the innermost.
-        read: Each design read so far with the number of designs in it, so that a file used twice is read once.
-        count: The number of designs included so far, counting every use of each.
-    """
-
-    open_files: list[Path] = field(default_factory=list)
-    read: dict[str, tuple[Design, int]] = field(default_factory=dict)
-    count: int = 0
-
-
-def read_design(
-    source: Any, registry: Registry, options: TableOptions | None = None, bom_rules: Sequence[Path] = ()
-) -> Design:
-    """Read a design, with the BOM and the libraries that it names.
-
-    Args:
-        source: A design (a `.toml` path, a mapping with the same keys, or a `Design`, which is returned as it is), or
-            a BOM (any other path, or a table in memory).
-        registry: Where the readers of table formats and the bundled BOM rules are found.
-        options: How to read the BOM's table. These override the options in the design's `bom`.
+        table_options: How to read the BOM's table. These override the options in the design's `bom`.
         bom_rules: Files of rules that recognise parts, in addition to the design's own.
-
-    Raises:
-        RelpackError: If the design is invalid, or a file that it names is missing or can't be read.
+        worksheet: A worksheet to read in place of the design's, as a path or a table in memory. False reads none.
+        plugin_options: The options that plugins add, by their Python names.
     """
-    if isinstance(source, Design):
-        return source
-    return _read(source, registry, options, bom_rules, _Inclusion())
+
+    table_options: TableOptions = field(default_factory=TableOptions)
+    bom_rules: Sequence[Path] = ()
+    worksheet: Any = None
+    plugin_options: Mapping[str, Any] = field(default_factory=dict)
 
 
-def _read(
-    source: Any, registry: Registry, options: TableOptions | None, bom_rules: Sequence[Path], inclusion: _Inclusion
-) -> Design:
-    is_path = isinstance(source, str | os.PathLike)
-    if is_path and Path(source).suffix.lower() == ".toml":
-        reader = _DesignReader(TomlFile.read(Path(source)), inclusion)
-        inclusion.open_files.append(Path(source))
-        try:
-            return reader.design(registry, options, bom_rules)
-        finally:
-            inclusion.open_files.pop()
-    if isinstance(source, Mapping) and _is_design(source):
-        data = {key: each if key == "bom" else _plain(each) for key, each in source.items() if each is not None}
-        if isinstance(data.get("parts"), list):
-            data["parts"] = [_without_blanks(part) for part in data["parts"]]
-        elif hasattr(data.get("parts"), "columns") and "bom" not in data:  # a DataFrame
-            data["bom"] = data.pop("parts")
-        file = TomlFile("the design", data)
-        return _DesignReader(file, inclusion).design(registry, options, bom_rules)
-    bom = read_bom(source, registry, options=options, rules=bom_rules)
-    files = [*_files_of(source), *bom_rules]
-    return Design(Path(source).name if is_path else "BOM", bom.origin, bom=bom, files=files, warnings=bom.warnings)
+@dataclass
+class DesignReader:
+    """Reads one design, and every design that its assemblies include.
+
+    Attributes:
+        registry: Where the readers of table formats and the bundled BOM rules are found.
+        extensions: What the plugins add to designs.
+        finish: A function that adds the worksheet's and the plugins' settings to each design, once it is read.
+    """
+
+    registry: Registry
+    extensions: Sequence[DesignExtension]
+    finish: Callable[[Design, DesignRequest, Mapping[str, DesignContext]], Design]
+    #: The design files being read, from the outermost to the innermost.
+    _open_files: list[Path] = field(default_factory=list)
+    #: Each design read so far with the number of designs in it, so that a file used twice is read once.
+    _included: dict[str, tuple[Design, int]] = field(default_factory=dict)
+    #: The number of designs included so far, counting every use of each.
+    _count: int = 0
+
+    def read(self, source: Any, request: DesignRequest) -> Design:
+        """Read a design (a `.toml` path, or a mapping with the same keys) or a BOM (another path, or a table).
+
+        Raises:
+            RelpackError: If the design is invalid, or a file that it names is missing or can't be read.
+        """
+        is_path = isinstance(source, str | os.PathLike)
+        if is_path and Path(source).suffix.lower() == ".toml":
+            self._open_files.append(Path(source))
+            try:
+                return self._design(TomlFile.read(Path(source)), request)
+            finally:
+                self._open_files.pop()
+        if isinstance(source, Mapping) and _is_design(source, key_schemas(self.extensions)):
+            return self._design(TomlFile("the design", _design_data(source)), request)
+        bom, files, contexts = self._bom(TomlFile(os.fspath(source) if is_path else "BOM", {}), source, request)
+        if bom is None:
+            raise RelpackError("No design or BOM is given. Give a path, a dict or a table.")
+        name = Path(source).name if is_path else "BOM"
+        design = Design(name, bom.origin, bom=bom, files=[*files, *request.bom_rules], warnings=bom.warnings)
+        return self.finish(design, request, contexts)
+
+    def _bom(
+        self, file: TomlFile, source: Any, request: DesignRequest
+    ) -> tuple[Bom | None, list[Path], dict[str, DesignContext]]:
+        """Read a design's BOM, or what a plugin gives in its place. Return it, its files, and the plugins' contexts."""
+        options = request.table_options
+        contexts = extension_contexts(self.extensions, file, source, request.plugin_options, self.registry, options)
+        stand_in = bom_in_place(self.extensions, contexts, file.origin)
+        if (table := source if stand_in is None else stand_in) is None:
+            return None, [], contexts
+        bom = read_bom(table, self.registry, options=options, rules=request.bom_rules)
+        return bom, list(dict.fromkeys([*_files_of(source), *_files_of(table)])), contexts
+
+    def _design(self, file: TomlFile, request: DesignRequest) -> Design:
+        """Read a design's sections. The BOM and the libraries are opened only if those have no problem."""
+        source = _take_table_in_memory(file)
+        if "pack" in file.data:
+            raise RelpackError(
+                f"{file.origin} is a pack, not a design. Load it with {argument_name('packs', value='PATH')}."
+            )
+        if problems := schema_problems(file, "design", key_schemas(self.extensions)):
+            raise RelpackError(*problems)
+        sections = DesignSections(file)
+        rule_files = [*sections.paths("bom_rules"), *request.bom_rules]
+        design = sections.design()
+        if "worksheet" in file.data and request.worksheet is None:
+            design = replace(design, worksheet=sections.path(file.data["worksheet"], ("worksheet",)))
+        library_files = sections.paths("library")
+        if entry := as_table(file.data.get("bom", {})):
+            source = sections.path(entry.pop("path"), ("bom",))
+        if sections.problems:
+            raise RelpackError(*sections.problems)
+        # The caller's table options override those in the design's `bom` table.
+        stated = {name: value for name, value in asdict(request.table_options).items() if value}
+        for_bom = replace(request, table_options=TableOptions(**entry | stated), bom_rules=rule_files)
+        bom, bom_files, contexts = self._bom(file, source, for_bom)
+        warnings = [*sections.warnings, *(bom.warnings if bom else ())]
+        assemblies = [self._with_design(each, sections, rule_files) for each in design.assemblies]
+        included = [each.design for each in assemblies if each.design]
+        files = [*_files_of(file.path), *bom_files, *library_files, *rule_files]
+        design = replace(
+            design,
+            assemblies=assemblies,
+            packs=list(dict.fromkeys([*design.packs, *(path for each in included for path in each.packs)])),
+            bom=bom,
+            libraries=[read_library(path, self.registry, warnings) for path in library_files],
+            files=list(dict.fromkeys([*files, *(path for each in included for path in each.files)])),
+            warnings=warnings,
+        )
+        return self.finish(design, request, contexts)
+
+    def _with_design(self, assembly: Assembly, sections: DesignSections, bom_rules: Sequence[Path]) -> Assembly:
+        """Read the design or the BOM that an assembly names, if it names one."""
+        file, key = sections.file, ("assemblies", assembly.name, "design")
+        if "design" not in (entry := file.data["assemblies"][assembly.name]):
+            return assembly
+        options = as_table(entry["design"])
+        path = Path(os.path.normpath(sections.path(options.pop("path"), key)))
+        for position, outer in enumerate(self._open_files):
+            if outer.samefile(path):
+                circle = " -> ".join(map(str, [*self._open_files[position:], path]))
+                raise RelpackError(file.problem(key, f"a design can't include itself: {circle}."))
+        if len(self._open_files) >= size_limits.ASSEMBLY_DEPTH:
+            raise RelpackError(file.problem(key, f"designs are nested over {size_limits.ASSEMBLY_DEPTH} deep."))
+        # The outer design's rules for recognising parts apply to a bare BOM. A design file names its own.
+        rules = () if path.suffix.lower() == ".toml" else bom_rules
+        identity, before = repr((path, options, rules)), self._count
+        if identity not in self._included:
+            design = self.read(path, DesignRequest(TableOptions(**options), rules))
+            self._included[identity] = design, self._count - before + 1
+        design, size = self._included[identity]
+        self._count = before + size
+        if self._count > _MOST_DESIGNS:
+            raise RelpackError(file.problem(key, f"the system includes over {_MOST_DESIGNS:,} designs."))
+        return replace(assembly, design=replace(design, standard=entry.get("standard", design.standard)))
+
+
+def _design_data(source: Mapping[str, Any]) -> dict[str, Any]:
+    """Convert a design given in Python to what its TOML file would hold. A BOM in memory is kept as it is."""
+    data = {key: each if key == "bom" else _plain(each) for key, each in source.items() if each is not None}
+    if isinstance(data.get("parts"), list):
+        data["parts"] = [_without_blanks(part) for part in data["parts"]]
+    elif hasattr(data.get("parts"), "columns") and "bom" not in data:  # a DataFrame
+        data["bom"] = data.pop("parts")
+    return data
+
+
+def _take_table_in_memory(file: TomlFile) -> Any:
+    """Remove and return a design's `bom` if it is a table in memory, since the schema knows only paths."""
+    bom = file.data.get("bom")
+    if isinstance(bom, os.PathLike):
+        file.data["bom"] = os.fspath(bom)
+    elif isinstance(bom, dict) and "path" in bom:
+        file.data["bom"] = _plain(bom)
+    elif file.path is None and bom is not None and not isinstance(bom, str):
+        return file.data.pop("bom")
+    return None
 
 
 def _files_of(source: Any) -> list[Path]:
@@ -124,7 +194,7 @@ def _files_of(source: Any) -> list[Path]:
     return [Path(path)] if isinstance(path, str | os.PathLike) else []
 
 
-def _is_design(data: Mapping[str, Any]) -> bool:
+def _is_design(data: Mapping[str, Any], plugin_keys: Iterable[str]) -> bool:
     """Say whether a mapping is a design rather than a BOM's columns.
 
     A design's key alone does not settle it, because a BOM may have a column named "standard" or "description".
@@ -132,12 +202,7 @@ def _is_design(data: Mapping[str, Any]) -> bool:
     if "bom" not in data and "parts" not in data and data.keys() & {"ref", "category"}:
         return False
     also_columns = {"name", "description", "library", "document", "profile", "worksheet", "spares"}
-    return bool(data.keys() & (load_schema("design")["properties"].keys() - also_columns))
-
-
-def _names_a_file(bom: Any) -> bool:
-    """Say whether a design's `bom` is a path, or a table with a `path`, rather than the BOM's own data."""
-    return isinstance(bom, str) or (isinstance(bom, dict) and "path" in bom)
+    return bool(data.keys() & ({*load_schema("design")["properties"], *plugin_keys} - also_columns))
 
 
 def _plain(value: Any) -> Any:
@@ -156,315 +221,3 @@ def _without_blanks(part: Any) -> Any:
     if not isinstance(part, dict):
         return part
     return {key: value for key, value in part.items() if not (isinstance(value, float) and math.isnan(value))}
-
-
-class _DesignReader:
-    """Builds a `Design` from parsed TOML.
-
-    The constructor validates the data against the schema. `design` then collects the remaining problems and raises
-    them together, so that the user can mend them all at once.
-    """
-
-    def __init__(self, file: TomlFile, inclusion: _Inclusion) -> None:
-        self.inclusion = inclusion
-        self.bom_table = None
-        bom = file.data.get("bom")
-        if isinstance(bom, os.PathLike):
-            file.data["bom"] = os.fspath(bom)
-        elif file.path is None and bom is not None and not _names_a_file(bom):
-            # The schema knows only paths, so a table in memory is set aside before the design is validated.
-            self.bom_table = file.data.pop("bom")
-        if "pack" in file.data:
-            raise RelpackError(
-                f"{file.origin} is a pack, not a design. Load it with {argument_name('packs', value='PATH')}."
-            )
-        if problems := schema_problems(file, "design"):
-            raise RelpackError(*problems)
-        self.file, self.data = file, file.data
-        self.folder = file.path.parent if file.path else Path()
-        self.problems: list[str] = []
-        self.warnings: list[str] = []
-        self.designators = 0
-        self.empty_phases: set[str] = set()
-
-    def design(self, registry: Registry, options: TableOptions | None, bom_rules: Sequence[Path]) -> Design:
-        """Read every section. The BOM and the libraries are opened only if the design itself has no problem."""
-        data, file = self.data, self.file
-        rule_files = [*self._paths("bom_rules"), *bom_rules]
-        design = Design(
-            name=data.get("name", file.path.name if file.path else "Design"),
-            origin=file.origin,
-            standard=data.get("standard"),
-            limits=data.get("limits"),
-            packs=self._paths("packs"),
-            conditions=self._settings(data.get("conditions", {}), ("conditions",)),
-            correlations=self._each("correlations", self._correlation),
-            mission=self._mission(),
-            parts=self._each("parts", self._part),
-            rules=self._each("rules", self._rule),
-            phases=self._phases(),
-            assemblies=[self._assembly(name, entry) for name, entry in data.get("assemblies", {}).items()],
-            document={key: str(value) for key, value in data.get("document", {}).items()},
-            profile=Stated(data["profile"], file.place(("profile",))) if "profile" in data else None,
-            spares=self._spares(),
-            worksheet=self._path(data["worksheet"], ("worksheet",)) if "worksheet" in data else None,
-        )
-        for each in (*design.parts, *design.rules):
-            for name in self.empty_phases:  # A phase that takes no time is dropped, and so are the values for it.
-                each.phases.pop(name, None)
-        if design.profile and data.get("phases"):
-            self._report(("profile",), "a profile gives the phases, but the design also has [[phases]]. Keep one.")
-        if self.designators > size_limits.DESIGNATORS:
-            self._report((), f"more than {size_limits.DESIGNATORS:,} designators are listed.")
-        libraries = self._paths("library")
-        entry = _as_table(data.get("bom", {}))
-        bom_path = self._path(entry.pop("path"), ("bom",)) if entry else None
-        if self.problems:
-            raise RelpackError(*self.problems)
-        bom = None
-        if (source := bom_path or self.bom_table) is not None:
-            # The caller's table options override those in the design's `bom` table.
-            stated = {name: value for name, value in asdict(options or TableOptions()).items() if value}
-            bom = read_bom(source, registry, options=TableOptions(**entry | stated), rules=rule_files)
-        warnings = [*self.warnings, *(bom.warnings if bom else ())]
-        assemblies = [self._with_design(each, registry, rule_files) for each in design.assemblies]
-        included = [each.design for each in assemblies if each.design]
-        files = [*_files_of(file.path), *_files_of(source), *libraries, *rule_files]
-        return replace(
-            design,
-            assemblies=assemblies,
-            packs=list(dict.fromkeys([*design.packs, *(path for each in included for path in each.packs)])),
-            bom=bom,
-            libraries=[read_library(path, registry, warnings) for path in libraries],
-            files=list(dict.fromkeys([*files, *(path for each in included for path in each.files)])),
-            warnings=warnings,
-        )
-
-    def _report(self, path: KeyPath, message: str) -> None:
-        self.problems.append(self.file.problem(path, message))
-
-    def _each(self, key: str, read: Callable[[dict[str, Any], KeyPath], T]) -> list[T]:
-        """Read each entry of an array of tables. An entry that raises an error is reported and skipped."""
-        found = []
-        for index, entry in enumerate(self.data.get(key, [])):
-            try:
-                found.append(read(entry, (key, index)))
-            except RelpackError as error:
-                self._report((key, index), f"{str(error).rstrip('.')}.")
-        return found
-
-    def _path(self, text: str, key: KeyPath) -> Path:
-        """Resolve a path against the design's folder, and report it if nothing is there. Backslashes work too."""
-        path = self.folder / Path(text.replace("\\", "/")).expanduser()
-        if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
-            self._report(key, f"there is no {path}. Paths are relative to the design file.")
-        return path
-
-    def _paths(self, key: str) -> list[Path]:
-        return [self._path(text, (key,)) for text in _listed(self.data.get(key, []))]
-
-    def _settings(self, entries: dict[str, Any], path: KeyPath) -> Settings:
-        """Pair each value with its place. A table is read as a distribution, unless it is the value of `wearout`."""
-        settings = {}
-        for key, raw in entries.items():
-            if isinstance(raw, dict) and key != "wearout":
-                raw = self._distribution(raw, (*path, key))
-            settings[key] = Stated(raw, self.file.place((*path, key)))
-        return settings
-
-    def _distribution(self, entry: dict[str, Any], path: KeyPath) -> RandomCondition:
-        kind, keys = entry["distribution"], entry.keys()
-        if kind == "uniform" and (not {"low", "high"} <= keys or keys & {"mean", "sd", "cov"}):
-            self._report(path, "a uniform distribution takes `low` and `high`, and no `mean`, `sd` or `cov`.")
-        elif kind != "uniform" and ("mean" not in keys or len(keys & {"sd", "cov"}) != 1):
-            self._report(path, f"a {kind} distribution takes `mean`, and either `sd` or `cov`.")
-        return RandomCondition(**entry)
-
-    def _correlation(self, entry: dict[str, Any], path: KeyPath) -> Correlation:
-        return Correlation(tuple(entry["between"]), entry["coefficient"], self.file.place(path))
-
-    def _number(self, entry: dict[str, Any], path: KeyPath, key: str, measure: Measure | None) -> float | None:
-        """Read a key of a table in the measure's unit, or as a probability. Return None if it is absent or wrong."""
-        if key not in entry:
-            return None
-        where = f"{self.file.place((*path, key))}: {key}"
-        try:
-            return read_value(entry[key], measure, where) if measure else read_probability(entry[key], where)
-        except RelpackError as error:
-            self.problems += error.problems
-            return None
-
-    def _mission(self) -> Mission:
-        entry = self.data.get("mission", {})
-        read = {key: self._number(entry, ("mission",), key, _MISSION.get(key)) for key in entry}
-        places = {key: self.file.place(("mission", key)) for key in entry}
-        life = read.pop("service_life", None)
-        if life and life <= _MOST_YEARS and not split_value(raw := entry["service_life"])[1]:
-            where = f"{places['service_life']}: service_life"
-            self.warnings.append(f'{where} = {raw} is read as hours. For years, write "{raw} y".')
-        return Mission(service_life_hours=life, mttr_hours=read.pop("mttr", None), places=places, **read)
-
-    def _spares(self) -> SparesPolicy | None:
-        entry, path = self.data.get("spares", {}), ("spares",)
-        resupply, confidence = (
-            self._number(entry, path, "resupply", _TIME),
-            self._number(entry, path, "confidence", None),
-        )
-        if resupply is None:
-            return None
-        if not split_value(raw := entry["resupply"])[1]:
-            where = f"{self.file.place((*path, 'resupply'))}: resupply"
-            self.warnings.append(f'{where} = {raw} is read as hours. Write "{raw} h", or "{raw} d" for days.')
-        return SparesPolicy(int(entry["fleet"]), resupply, confidence, self.file.place(path))
-
-    def _expand(self, text: str) -> list[str]:
-        """Expand a list or range of designators. Past the size limit it returns none, and `design` reports that."""
-        refs = expand(text) if self.designators <= size_limits.DESIGNATORS else []
-        self.designators += len(refs)
-        return refs
-
-    def _part(self, entry: dict[str, Any], path: KeyPath) -> PartEntry:
-        for key in entry.keys() & _OTHER_SPELLINGS:
-            raise RelpackError(f"write {key!r} as {_OTHER_SPELLINGS[key]!r}")
-        settings = {key: value for key, value in entry.items() if key not in ("ref", "quantity")}
-        # `phases` holds values by phase only if it is a table. A number is an input, such as a motor's phases.
-        by_phase = settings.pop("phases") if isinstance(settings.get("phases"), dict) else {}
-        phases = {name: self._phase_settings(each, (*path, "phases", name)) for name, each in by_phase.items()}
-        refs = [ref for text in _listed(entry.get("ref", [])) for ref in self._expand(text)]
-        if any("*" in ref for ref in refs):
-            raise RelpackError("`ref` names designators. To match a pattern, use an entry of [[rules]]")
-        return PartEntry(refs, entry.get("quantity"), self._settings(settings, path), self.file.place(path), phases)
-
-    def _phase_settings(self, entries: dict[str, Any], path: KeyPath) -> Settings:
-        """Read the values that a part or a rule gives for one phase. What a part is can't change between phases."""
-        for key in entries.keys() & _SAME_IN_EVERY_PHASE:
-            self._report((*path, key), "this is the same in every phase, so it can't be set for one.")
-        return self._settings(entries, path)
-
-    def _rule(self, entry: dict[str, Any], path: KeyPath) -> DesignRule:
-        match = {key.casefold(): [str(each) for each in _listed(value)] for key, value in entry["match"].items()}
-        if "ref" in match:
-            match["ref"] = [ref for text in match["ref"] for ref in self._ref_patterns(text)]
-        own = {key: value for key, value in entry.items() if key in ("wearout", "exclude")}
-        if "phase" in entry:
-            values = self._phase_settings(entry.get("set", {}), (*path, "set")) | self._phase_settings(own, path)
-            return DesignRule(match, {}, self.file.place(path), dict.fromkeys(_listed(entry["phase"]), values))
-        settings = self._settings(entry.get("set", {}), (*path, "set")) | self._settings(own, path)
-        return DesignRule(match, settings, self.file.place(path))
-
-    def _ref_patterns(self, text: str) -> list[str]:
-        """Expand a rule's `ref`. A pattern such as "R[1-4]" is kept whole, since its dash is not a range of parts."""
-        return [text] if "[" in text else self._expand(text)
-
-    def _phases(self) -> list[Phase]:
-        """Read the phases, scale their shares to sum to exactly 1, and drop any whose share is 0."""
-        entries = self.data.get("phases", [])
-        if not self._phases_have_lengths(entries):
-            return []
-        # Shares without a unit are fractions if they sum to about 1, and percentages otherwise.
-        fractions = _bare_total(entries) < 2
-
-        def phase(entry: dict[str, Any], path: KeyPath) -> Phase:
-            hours = None
-            if "hours" in entry:
-                share = hours = read_value(entry["hours"], replace(measure_of("h"), low=0.0), "hours")
-            else:
-                raw = entry["share"]
-                text = raw if split_value(raw)[1] else f"{raw} {'fraction' if fractions else '%'}"
-                share = read_value(text, replace(measure_of("fraction"), low=0.0, high=1.0), "share")
-            name = entry.get("name", f"phase {int(path[1]) + 1}")
-            conditions = self._settings(entry.get("conditions", {}), (*path, "conditions"))
-            return Phase(name, share, conditions, hours, entry.get("powered", True), self.file.place(path))
-
-        phases = self._each("phases", phase)
-        total = sum(each.share for each in phases)
-        if len({each.name for each in phases}) < len(phases):
-            self._report(("phases",), "two phases have the same name.")
-        if len(phases) == len(entries) > 0:
-            if phases[0].hours is None and abs(total - 1) > _SHARE_TOLERANCE:
-                self._report(("phases",), f"the shares sum to {total * 100:g} %, but they must sum to 100 %.")
-            elif not 0 < total < math.inf:
-                self._report(("phases",), f"the hours sum to {total:g}. Give the hours that each phase lasts.")
-        self.empty_phases = {each.name for each in phases if not each.share}
-        return [replace(each, share=each.share / total) for each in phases if each.share]
-
-    def _phases_have_lengths(self, entries: list[dict[str, Any]]) -> bool:
-        """Check that every phase has a `share`, or that every phase has `hours`."""
-        before = len(self.problems)
-        for index, entry in enumerate(entries):
-            if "share" in entry and "hours" in entry:
-                self._report(("phases", index), "it has both `share` and `hours`. Keep one.")
-            elif "share" not in entry and "hours" not in entry:
-                self._report(
-                    ("phases", index), "the key 'share' is missing. Give its share of the time, or its `hours`."
-                )
-        if len(self.problems) == before and len({"hours" in entry for entry in entries}) > 1:
-            self._report(("phases",), "some phases have `share` and others have `hours`. Use the same key for all.")
-        return len(self.problems) == before
-
-    def _assembly(self, name: str, entry: dict[str, Any]) -> Assembly:
-        path = ("assemblies", name)
-        copies = int(entry.get("copies", 1))
-        required = int(entry.get("required", copies))
-        if required > copies:
-            self._report((*path, "required"), f"{required} are required, but there are only {copies} copies.")
-        if copies > size_limits.ASSEMBLY_COPIES:
-            self._report((*path, "copies"), f"the limit is {size_limits.ASSEMBLY_COPIES:,}.")
-        conditions = self._settings(entry.get("conditions", {}), (*path, "conditions"))
-        if "standard" in entry and "design" not in entry:
-            self._report((*path, "standard"), "only an assembly with a `design` can have its own standard.")
-        if "design" in entry:
-            self._path(_as_table(entry["design"])["path"], (*path, "design"))
-        return Assembly(
-            name,
-            entry.get("parent"),
-            copies,
-            required,
-            conditions,
-            self.file.place(path),
-            mttr_hours=self._number(entry, path, "mttr", _TIME),
-            mttr_place=self.file.place((*path, "mttr")) if "mttr" in entry else "",
-        )
-
-    def _with_design(self, assembly: Assembly, registry: Registry, bom_rules: Sequence[Path]) -> Assembly:
-        """Read the design or the BOM that an assembly names, if it names one."""
-        entry, key = self.data["assemblies"][assembly.name], ("assemblies", assembly.name, "design")
-        if "design" not in entry:
-            return assembly
-        inclusion, options = self.inclusion, _as_table(entry["design"])
-        path = Path(os.path.normpath(self._path(options.pop("path"), key)))
-        for position, outer in enumerate(inclusion.open_files):
-            if outer.samefile(path):
-                circle = " -> ".join(map(str, [*inclusion.open_files[position:], path]))
-                raise RelpackError(self.file.problem(key, f"a design can't include itself: {circle}."))
-        if len(inclusion.open_files) >= size_limits.ASSEMBLY_DEPTH:
-            raise RelpackError(self.file.problem(key, f"designs are nested over {size_limits.ASSEMBLY_DEPTH} deep."))
-        # The outer design's rules for recognising parts apply to a bare BOM. A design file names its own.
-        rules = () if path.suffix.lower() == ".toml" else bom_rules
-        identity, before = repr((path, options, rules)), inclusion.count
-        if identity not in inclusion.read:
-            design = _read(path, registry, TableOptions(**options), rules, inclusion)
-            inclusion.read[identity] = design, inclusion.count - before + 1
-        design, size = inclusion.read[identity]
-        inclusion.count = before + size
-        if inclusion.count > _MOST_DESIGNS:
-            raise RelpackError(self.file.problem(key, f"the system includes over {_MOST_DESIGNS:,} designs."))
-        return replace(assembly, design=replace(design, standard=entry.get("standard", design.standard)))
-
-
-def _as_table(entry: str | dict[str, Any]) -> dict[str, Any]:
-    """Return a copy of a `bom` or a `design` in its long form, which is a table with a `path`."""
-    return {"path": entry} if isinstance(entry, str) else dict(entry)
-
-
-def _bare_total(phases: list[dict[str, Any]]) -> float:
-    """Return the sum of the phases' shares, or infinity if any has a unit or can't be read."""
-    try:
-        shares = [split_value(phase.get("share", 0)) for phase in phases]
-    except RelpackError:
-        return math.inf  # the bad share is reported when its phase is read
-    return math.inf if any(unit for _, unit in shares) else sum(number for number, _ in shares)
-
-
-def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]

@@ -103,3 +103,7 @@ class Hooks:
     @hookspec
     def relpack_bom_rules(self) -> Sequence[str | Path]:  # type: ignore[empty-body]
         """Return the paths of TOML files with rules for reading a CAD export's columns and recognising its parts."""
+
+    @hookspec
+    def relpack_design_extensions(self) -> Sequence[Any]:  # type: ignore[empty-body]
+        """Return a `DesignExtension` for each addition to designs: keys, options, a BOM, or settings for parts."""

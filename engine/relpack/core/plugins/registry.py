@@ -7,7 +7,7 @@ from copy import copy
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from threading import RLock
-from typing import Any
+from typing import Any, TypeVar
 
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError, listing, suggestion
@@ -22,6 +22,7 @@ from relpack.core.plugins.loader import Plugins, instances_of
 from relpack.core.tomlfile import TomlFile
 
 PathLike = str | os.PathLike[str]
+T = TypeVar("T")
 _LOADING = RLock()
 
 
@@ -231,6 +232,10 @@ class Registry:
     def bom_rules(self) -> list[Path]:
         """List the plugins' files of BOM rules. Those of hooks marked `trylast` come first."""
         return [path for _, path in self._plugins.collect("relpack_bom_rules", _paths)]
+
+    def from_hook(self, hook: str, accept: Callable[[Any], Iterable[T]]) -> list[T]:
+        """Collect a hook whose answers are of a type that the core does not know. `accept` checks each answer."""
+        return [item for _, item in self._plugins.collect(hook, accept)]
 
     def commands(self) -> list[Any]:
         from click import Command
