@@ -29,13 +29,13 @@ if TYPE_CHECKING:
     from relpack.api.report import write_report
     from relpack.api.resolve import describe_model, read_value, resolve
     from relpack.cli.design_options import design_options
-    from relpack.cli.options import result_command, table_options
+    from relpack.cli.options import column_option, result_command, table_options
     from relpack.cli.render import terminal_summary
     from relpack.cli.terminal import format_table
     from relpack.core.plugins.registry import Registry
     from relpack.data.extensions import Contribution, DesignContext, DesignExtension, DesignOption, PartSetting
     from relpack.data.resolved import ResolvedLine
-    from relpack.inputs.table import SheetRows, TableOptions, read_table
+    from relpack.inputs.table import ColumnRoles, SheetRows, TableOptions, read_table
     from relpack.results.document import Document, Fact, Problem, ReportColumn, ReportTable
     from relpack.results.figure import Figure
     from relpack.results.formatting import format_number, format_refs
@@ -44,6 +44,7 @@ if TYPE_CHECKING:
 # Names load on first use, so that a command or a plugin pays only for what it needs.
 _HOMES = {
     "Acceleration": "analyses.accelerate.acceleration",
+    "ColumnRoles": "inputs.table",
     "Comparison": "analyses.predict.compare",
     "Contribution": "data.extensions",
     "Derating": "analyses.derate.result",
@@ -71,6 +72,7 @@ _HOMES = {
     "TableOptions": "inputs.table",
     "accelerate": "api.accelerate",
     "check_packs": "api.packs",
+    "column_option": "cli.options",
     "compare": "api.predict",
     "derate": "api.derate",
     "describe_model": "api.resolve",
@@ -94,6 +96,7 @@ _HOMES = {
 
 __all__ = [
     "Acceleration",
+    "ColumnRoles",
     "Comparison",
     "Contribution",
     "Derating",
@@ -126,6 +129,7 @@ __all__ = [
     "accelerate",
     "argument_name",
     "check_packs",
+    "column_option",
     "compare",
     "derate",
     "describe_model",

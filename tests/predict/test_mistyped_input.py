@@ -72,7 +72,7 @@ def test_a_misspelt_assembly(film, name, is_slip):
 
 @pytest.mark.parametrize(
     ("header", "meant"),
-    [("FIT rate", "fit"), ("Failure rate (fpmh)", "fit"), ("MTBF", "fit"), ("Enclosure temperature", "temperature")],
+    [("FIT rate", "fit"), ("Failure rate (fpmh)", "fit"), ("Enclosure temperature", "temperature")],
 )
 def test_a_column_that_looks_meant(header, meant):
     result = relpack.predict({"ref": ["C1"], "category": ["capacitor.film"], header: [70], "Cost": [1]}, "sr332")

@@ -254,7 +254,7 @@ def _result_shape(overrides: Mapping[str, Any], lines: int) -> tuple[int, ...]:
             f"{argument_name('overrides')}: the arrays must fit one another, and the last axis of each must have "
             f"one entry, or one for each of the {lines} lines."
         )
-    return found
+    return tuple(found)
 
 
 def _at(value: Any, places: Indices) -> Any:

@@ -15,7 +15,7 @@ from relpack.data.extensions import Contribution, DesignContext, DesignExtension
 from relpack.data.resolved import ResolvedLine
 from relpack.inputs.design_file import DesignReader, DesignRequest
 from relpack.inputs.extensions import call_extension, design_extensions
-from relpack.inputs.table import TableOptions
+from relpack.inputs.table import TableOptions, with_columns
 
 # How each design was loaded. This is not stored in the design, because results hold their design and must be
 # picklable, and a registry's plugins are not.
@@ -32,6 +32,7 @@ def load_design(
     registry: Registry | None = None,
     profile: str | None = None,
     worksheet: Any = None,
+    columns: Mapping[str, str] | None = None,
     **plugin_options: Any,
 ) -> Design:
     """Read a design or a BOM once, so that several analyses can use it without reading it again.
@@ -45,6 +46,7 @@ def load_design(
         registry: The packs and plugins to use. The default is those that are installed.
         profile: The name of a life profile of the standard's pack. It replaces the design's phases.
         worksheet: A table of values for single parts, as a path or in memory. It replaces the design's.
+        columns: The headers of the BOM's columns by role, where they cannot be detected, such as `{"ref": "Teil"}`.
         **plugin_options: The options that plugins add to designs, such as `rails`.
 
     Returns:
@@ -59,7 +61,7 @@ def load_design(
         >>> [round(relpack.predict(design, "sr332", {"quality": level}).fit) for level in ("0", "II")]
         [8504, 1417]
     """
-    options = {"profile": profile, "worksheet": worksheet, **plugin_options}
+    options = {"profile": profile, "worksheet": worksheet, "columns": columns, **plugin_options}
     return open_design(source, bom_rules, table_options, packs, registry, **options)[0]
 
 
@@ -72,6 +74,7 @@ def open_design(
     *,
     profile: str | None = None,
     worksheet: Any = None,
+    columns: Mapping[str, str] | None = None,
     **plugin_options: Any,
 ) -> tuple[Design, Registry]:
     """Read a design, and return it with a registry that holds its packs.
@@ -85,7 +88,8 @@ def open_design(
     registry = registry_for(registry, packs)
     extensions = design_extensions(registry)
     rule_files = [Path(path) for path in several(bom_rules)]
-    request = DesignRequest(table_options or TableOptions(), rule_files, worksheet, _given(plugin_options, extensions))
+    table_options = with_columns(table_options, columns) or TableOptions()
+    request = DesignRequest(table_options, rule_files, worksheet, _given(plugin_options, extensions))
     reader = DesignReader(registry, extensions, partial(_finished, registry, extensions))
     if not isinstance(source, Design):
         design = reader.read(source, request)

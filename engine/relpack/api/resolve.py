@@ -20,6 +20,7 @@ def resolve(
     *,
     profile: str | None = None,
     worksheet: Any = None,
+    columns: Mapping[str, str] | None = None,
     bom_rules: Iterable[PathLike] = (),
     table_options: "TableOptions | None" = None,
     packs: Iterable[PathLike] = (),
@@ -38,6 +39,7 @@ def resolve(
         table_options: The sheet, encoding or decimal mark of a table, where it cannot be detected.
         packs: Files or folders of packs to load in addition to the installed ones.
         registry: The packs and plugins to use. The default is those that are installed.
+        columns: The headers of the BOM's columns by role, where they cannot be detected, such as `{"ref": "Teil"}`.
         **plugin_options: The options that plugins add to designs, such as `rails`.
 
     Returns:
@@ -57,9 +59,8 @@ def resolve(
 
     require_text(standard=standard)
     require_mappings(conditions=conditions)
-    design, registry = open_design(
-        source, bom_rules, table_options, packs, registry, profile=profile, worksheet=worksheet, **plugin_options
-    )
+    options = {"profile": profile, "worksheet": worksheet, "columns": columns, **plugin_options}
+    design, registry = open_design(source, bom_rules, table_options, packs, registry, **options)
     return resolve_design(design, registry, standard, conditions or {})
 
 

@@ -1,11 +1,12 @@
 """The options that every command on a design shares."""
 
 from copy import copy
+from functools import wraps
 from typing import Any
 
 import click
 
-from relpack.cli.options import Command, Decorator, packs_option, pairs_option
+from relpack.cli.options import Command, Decorator, column_option, packs_option, pairs_option
 
 
 def _pass_if_given(context: click.Context, option: click.Parameter, value: Any) -> None:
@@ -29,6 +30,7 @@ _DESIGN_OPTIONS = [
     pairs_option("--set", "conditions", "A condition for every part that has no value of its own."),
     _optional("--profile", "NAME", "A life profile of the standard's pack, such as car. It gives the phases."),
     _optional("--worksheet", "FILE", "A table of values for single parts, as `relpack worksheet` writes it."),
+    column_option("a BOM's ref, quantity, category, value, description, part_number or footprint, or an input"),
     click.option(
         "--bom-rules", multiple=True, metavar="FILE", help="A file of extra rules for recognising parts. Repeats."
     ),
@@ -59,7 +61,14 @@ def design_options(function: Command) -> Command:
     """
     for option in reversed(_DESIGN_OPTIONS):
         function = option(function)
-    return function
+
+    @wraps(function)
+    def command(**arguments: Any) -> Any:
+        if not arguments["columns"]:
+            del arguments["columns"]
+        return function(**arguments)
+
+    return command
 
 
 def with_plugin_options(command: click.Command) -> click.Command:

@@ -123,6 +123,8 @@ class DesignReader:
             raise RelpackError(*sections.problems)
         # The caller's table options override those in the design's `bom` table.
         stated = {name: value for name, value in asdict(request.table_options).items() if value}
+        if "columns" in entry and "columns" in stated:
+            stated["columns"] = entry["columns"] | dict(stated["columns"])
         for_bom = replace(request, table_options=TableOptions(**entry | stated), bom_rules=rule_files)
         bom, bom_files, contexts = self._bom(file, source, for_bom)
         warnings = [*sections.warnings, *(bom.warnings if bom else ())]

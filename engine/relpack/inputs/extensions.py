@@ -24,7 +24,7 @@ _OWN_OPTIONS = {
 
 
 def design_extensions(registry: Registry) -> list[DesignExtension]:
-    """List the plugins' extensions. One that claims a name, key or option already in use is left out, with a warning."""
+    """List the plugins' extensions. One that claims a name, key or option in use is left out, with a warning."""
     taken = {f"the key {key}" for key in load_schema("design")["properties"]}
     taken |= {f"the option {name}" for name in _OWN_OPTIONS}
 
@@ -53,7 +53,7 @@ def key_schemas(extensions: Iterable[DesignExtension]) -> dict[str, Any]:
 
 
 def call_extension(extension: DesignExtension, function: Callable[[DesignContext], T], context: DesignContext) -> T:
-    """Call one of an extension's functions. A crash stops the run, since going on would change the result in silence."""
+    """Call one of an extension's functions. A crash stops the run, since going on would silently change the result."""
     try:
         return function(context)
     except (RelpackError, OSError):
