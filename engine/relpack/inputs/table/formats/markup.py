@@ -1,4 +1,4 @@
-"""Reading tables from HTML, XML spreadsheets, KiCad netlists and KiBoM's XML."""
+"""Reading tables from HTML, XML spreadsheets, KiCad netlists, KiBoM's XML and InteractiveHtmlBom pages."""
 
 import re
 from collections.abc import Iterator
@@ -9,13 +9,13 @@ from xml.etree.ElementTree import Element
 
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError
-from relpack.inputs.table.formats.kicad_netlist import bracketed_as_xml
+from relpack.inputs.table.formats.kicad_netlist import bracketed_as_xml, netlist_sheets, records_as_grid
 from relpack.inputs.table.grid import Grid, require_cells, require_size
 
 _SPREADSHEET = "{urn:schemas-microsoft-com:office:spreadsheet}"
-_NETLIST_COLUMNS = ("Reference", "Value", "Footprint", "Symbol", "Description")
-# KiCad marks a part by giving it one of these properties, without a value. Each maps to a header and a cell's text.
-_NETLIST_FLAGS = {"dnp": ("DNP", "DNP"), "exclude_from_bom": ("Exclude from BOM", "Excluded from BOM")}
+
+#: A cell that is merged downwards, as its first row, its last row and its column.
+_Merge = tuple[int, int, int]
 
 
 def read_markup(text: str, origin: str) -> dict[str, Grid]:
@@ -23,7 +23,12 @@ def read_markup(text: str, origin: str) -> dict[str, Grid]:
     if len(text) > size_limits.XML_BYTES:
         raise RelpackError(f"{origin} is larger than the limit for XML and HTML, {size_limits.XML_BYTES:,} bytes.")
     if text.lstrip().startswith("("):
-        return {"": _netlist(bracketed_as_xml(text, origin), origin)}
+        return netlist_sheets(bracketed_as_xml(text, origin), origin)
+    if "var pcbdata" in text:
+        from relpack.inputs.table.formats.interactive_bom import read_interactive_bom
+
+        if (grid := read_interactive_bom(text, origin)) is not None:
+            return {"": grid}
     if not re.search(r"<(?:export|(?:\w+:)?Workbook)\b", text[:5000]) and re.search("<t[dh][ >]", text, re.I):
         return _html_tables(text, origin)
     if "<!DOCTYPE" in text or "<!ENTITY" in text:
@@ -33,62 +38,33 @@ def read_markup(text: str, origin: str) -> dict[str, Grid]:
     except (ElementTree.ParseError, ValueError) as error:
         raise RelpackError(f"{origin} is not well-formed XML: {error}.") from None
     if root.tag == "export":
-        return {"": _netlist(root, origin)}
+        return netlist_sheets(root, origin)
     if root.tag == "KiCad_BOM":
-        return {"": _records([group.attrib for group in root.iter("group")], (), origin)}
+        return {"": records_as_grid([group.attrib for group in root.iter("group")], (), origin)}
     if root.tag == f"{_SPREADSHEET}Workbook":
         sheets = {sheet.get(f"{_SPREADSHEET}Name", ""): sheet for sheet in root.iter(f"{_SPREADSHEET}Worksheet")}
-        return {name: Grid.of(_spreadsheet_rows(sheet, origin), origin) for name, sheet in sheets.items()}
+        return {name: _spreadsheet(sheet, origin) for name, sheet in sheets.items()}
     raise RelpackError(f"{origin} is XML, but neither a KiCad netlist nor a spreadsheet. Export a CSV file.")
-
-
-def _netlist(root: Element, origin: str) -> Grid:
-    """Turn a KiCad netlist into a grid with one row for each component."""
-    return _records([_component(each) for each in root.iterfind("components/comp")], _NETLIST_COLUMNS, origin)
-
-
-def _records(parts: list[dict[str, str]], first_headers: tuple[str, ...], origin: str) -> Grid:
-    """Build a grid with a row for each dict. The columns start with `first_headers`, and any other keys follow."""
-    headers = list(dict.fromkeys([*first_headers, *(name for part in parts for name in part)]))
-    require_size(origin, len(parts), len(headers))
-    require_cells(origin, len(parts) * len(headers))
-    return Grid.of([headers, *([part.get(name, "") for name in headers] for part in parts)], origin)
-
-
-def _component(component: Element) -> dict[str, str]:
-    """Return a netlist component's fields and properties, by header."""
-    source = component.find("libsource")
-    library = {} if source is None else source.attrib
-    cells = {
-        "Reference": component.get("ref", ""),
-        "Value": component.findtext("value", ""),
-        "Footprint": component.findtext("footprint", ""),
-        "Symbol": ":".join(filter(None, (library.get("lib"), library.get("part")))),
-        "Description": component.findtext("description") or library.get("description", ""),
-        "Datasheet": component.findtext("datasheet", ""),
-    }
-    standard = {name.casefold(): name for name in cells}
-    for field in component.iterfind("fields/field"):
-        name, text = field.get("name", "").strip(), (field.text or "").strip()
-        name = standard.get(name.casefold(), name)
-        if text and (name == "Description" or not cells.get(name)):
-            cells[name] = text
-    for entry in component.iterfind("property"):
-        name = entry.get("name", "")
-        if name in _NETLIST_FLAGS and not entry.get("value"):
-            header, text = _NETLIST_FLAGS[name]
-            cells[header] = text
-        elif entry.get("value") and not name.startswith("ki_") and not cells.get(name):
-            cells[name] = entry.get("value", "")
-    return {name: "" if text == "~" else text for name, text in cells.items()}
 
 
 def _whole_number(text: str | None, default: int) -> int:
     return int(text) if text and re.fullmatch("[0-9]{1,12}", text) else default
 
 
-def _spreadsheet_rows(sheet: Element, origin: str) -> Iterator[list[Any]]:
-    """Yield the rows of a sheet in Excel's "XML Spreadsheet 2003" format."""
+def _spreadsheet(sheet: Element, origin: str) -> Grid:
+    """Read a sheet in Excel's "XML Spreadsheet 2003" format."""
+    merges: list[_Merge] = []
+    return _with_merges(Grid.of(_spreadsheet_rows(sheet, origin, merges), origin), merges)
+
+
+def _with_merges(grid: Grid, merges: list[_Merge]) -> Grid:
+    """Tell a grid which of its cells are merged downwards. A file may claim more rows than it has."""
+    grid.merged = [(top, min(bottom, len(grid) - 1), column) for top, bottom, column in merges]
+    return grid
+
+
+def _spreadsheet_rows(sheet: Element, origin: str, merges: list[_Merge]) -> Iterator[list[Any]]:
+    """Yield the rows of a sheet, and add its cells that are merged downwards to `merges`."""
     count = size = 0
     for row in sheet.iter(f"{_SPREADSHEET}Row"):
         number = max(count + 1, _whole_number(row.get(f"{_SPREADSHEET}Index"), 0))
@@ -101,20 +77,25 @@ def _spreadsheet_rows(sheet: Element, origin: str) -> Iterator[list[Any]]:
             merged = _whole_number(cell.get(f"{_SPREADSHEET}MergeAcross"), 0)
             require_size(origin, 0, max(position, len(cells)) + merged)
             cells += [""] * (position - 1 - len(cells))
-            cells += [_spreadsheet_value(cell.find(f"{_SPREADSHEET}Data")), *[""] * merged]
+            if down := _whole_number(cell.get(f"{_SPREADSHEET}MergeDown"), 0):
+                merges.append((number - 1, number - 1 + down, len(cells)))
+            cells += [_spreadsheet_value(cell), *[""] * merged]
         size += len(cells)
         require_cells(origin, size)
         yield cells
 
 
-def _spreadsheet_value(data: Element | None) -> str | float:
+def _spreadsheet_value(cell: Element) -> str | float:
+    data = cell.find(f"{_SPREADSHEET}Data")
+    if data is None and cell.get(f"{_SPREADSHEET}Formula"):
+        return "#UNCALCULATED!"  # As in any other workbook, a formula with no saved result is not a blank.
     text = "" if data is None else "".join(data.itertext())
     is_number = data is not None and data.get(f"{_SPREADSHEET}Type") == "Number"
     return float(text) if is_number and re.fullmatch(r"-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?", text) else text
 
 
 class _HtmlTables(HTMLParser):
-    """Collects each table's rows. A cell that spans rows or columns fills the first, and the rest stay blank."""
+    """Collects each table's rows. A cell that spans rows or columns fills the first, and is noted in `merges`."""
 
     def __init__(self, origin: str) -> None:
         super().__init__()
@@ -124,6 +105,7 @@ class _HtmlTables(HTMLParser):
         self.cell: int | None = None
         self.covered: dict[int, int] = {}  # for each column, the last row that a cell from above spans
         self.size = 0
+        self.merges: dict[int, list[_Merge]] = {}  # by the id of the table's list of rows
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag == "table" or (tag == "tr" and not self.open):
@@ -148,6 +130,8 @@ class _HtmlTables(HTMLParser):
         require_size(self.origin, 0, len(row) + span)
         row += [""] * span
         last_row = len(rows) - 1 + _whole_number(attributes.get("rowspan"), 1)
+        if last_row > len(rows):
+            self.merges.setdefault(id(rows), []).append((len(rows) - 1, last_row - 1, self.cell))
         self.covered.update(dict.fromkeys(range(self.cell, len(row)), last_row))
         self.size += len(row) - before
         require_cells(self.origin, self.size)
@@ -171,4 +155,7 @@ def _html_tables(text: str, origin: str) -> dict[str, Grid]:
         parser.close()
     except AssertionError as error:  # how html.parser reports a malformed declaration
         raise RelpackError(f"{origin} is not well-formed HTML: {error}.") from None
-    return {f"Table {number}": Grid.of(rows, origin) for number, rows in enumerate(parser.tables, 1)}
+    return {
+        f"Table {number}": _with_merges(Grid.of(rows, origin), parser.merges.get(id(rows), []))
+        for number, rows in enumerate(parser.tables, 1)
+    }
