@@ -79,7 +79,7 @@ def test_explain_names_each_input_and_factor(run, examples):
     for text in (
         "Q2: transistor.bjt",
         "sr332:device",
-        "temperature = 60 °C rule 1,",
+        "temperature = 60 °C rule,",
         "ballast.csv:15",
         "pi_t =",
         "Jeon",

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from relpack.analyses.diagnostics import how_to_give
-from relpack.analyses.predict import records
+from relpack.analyses.predict import field_record, records
 from relpack.analyses.predict.derating_limits import LimitCheck, check_limits
+from relpack.analyses.predict.first_year import first_year_multiplier
 from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.result import OPERATING_TIME, Prediction, reliability_points
 from relpack.analyses.predict.sweep import mtbf_hours, sweep, sweep_values
@@ -46,6 +47,9 @@ class PredictRequest:
     conditions: Mapping[str, Any] = field(default_factory=dict)
     at: Sequence[Any] = ()
     early_life: bool = False
+    burn_in: Any = None
+    field_hours: Any = None
+    field_failures: Any = None
     limits: str | None = None
     min_mtbf: Any = None
     max_fit: Any = None
@@ -78,6 +82,13 @@ def predict(design: Design, registry: Registry, request: PredictRequest) -> Pred
     sources = [source for batch in batches if np.isfinite(batch.run.result).any() for source in batch.run.sources]
     if early_life := result._survival.early_life:
         sources.append(early_life.source)
+    if request.burn_in is not None:
+        result.burn_in_hours = read_value(request.burn_in, OPERATING_TIME, argument_name("burn_in"))
+        rated = [(study.standard, result.fit)]
+        result.first_year_multiplier = first_year_multiplier(rated, result.burn_in_hours, sources, warnings)
+    if record := field_record.read_record(request.field_hours, request.field_failures):
+        result.field = field_record.update(result.fit, *record, warnings)
+        sources.append(field_record.METHOD)
     credit(result, study.packs, sources, [*study.warnings, *warnings])
     return result
 
@@ -178,6 +189,7 @@ def _prediction(ledger: Ledger, request: PredictRequest) -> Prediction:
         ],
         files=list(design.files),
         _soonest_to_wear=soonest,
+        _standards=[study.standard] if study.standard else [],
         _ledger=ledger,
         _survival=survival,
     )

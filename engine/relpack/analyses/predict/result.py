@@ -1,6 +1,7 @@
 """`Prediction`, the result that `relpack.predict` returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from dataclasses import field as attribute
 from functools import cached_property
 from typing import ClassVar
 
@@ -9,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from relpack.analyses.predict import records
 from relpack.analyses.predict.derating_limits import Margin, Unchecked
+from relpack.analyses.predict.field_record import FieldUpdate
 from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.sweep import Sweep, shifted_totals
 from relpack.analyses.study.survival import Survival
 from relpack.core.errors import RelpackError
+from relpack.core.packs.pack import Pack
 from relpack.core.quantities.units import HOUR, KELVIN, Floats
 from relpack.core.quantities.values import Measure, read_array
 from relpack.data.design import Mission
@@ -71,6 +74,9 @@ class Prediction(Result):
         margins: Every derating check that was made, the worst first.
         unchecked: The parts whose derating could not be checked, grouped by the reason.
         unchecked_parts: The number of parts with at least one derating check that could not be made.
+        burn_in_hours: The hours of use that the burn-in is worth, or None if `burn_in` was not given.
+        first_year_multiplier: The mean rate in the first year after that burn-in, divided by the steady rate.
+        field: The total updated by the product's field record, with `fit`, `upper` and `record_share`, or None.
         sweep: The total rate at each value of the swept condition, or None.
         explanation: The working for the part that `explain` named, or None.
         rate_unit: The unit in which summaries and reports show rates: "fit" or "fpmh".
@@ -94,25 +100,29 @@ class Prediction(Result):
     b10_hours: float
     quantity: int
     early_life: bool
-    mission: Mission = field(repr=False)
-    mission_reliability: float | None = field(repr=False, metadata=IF_PRESENT)
-    first_to_wear: records.FirstToWear | None = field(repr=False, metadata=IF_PRESENT)
-    phases: dict[str, float] = field(repr=False)
-    assemblies: dict[str, records.AssemblyRate] = field(repr=False)
-    reliability: list[records.ReliabilityPoint] = field(repr=False)
-    assumptions: list[records.Assumption] = field(repr=False)
-    requirements: list[records.Requirement] = field(default_factory=list, repr=False)
-    limits: str | None = field(default=None, repr=False, metadata=IF_PRESENT)
-    overstressed: list[Margin] = field(default_factory=list, repr=False)
-    margins: list[Margin] = field(default_factory=list, repr=False)
-    unchecked: list[Unchecked] = field(default_factory=list, repr=False)
-    unchecked_parts: int = field(default=0, repr=False)
-    sweep: Sweep | None = field(default=None, repr=False, metadata=IF_PRESENT)
-    explanation: records.Explanation | None = field(default=None, repr=False, metadata=IF_PRESENT)
-    rate_unit: str = field(default="fit", repr=False, metadata=NOT_IN_JSON)
-    _soonest_to_wear: list[records.FirstToWear] = field(repr=False)
-    _ledger: Ledger = field(repr=False)
-    _survival: Survival = field(repr=False)
+    mission: Mission = attribute(repr=False)
+    mission_reliability: float | None = attribute(repr=False, metadata=IF_PRESENT)
+    first_to_wear: records.FirstToWear | None = attribute(repr=False, metadata=IF_PRESENT)
+    phases: dict[str, float] = attribute(repr=False)
+    assemblies: dict[str, records.AssemblyRate] = attribute(repr=False)
+    reliability: list[records.ReliabilityPoint] = attribute(repr=False)
+    assumptions: list[records.Assumption] = attribute(repr=False)
+    requirements: list[records.Requirement] = attribute(default_factory=list, repr=False)
+    limits: str | None = attribute(default=None, repr=False, metadata=IF_PRESENT)
+    overstressed: list[Margin] = attribute(default_factory=list, repr=False)
+    margins: list[Margin] = attribute(default_factory=list, repr=False)
+    unchecked: list[Unchecked] = attribute(default_factory=list, repr=False)
+    unchecked_parts: int = attribute(default=0, repr=False)
+    burn_in_hours: float | None = attribute(default=None, repr=False, metadata=IF_PRESENT)
+    first_year_multiplier: float | None = attribute(default=None, repr=False, metadata=IF_PRESENT)
+    field: FieldUpdate | None = attribute(default=None, repr=False, metadata=IF_PRESENT)
+    sweep: Sweep | None = attribute(default=None, repr=False, metadata=IF_PRESENT)
+    explanation: records.Explanation | None = attribute(default=None, repr=False, metadata=IF_PRESENT)
+    rate_unit: str = attribute(default="fit", repr=False, metadata=NOT_IN_JSON)
+    _soonest_to_wear: list[records.FirstToWear] = attribute(repr=False)
+    _standards: list[Pack] = attribute(repr=False)
+    _ledger: Ledger = attribute(repr=False)
+    _survival: Survival = attribute(repr=False)
 
     @property
     def ok(self) -> bool:

@@ -12,7 +12,12 @@ from relpack.cli.render import terminal_summary
 
 _PREDICT_OPTIONS = [
     click.option("--at", multiple=True, metavar="TIME", help="Give the reliability at this operating time. Repeats."),
-    click.option("--early-life", is_flag=True, help="Apply the standard's early-life multipliers."),
+    click.option(
+        "--early-life",
+        is_flag=True,
+        help="Take the early-life multipliers as a hazard against age. For sr332, that is a paper's reading.",
+    ),
+    click.option("--burn-in", metavar="TIME", help="Give the first year's rate after a burn-in worth this much use."),
     click.option("--limits", metavar="PACK", help="Check each part against a pack of derating limits."),
     click.option("--min-mtbf", metavar="TIME", help="Exit 1 if the MTBF is shorter than this."),
     click.option("--max-fit", metavar="RATE", help="Exit 1 if the failure rate is above this (in FIT by default)."),
@@ -38,6 +43,8 @@ def predict_options(function: Command) -> Command:
 @click.command("predict")
 @click.argument("source", metavar="DESIGN|BOM")
 @predict_options
+@click.option("--field-hours", metavar="TIME", help="Update the total with a field record: all its units' hours.")
+@click.option("--field-failures", metavar="N", help="The number of failures in the field record.")
 @click.option("--explain", metavar="REF", help="Show how the part with this designator was rated.")
 @table_options
 @result_command(terminal_summary)

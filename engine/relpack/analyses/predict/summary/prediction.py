@@ -7,7 +7,7 @@ from functools import partial
 
 from relpack.analyses.predict import records
 from relpack.analyses.predict.result import Prediction
-from relpack.analyses.predict.summary import digests, figures, tables
+from relpack.analyses.predict.summary import digests, field_record, figures, tables
 from relpack.analyses.predict.summary.explanation import explanation_tables
 from relpack.analyses.predict.summary.parts_table import parts_table
 from relpack.analyses.predict.summary.wording import has_lives, joined, only_wears_out, part_count, rate_unit
@@ -25,9 +25,15 @@ def prediction_document(result: Prediction) -> Document:
         result.name,
         f"{counted(result.quantity, 'part')} rated{by_standard(result)}",
         headline=list(_headline(result)),
-        facts=[*_facts(result), *derating_facts(result), *requirements_met(result), *_report_only_facts(result)],
+        facts=[
+            *field_record.facts(result),
+            *_facts(result),
+            *derating_facts(result),
+            *requirements_met(result),
+            *_report_only_facts(result),
+        ],
         problems=[*incompleteness(result), *shortfalls(result)],
-        notes=list(_notes(result)),
+        notes=[*_notes(result), *field_record.notes(result)],
         make_figures=partial(figures.prediction_figures, result),
         make_tables=partial(_terminal_tables, result),
         make_details=partial(_report_tables, result),
