@@ -12,6 +12,7 @@ import relpack
 from relpack import ReportColumn, ReportTable
 
 _OUTPUT_FLAGS = ("--report", "--json", "--strict")
+_PACK_FILE = "pack.toml"
 
 
 def today() -> datetime.date:
@@ -26,19 +27,38 @@ def provenance(result: relpack.Result) -> ReportTable:
     rows = [("Command", command) for command in _command(result.kind)]
     rows += [("relpack", result.versions.get("relpack", relpack.__version__))]
     rows += [(f"Pack {name}", version) for name, version in result.versions.get("packs", {}).items()]
-    rows += [(_shown(path), _checksum(path)) for path in dict.fromkeys(map(Path, result.files))]
-    note = "Beside each file is its SHA-256 when this report was written." if result.files else ""
+    groups = _grouped(list(dict.fromkeys(map(Path, result.files))))
+    rows += [(name, _checksum(paths)) for name, paths in groups]
+    note = "Beside each file is its SHA-256 when this report was written." if groups else ""
+    if any(len(paths) > 1 for _, paths in groups):
+        note += " A pack of several files has one, of its files joined in the order of their names."
     return ReportTable("To reproduce", [ReportColumn("Item"), ReportColumn("Version or checksum")], rows, note)
 
 
-def _checksum(path: Path) -> str:
+def _grouped(paths: list[Path]) -> list[tuple[str, list[Path]]]:
+    """Name each file, except that the files of a pack's folder go together under one name."""
+    folders = {path.parent for path in paths if path.name == _PACK_FILE}
+    groups: dict[Path, list[Path]] = {}
+    for path in paths:
+        folder = next((each for each in path.parents if each in folders), None) if path.suffix == ".toml" else None
+        groups.setdefault(folder or path, []).append(path)
+    return [
+        (f"{_shown(key)}/ ({len(files)} files)" if len(files) > 1 else _shown(files[0]), sorted(files))
+        for key, files in groups.items()
+    ]
+
+
+def _checksum(paths: list[Path]) -> str:
+    digest = hashlib.sha256()
     try:
-        if not path.is_file():  # a pipe can be read only once
-            return "no longer a file"
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
+        for path in paths:
+            if not path.is_file():  # a pipe can be read only once
+                return "no longer a file"
+            with path.open("rb") as file:
+                hashlib.file_digest(file, lambda: digest)
     except OSError:
         return "not readable"
+    return digest.hexdigest()
 
 
 def _shown(path: Path) -> str:

@@ -39,7 +39,7 @@ def test_every_kind_of_page_fits_a_desktop_and_a_phone(visit, run, examples, mon
     page = visit(tmp_path / "page.html")
     for width in (1200, 360):
         page.set_viewport_size({"width": width, "height": 800})
-        assert page.locator("figure svg:visible").count() == COMMANDS[command]
+        assert page.locator("figure svg:visible").count() == page.locator("figure").count() >= COMMANDS[command]
         assert page.evaluate("document.documentElement.scrollWidth") <= width
         assert page.evaluate(MISPLACED_LABELS) == []
 

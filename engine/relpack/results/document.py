@@ -216,6 +216,9 @@ class Document:
         make_details: Returns the further tables that only reports show.
         assumptions: A table of what was assumed.
         sources_in_terminal: Whether the terminal lists the result's sources. Reports always do.
+        title_block: What identifies a controlled document, such as its number and revision, by label. Reports start
+            with it, and repeat it at the foot of each printed page.
+        signers: The names of those who sign a printed report, by role. A name may be "", to be written in by hand.
 
     Attributes:
         warnings: The result's warnings, which `Document.of` fills in.
@@ -241,6 +244,8 @@ class Document:
     make_details: Callable[[], Iterable[ReportTable]] = tuple
     assumptions: ReportTable = field(default_factory=lambda: assumptions_table({}))
     sources_in_terminal: bool = False
+    title_block: dict[str, str] = field(default_factory=dict)
+    signers: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list, init=False)
     sources: ReportTable = field(default_factory=lambda: sources_table([]), init=False)
 
@@ -281,6 +286,8 @@ class Document:
         def rows() -> Iterator[Sequence[Cell]]:
             yield from ([each.stamp, None, None, each.text] for each in self.problems)
             yield [self.title, None, None, ". ".join(filter(None, [self.subject, self.summary]))]
+            for label, text in (self.title_block | self.signers).items():
+                yield [label, None, None, text]
             for fact in [*self.headline, *self.facts]:
                 label = f"{fact.label}, {fact.bound}" if fact.bound else fact.label
                 yield [label, "unknown" if fact.value is None else fact.value, fact.unit, fact.note]

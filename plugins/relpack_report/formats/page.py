@@ -3,21 +3,28 @@
 import base64
 import hashlib
 import json
+import re
 from dataclasses import replace
 from functools import cache
 from importlib.resources import files
 
 import jinja2
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 import relpack
 from relpack import Document, ReportTable
 from relpack_report.plots.isolation import svgs
 from relpack_report.provenance import provenance, today
-from relpack_report.text import clean
+from relpack_report.text import clean, shortened
 
 _MOST_ROWS = 20_000
 _NOTEBOOK_ROWS = 10
+#: A table whose columns' longest texts add up to more characters than this is printed across the page.
+_BROAD = 330
+#: A word of more characters than this may be broken anywhere, since it could make a table wider than the page.
+_LONG_WORD = 30
+#: An item of a list such as "voltage 12 V; quality commercial" stays on one line, if it is no longer than this.
+_SHORT_ITEM = 44
 
 
 def _resource(name: str) -> str:
@@ -44,6 +51,35 @@ def _lengths(table: ReportTable) -> list[int]:
     return [max((len(each.text(row[place])) for row in table.rows[:500]), default=0) for place, each in columns]
 
 
+def _is_broad(table: ReportTable) -> bool:
+    return sum(_lengths(table)) > _BROAD and len(table.columns) > 5
+
+
+def _breakable(text: str) -> Markup:
+    """A cell's text, marked up so that its lines break between items and never inside an ordinary word."""
+    text = clean(text)
+    if len(text) <= _LONG_WORD:
+        return escape(text)
+    items = re.split(r"(?<=;) ", text)
+    return Markup(" ").join(
+        Markup('<span class="item">{}</span>').format(item)
+        if len(items) > 1 and len(item) <= _SHORT_ITEM
+        else Markup(" ").join(map(_word, item.split(" ")))
+        for item in items
+    )
+
+
+def _word(word: str) -> Markup:
+    return Markup('<span class="long">{}</span>').format(word) if len(word) > _LONG_WORD else escape(word)
+
+
+def _running_foot(document: Document) -> Markup:
+    """What identifies each printed page, as a CSS string. Every character is escaped, so none can end the string."""
+    labels = [f"{label} {text}" for label, text in document.title_block.items()]
+    text = shortened(clean(" · ".join([shortened(document.subject, 50), *labels[:2]])), 110)
+    return Markup("".join(each if each.isascii() and each.isalnum() else f"\\{ord(each):x} " for each in text))
+
+
 @cache
 def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -54,7 +90,7 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(zip=zip, lengths=_lengths, working=_working)
+    environment.globals.update(zip=zip, lengths=_lengths, working=_working, is_broad=_is_broad, breakable=_breakable)
     return environment
 
 
@@ -82,6 +118,7 @@ def render(result: relpack.Result) -> bytes:
             wide_drawing=drawings[-1] if alone else None,
             tables=[_first_rows(each, _MOST_ROWS, "; an xlsx or CSV report has all") for each in tables if each.rows],
             provenance=provenance(result),
+            running_foot=_running_foot(document),
             style=Markup(_resource("page.css")),
             script=Markup(script),
             script_hash=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),

@@ -28,7 +28,7 @@ def render(result: relpack.Result) -> bytes:
     with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
         created = datetime.datetime.combine(today(), datetime.time())
         book.set_properties({"title": shortened(clean(document.subject), 250), "created": created})
-        sheets = _Sheets(book, document.stamp)
+        sheets = _Sheets(book, document)
         for table in tables:
             sheets.add(table)
     return out.getvalue()
@@ -53,8 +53,10 @@ def _width(text: str) -> int:
 
 
 class _Sheets:
-    def __init__(self, book: Any, stamp: str) -> None:
-        self.book, self.stamp, self.names = book, stamp, {"history"}
+    def __init__(self, book: Any, document: relpack.Document) -> None:
+        self.book, self.stamp, self.names = book, document.stamp, {"history"}
+        heading = ", ".join(f"{label} {text}" for label, text in document.title_block.items())
+        self.heading = shortened(clean(heading), 120).replace("&", "&&")  # A lone & starts a code in a header.
         self.format = cache(lambda **style: book.add_format({"valign": "top", **style}))
 
     def _name(self, title: str) -> str:
@@ -78,6 +80,8 @@ class _Sheets:
             style = _FLAGGED if index in table.flagged else {}
             for place, (column, cell) in enumerate(zip(table.columns, row, strict=True)):
                 self._write(sheet, (index + 1, place), column, cell, style)
+        if table.note and not table.main and len(table.rows) < _MOST_ROWS - 1:  # The main table is for sorting.
+            sheet.write_string(len(table.rows) + 2, 0, _text(table.note), self.format(italic=True))
         sheet.freeze_panes(1, 1 if table.main else 0)
         if table.main and table.rows:
             sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
@@ -85,6 +89,8 @@ class _Sheets:
         sheet.fit_to_pages(1 + len(table.columns) // 16, 0)
         sheet.repeat_rows(0)
         sheet.set_footer(f"&L{self.stamp}&C&A&R&P / &N")
+        if self.heading:
+            sheet.set_header(f"&L{self.heading}")
         if self.stamp:
             sheet.set_tab_color(_FLAGGED["font_color"])
 
