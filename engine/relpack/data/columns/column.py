@@ -1,50 +1,31 @@
 """One column of a table, whose cells can be read as text, as numbers in a given unit, or as times."""
 
-import datetime
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from numbers import Number
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relpack.core.errors import RelpackError, counted
-from relpack.core.quantities import units, values
-from relpack.core.quantities.units import Floats, Unit
+from relpack.core.quantities import values
+from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import Measure
+from relpack.data.columns.cells import cell_text, stored_number
 from relpack.data.columns.contents import is_error, is_numbering, is_of_kind
+from relpack.data.columns.conversion import convert
 from relpack.data.columns.headers import split_header
-from relpack.data.columns.numbers import NOT_A_NUMBER, PLACEHOLDERS, Numerals, Unreadable, read_numerals
+from relpack.data.columns.numbers import PLACEHOLDERS, Numerals, read_numerals
 from relpack.data.columns.string_array import Bools, Indices, Packed, factorize, factorize_array
+
+__all__ = ["Column", "cell_text"]
 
 _MARKS = {"point": ".", "comma": ","}
 _PLAIN_NUMBERS = {int, float, np.float64, np.int64, type(None)}
 _MOST_PROBLEMS = 5
 _SAMPLE = 200
 _MOSTLY = 0.75
-
-
-class Percent(float):
-    """A fraction that a spreadsheet shows as a percentage."""
-
-    def __str__(self) -> str:
-        return f"{self * 100:.12g}%"
-
-
-def cell_text(cell: object) -> str:
-    """Return a cell as stripped text. None and NaN give "", and 3.0 gives "3"."""
-    if isinstance(cell, str):
-        return cell.strip()
-    if cell is None:
-        return ""
-    if isinstance(cell, float | np.floating) and not isinstance(cell, Percent):
-        return "" if math.isnan(cell) else str(int(cell) if cell.is_integer() and -1e16 < cell < 1e16 else cell)
-    if isinstance(cell, bytes):
-        return cell.decode(errors="replace").strip()
-    text = str(cell).strip()
-    return "" if text in ("NaT", "<NA>") else text
 
 
 class Column:
@@ -92,7 +73,7 @@ class Column:
         self.decimal = _MARKS.get(decimal or "", decimal)
         self.decimal_hint = decimal_hint
         self.date_order = date_order
-        self._taken_from: tuple[Column, Indices] | None = None
+        self.taken_from: tuple[Column, Indices] | None = None
         self._numbers: dict[Measure, tuple[Floats, list[str]]] = {}
 
     def __len__(self) -> int:
@@ -188,11 +169,15 @@ class Column:
     def sample(self) -> list[str]:
         """The texts by which the column is judged: up to 200 from all over it, without blanks and error cells."""
         cells: Any = self.cells
-        if len(cells) > _SAMPLE:
-            filled = np.flatnonzero(self.present)
-            spread = filled[:: max(1, math.ceil(len(filled) / _SAMPLE))]
-            cells = [cells[index] for index in spread.tolist()]
-        return [text for text in map(cell_text, cells) if text and text not in PLACEHOLDERS and not is_error(text)]
+
+        def spread_over(indices: Any) -> list[str]:
+            # An odd step avoids meeting only one of two kinds of row that alternate.
+            texts = (cell_text(cells[index]) for index in indices[:: math.ceil(len(indices) / _SAMPLE) | 1])
+            return [text for text in texts if text and text not in PLACEHOLDERS and not is_error(text)]
+
+        found = spread_over(range(len(cells)))
+        is_sparse = len(cells) > _SAMPLE and len(found) < _SAMPLE / 10
+        return spread_over(np.flatnonzero(self.present)) if is_sparse else found
 
     def share(self, *kinds: str) -> float:
         """Measure how much of the column is of some kinds, whatever its header says.
@@ -255,7 +240,23 @@ class Column:
             decimal_hint=self.decimal_hint,
             date_order=self.date_order,
         )
-        column._taken_from = (self, chosen)
+        column.taken_from = (self, chosen)
+        return column
+
+    def altered(
+        self, *, header: str | None = None, cells: Sequence[Any] | NDArray[Any] | None = None, unit: str | None = None
+    ) -> "Column":
+        """Return a column in the same place with another header, other cells or another unit."""
+        column = type(self)(
+            self.header if header is None else header,
+            self.cells if cells is None else cells,
+            origin=self.origin,
+            rows=self.rows,
+            decimal=self.decimal,
+            decimal_hint=self.decimal_hint,
+            date_order=self.date_order,
+        )
+        column.unit = (column.unit or self.unit) if unit is None else unit
         return column
 
     @cached_property
@@ -277,10 +278,10 @@ class Column:
             return None
 
     @cached_property
-    def _numerals(self) -> Numerals:
+    def numerals(self) -> Numerals:
         """Each cell's number and unit as written, before any conversion."""
-        if self._taken_from:
-            whole, chosen = self._taken_from[0]._numerals, self._taken_from[1]
+        if self.taken_from:
+            whole, chosen = self.taken_from[0].numerals, self.taken_from[1]
             return Numerals(whole.values[chosen], whole.labels, None if whole.codes is None else whole.codes[chosen])
         if self._floats is not None:
             return Numerals(self._floats, [""])
@@ -291,13 +292,13 @@ class Column:
         found = read_numerals(texts, self.decimal, self.decimal_hint)
         for index, cell in enumerate(cells):
             if not isinstance(cell, str):
-                found.values[index], label = _stored_number(cell)
+                found.values[index], label = stored_number(cell)
                 found.label(index, label)
         return found
 
     def unit_texts(self) -> list[str]:
         """Return the distinct units of the numbers. A cell without a unit of its own has the header's."""
-        found = self._numerals
+        found = self.numerals
         codes = [0] if found.codes is None else np.unique(found.codes[~np.isnan(found.values)]).tolist()
         texts = (found.labels[code] or self.unit for code in codes)
         return list(dict.fromkeys(text for text in texts if isinstance(text, str) and text))
@@ -310,75 +311,30 @@ class Column:
         cached = self._numbers.get(measure)
         if cached is None:
             notes: list[str] = []
-            cached = self._numbers[measure] = (self._convert(measure, notes), notes)
+            cached = self._numbers[measure] = (convert(self, measure, notes), notes)
         warnings.extend(cached[1])
         return cached[0]
 
-    def _convert(self, measure: Measure, warnings: list[str]) -> Floats:
-        found = self._numerals
-        if measure.unit.dimension == "any":
-            values.require_one_unit(self.where, self.unit_texts())
-        with np.errstate(over="ignore"):
-            if found.codes is not None:
-                numbers = self._convert_each_unit(measure, warnings)
-            elif len(self) and not math.isnan(np.fmax.reduce(found.values)):
-                numbers = measure.convert(found.values, self._bare_unit(measure, warnings))
-            else:
-                return found.values
-        if len(self) and not (measure.allows(np.fmin.reduce(numbers)) and measure.allows(np.fmax.reduce(numbers))):
-            wrong = ~measure.possible(numbers) & ~np.isnan(numbers)
-            self.refuse(wrong, f"impossible; it must be {measure.requirement()}")
-        return numbers
+    def numbers_in(self, unit: str, *, difference: bool = False, warnings: list[str] | None = None) -> Floats:
+        """Read the cells as numbers in a unit, converting from the unit in each cell or in the header.
 
-    def _convert_each_unit(self, measure: Measure, warnings: list[str]) -> Floats:
-        """Convert a column whose cells have their own units, one unit at a time."""
-        found = self._numerals
-        assert found.codes is not None
-        numbers = found.values.copy()
-        for code in np.flatnonzero(np.bincount(found.codes)).tolist():
-            label, cells = found.labels[code], found.codes == code
-            if isinstance(label, Unreadable):
-                self.refuse(cells, label.reason)
-            elif label:
-                try:
-                    numbers[cells] = measure.convert(numbers[cells], measure.written_unit(label))
-                except RelpackError as error:
-                    self.refuse(cells, str(error))
-            elif not np.isnan(numbers[cells]).all():
-                numbers[cells] = measure.convert(numbers[cells], self._bare_unit(measure, warnings))
-        return numbers
+        Args:
+            unit: The unit wanted, such as "h" or "degC". With "any", the numbers stay as they are written.
+            difference: Whether temperatures are differences, such as a rise.
+            warnings: A list to which guesses are added, such as that bare ratios are fractions.
 
-    def _bare_unit(self, measure: Measure, warnings: list[str]) -> Unit:
-        """Return the unit of the cells that hold only a number."""
-        text, dimension = self.unit, measure.unit.dimension
-        if dimension == "number" and len(text) > 3 and self.header.endswith(text) and text.islower():
-            # For a plain count such as "thermal_cycles", the last word is part of the name and not a unit.
-            in_name = units.find_unit(text)
-            text = text if in_name and in_name.dimension == "ratio" else ""
-        if dimension == "time" and not text and self.header.lower().endswith(("(min)", "[min]", "mins", "_sec")):
-            text = "s" if self.name.endswith("sec") else "min"
-        if text in ("MV", "MW") and self.header.isupper() and dimension != "any":
-            raise RelpackError(f"{self.where}: in a header of capitals, {text} may be milli or mega. Write m{text[1]}.")
-        try:
-            unit = measure.written_unit(text)
-        except RelpackError as error:
-            if text:
-                raise RelpackError(f"{self.where}: {error}.") from None
-            first = int(np.argmax(self._bare_cells()))
-            raise RelpackError(self.problem(first, f"{error}; you can also put the unit in the header")) from None
-        if unit != units.PERCENT or dimension == "any":
-            return unit
-        whole = self
-        while whole._taken_from:
-            whole = whole._taken_from[0]
-        largest = float(whole._numerals.values[whole._bare_cells()].max())
-        return values.bare_ratio_unit(largest, self.where, warnings)
+        Returns:
+            An array with one number for each cell, and NaN for a blank.
 
-    def _bare_cells(self) -> Bools:
-        """Return a mask of the cells that hold a number without a unit."""
-        found = self._numerals
-        numeric: Bools = ~np.isnan(found.values)
-        return numeric if found.codes is None else numeric & (found.codes == 0)
+        Raises:
+            RelpackError: If a cell is not a number, or has the wrong kind of unit. The message names the cell.
+
+        Examples:
+            >>> import relpack
+            >>> relpack.read_table({"Time (d)": [2, "90 min", None]}).columns[0].numbers_in("h").tolist()
+            [48.0, 1.5, nan]
+        """
+        return self.numbers(values.measure_of(unit, difference=difference), [] if warnings is None else warnings)
 
     def hours_since_epoch(
         self, warnings: list[str], *, date_order: str | None = None, clock: "Column | None" = None
@@ -396,21 +352,3 @@ class Column:
         from relpack.data.columns.timestamps import holds_timestamps
 
         return holds_timestamps(self)
-
-
-def _stored_number(cell: object) -> tuple[float, str | Unreadable]:
-    """Return the number and the unit of a cell that is not text, such as a spreadsheet's duration."""
-    if isinstance(cell, Percent):
-        return round(cell * 100, 12), "%"
-    if isinstance(cell, datetime.time):  # a spreadsheet stores a duration of under a day as a time of day
-        return cell.hour + cell.minute / 60 + (cell.second + cell.microsecond / 1e6) / 3600, "h"
-    if isinstance(cell, datetime.timedelta):
-        return cell.total_seconds() / 3600, "h"
-    if isinstance(cell, np.timedelta64):
-        return float(cell / np.timedelta64(1, "h")), "h"
-    if isinstance(cell, Number) and not isinstance(cell, bool | complex):
-        try:
-            return float(cell), ""  # type: ignore[arg-type]
-        except (OverflowError, ValueError):
-            return math.inf, ""
-    return math.nan, NOT_A_NUMBER if cell_text(cell) else ""

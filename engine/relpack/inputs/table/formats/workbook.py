@@ -10,7 +10,7 @@ from typing import Any
 
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError
-from relpack.data.columns.column import Percent
+from relpack.data.columns.cells import Percent
 from relpack.inputs.table.formats.cell_metadata import Survey
 from relpack.inputs.table.formats.xls_metadata import survey_xls
 from relpack.inputs.table.formats.xlsx_ods_metadata import Archive, survey_archive
