@@ -120,6 +120,9 @@ class Model:
     distribution: str | None = None
     shape: float | None = None
     sigma: float | None = None
+    #: For a life model, the share of parts that can fail in this way, and the pack's models of their other modes.
+    weak_share: float = 1.0
+    competes_with: tuple[str, ...] = ()
     #: For a limit model, the formula of the quantity that is limited.
     stress: Formula | None = None
     #: For a limit model, whether the stress must be at least the limit, and not at most.

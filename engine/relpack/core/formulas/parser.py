@@ -143,7 +143,10 @@ def _syntax_hint(text: str) -> str:
 
 
 def _text_of(tree: ast.expr) -> str:
-    return tree.id if isinstance(tree, ast.Name) else ast.unparse(tree)
+    try:
+        return tree.id if isinstance(tree, ast.Name) else ast.unparse(tree)
+    except RecursionError:
+        return "a long expression"
 
 
 def parse_formula(text: str, scope: Scope) -> Formula:
@@ -227,8 +230,8 @@ class _Parser:
                 return bound.get(name) or self.name(name)
             case ast.BinOp(op=ast.BitXor()):
                 return self.fail("write a power with **, not ^.")
-            case ast.BinOp(left, op, right) if type(op) in _OPERATORS:
-                return nodes.Apply(numbers(left, right), _OPERATORS[type(op)])
+            case ast.BinOp(op=op) if type(op) in _OPERATORS:
+                return self.chain(tree, bound, depth)
             case ast.UnaryOp(ast.USub(), operand):
                 return nodes.Apply(numbers(operand), operator.neg)
             case ast.UnaryOp(ast.UAdd(), operand):
@@ -267,6 +270,18 @@ class _Parser:
             f"a formula is only arithmetic, and this one holds {what}. "
             "It may use numbers, names, + - * / **, comparisons, `a if test else b`, table[key] and functions."
         )
+
+    def chain(self, tree: ast.expr, bound: dict[str, Node], depth: int) -> Node:
+        """Parse `a + b - c ...` in a loop. Python's tree nests it to the left, but the author has nested nothing."""
+        steps = []
+        while isinstance(tree, ast.BinOp) and type(tree.op) in _OPERATORS:
+            steps.append((_OPERATORS[type(tree.op)], tree.right))
+            tree = tree.left
+        self.operations += len(steps) - 1
+        node = self.number(tree, bound, depth)
+        for function, right in reversed(steps):
+            node = nodes.Apply((node, self.number(right, bound, depth)), function)
+        return node
 
     def name(self, name: str) -> Node:
         if name in self.scope.trusted:

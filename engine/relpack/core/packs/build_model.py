@@ -24,6 +24,7 @@ _DIMENSIONS = {
     "failure_rate": (("failure rate",), 'a rate, such as "FIT" or "fpmh"'),
     "life": (("time", "cycles"), 'a time, such as "h", or "cycle"'),
 }
+_KIND_OF_KEY = {"at_least": "limit", "terms": "failure_rate", "weak_share": "life", "competes_with": "life"}
 _STAND_IN = Formula("1", nodes.Literal((), np.float64(1)))
 #: The nested Python calls that a run makes for each name that it follows.
 _CALLS_FOR_NAME = 4
@@ -127,6 +128,8 @@ class ModelBuilder:
             stress=stress,
             at_least=entry.get("at_least", False),
             terms=terms,
+            weak_share=entry.get("weak_share", 1.0),
+            competes_with=tuple(entry.get("competes_with", ())),
             # Each check may evaluate the formulas once more.
             cost=sum(each.root.size for each in formulas) * (1 + len(checks)),
             depth=max(each.root.depth for each in roots) + max(depths.values(), default=0),
@@ -292,9 +295,12 @@ class ModelBuilder:
             self.report((*path, "unit"), f"{found}; a {model.kind} model gives {_DIMENSIONS[model.kind][1]}.")
         if (model.kind == "limit") != (model.stress is not None):
             self.report(path, "a limit model, and no other, has a `stress`: the formula of what it limits.")
-        for key, kind in (("at_least", "limit"), ("terms", "failure_rate")):
+        for key, kind in _KIND_OF_KEY.items():
             if key in self.entry and model.kind != kind:
                 self.report((*path, key), f"only a {kind} model has `{key}`.")
+        for name in model.competes_with:
+            if name == self.name or self.pack.sections["models"].get(name, {}).get("kind") != "life":
+                self.report((*path, "competes_with"), f"{name!r} is not another life model of this pack.")
         if model.kind != "life" and (model.scale or model.distribution or model.shape or model.sigma):
             self.report(path, "only a life model has a `scale`, `distribution`, `shape` or `sigma`.")
         if model.scale and model.scale not in (self.declared if self.failed else model.variables):

@@ -28,8 +28,10 @@ def merged_variable(base: Entry | None, override: Entry) -> Entry:
         return override
     if "value" in override or "default" in override:
         base = _without(base, "value", "default", "reason", "source")
-    if override.keys() & {"value", "default", "choices", "unit", "plausible"}:
-        base = _without(base, "plausible")  # They were chosen for the old default, choices and unit.
+    # Plausible values were chosen for the old default, choices and unit. "No doubt" holds under any choices.
+    listed = old.get("values") if isinstance(old := base.get("plausible"), dict) else old
+    if override.keys() & {"value", "default", "plausible", *(("choices", "unit", "positive") if listed else ())}:
+        base = _without(base, "plausible")
     if isinstance(choices := override.get("choices"), list):
         base = base | {
             "meanings": {key: text for key, text in base.get("meanings", {}).items() if key in choices},

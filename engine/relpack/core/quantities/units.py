@@ -1,11 +1,14 @@
 """Units, their spellings, and conversion between them."""
 
+import re
 import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TypeVar
+from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
+import tomli
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -27,71 +30,26 @@ class Unit:
 PURE = Unit("", "number")
 ANY = Unit("any", "any")
 
-_PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "M": 1e6, "G": 1e9}
+_PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
+#: The symbols from which a prefix may be taken off. Not every first letter is one: "mph" and "psi" have none.
+_SI_SYMBOL = re.compile("[mgsAVWFHNJTSLlΩ]|ohm|Hz|eV|Pa|bar|Wb|Gy|Sv|rad|lm|lx|cd|mol|bit|Ah|Wh|VA|Nm")
+_UNIT_PART = re.compile(r"(/?)[*·]?([^\d/^*·]+)\^?(\d?)|.")
 _SPELLINGS: dict[str, dict[str, Unit]] = {}
 
 
-def _add(dimension: str, spellings: str, factor: float = 1.0, offset: float = 0.0) -> None:
-    names = spellings.split()
-    unit = Unit(names[0], dimension, factor, offset)
-    _SPELLINGS.setdefault(dimension, {}).update(dict.fromkeys(names, unit))
+def _add(dimension: str, entry: dict[str, Any]) -> None:
+    """Add an entry of `units.toml`, with each of its prefixes."""
+    for prefix in ["", *entry.get("prefixes", "")]:
+        names = [prefix + name for name in entry["names"].split()]
+        names += [prefix] if prefix and entry.get("prefix_alone") else []
+        names[0] = "µ" + names[0][1:] if prefix == "u" else names[0]
+        unit = Unit(names[0], dimension, entry.get("factor", 1) * _PREFIXES[prefix], entry.get("offset", 0.0))
+        _SPELLINGS.setdefault(dimension, {}).update(dict.fromkeys(names, unit))
 
 
-def _add_prefixed(dimension: str, spellings: str, prefixes: str, prefix_alone: bool = False) -> None:
-    """Add a unit with each SI prefix. With `prefix_alone`, the prefix is a spelling too, as in "100n"."""
-    for prefix in ["", *prefixes]:
-        names = [prefix + name for name in spellings.split()]
-        if prefix and prefix_alone:
-            names.append(prefix)
-        if prefix == "u":
-            names[0] = "µ" + names[0][1:]  # The first spelling is the one that is printed.
-        _add(dimension, " ".join(names), _PREFIXES[prefix])
-
-
-_add("time", "h hr hrs hour hours 시간")
-_add("time", "s sec secs second seconds 초", 1 / 3600)
-_add("time", "ms", 1 / 3.6e6)
-_add("time", "min mins minute minutes 분", 1 / 60)
-_add("time", "kh khr khrs", 1e3)
-_add("time", "d day days 일", 24)
-_add("time", "wk week weeks", 168)
-_add("time", "mo month months 개월", HOURS_PER_YEAR / 12)
-_add("time", "y yr yrs year years 년", HOURS_PER_YEAR)
-_add("cycles", "cycle cycles cyc 회")
-_add_prefixed("voltage", "V Vdc Vac Vrms volt volts", "umkM")
-_add_prefixed("current", "A Adc Arms amp amps", "numk")
-_add_prefixed("power", "W watt watts", "umkM")
-_add_prefixed("capacitance", "F", "pnum", prefix_alone=True)
-_add_prefixed("inductance", "H", "num")
-_add_prefixed("resistance", "ohm ohms Ω", "umkMG")
-_add_prefixed("frequency", "Hz", "mkMG")
-_add("frequency", "MHz mhz", 1e6)
-_add("temperature", "K kelvin degK °K")
-_add("temperature", "°C degC C celsius oC deg.C degreeC degreesC degreesCelsius centigrade 도", 1.0, 273.15)
-_add("temperature", "°F degF F fahrenheit deg.F degreeF degreesF degreesFahrenheit", 5 / 9, 459.67 * 5 / 9)
-_add("ratio", "% pct percent %RH RH% %rh %r.h %rF", 0.01)
-_add("ratio", "fraction")
-_add("ratio", "ppm", 1e-6)
-_add("failure rate", "FIT FITs")
-_add("failure rate", "fpmh /Mh 1/Mh", 1e3)
-_add("failure rate", "%/kh %/1000h", 1e4)
-_add("failure rate", "/h 1/h", 1e9)
-_add("failure rate", "/y 1/y", 1e9 / HOURS_PER_YEAR)
-_add("energy", "eV")
-_add("energy", "meV", 1e-3)
-_add("energy", "kJ/mol", 1 / 96.48533212)
-_add_prefixed("length", "m", "num")
-_add("length", "cm", 1e-2)
-_add("length", "mil mils", 25.4e-6)
-_add("length", "in inch", 25.4e-3)
-_add("area", "mm2 mm^2", 1e-6)
-_add("area", "cm2 cm^2", 1e-4)
-_add("area", "in2 in^2", 25.4e-3**2)
-_add("mass", "g")
-_add("mass", "kg", 1e3)
-_add("mass", "lb", 453.59237)
-_add("density", "g/m3 g/m^3")
-_add("thermal resistance", "K/W °C/W degC/W C/W")
+for _dimension, _entries in tomli.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8")).items():
+    for _entry in _entries:
+        _add(_dimension, _entry)
 
 
 def _plain(text: str) -> str:
@@ -118,7 +76,9 @@ def find_unit(text: str, dimension: str | None = None) -> Unit | None:
     """Return the unit that `text` spells. The expected `dimension` is tried first, so it decides what "F" means."""
     text = _plain(text).removesuffix(".")
     expected = [dimension] if dimension in _EXACT else []
-    for dimensions in (expected, list(_EXACT)):
+    # A prefix alone, as in "100n", is a capacitance. Elsewhere "m" is a metre, and "N" is a newton.
+    others = [name for name in _EXACT if name != "capacitance" or text not in ("m", "N", "P", "U")]
+    for dimensions in (expected, others):
         for name in dimensions:
             if unit := _EXACT[name].get(text):
                 return unit
@@ -126,6 +86,14 @@ def find_unit(text: str, dimension: str | None = None) -> Unit | None:
             if text and (unit := _ignoring_case(text, name)):
                 return unit
     return None
+
+
+def define(spelling: str, unit: Unit) -> None:
+    """Add a plugin's spelling of a unit. Raises `ValueError` if it already spells another."""
+    if any(names.get(_plain(spelling), unit) != unit for names in _EXACT.values()):
+        raise ValueError(f"{spelling!r} is already another unit")
+    _SPELLINGS.setdefault(unit.dimension, {})[spelling] = _EXACT.setdefault(unit.dimension, {})[_plain(spelling)] = unit
+    find_unit.cache_clear()
 
 
 def declared_unit(text: str | None, dimension: str | None = None) -> Unit:
@@ -142,6 +110,27 @@ def spells(text: str, unit: Unit) -> bool:
     written, symbol = _plain(text).replace("_per_", "/"), _plain(unit.symbol)
     milli_for_mega = {written[:1], symbol[:1]} == {"m", "M"} and find_unit(symbol.partition("/")[0]) is not None
     return written.casefold() == symbol.casefold() and not milli_for_mega
+
+
+def _prefix_ratio(written: str, declared: str) -> float | None:
+    """Return how many of `declared` make one `written`, if the two symbols differ only by an SI prefix."""
+    scales = _PREFIXES | ({"c": 1e-2, "h": 1e2} if {"cm", "hPa"} & {written, declared} else {})
+    prefix = declared[:1] if declared[:1] in scales and _SI_SYMBOL.fullmatch(declared[1:]) else ""
+    return next((scales[each] / scales[prefix] for each in scales if written == each + declared[len(prefix) :]), None)
+
+
+def with_prefix(text: str, unit: Unit) -> Unit | None:
+    """Return the unit that `text` spells by changing the SI prefixes of `unit`, as "kV/mm" does those of "V/m"."""
+    written, declared = (_UNIT_PART.findall(_plain(each)) for each in (text, unit.symbol))
+    is_another = unit.dimension in _EXACT and (text == "MF" or any(text in names for names in _EXACT.values()))
+    if is_another or unit.offset or unit.dimension == "ratio" or len(written) != len(declared):
+        return None
+    factor = unit.factor
+    for (slash, ours, power), (other_slash, theirs, other_power) in zip(written, declared, strict=True):
+        if not ours or (slash, power) != (other_slash, other_power) or not (ratio := _prefix_ratio(ours, theirs)):
+            return None
+        factor *= ratio ** (int(power or 1) * (-1 if slash else 1))
+    return Unit(text, unit.dimension, factor)
 
 
 def symbols(dimension: str) -> list[str]:

@@ -61,6 +61,8 @@ class Measure:
         unit = units.find_unit(text, dimension)
         if unit and (unit.dimension == dimension or (dimension == "number" and unit.dimension == "ratio")):
             return unit
+        if dimension != "number" and (prefixed := units.with_prefix(text, self.unit)):
+            return prefixed
         if dimension != "number" and units.spells(text, self.unit):
             return self.unit
         found = f"{text!r} is a unit of {unit.dimension}" if unit else f"{text!r} is not a known unit"
