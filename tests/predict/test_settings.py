@@ -243,5 +243,5 @@ def test_a_rating_that_is_only_usual_is_marked():
 def test_the_conditions_that_counted_are_listed(film):
     rules = [{"match": {"ref": "C3"}, "set": {"temperature": "158 degF"}}]
     result = film({"ref": "C1-C3"}, {"ref": "C4", "temperature": 20}, conditions={"temperature": 50}, rules=rules)
-    found = [(each.name, each.value, each.origin, each.parts) for each in result.conditions]
-    assert found == [("temperature", "50 °C", "conditions", 2), ("temperature", "70 °C", "rule 1", 1)]
+    found = [(each.name, each.value, each.origin.partition(",")[0], each.parts) for each in result.conditions]
+    assert found == [("temperature", "50 °C", "conditions", 2), ("temperature", "70 °C", "rule", 1)]

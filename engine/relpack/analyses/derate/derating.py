@@ -191,21 +191,21 @@ def _harm(problem: DeratingProblem, indexes: Indexes, row: int) -> dict[str, flo
 def _add_notes(result: Derating, rated: _Rated, addressed: list[str]) -> None:
     """Add the assumptions, warnings and sources to the result. `addressed` names the settings the caller changed."""
     study, rates = rated.study, rated.rates
-    life_batches = [batch for life in rated.lives for batch in life.batches]
-    batches = [*rates.batches, *life_batches]
+    life_blocks = [block for life in rated.lives for block in life.blocks]
+    blocks = [*rates.blocks, *life_blocks]
     result.assumptions = [
-        Assumed(mark.name, mark.text, study.lines.count(mark.lines)) for mark in find_marks(study, rates, life_batches)
+        Assumed(mark.name, mark.text, study.lines.count(mark.lines)) for mark in find_marks(study, rates, life_blocks)
     ]
     warnings = [
         *_left_out(rated, addressed),
         *cautions(result),
         *misplaced_means(rated.problem.stresses),
         *study.warnings,
-        *model_warnings(study, rates, batches),
-        *(strays(study, rated.problem, batches, result.sampling.seed) if result.sampling else ()),
-        *setting_warnings(study, batches),
+        *model_warnings(study, rates, blocks),
+        *(strays(study, rated.problem, blocks, result.sampling.seed) if result.sampling else ()),
+        *setting_warnings(study, blocks),
     ]
-    sources = [source for batch in batches if not batch.run.missing for source in batch.run.sources]
+    sources = [source for block in blocks if not block.run.missing for source in block.run.sources]
     credit(result, study.packs, sources, warnings)
 
 
@@ -228,5 +228,8 @@ def _left_out(rated: _Rated, addressed: list[str]) -> Iterator[str]:
             f"The scatter and bounds of {listing(idle)} are not taken into account: no model takes such an input, "
             "or a more specific value overrides it for every part."
         )
+    counts = {key for life in rated.lives for block in life.blocks for key in block.weighted_by}
+    if partly := [name for name, each in rated.settings.items() if name in used and each.key in counts]:
+        yield f"The scatter of {listing(partly)} changes the life of a cycle, but the cycles are counted at its mean."
     if study.limits:
         yield f"The derating limits of {study.limits.name} are not checked here; `relpack predict` checks them."

@@ -54,11 +54,15 @@ def name_settings(study: Study) -> dict[str, Setting]:
     """Name every value that the design states.
 
     A value in `[conditions]` is named by its key. Any other has its owner as a prefix, as in `C1.voltage`,
-    `rule2.voltage` or `psu.humidity`. If two owners have the same name, the second becomes `C1_2`.
+    `rule2.voltage` or `psu.humidity`. A part's value for one phase is `C1.summer.voltage`. If two owners have the same
+    name, the second becomes `C1_2`.
     """
     settings: dict[str, Setting] = {}
+    named: set[Stated] = set()  # One rule may give the same value in several phases.
     for owner, layer in _owners(study):
         for key, stated in layer.values.items():
+            if (key in layer.implied and layer.phase is not None) or stated in named:
+                continue
             if not isinstance(stated, Stated) or (key in _NOT_INPUTS and not isinstance(stated.raw, RandomCondition)):
                 continue
             name, count = f"{owner}.{key}" if owner else key, 1
@@ -68,6 +72,7 @@ def name_settings(study: Study) -> dict[str, Setting]:
             # A condition that the caller sets again keeps the design's distribution, and takes only the mean.
             written = settings[name].written if name in settings else stated
             settings[name] = Setting(name, key, written, stated)
+            named.add(stated)
     return settings
 
 
@@ -85,7 +90,13 @@ def _owners(study: Study) -> Iterator[tuple[str, Layer]]:
         elif layer.rank >= Rank.RULE:
             yield f"rule{layer.rule_number}", layer
     for phase, stack in study.phases:
-        yield from ((phase.name, layer) for layer in stack.layers if layer.rank == Rank.PHASE)
+        for layer in stack.layers:
+            if layer.rank == Rank.PHASE:
+                yield phase.name, layer
+            elif layer.phase is not None and layer.rank < Rank.OFF:
+                refs = study.lines.refs_of(layer.lines[0]) if layer.lines is not None and len(layer.lines) else []
+                owner = f"rule{layer.rule_number}" if layer.rule_number else next(iter(refs), "part")
+                yield f"{owner}.{phase.name}", layer
 
 
 def find_name(written: str, names: Collection[str], where: str) -> str:

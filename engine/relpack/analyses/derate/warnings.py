@@ -10,7 +10,7 @@ from relpack.analyses.derate.solver.problem import DeratingProblem
 from relpack.analyses.derate.solver.sampling import first_samples
 from relpack.analyses.derate.stresses import Stress
 from relpack.analyses.diagnostics import warning_notes
-from relpack.analyses.study.rating import Batch
+from relpack.analyses.study.blocks import Block
 from relpack.analyses.study.study import Study
 from relpack.core.errors import counted, listing
 from relpack.results.formatting import percent
@@ -81,9 +81,9 @@ def misplaced_means(stresses: list[Stress]) -> Iterator[str]:
             )
 
 
-def strays(study: Study, problem: DeratingProblem, at_means: list[Batch], seed: int) -> Iterator[str]:
+def strays(study: Study, problem: DeratingProblem, at_means: list[Block], seed: int) -> Iterator[str]:
     """Yield the models' warnings that apply to some samples but not at the means, such as an input out of range."""
-    said = {(batch.run.model, note.name) for batch in at_means for note in warning_notes(batch.run)}
+    said = {(block.run.model, note.name) for block in at_means for note in warning_notes(block.run)}
     values = first_samples(problem, seed)
     for rows, run in problem.hazards.runs(values):
         for note in warning_notes(run):

@@ -49,6 +49,31 @@ class Tree:
         """Whether any assembly keeps working after one of its copies fails."""
         return any(assembly.required < assembly.copies for assembly in self.assemblies)
 
+    def inside(self, name: str, copies: int) -> "Tree":
+        """Return the tree of a design as a system names it. `copies` counts the design's copies in the whole system."""
+        if not name:
+            return self
+        inner = [
+            replace(each, name=f"{name}/{each.name}", parent=f"{name}/{each.parent}" if each.parent else name)
+            for each in self.assemblies[1:]
+        ]
+        return replace(self, assemblies=[Assembly(name, copies=copies, required=copies), *inner])
+
+    def require_size(self) -> None:
+        """Refuse a tree with too many redundant assemblies, or with too many copies of one assembly."""
+        spared = [each for each in self.assemblies if each.required < each.copies]
+        if len(spared) > size_limits.REDUNDANT_ASSEMBLIES:
+            raise RelpackError(
+                f"{spared[-1].place}: {len(spared):,} assemblies are redundant; the limit is "
+                f"{size_limits.REDUNDANT_ASSEMBLIES:,}. Write identical assemblies once, with `copies`."
+            )
+        for index in np.flatnonzero(self.copies > size_limits.NESTED_COPIES)[:1].tolist():
+            assembly = self.assemblies[index]
+            raise RelpackError(
+                f"{assembly.place}: with the copies of the assemblies around it, there are {self.copies[index]:.3g} "
+                f"copies of {assembly.name}; the limit is {size_limits.NESTED_COPIES:.0e}."
+            )
+
     def lineage(self, index: int) -> list[int]:
         """Return an assembly's index and then its ancestors', from the inside out. The whole product is left out."""
         return [index, *self.lineage(self.parents[index])] if index else []

@@ -11,13 +11,20 @@ from relpack.analyses.conditions import is_single
 from relpack.analyses.study.assemblies import Tree, build_tree
 from relpack.analyses.study.lines import Lines, join_lines
 from relpack.analyses.study.settings.check_keys import Keys
-from relpack.analyses.study.settings.precedence import Rank, part_stack
+from relpack.analyses.study.settings.clock import Clock, require_size, set_clock, with_profile
+from relpack.analyses.study.settings.included import Inclusion
+from relpack.analyses.study.settings.phases import PhaseSet, phase_sets, phase_stacks
+from relpack.analyses.study.settings.precedence import Rank, one_phase_layers, part_stack
 from relpack.analyses.study.settings.stack import Layer, Stack, split_by
+from relpack.analyses.study.settings.supplied import unused_column_warnings
+from relpack.analyses.study.settings.weights import counts_cycles, weight_keys
 from relpack.analyses.study.wearout import Mechanism, find_mechanisms, with_distributions
 from relpack.core.arguments import argument_name
-from relpack.core.errors import RelpackError
+from relpack.core.errors import RelpackError, listing
+from relpack.core.evaluation.model import Model
 from relpack.core.packs.pack import Pack
 from relpack.core.plugins.registry import Registry
+from relpack.core.quantities.units import Floats
 from relpack.data.columns.string_array import Indices
 from relpack.data.design import LABEL_KEYS, Design, Phase, Stated
 
@@ -31,10 +38,12 @@ class Study:
     """A design with its packs found, its keys checked and its settings stacked. No model has been run yet.
 
     Attributes:
-        design: The design as it was read.
+        design: The design, with the phases of its profile and the mission that `clock` goes with.
+        clock: Whether rates and times are in operating hours or in calendar hours.
         standard: The pack that gives failure rates, if one is named.
         limits: The pack of derating limits, if one is named.
-        packs: Those two packs and the packs of the life models: every pack that a result may depend on.
+        packs: Those two packs and the packs of the life models and laws: every pack that a result may depend on.
+        makers_law: The model that moves makers' rates to the parts' temperatures, if the design needs one.
         known_inputs: The names that a condition may have.
         lines: All the lines, including those that are left out.
         counted: The lines that count towards the result.
@@ -48,9 +57,11 @@ class Study:
     """
 
     design: Design
+    clock: Clock
     standard: Pack | None
     limits: Pack | None
     packs: list[Pack]
+    makers_law: Model | None
     known_inputs: set[str]
     lines: Lines
     counted: Indices
@@ -61,6 +72,22 @@ class Study:
     phases: list[tuple[Phase, Stack]]
     mechanisms: list[Mechanism]
     warnings: list[str]
+
+    @cached_property
+    def phase_sets(self) -> list[PhaseSet]:
+        """The phases, in sets that one run of a model can evaluate together."""
+        return list(phase_sets(self.phases))
+
+    @cached_property
+    def single_phases(self) -> list[PhaseSet]:
+        """Each phase as a set of its own, in the design's order."""
+        singles = [each.take([position]) for each in self.phase_sets for position in range(len(each.phases))]
+        return sorted(singles, key=lambda each: int(each.indices[0]))
+
+    @cached_property
+    def parts(self) -> Floats:
+        """Each line's number of parts in the whole product, with the copies of its assembly."""
+        return self.lines.quantity * self.tree.copies[self.tree.of_line]
 
     def by_category(self, lines: Indices) -> Iterator[tuple[str, Indices]]:
         """Yield each category that occurs among `lines`, as it is written, with its lines."""
@@ -87,6 +114,7 @@ def prepare(
     standard: str | None = None,
     conditions: Mapping[str, Any] | None = None,
     limits: str | None = None,
+    around: Inclusion | None = None,
 ) -> Study:
     """Resolve a design against its packs.
 
@@ -96,6 +124,7 @@ def prepare(
         standard: A pack of failure rates to use in place of the design's.
         conditions: Values that override the design's `[conditions]`. A command passes those of `--set`.
         limits: A pack of derating limits to use in place of the design's.
+        around: What the design takes from the system that it is in. Only `system.prepare_system` gives it.
 
     Returns:
         The study.
@@ -104,20 +133,26 @@ def prepare(
         RelpackError: If no part is counted, a pack or key is unknown, or the assemblies, rules or wear-out are invalid.
     """
     warnings = list(design.warnings)
+    standard_pack, limits_pack = (
+        registry.pack(name) if name else None for name in (standard or design.standard, limits or design.limits)
+    )
+    if around is None:
+        design, profile = with_profile(design, standard_pack)
+        around = Inclusion(profile=profile)
+    design, clock = set_clock(design, standard_pack, around.profile, around.calendar, warnings)
     lines = join_lines(design, warnings)
+    require_size(design, len(lines))
     own = part_stack(design, lines, registry.categories, warnings)
-    skipped = _skipped(design, lines, own)
+    skipped = skipped_lines(design, lines, own)
     counted = np.delete(np.arange(len(lines)), list(skipped))
     if not len(counted) and not any(assembly.design for assembly in design.assemblies):
         why = "every part is left out" if len(lines) else "it lists no parts. Give it a `bom`, or [[parts]]"
         raise RelpackError(f"{design.origin}: {why}.")
     categories = own.texts("category")
-    tree = build_tree(design.assemblies, *own.texts("assembly"), warnings)
+    tree = build_tree(design.assemblies, *own.texts("assembly"), warnings).inside(around.name, around.copies)
+    tree.require_size()
     mechanisms = find_mechanisms(own, counted, categories, registry)
 
-    standard_pack, limits_pack = (
-        registry.pack(name) if name else None for name in (standard or design.standard, limits or design.limits)
-    )
     life_packs = [registry.pack(name) for name in dict.fromkeys(each.binding.model.pack for each in mechanisms)]
     packs = list(dict.fromkeys([*filter(None, [standard_pack, limits_pack]), *life_packs]))
     # When the caller names another standard, keys written for the design's own standard must still be accepted.
@@ -125,23 +160,28 @@ def prepare(
         name for name in (design.standard, design.limits) if name and name.casefold() in registry.pack_names()
     ]
     is_cad_export = design.bom is not None and design.bom.is_export
-    keys = Keys([*packs, *map(registry.pack, design_packs), *registry.added_packs()], is_cad_export, warnings)
+    known_packs = [*packs, *map(registry.pack, design_packs), *registry.added_packs()]
+    weighted_by = [key for each in mechanisms for key in weight_keys(each.binding.model)]
+    keys = Keys(known_packs, is_cad_export, warnings, weighted_by, design.plugin_keys, around.shared_keys)
+    warnings += unused_column_warnings(design, keys.known)
 
     set_layer = _set_layer(conditions or {})
-    layers = [Layer("conditions", Rank.CONDITIONS, design.conditions), set_layer, *tree.layers(), *own.layers]
-    stack = Stack(map(keys.checked, [_mission_layer(design, mechanisms), *layers]), len(lines), warnings)
-    phases = [
-        (phase, stack.under(keys.checked(Layer(f"phase {phase.name}", Rank.PHASE, phase.conditions))))
-        for phase in design.phases
-    ]
+    layers = [Layer("conditions", Rank.CONDITIONS, design.conditions), set_layer, *around.layers, *tree.layers()]
+    layers = [_mission_layer(design, clock, mechanisms), *layers, *own.layers]
+    stack = Stack(map(keys.checked, layers), len(lines), warnings)
+    phases = phase_stacks(design.phases, stack, one_phase_layers(design, lines, own), keys, clock.calendar)
     if keys.problems:
         raise RelpackError(*keys.problems)
+    has_reference = any("fit_temperature" in each for _, each in phases)
+    law = _makers_law(registry, standard_pack) if has_reference else None
     warnings += registry.warnings
     return Study(
         design=design,
+        clock=clock,
         standard=standard_pack,
         limits=limits_pack,
-        packs=packs,
+        packs=list(dict.fromkeys([*packs, *([registry.pack(law.pack)] if law else [])])),
+        makers_law=law,
         known_inputs=keys.inputs,
         lines=lines,
         counted=counted,
@@ -149,7 +189,7 @@ def prepare(
         categories=categories,
         tree=tree,
         stack=stack,
-        phases=phases or [(Phase("", 1.0, {}), stack)],
+        phases=phases,
         mechanisms=[settled for each in mechanisms for settled in with_distributions(each, stack)],
         warnings=warnings,
     )
@@ -169,18 +209,43 @@ def _set_layer(conditions: Mapping[str, Any]) -> Layer:
     )
 
 
-def _mission_layer(design: Design, mechanisms: list[Mechanism]) -> Layer:
-    """Build a layer that passes `hours_per_day` and `cycles_per_day` to the life models that have such an input."""
-    daily = {"hours_per_day": design.mission.hours_per_day, "cycles_per_day": design.mission.cycles_per_day}
+def _mission_layer(design: Design, clock: Clock, mechanisms: list[Mechanism]) -> Layer:
+    """Build a layer that passes `hours_per_day` and `cycles_per_day` to the life models that need them."""
+    mission, models = design.mission, [each.binding.model for each in mechanisms]
+    hours = 24 * clock.powered_share if clock.calendar else mission.hours_per_day
+    wanted = {name for model in models for name in model.variables}
+    if any(map(counts_cycles, models)):
+        wanted.add("cycles_per_day")
     values = {
-        name: Stated(value, design.origin)
-        for name, value in daily.items()
-        if value and any(name in each.binding.model.variables for each in mechanisms)
+        name: Stated(value, mission.places.get(name, design.origin))
+        for name, value in {"hours_per_day": hours, "cycles_per_day": mission.cycles_per_day}.items()
+        if value and name in wanted
     }
-    return Layer("mission", Rank.CONDITIONS, values)
+    return Layer("mission", Rank.CONDITIONS, values, implied=frozenset(values))
 
 
-def _skipped(design: Design, lines: Lines, stack: Stack) -> dict[int, tuple[str, str]]:
+def _makers_law(registry: Registry, standard: Pack | None) -> Model:
+    """Find the law for makers' rates: the standard's, or else that of an added pack, or else an installed pack's."""
+    for pack in [*filter(None, [standard]), *registry.added_packs()]:
+        if "maker_rate" in pack.laws:
+            return pack.laws["maker_rate"]
+    names = [name for name in registry.pack_names() if _names_law(registry, name)]
+    if not names:
+        raise RelpackError(
+            "fit_temperature needs a pack with a law for makers' rates, such as thermal. None is loaded."
+        )
+    if len(names) > 1:
+        problem = f"The packs {listing(names)} each have a law for makers' rates."
+        raise RelpackError(f"{problem} Choose one with {argument_name('packs', value='PATH')}.")
+    return registry.pack(names[0]).laws["maker_rate"]
+
+
+def _names_law(registry: Registry, pack: str) -> bool:
+    laws = registry.pack_header(pack)[0].get("laws")
+    return isinstance(laws, dict) and "maker_rate" in laws
+
+
+def skipped_lines(design: Design, lines: Lines, stack: Stack) -> dict[int, tuple[str, str]]:
     """Find the lines that are left out, and return the reason and a detail for each.
 
     A line is left out if the BOM reader skipped it, if it has `exclude`, or if its quantity is 0.
@@ -205,3 +270,6 @@ def _skipped(design: Design, lines: Lines, stack: Stack) -> dict[int, tuple[str,
         if line not in skipped:
             skipped[line] = ("not_fitted", "its quantity is 0")
     return dict(sorted(skipped.items()))
+
+
+_skipped = skipped_lines

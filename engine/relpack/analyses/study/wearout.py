@@ -18,13 +18,14 @@ import tomli
 from relpack.analyses.conditions import find_subject, known_name
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Cells, Layer, Stack, split_by
+from relpack.analyses.study.settings.weights import weight_keys
 from relpack.core.errors import RelpackError, listing
 from relpack.core.evaluation.model import Binding, Variable
 from relpack.core.plugins.registry import Registry
 from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import choice_text, measure_of
 from relpack.data.columns.string_array import Indices
-from relpack.data.design import Mission, Stated
+from relpack.data.design import Stated
 
 #: The keys of a `wearout` table that choose the model. Its other keys are settings.
 _MODEL_KEYS = ("model", "standard", "category")
@@ -61,19 +62,6 @@ class Mechanism:
     spread: Floats | None = None
     category_fallback: str = ""
     assumes_exponential: bool = False
-
-    def hours_per_unit(self, mission: Mission) -> float:
-        """Return the operating hours in one unit of the model's result: 1 for a time, or the hours per cycle.
-
-        Raises:
-            RelpackError: If the life is in cycles and the mission has no `cycles_per_day`.
-        """
-        if self.binding.model.result_unit.dimension == "time":
-            return 1.0
-        if mission.cycles_per_day is None:
-            address = self.binding.model.address
-            raise RelpackError(f"{self.place}: {address} gives a life in cycles. Set cycles_per_day in [mission].")
-        return 24 * mission.duty / mission.cycles_per_day
 
 
 def find_mechanisms(
@@ -148,6 +136,7 @@ def _mechanisms(
         raise RelpackError("name its `model`, or a `standard` that binds the part's category.")
     for bindings, some, fallback in _bindings(entry, lines, categories, registry, warnings):
         known = {*_DISTRIBUTION_KEYS, *_MODEL_KEYS, *(name for each in bindings for name in each.model.variables)}
+        known |= {key for each in bindings for key in weight_keys(each.model)}
         settings = {known_name(key, known, "its settings"): Stated(raw, place) for key, raw in entry.items()}
         if any(isinstance(each.raw, dict | list) for each in settings.values()):
             raise RelpackError(

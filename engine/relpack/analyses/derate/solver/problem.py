@@ -114,7 +114,7 @@ def build_problem(
     candidates = {each.current: each for each in settings.values() if each.is_random or each.name in bounds}
     pieces = list(_pieces(study, rates, rated, lives, entry_of, candidates))
     for piece in pieces:
-        base[piece.entries] = 0  # The terms recompute this damage, so only makers' failure rates stay in `base`.
+        base[piece.entries] = 0  # The terms recompute this damage, so only makers' fixed rates stay in `base`.
     stresses, idle = _stresses(study, pieces, settings, bounds)
     terms = _terms(pieces, {stress.name: index for index, stress in enumerate(stresses)})
     spread = np.concatenate([np.ones(len(rated)), *(life.wear.spread for life in lives)])
@@ -138,29 +138,28 @@ def _pieces(
     study: Study, rates: Rates, rated: Indices, lives: list[Life], entry_of: Indices, candidates: dict[Stated, Setting]
 ) -> Iterator[_Piece]:
     """Yield a piece for each batch of steady rates, then for each batch of wear-out lives."""
-    mission, stacks = study.design.mission, dict(study.phases)
+    hours = study.design.mission.operating_hours or 0
     keys = {setting.key for setting in candidates.values()}
 
-    def piece(batch: Batch, kept: Indices, entries: Indices, per_hour: float, own: Mapping[str, Any]) -> _Piece:
+    def piece(batch: Batch, kept: Indices, entries: Indices, per_hour: float) -> _Piece:
         varying = [
             (name, candidates[stated], positions)
             for name in batch.run.given
-            if name in keys and name not in own
-            for layer, positions in stacks[batch.phase].setters(name, batch.lines[kept])
+            if name in keys
+            for layer, positions in batch.stack.setters(name, batch.lines[kept])
             if isinstance(stated := layer.values[name], Stated) and stated in candidates
         ]
-        weight = batch.phase.share * (mission.operating_hours or 0) * per_hour
-        return _Piece(batch, kept, entry_of[entries], weight, varying)
+        return _Piece(batch, kept, entry_of[entries], float(batch.weights) * hours * per_hour, varying)
 
     for batch in rates.batches:
         if len(kept := np.flatnonzero(~np.isnan(rates.each[batch.lines]))):
-            yield piece(batch, kept, np.searchsorted(rated, batch.lines[kept]), 1e-9, {})
+            yield piece(batch, kept, np.searchsorted(rated, batch.lines[kept]), 1e-9)
     start = len(rated)
     for life in lives:
         mechanism = life.mechanism
         for batch in life.batches:
             entries, kept = start + mechanism.lines.searchsorted(batch.lines), np.arange(len(batch.lines))
-            yield piece(batch, kept, entries, 1 / mechanism.hours_per_unit(mission), mechanism.layer.values)
+            yield piece(batch, kept, entries, 1.0)
         start += len(mechanism.lines)
 
 
@@ -204,7 +203,7 @@ def _variable_named(key: str, study: Study) -> Variable | None:
 
 
 def _terms(pieces: list[_Piece], places: dict[str, int]) -> list[HazardTerm]:
-    """Merge pieces that share a model, a phase and choices, so that parts listed one by one run as one array."""
+    """Merge pieces that share a model, a phase, a weight and choices, so that parts listed singly run as one array."""
     alike: dict[Hashable, list[_Piece]] = {}
     for piece in pieces:
         run = piece.batch.run
@@ -214,7 +213,7 @@ def _terms(pieces: list[_Piece], places: dict[str, int]) -> list[HazardTerm]:
             for name, given in run.given.items()
         ]
         subject = run.binding if run.binding.category else run.model
-        alike.setdefault((subject, piece.batch.phase, *inputs), []).append(piece)
+        alike.setdefault((subject, piece.batch.phase, piece.weight, *inputs), []).append(piece)
     return [_term(some, places) for some in alike.values()]
 
 

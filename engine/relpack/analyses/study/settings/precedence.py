@@ -1,6 +1,7 @@
 """The order in which sources of settings win, and the layers that come from parts, libraries and rules."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from enum import IntEnum
 
 import numpy as np
@@ -29,10 +30,11 @@ class Rank(IntEnum):
     has the rank `RULE` and each later rule one more. The gaps after those two members leave room for this.
     """
 
-    CONDITIONS = 1  # [conditions], and values from [mission]
-    SET = 2  # the `conditions` argument, which is --set in a command
-    PHASE = 3
-    ASSEMBLY = 4
+    OUTER = 1  # the [conditions] of a design that includes this one
+    CONDITIONS = 2  # [conditions], and values from [mission]
+    SET = 3  # the `conditions` argument, which is --set in a command
+    PHASE = 4
+    ASSEMBLY = 5  # the assemblies around an included design have exactly this rank
     INFERRED = ASSEMBLY + size_limits.ASSEMBLY_DEPTH + 1  # recognised in a BOM's text, such as the 50 V of "100n 50V"
     DERIVED = INFERRED + 1  # worked out by a plugin, such as a voltage from a circuit
     LIBRARY = DERIVED + 1
@@ -42,6 +44,7 @@ class Rank(IntEnum):
     RULE = WORKSHEET + 1
     WEAROUT = 1_000_000  # settings inside `wearout`, which only that life model sees
     SWEEP = WEAROUT + 1
+    OFF = SWEEP + 1  # a part's temperature rise while the product is off
 
 
 def _cells(columns: Mapping[str, Column], index: Indices) -> dict[str, Cells]:
@@ -73,6 +76,21 @@ def part_stack(design: Design, lines: Lines, categories: Categories, warnings: l
             warnings.append(f"{library.origin}: none of its part numbers is in this design.")
         stack = stack.under(Layer("library", Rank.LIBRARY, _cells(library.columns, index)))
     return stack.under(*_rule_layers(design.rules, lines, stack, categories)) if design.rules else stack
+
+
+def one_phase_layers(design: Design, lines: Lines, stack: Stack) -> list[Layer]:
+    """Build the layers of the values that parts and rules give for one phase. `stack` is that of `part_stack`."""
+    layers = [
+        Layer("part", Rank.PART, settings, own, phase=phase)
+        for part, own in zip(design.parts, lines.of_parts, strict=True)
+        for phase, settings in part.phases.items()
+    ]
+    return layers + [
+        replace(layer, values=settings, phase=phase)
+        for layer in stack.layers
+        if layer.rule_number
+        for phase, settings in design.rules[layer.rule_number - 1].phases.items()
+    ]
 
 
 class _MatchColumn:

@@ -53,6 +53,8 @@ class Layer:
         lines: The lines to which the stated values apply, or None for all lines. `Cells` choose their own lines.
         assembly: The assembly's name, if the layer holds an assembly's conditions.
         rule_number: The rule's position in `[[rules]]`, counted from 1, if the layer holds a rule's settings.
+        phase: The phase's name, if the layer applies in one phase only.
+        implied: The keys that relpack filled in itself. They get no warning if no model uses them.
     """
 
     label: str
@@ -61,6 +63,14 @@ class Layer:
     lines: Indices | None = None
     assembly: str = ""
     rule_number: int | None = None
+    phase: str | None = None
+    implied: frozenset[str] = frozenset()
+
+    def origin(self, name: str) -> str:
+        """Say where the layer's stated value of a key was written, such as "rule, design.toml:14"."""
+        value = self.values[name]
+        place = value.place if isinstance(value, Stated) else value.column.origin
+        return place if place == self.label else f"{self.label}, {place}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +81,13 @@ class Group:
 
     Attributes:
         lines: The lines in the group.
+        positions: Their positions among the lines that were grouped.
         given: The model's inputs by name. A number is one value for all the lines, or an array with one for each.
             An input's origin is that of the first line.
     """
 
     lines: Indices
+    positions: Indices
     given: dict[str, Given]
 
 
@@ -98,6 +110,16 @@ def split_by(keys: Indices) -> Iterator[tuple[Any, Indices]]:
     for positions in groups(codes):
         if len(positions):
             yield keys[positions[0]], positions
+
+
+def union(pieces: list[Indices]) -> Indices:
+    """Join arrays of lines into one, without repeats."""
+    return pieces[0] if len(pieces) == 1 else np.flatnonzero(np.bincount(np.concatenate(pieces)))
+
+
+def is_fitted(variable: Variable) -> bool:
+    """Say whether a variable's value comes from a saved fit. Such a pack cites its source "fit" for each estimate."""
+    return variable.value is not None and variable.source is not None and variable.source.name == "fit"
 
 
 def read_stated(variable: Variable, stated: Stated, warnings: list[str]) -> Any:
@@ -264,11 +286,11 @@ class Stack:
             chosen[code] = list(variable.choices).index(str(choice))
         return chosen[codes[cells]]
 
-    def groups(self, model: Model, lines: Indices) -> Iterator[Group]:
+    def groups(self, model: Model, lines: Indices, fitted_below: int = 0) -> Iterator[Group]:
         """Split `lines` into groups that the model can evaluate in one run each, and read each group's inputs.
 
         Ranks are part of the grouping because a run uses them to choose between an input that is given and one that it
-        can derive from other inputs.
+        can derive from other inputs. A value whose rank is below `fitted_below` does not replace a fitted parameter.
         """
         variables = [variable for name, variable in model.variables.items() if name in self._setters]
         values = {variable.name: self.read(variable, lines) for variable in variables}
@@ -277,13 +299,14 @@ class Stack:
         for _, positions in split_by(_combined(columns, len(lines))):
             given = {}
             for variable in variables:
-                if rank := int(ranks[variable.name][positions[0]]):
+                rank = int(ranks[variable.name][positions[0]])
+                if rank and not (rank < fitted_below and is_fitted(variable)):
                     value = values[variable.name]
                     value = value[positions] if np.ndim(value) == 1 else value
                     if variable.choices:
                         value = list(variable.choices)[int(np.ravel(value)[0])]
                     given[variable.name] = Given(value, self.origin(variable.name, lines[positions[0]]), rank)
-            yield Group(lines[positions], given)
+            yield Group(lines[positions], positions, given)
         for variable in variables:
             if variable.measure.unit.dimension == "any":
                 self._require_one_unit(variable.name, lines)

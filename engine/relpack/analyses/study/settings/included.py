@@ -1,0 +1,110 @@
+"""What a design takes from the system that includes it, and the names that its parts have there."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from relpack.analyses.study.settings.check_keys import SharedKeys
+from relpack.analyses.study.settings.stack import Layer
+from relpack.core.errors import RelpackError
+from relpack.core.packs.pack import Profile
+from relpack.data.design import Assembly, Design, DesignRule, PartEntry, Supplied
+
+T = TypeVar("T", PartEntry, Supplied)
+#: In a designator these would separate two parts or be read as a pattern.
+_NOT_IN_NAMES = ",*?["
+
+
+@dataclass(frozen=True, eq=False)
+class Inclusion:
+    """The place of a design in a system. The defaults are those of a design that stands alone.
+
+    Attributes:
+        name: The assembly that the design is, such as "rack/left". It is "" for the outermost design.
+        copies: How many copies of the design the whole system has.
+        layers: The conditions of the designs and the assemblies around it.
+        calendar: Whether the system counts calendar time.
+        profile: The profile that gave the design's phases, if one did.
+        shared_keys: The system's record of which conditions are known to some design.
+    """
+
+    name: str = ""
+    copies: int = 1
+    layers: list[Layer] = field(default_factory=list)
+    calendar: bool = False
+    profile: Profile | None = None
+    shared_keys: SharedKeys | None = None
+
+
+def renamed(design: Design, assembly: Assembly, name: str) -> Design:
+    """Return an assembly's design with `name` and a slash before each of its designators."""
+    if any(character in assembly.name for character in _NOT_IN_NAMES):
+        raise RelpackError(
+            f"{assembly.place}: the name {assembly.name!r} becomes part of its design's designators, so it can't "
+            f"hold any of {' '.join(_NOT_IN_NAMES)}. Rename the assembly."
+        )
+    prefix = f"{name}/"
+
+    def with_refs(entry: T) -> T:
+        return replace(entry, refs=[prefix + ref for ref in entry.refs])
+
+    def with_patterns(rule: DesignRule) -> DesignRule:
+        # A lone star also matches the lines that have no designator, and those get no prefix.
+        patterns = [each if each.strip() == "*" else prefix + each.strip() for each in rule.match.get("ref", [])]
+        return replace(rule, match=rule.match | {"ref": patterns}) if patterns else rule
+
+    bom = design.bom
+    if bom:
+        bom = replace(bom, refs=[refs and prefix + refs.replace(",", f",{prefix}") for refs in bom.refs])
+    return replace(
+        design,
+        bom=bom,
+        parts=list(map(with_refs, design.parts)),
+        rules=list(map(with_patterns, design.rules)),
+        supplied=list(map(with_refs, design.supplied)),
+    )
+
+
+def hand_down(outer: Design, inner: Design, name: str) -> tuple[Design, Design]:
+    """Move to an included design what the outer one says about its parts, such as a rule for "left/R1".
+
+    Both designs must have their designators as the system names them. The moved entries come last, so they win.
+
+    Returns:
+        The outer design without those entries, and the included design with them.
+    """
+    prefix = f"{name}/"
+
+    def divide(refs: list[str]) -> tuple[list[str], list[str]]:
+        theirs = [ref for ref in refs if ref.casefold().startswith(prefix.casefold())]
+        moved = set(theirs)
+        return [ref for ref in refs if ref not in moved], theirs
+
+    kept: dict[str, list[Any]] = {"parts": [], "supplied": [], "rules": []}
+    supplied, rules = list(inner.supplied), list(inner.rules)
+    for entry in outer.supplied:
+        ours, theirs = divide(entry.refs)
+        if theirs:  # The bare prefix stands for a line that has no designator.
+            supplied.append(replace(entry, refs=[ref for ref in theirs if len(ref) > len(prefix)]))
+        if ours or not theirs:
+            kept["supplied"].append(replace(entry, refs=ours))
+    for part in outer.parts:
+        ours, theirs = divide(part.refs)
+        if theirs:  # It becomes a rule, so that it can only change the included design's parts and never adds one.
+            if part.quantity not in (None, len(part.refs)):
+                raise RelpackError(f"{part.place}: {theirs[0]} is in {inner.origin}, so its quantity belongs there.")
+            rules.append(DesignRule({"ref": theirs}, part.settings, part.place, part.phases))
+        if ours or not theirs:
+            kept["parts"].append(replace(part, refs=ours, quantity=None) if theirs else part)
+    for rule in outer.rules:
+        ours, theirs = divide(rule.match.get("ref", []))
+        if theirs:
+            patterns = ["*" if ref[len(prefix) :] == "*" and not _includes(inner) else ref for ref in theirs]
+            rules.append(replace(rule, match=rule.match | {"ref": patterns}))
+        if ours or not theirs:
+            kept["rules"].append(replace(rule, match=rule.match | {"ref": ours}) if theirs else rule)
+    outer = replace(outer, parts=kept["parts"], supplied=kept["supplied"], rules=kept["rules"])
+    return outer, replace(inner, supplied=supplied, rules=rules)
+
+
+def _includes(design: Design) -> bool:
+    return any(assembly.design for assembly in design.assemblies)
