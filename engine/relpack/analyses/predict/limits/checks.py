@@ -107,8 +107,8 @@ def _least_ratings(study: Study, ratings: dict[tuple[int, str], tuple[float, Bin
     for (line, name), (value, binding) in ratings.items():
         unit = binding.model.variables[name].measure.unit.symbol
         alike[name, rounded_up(value) if math.isfinite(value) else None, unit, binding.model.name].add(line)
-    for key, lines in alike.items():
-        yield LeastRating(*_parts(study, lines), *key)
+    for (name, least, unit, rule), lines in alike.items():
+        yield LeastRating(*_parts(study, lines), name, least, unit, rule)
 
 
 def _check_rule(study: Study, binding: Binding, lines: Indices, bounds: list[Layer]) -> _RuleOutcome:
