@@ -208,7 +208,7 @@ def _is_applied_stress(name: str) -> bool:
 
 
 def _assumed(study: Study, block: Block) -> list[dict[str, str]]:
-    """Return what each of a block's lines assumes: the model's defaults, and the ratings that the BOM reader guessed."""
+    """Return what each line of a block assumes: the model's defaults, and the ratings guessed from the BOM."""
     run, bom = block.run, study.design.bom
     found: list[dict[str, str]] = [{} for _ in block.lines]
     for note in assumptions(run):

@@ -1,4 +1,4 @@
-"""The words, tables and plots of a derating check. They lead with how much was checked, so a gap can't pass for a pass."""
+"""The words, tables and plots of a derating check. They lead with how much of the design was checked."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
