@@ -14,7 +14,7 @@ from relpack.core import size_limits
 from relpack.core.errors import RelpackError, nearest, suggestion
 from relpack.core.quantities.units import Floats
 from relpack.data.columns.string_array import Indices
-from relpack.data.design import Assembly
+from relpack.data.design import Assembly, Mission
 
 #: How similar (0 to 1) a name must be to a declared assembly's to be reported as a likely misspelling.
 _CLOSE_NAME = 0.85
@@ -58,6 +58,14 @@ class Tree:
             for each in self.assemblies[1:]
         ]
         return replace(self, assemblies=[Assembly(name, copies=copies, required=copies), *inner])
+
+    def index_of(self, name: str) -> int:
+        """Return the index of the assembly with this name."""
+        return self._indices[_key(name)]
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {_key(each.name): index for index, each in enumerate(self.assemblies)}
 
     def require_size(self) -> None:
         """Refuse a tree with too many redundant assemblies, or with too many copies of one assembly."""
@@ -107,6 +115,38 @@ class Tree:
             for index, each in enumerate(self.assemblies)
             if each.conditions
         ]
+
+
+def joined_tree(members: list[tuple[Tree, Mission]]) -> Tree:
+    """Join the trees of a system's designs. Each comes with its mission, and after the design that includes it.
+
+    Raises:
+        RelpackError: If two designs have an assembly of the same full name, or the assemblies nest too deeply.
+    """
+    assemblies, parents, depths, of_line = [Assembly("")], [NOWHERE], [0], []
+    index_of = {"": 0}
+    for tree, mission in members:
+        indices = [root := index_of[_key(tree.assemblies[0].name)]]
+        if root and not assemblies[root].mttr_hours:
+            place = mission.places.get("mttr", "")
+            assemblies[root] = replace(assemblies[root], mttr_hours=mission.mttr_hours, mttr_place=place)
+        for assembly, parent in zip(tree.assemblies[1:], tree.parents[1:], strict=True):
+            holder = assemblies[root].place
+            if index_of.setdefault(_key(assembly.name), len(assemblies)) != len(assemblies):
+                raise RelpackError(f"{holder}: two designs have an assembly named {assembly.name!r}. Rename one.")
+            if depths[indices[parent]] >= size_limits.ASSEMBLY_DEPTH:
+                raise RelpackError(f"{holder}: assemblies nest more than {size_limits.ASSEMBLY_DEPTH} deep.")
+            indices.append(len(assemblies))
+            assemblies.append(assembly)
+            parents.append(indices[parent])
+            depths.append(depths[parents[-1]] + 1)
+        of_line.append(np.array(indices)[tree.of_line])
+    # Put each assembly straight after its parent or its elder siblings, as a reader expects them.
+    joined = Tree(assemblies, parents, np.concatenate(of_line))
+    order = sorted(range(len(assemblies)), key=lambda index: joined.lineage(index)[::-1])
+    new_index = np.argsort(order)
+    parents = [NOWHERE, *(int(new_index[parents[index]]) for index in order[1:])]
+    return Tree([assemblies[index] for index in order], parents, new_index[joined.of_line])
 
 
 def _key(name: str) -> str:

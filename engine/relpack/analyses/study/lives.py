@@ -66,5 +66,7 @@ def find_life(study: Study, mechanism: Mechanism) -> Life:
         is_off = not any(phases.powered for phases in study.phase_sets)
         hint = " The product is always off, so give a dormant_factor." if is_off else ""
         raise RelpackError(f"{mechanism.place}: {address} gives an unlimited life for {parts} in every phase.{hint}")
-    wear = Wear(mechanism.distribution, mechanism.lines, 1 / damage, mechanism.spread)
+    wear = Wear(
+        mechanism.distribution, mechanism.lines, 1 / damage, mechanism.spread, mechanism.binding.model.weak_share
+    )
     return Life(study, mechanism, wear, blocks)

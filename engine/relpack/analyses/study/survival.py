@@ -1,12 +1,14 @@
 """A product's reliability over time, from its steady rates, early life, wear-out and redundancy.
 
 Everything is computed as a cumulative hazard, H(t) = -ln R(t). Hazards of parts in series simply add, and they stay
-precise when R is very close to 0 or 1. All times are operating hours. docs/wear-out.md gives the method and its limits.
+precise when R is very close to 0 or 1. All times are hours of the study's clock. docs/wear-out.md gives the
+method and its limits.
 """
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -32,126 +34,200 @@ class Wear:
     Attributes:
         distribution: "weibull" or "lognormal".
         lines: The lines.
-        life_hours: Each line's Weibull characteristic life or lognormal median, in operating hours.
+        life_hours: Each line's Weibull characteristic life or lognormal median.
         spread: Each line's Weibull shape or lognormal sigma.
+        weak_share: The share of the parts that can fail in this way at all. The lives are those of these parts.
     """
 
     distribution: str
     lines: Indices
     life_hours: Floats
     spread: Floats
+    weak_share: float = 1.0
 
     def hours_to(self, failed: float) -> Floats:
         """Return, for each line, the hours by which the share `failed` (0 to 1) of its parts have worn out."""
-        return self.life_hours * DISTRIBUTIONS[self.distribution].damage_at(failed, self.spread)
+        if failed >= self.weak_share:
+            return np.full(len(self.lines), np.inf)
+        return self.life_hours * DISTRIBUTIONS[self.distribution].damage_at(failed / self.weak_share, self.spread)
 
 
-def redundant(hazard: Floats, copies: int, required: int) -> Floats:
+@dataclass(frozen=True, eq=False)
+class EarlyLife:
+    """A standard's multiplier of the steady rates by age, for some lines.
+
+    Attributes:
+        table: The multiplier in each band of operating hours.
+        lines: The lines whose rates it multiplies.
+        pace: The operating hours in one hour of the study's clock.
+    """
+
+    table: BandTable
+    lines: Indices
+    pace: float = 1.0
+
+    @property
+    def edges(self) -> Floats:
+        """The end of each band, in hours of the study's clock."""
+        return self.table.edges / (self.pace or 1)
+
+    def at(self, hours: Floats) -> tuple[Floats, Floats]:
+        """Return the multiplier's integral from 0 to each time, and its value at that time."""
+        multipliers, starts = self.table.values[""], np.append(0.0, self.edges[:-1])
+        integrals = np.append(0.0, np.cumsum(np.diff(starts) * multipliers[:-1]))
+        band = np.searchsorted(self.edges, hours)
+        return integrals[band] + (hours - starts[band]) * multipliers[band], multipliers[band]
+
+
+def among_all(hazard: Floats, weak_share: Any) -> Floats:
+    """Turn the cumulative hazard of the weak parts into that of all parts, of which the others never fail."""
+    return -np.log1p(weak_share * np.expm1(-hazard))  # type: ignore[no-any-return]
+
+
+def redundant(hazard: Floats, copies: Any, required: Any) -> Floats:
     """Return the cumulative hazard of an assembly that works while at least `required` of its `copies` work.
 
-    `hazard` is the cumulative hazard of one copy. All the copies are active, and they fail independently.
+    `hazard` is the cumulative hazard of one copy. All the copies are active, and they fail independently. `copies` and
+    `required` are numbers, or columns with an entry for each row of `hazard`.
     """
-    if required == copies:
-        return copies * hazard
+    if np.all(required == copies):
+        return copies * hazard  # type: ignore[no-any-return]
     with np.errstate(all="ignore"):
-        if required == 1:
-            failed = (-np.expm1(-hazard)) ** copies
-            working = -np.expm1(copies * np.log1p(-np.exp(-hazard)))
+        works, fails = np.exp(-hazard), -np.expm1(-hazard)
+        if np.all(required == 1):
+            failed, working = fails**copies, -np.expm1(copies * np.log1p(-works))
         else:
             from scipy.special import betainc
 
-            failed = betainc(copies - required + 1, required, -np.expm1(-hazard))
-            working = betainc(required, copies - required + 1, np.exp(-hazard))
-        # Take the log of whichever chance is smaller, since that one is precise. If the chance of working
-        # underflows, use the leading term of its binomial sum, in which exactly `required` copies work.
-        late = np.where(working > 1e-280, -np.log(working), required * hazard - _log_choose(copies, required))
-        return np.where(failed < 0.5, -np.log1p(-failed), late)
+            failed = betainc(copies - required + 1, required, fails)
+            working = betainc(required, copies - required + 1, works)
+        # Take the log of whichever chance is smaller, since that one is precise.
+        late = -np.log(working)
+        if np.any(underflows := working <= 1e-280):
+            far = -_log_exactly(hazard, copies, required) - np.log(_tail_sum(works / fails, copies, required))
+            late = np.where(underflows, far, late)
+        return np.where(failed < 0.5, -np.log1p(-failed), late)  # type: ignore[no-any-return]
 
 
-def _log_choose(total: int, chosen: int) -> float:
-    """Return the log of the binomial coefficient."""
-    return math.lgamma(total + 1) - math.lgamma(chosen + 1) - math.lgamma(total - chosen + 1)
+def _log_exactly(hazard: Floats, copies: Any, required: Any) -> Floats:
+    """Return the log of the chance that exactly `required` copies work."""
+    ways = _log_factorial(copies) - _log_factorial(required) - _log_factorial(copies - required)
+    return ways - required * hazard + (copies - required) * np.log(-np.expm1(-hazard))  # type: ignore[no-any-return]
 
 
-def _redundant_rate(hazard: Floats, rate: Floats, joint: Floats, copies: int, required: int) -> Floats:
+def _log_factorial(count: Any) -> Any:
+    return np.reshape([math.lgamma(each + 1) for each in np.ravel(count).tolist()], np.shape(count))
+
+
+def _tail_sum(odds: Floats, copies: Any, required: Any) -> Floats:
+    """Return the chance that at least `required` copies work, over the chance that exactly that many do.
+
+    It holds far out in the tail, where the terms of the binomial sum fall almost as a geometric series does.
+    """
+    first, second = ((copies - count) / (count + 1) * odds for count in (required, required + 1))
+    return 1 + first / (1 - np.clip(second, 0, 0.999))  # type: ignore[no-any-return]
+
+
+def _redundant_rate(hazard: Floats, rate: Floats, joint: Floats, copies: Any, required: Any) -> Floats:
     """Return the hazard per hour of a redundant assembly.
 
     The assembly fails when exactly `required` copies still work and one of them fails. `hazard` and `rate` are one
     copy's cumulative hazard and hazard per hour, and `joint` is the assembly's cumulative hazard.
     """
-    if required == copies:
-        return copies * rate
-    log_exactly = _log_choose(copies, required) - required * hazard + (copies - required) * np.log(-np.expm1(-hazard))
+    if np.all(required == copies):
+        return copies * rate  # type: ignore[no-any-return]
     # The chance that exactly `required` copies work, given that the assembly works. It tends to 1 late in life.
-    share = np.where(hazard < 50, np.exp(np.minimum(log_exactly + joint, 0)), 1)
+    share = np.where(hazard < 50, np.exp(np.minimum(_log_exactly(hazard, copies, required) + joint, 0)), 1)
     return np.where(share > 0, required * rate * share, 0)
 
 
 class Survival:
-    """The reliability of the whole product as a function of operating time.
+    """The reliability of the whole product as a function of time, without repair.
 
     Args:
         tree: The assemblies.
         fit: For each line, the steady rate in FIT of all its parts, in one copy of its assembly.
         quantity: Each line's number of parts, in one copy of its assembly.
         wear: The wear-out lives.
-        early_life: The standard's multiplier of the steady rates by age, or None to leave early life out.
+        early_life: The multipliers of the steady rates by age, or None to leave early life out.
     """
 
     def __init__(
-        self, tree: Tree, fit: Floats, quantity: Floats, wear: list[Wear], early_life: BandTable | None
+        self,
+        tree: Tree,
+        fit: Floats,
+        quantity: Floats,
+        wear: list[Wear],
+        early_life: list[EarlyLife] | BandTable | None,
     ) -> None:
-        self.tree, self.early_life = tree, early_life
+        if isinstance(early_life, BandTable):
+            early_life = [EarlyLife(early_life, np.arange(len(fit)))]
+        self.tree = tree
+        #: The first table of early-life multipliers, or None if early life is left out.
+        self.early_life = early_life[0].table if early_life else None
+
+        def by_assembly(lines: Any) -> Floats:
+            return np.bincount(tree.of_line[lines], fit[lines], len(tree.assemblies)).astype(float) * 1e-9
+
         #: The steady rate per hour of each assembly's own lines, for one copy.
-        self.rates = np.bincount(tree.of_line, fit, len(tree.assemblies)) * 1e-9
-        #: For each distribution, a table with the columns log life, spread, count and assembly, sorted by assembly.
-        self.wear: dict[str, Floats] = {}
-        for distribution in sorted({each.distribution for each in wear}):
-            alike = [each for each in wear if each.distribution == distribution]
+        self.rates = by_assembly(slice(None))
+        self._young = [(each, by_assembly(each.lines)) for each in early_life or ()]
+        #: For each distribution and weak share, a table with the columns log life, spread, count and assembly.
+        self.wear: dict[tuple[str, float], Floats] = {}
+        for kind in sorted({(each.distribution, each.weak_share) for each in wear}):
+            alike = [each for each in wear if (each.distribution, each.weak_share) == kind]
             lines = np.concatenate([each.lines for each in alike])
             log_life = np.log(np.concatenate([each.life_hours for each in alike]))
             spread = np.concatenate([each.spread for each in alike])
-            self.wear[distribution] = _merged(distribution, log_life, spread, quantity[lines], tree.of_line[lines])
+            self.wear[kind] = _merged(kind == ("weibull", 1), log_life, spread, quantity[lines], tree.of_line[lines])
 
     @cached_property
-    def _levels(self) -> list[tuple[Indices, Indices, int, int]]:
+    def _levels(self) -> list[tuple[Indices, Indices, Floats, Floats]]:
         """Groups of assemblies that can be evaluated together, the deepest first.
 
-        The assemblies of a group have the same depth and redundancy. Each group is a tuple of their indices, their
-        parents' indices, the number of copies and the number required.
+        The assemblies of a group have the same depth, and need all, one or some of their copies. Each group is a tuple
+        of their indices, their parents' indices, and columns of their copies and of the number required.
         """
-        alike: dict[tuple[int, int, int], list[int]] = {}
+        alike: dict[tuple[int, bool, bool], list[int]] = {}
         for index, each in enumerate(self.tree.assemblies[1:], 1):
-            alike.setdefault((-len(self.tree.lineage(index)), each.copies, each.required), []).append(index)
+            key = (-len(self.tree.lineage(index)), each.required == each.copies, each.required == 1)
+            alike.setdefault(key, []).append(index)
         parents = np.array(self.tree.parents)
+        counts = np.array([(each.copies, each.required) for each in self.tree.assemblies], float)
         return [
-            (np.array(some), parents[some], copies, required) for (_, copies, required), some in sorted(alike.items())
+            (np.array(some), parents[some], counts[some, :1], counts[some, 1:]) for _, some in sorted(alike.items())
         ]
 
     @property
     def is_constant(self) -> bool:
         """Whether the product's hazard per hour is constant, so that its life is exponential."""
-        return not (self.wear or self.early_life or self.tree.redundant)
+        return not (self.wear or self._young or self.tree.redundant)
 
     def at(self, hours: Floats) -> tuple[Floats, Floats]:
         """Return the product's cumulative hazard and its hazard per hour at each of these times."""
-        aged, multiplier = self._early(hours)
         if not self.wear and not self.tree.redundant:
-            total = float(self.rates @ self.tree.copies)
-            return total * aged, total * multiplier
+            hazard, rate = self._steady(hours, self.tree.copies)
+            return hazard[0], rate[0]
         step = max(1, _CELLS_AT_ONCE // max([len(self.rates), *map(len, self.wear.values())]))
         if len(hours) > step:
             hazard, rate = np.hstack([self.at(hours[start : start + step]) for start in range(0, len(hours), step)])
             return hazard, rate
-        # Both arrays have a row for each assembly and a column for each time.
-        hazards, rates = np.outer(self.rates, aged), np.outer(self.rates, multiplier)
+        hazards, rates = self._steady(hours)
+        self._add_wear(hours, hazards, rates)
+        return self.combined(hazards, rates)
+
+    def worn(self, hours: float) -> Floats:
+        """Return the cumulative hazard from wear-out of each assembly's own lines, for one copy."""
+        hazards, rates = np.zeros((2, len(self.rates), 1))
+        self._add_wear(np.array([hours]), hazards, rates)
+        return np.minimum(hazards[:, 0], 1e100)
+
+    def combined(self, hazards: Floats, rates: Floats) -> tuple[Floats, Floats]:
+        """Combine the cumulative hazards and the hazards per hour of the assemblies' own lines into the product's.
+
+        Both arrays have a row for each assembly and a column for each time. They are overwritten.
+        """
         with np.errstate(all="ignore"):
-            for distribution, rows in self.wear.items():
-                log_life, spread, count, assembly = np.hsplit(rows, 4)
-                hazard, rate = DISTRIBUTIONS[distribution].hazard_and_rate(hours, log_life, spread)
-                assemblies, starts = np.unique(assembly.ravel().astype(np.intp), return_index=True)
-                hazards[assemblies] += np.add.reduceat(count * hazard, starts)
-                rates[assemblies] += np.add.reduceat(count * rate, starts)
             # Add each assembly to its parent, from the inside out, until row 0 holds the whole product.
             for some, parents, copies, required in self._levels:
                 joint = redundant(hazards[some], copies, required)
@@ -159,15 +235,33 @@ class Survival:
                 np.add.at(hazards, parents, joint)
         return hazards[0], rates[0]
 
-    def _early(self, hours: Floats) -> tuple[Floats, Floats]:
-        """Return the early-life multiplier's integral from 0 to each time, and its value at that time."""
-        if self.early_life is None:
-            return hours, np.ones_like(hours)
-        multipliers = self.early_life.values[""]
-        starts = np.append(0.0, self.early_life.edges[:-1])
-        integrals = np.append(0.0, np.cumsum(np.diff(starts) * multipliers[:-1]))
-        band = np.searchsorted(self.early_life.edges, hours)
-        return integrals[band] + (hours - starts[band]) * multipliers[band], multipliers[band]
+    def _steady(self, hours: Floats, copies: Floats | None = None) -> tuple[Floats, Floats]:
+        """Return what the steady rates add to each assembly, or with `copies`, one row for all of them in series."""
+
+        def rows(rates: Floats) -> Floats:
+            return rates if copies is None else np.atleast_1d(rates @ copies)
+
+        mature = rows(np.maximum(self.rates - sum(own for _, own in self._young), 0))
+        hazards, rates = np.outer(mature, hours), np.outer(mature, np.ones_like(hours))
+        for early_life, own in self._young:
+            aged, multiplier = early_life.at(hours)
+            hazards += np.outer(rows(own), aged)
+            rates += np.outer(rows(own), multiplier)
+        return hazards, rates
+
+    def _add_wear(self, hours: Floats, hazards: Floats, rates: Floats) -> None:
+        with np.errstate(all="ignore"):
+            for (distribution, weak_share), rows in self.wear.items():
+                log_life, spread, count, assembly = np.hsplit(rows, 4)
+                hazard, rate = DISTRIBUTIONS[distribution].hazard_and_rate(hours, log_life, spread)
+                if weak_share < 1:
+                    diluted = among_all(hazard, weak_share)
+                    # The rate is that of the weak parts, times their share among the parts that still work.
+                    still_weak = weak_share * np.exp(diluted - hazard)
+                    hazard, rate = diluted, np.where(still_weak > 0, rate * still_weak, 0)
+                assemblies, starts = np.unique(assembly.ravel().astype(np.intp), return_index=True)
+                hazards[assemblies] += np.add.reduceat(count * hazard, starts)
+                rates[assemblies] += np.add.reduceat(count * rate, starts)
 
     def hours_to(self, hazards: Floats, bisections: int = _BISECTIONS) -> Floats:
         """Return the hours at which the cumulative hazard reaches each value, or infinity if it never does."""
@@ -183,7 +277,7 @@ class Survival:
 
     @cached_property
     def mean_life(self) -> float:
-        """The mean life in operating hours, which is the integral of R over time.
+        """The mean life in hours, which is the integral of R over time.
 
         Time is cut into pieces at fixed levels of the hazard, so the pieces are short wherever R falls steeply. Each
         piece is integrated by Gauss-Legendre quadrature.
@@ -195,25 +289,25 @@ class Survival:
         if not len(times) or self.at(times[-1:])[0][0] < 20:  # R never falls to nearly 0
             return math.inf
         steps = np.geomspace(times[0], times[-1], 64)
-        kinks = self.early_life.edges[self.early_life.edges < times[-1]] if self.early_life else []
-        edges = np.unique(np.concatenate([[0.0], times, steps, kinks]))
+        kinks = [each.edges[each.edges < times[-1]] for each, _ in self._young]
+        edges = np.unique(np.concatenate([[0.0], times, steps, *kinks]))
         nodes, weights = np.polynomial.legendre.leggauss(8)
         halves = np.diff(edges)[:, None] / 2
         hours = edges[:-1, None] + halves * (1 + nodes)
         return float(np.sum(halves * weights * np.exp(-self.at(hours.ravel())[0]).reshape(hours.shape)))
 
 
-def _merged(distribution: str, log_life: Floats, spread: Floats, count: Floats, assembly: Indices) -> Floats:
+def _merged(is_weibull: bool, log_life: Floats, spread: Floats, count: Floats, assembly: Indices) -> Floats:
     """Merge lines into as few rows of `Survival.wear` as give each assembly the same hazard.
 
-    Within an assembly, Weibull lives of the same shape merge into one life. Lognormal lives merge only if they are
-    identical, and their counts are then added.
+    Within an assembly, plain Weibull lives of the same shape merge into one life. Other lives merge only if they are
+    identical, and their counts are then added. The rows are sorted by assembly.
     """
-    keys = [spread, assembly] if distribution == "weibull" else [log_life, spread, assembly]
+    keys = [spread, assembly] if is_weibull else [log_life, spread, assembly]
     order = np.lexsort(keys)
     starts = np.flatnonzero(np.diff(np.array(keys)[:, order], prepend=np.nan).any(axis=0))
     first = order[starts]
-    if distribution == "weibull":
+    if is_weibull:
         joined = WEIBULL.log_life_in_series(log_life[order], spread[order], count[order], starts)
         return np.column_stack([joined, spread[first], np.ones(len(first)), assembly[first]])
     return np.column_stack([log_life[first], spread[first], np.add.reduceat(count[order], starts), assembly[first]])

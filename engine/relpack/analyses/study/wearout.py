@@ -17,7 +17,7 @@ import tomli
 
 from relpack.analyses.conditions import find_subject, known_name
 from relpack.analyses.study.settings.precedence import Rank
-from relpack.analyses.study.settings.stack import Cells, Layer, Stack, split_by
+from relpack.analyses.study.settings.stack import Cells, Layer, Stack, is_fitted, split_by
 from relpack.analyses.study.settings.weights import weight_keys
 from relpack.core.errors import RelpackError, listing
 from relpack.core.evaluation.model import Binding, Variable
@@ -85,7 +85,23 @@ def find_mechanisms(
                 mechanisms += _mechanisms(entry, stated.place, some, categories, registry, stack.warnings)
             except RelpackError as error:
                 raise RelpackError(*(f"{stated.place}: wearout: {problem}" for problem in error.problems)) from None
+    stack.warnings.extend(_missing_mode_warnings(mechanisms))
     return mechanisms
+
+
+def _missing_mode_warnings(mechanisms: list[Mechanism]) -> Iterator[str]:
+    """Warn where a part has one failure mode of a fit, but not the modes that compete with it."""
+    for mechanism in mechanisms:
+        model, missing = mechanism.binding.model, []
+        for name in model.competes_with:
+            theirs = [each.lines for each in mechanisms if each.binding.model.address == f"{model.pack}:{name}"]
+            if not theirs or not np.isin(mechanism.lines, np.concatenate(theirs)).all():
+                missing.append(name)
+        if missing:
+            yield (
+                f"{mechanism.place}: {model.address} is one of several failure modes. Without {listing(missing)}, the "
+                f'life is overstated. Write wearout = "{model.pack}" to count them all.'
+            )
 
 
 def _statements(stack: Stack, lines: Indices) -> Iterator[tuple[Stated, Indices]]:
@@ -165,8 +181,9 @@ def _bindings(
     pack, (names, codes) = registry.pack(entry["standard"]), categories
     for code, positions in split_by(codes[lines]):
         match = pack.match(entry.get("category", names[code]) or "a part without a category")
-        # A pack with one model and no categories, such as a saved fit, applies to any part.
-        if match.problem and not pack.categories and len(pack.models) == 1:
+        # A pack with no categories, such as a saved fit, applies to any part if its models are modes of one part.
+        are_modes = all({name, *model.competes_with} >= pack.models.keys() for name, model in pack.models.items())
+        if match.problem and not pack.categories and pack.models and are_modes:
             yield tuple(map(Binding, pack.models.values())), lines[positions], ""
             continue
         if match.problem:
@@ -219,6 +236,15 @@ def _stated_distributions(mechanism: Mechanism, stack: Stack) -> Iterator[tuple[
         yield np.arange(len(lines)), usual, np.nan
         return
     stack = stack.under(mechanism.layer)
+    model = mechanism.binding.model
+    if usual and any(map(is_fitted, model.variables.values())):
+        ranks = {key: stack.ranks(key, lines) for key in _DISTRIBUTION_KEYS}
+        if shared := [key for key, rank in ranks.items() if np.any((rank > 0) & (rank < Rank.INFERRED))]:
+            stack.warnings.append(
+                f"{mechanism.place}: {model.address} keeps its fitted distribution, and the design's {listing(shared)} "
+                "does not apply to it. To replace it all the same, set that inside the part's `wearout`."
+            )
+            stack = Stack([layer for layer in stack.layers if layer.rank >= Rank.INFERRED], stack.size, stack.warnings)
     named, shape, sigma = (
         np.broadcast_to(stack.read(variable, lines), len(lines)) for variable in _DISTRIBUTION_KEYS.values()
     )

@@ -11,6 +11,7 @@ import numpy as np
 from relpack.analyses.derate.solver.marginals import NO_STRESS
 from relpack.analyses.life_distributions import LOGNORMAL, WEIBULL
 from relpack.analyses.study.settings.stack import NOWHERE
+from relpack.analyses.study.survival import among_all
 from relpack.core.evaluation.model import Binding
 from relpack.core.evaluation.run import Given, Run
 from relpack.core.quantities.units import Floats
@@ -114,9 +115,10 @@ class Hazards:
 
     Attributes:
         row_of: The row of each entry, in rising order.
-        base: The damage of each entry that comes from no model, such as that of a maker's failure rate.
+        base: The damage of each entry that comes from no model, such as that of a maker's fixed rate.
         spread: The Weibull shape or lognormal sigma of each entry.
         lognormal: Whether each entry's life is lognormal. The others are Weibull.
+        weak_share: The share of each entry's parts that can fail in this way at all.
         terms: The models that add to the damage.
         slots: A column for each row, which lists the stresses that it depends on and is padded with NO_STRESS.
     """
@@ -125,6 +127,7 @@ class Hazards:
     base: Floats
     spread: Floats
     lognormal: np.typing.NDArray[np.bool_]
+    weak_share: Floats
     terms: list[HazardTerm]
     slots: Indices
 
@@ -135,6 +138,10 @@ class Hazards:
     def _starts(self) -> Indices:
         """The index of each row's first entry, followed by the number of entries."""
         return np.searchsorted(self.row_of, np.arange(len(self) + 1))
+
+    @cached_property
+    def _weak(self) -> Indices:
+        return np.flatnonzero(self.weak_share < 1)
 
     @cached_property
     def _by_stress(self) -> _Wiring:
@@ -165,7 +172,8 @@ class Hazards:
             places[term.entries] = np.arange(len(term.entries))
             if len(entries := np.flatnonzero(places[old] != NOWHERE)):
                 terms.append(term.take(places[old[entries]], entries))
-        return Hazards(row_of, self.base[old], self.spread[old], self.lognormal[old], terms, self.slots[:, rows])
+        columns = (self.base[old], self.spread[old], self.lognormal[old], self.weak_share[old])
+        return Hazards(row_of, *columns, terms, self.slots[:, rows])
 
     def shared(self, values: Floats, places: Indices | None = None) -> Floats:
         """Return the rows' hazards at points that are the same for all rows, as in sampling.
@@ -199,6 +207,8 @@ class Hazards:
         hazard = WEIBULL.cumulative_hazard(damage, self.spread[:, None])
         if len(at := self.lognormal.nonzero()[0]):
             hazard[at] = LOGNORMAL.cumulative_hazard(damage[at], self.spread[at, None])
+        if len(at := self._weak):
+            hazard[at] = among_all(hazard[at], self.weak_share[at, None])
         if len(hazard) == len(self):
             return hazard
         total, counts = hazard[self._starts[:-1]], np.diff(self._starts)

@@ -119,13 +119,15 @@ def build_problem(
     terms = _terms(pieces, {stress.name: index for index, stress in enumerate(stresses)})
     spread = np.concatenate([np.ones(len(rated)), *(life.wear.spread for life in lives)])
     kinds = np.array([False, *(life.wear.distribution == "lognormal" for life in lives)])
-    lognormal = np.repeat(kinds, [len(rated), *(len(life.wear.lines) for life in lives)])
+    counts = [len(rated), *(len(life.wear.lines) for life in lives)]
+    weak_share = np.repeat([1.0, *(life.wear.weak_share for life in lives)], counts)
+    columns = (spread[order], np.repeat(kinds, counts)[order], weak_share[order])
     random = [name for name, each in settings.items() if each.is_random]
     return DeratingProblem(
         stresses,
         idle,
         read_correlations(study.design.correlations, random, stresses),
-        Hazards(row_of, base, spread[order], lognormal[order], terms, find_slots(len(lines), row_of, terms)),
+        Hazards(row_of, base, *columns, terms, find_slots(len(lines), row_of, terms)),
         damage,
         -math.log(mission.reliability),
         lines,

@@ -1,12 +1,14 @@
 """What a design takes from the system that includes it, and the names that its parts have there."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from relpack.analyses.study.settings.check_keys import SharedKeys
+from relpack.analyses.study.settings.clock import Clock, is_on_calendar
 from relpack.analyses.study.settings.stack import Layer
-from relpack.core.errors import RelpackError
-from relpack.core.packs.pack import Profile
+from relpack.core.errors import RelpackError, listing
+from relpack.core.packs.pack import Pack, Profile
 from relpack.data.design import Assembly, Design, DesignRule, PartEntry, Supplied
 
 T = TypeVar("T", PartEntry, Supplied)
@@ -104,6 +106,34 @@ def hand_down(outer: Design, inner: Design, name: str) -> tuple[Design, Design]:
             kept["rules"].append(replace(rule, match=rule.match | {"ref": ours}) if theirs else rule)
     outer = replace(outer, parts=kept["parts"], supplied=kept["supplied"], rules=kept["rules"])
     return outer, replace(inner, supplied=supplied, rules=rules)
+
+
+def with_mission(design: Design, standard: Pack | None, outer: Design, clock: Clock, warnings: list[str]) -> Design:
+    """Return an included design with the mission of the design around it, which has the clock `clock`.
+
+    The design keeps its `mttr`, and its `cycles_per_day` unless the outer design gives one. On a calendar clock it
+    also keeps its `hours_per_day`, unless the outer design says how much the product is on.
+    """
+    own, theirs = design.mission, outer.mission
+    says_use = theirs.hours_per_day or clock.powered_share < 1
+    hours = 24 * clock.powered_share if says_use else None
+    if clock.calendar and (not says_use or (design.phases and is_on_calendar(design, standard))):
+        hours = own.hours_per_day
+    cycles = theirs.cycles_per_day or own.cycles_per_day
+    places = own.places | theirs.places
+    mission = replace(theirs, hours_per_day=hours, cycles_per_day=cycles, mttr_hours=own.mttr_hours, places=places)
+    replaced = {
+        "service_life": own.service_life_hours not in (None, mission.service_life_hours),
+        "reliability": own.reliability not in (None, mission.reliability),
+        "hours_per_day": own.hours_per_day is not None and not math.isclose(own.duty, mission.duty),
+        "cycles_per_day": own.cycles_per_day not in (None, cycles),
+        "[spares]": design.spares is not None,
+    }
+    if unused := [key for key, is_replaced in replaced.items() if is_replaced]:
+        warnings.append(f"{design.origin}: the mission of {outer.origin} holds, in place of its own {listing(unused)}.")
+    if hours == 0:  # The outer design is never on, which no number of hours a day can say.
+        raise RelpackError(f"{design.origin}: it has its own phases, but every phase of {outer.origin} is off.")
+    return replace(design, mission=mission)
 
 
 def _includes(design: Design) -> bool:

@@ -119,7 +119,8 @@ def union(pieces: list[Indices]) -> Indices:
 
 def is_fitted(variable: Variable) -> bool:
     """Say whether a variable's value comes from a saved fit. Such a pack cites its source "fit" for each estimate."""
-    return variable.value is not None and variable.source is not None and variable.source.name == "fit"
+    source = variable.source
+    return bool(variable.value is not None and source and source.name == "fit" and " by relpack " in source.citation)
 
 
 def read_stated(variable: Variable, stated: Stated, warnings: list[str]) -> Any:
