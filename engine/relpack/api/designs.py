@@ -149,6 +149,11 @@ def _finished(
     keys: dict[str, str | None] = {name: None for each in extensions for name in each.part_keys}
     keys |= {name: unit for each in extensions for name, unit in each.inputs.items()}
     design = replace(design, plugin_keys=keys)
+    worksheet = design.worksheet if request.worksheet is None else request.worksheet
+    if worksheet is not None and worksheet is not False:
+        from relpack.inputs.worksheet.reader import with_worksheet
+
+        design = with_worksheet(design, worksheet, registry)
     for extension in extensions:
         if extension.settings:
             context = replace(contexts[extension.name], _find_lines=partial(_lines, design, registry))

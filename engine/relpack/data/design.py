@@ -6,12 +6,16 @@ needs. Every `place` here says where something was written, such as "design.toml
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from relpack.core.arguments import argument_name
 from relpack.data.bom import Bom
 from relpack.data.columns.column import Column
 from relpack.data.extensions import Contribution
+
+if TYPE_CHECKING:
+    from relpack.data.worksheet import FilledSheet
+    from relpack.results.column_readings import ColumnReading
 
 #: The keys of a part that relpack reads itself, as opposed to the inputs that it passes to a model.
 PART_KEYS = (
@@ -294,6 +298,9 @@ class Design:
     spares: SparesPolicy | None = None
     #: The path of the worksheet. Its values are in `supplied`.
     worksheet: Path | None = None
+    #: How the worksheet's columns were read. `analyses.study.settings.supplied.worksheet_readings` completes them.
+    worksheet_columns: list["ColumnReading"] = field(default_factory=list)
+    filled_sheet: "FilledSheet | None" = None
     supplied: list[Supplied] = field(default_factory=list)
     #: What each plugin's extension added, by the extension's name.
     contributions: dict[str, Contribution] = field(default_factory=dict)

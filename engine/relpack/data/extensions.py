@@ -175,10 +175,10 @@ class DesignContext:
         return path_in_design(self._file, value, key)
 
 
-def path_in_design(file: "TomlFile", text: str, key: tuple[str | int, ...]) -> Path:
+def path_in_design(file: "TomlFile", text: str, key: tuple[str | int, ...], must_exist: bool = True) -> Path:
     """Resolve a path against a design's folder, and refuse it if nothing is there. Backslashes work too."""
     path = (file.path.parent if file.path else Path()) / Path(text.replace("\\", "/")).expanduser()
-    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
+    if must_exist and not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         raise RelpackError(file.problem(key, f"there is no {path}. Paths are relative to the design file."))
     return path
 

@@ -20,7 +20,7 @@ from relpack.core.schema import load_schema, schema_problems
 from relpack.core.tomlfile import TomlFile
 from relpack.data.bom import Bom
 from relpack.data.design import Assembly, Design
-from relpack.data.extensions import DesignContext, DesignExtension
+from relpack.data.extensions import DesignContext, DesignExtension, path_in_design
 from relpack.inputs.bom import read_bom
 from relpack.inputs.design_sections import DesignSections, as_table
 from relpack.inputs.extensions import bom_in_place, extension_contexts, key_schemas
@@ -114,8 +114,12 @@ class DesignReader:
         sections = DesignSections(file)
         rule_files = [*sections.paths("bom_rules"), *request.bom_rules]
         design = sections.design()
-        if "worksheet" in file.data and request.worksheet is None:
-            design = replace(design, worksheet=sections.path(file.data["worksheet"], ("worksheet",)))
+        if "worksheet" in file.data:
+            path = path_in_design(file, file.data["worksheet"], ("worksheet",), must_exist=False)
+            if request.worksheet is None and not os.path.exists(path):  # noqa: PTH110 (as in path_in_design)
+                advice = "`relpack worksheet` writes it. Paths are relative to the design file."
+                sections.problems.append(file.problem(("worksheet",), f"there is no {path}. {advice}"))
+            design = replace(design, worksheet=path)
         library_files = sections.paths("library")
         if entry := as_table(file.data.get("bom", {})):
             source = sections.path(entry.pop("path"), ("bom",))

@@ -11,7 +11,8 @@ import numpy as np
 from relpack.analyses.study.settings.stack import Layer
 from relpack.core.errors import nearest
 from relpack.data.columns.string_array import Indices
-from relpack.data.design import Design, Stated
+from relpack.data.design import PART_KEYS, Design, Stated
+from relpack.results.column_readings import ColumnReading
 
 if TYPE_CHECKING:
     from relpack.analyses.study.lines import Lines
@@ -81,6 +82,12 @@ def known_only(layer: Layer, known: Collection[str]) -> Layer:
     if all(key in known for key in layer.values):
         return layer
     return replace(layer, values={name: each for key, each in layer.values.items() if (name := _spelt(key, known))})
+
+
+def worksheet_readings(design: Design, inputs: Collection[str]) -> list[ColumnReading]:
+    """Say how each column of a design's worksheet was read, given the inputs of the packs in use."""
+    known = {*inputs, *PART_KEYS, *design.plugin_keys, "ref", "information"}
+    return [replace(each, read_as=each.read_as and _spelt(each.read_as, known)) for each in design.worksheet_columns]
 
 
 def unused_column_warnings(design: Design, known: Collection[str]) -> list[str]:

@@ -1,0 +1,1 @@
+"""Reading a worksheet: any table with a column `ref` and columns of inputs."""
