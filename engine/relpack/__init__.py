@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from relpack.analyses.predict.compare import Comparison
     from relpack.analyses.predict.result import Prediction
     from relpack.analyses.resolve import ResolvedDesign
+    from relpack.analyses.worksheet.result import Worksheet
     from relpack.api.accelerate import accelerate
     from relpack.api.derate import derate
     from relpack.api.designs import load_design
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from relpack.api.predict import compare, predict
     from relpack.api.report import write_report
     from relpack.api.resolve import describe_model, read_value, resolve
+    from relpack.api.worksheet import worksheet
     from relpack.cli.design_options import design_options
     from relpack.cli.options import column_option, result_command, table_options
     from relpack.cli.render import terminal_summary
@@ -70,6 +72,7 @@ _HOMES = {
     "Result": "results.result",
     "SheetRows": "inputs.table",
     "TableOptions": "inputs.table",
+    "Worksheet": "analyses.worksheet.result",
     "accelerate": "api.accelerate",
     "check_packs": "api.packs",
     "column_option": "cli.options",
@@ -91,6 +94,7 @@ _HOMES = {
     "result_command": "cli.options",
     "table_options": "cli.options",
     "terminal_summary": "cli.render",
+    "worksheet": "api.worksheet",
     "write_report": "api.report",
 }
 
@@ -124,6 +128,7 @@ __all__ = [
     "Result",
     "SheetRows",
     "TableOptions",
+    "Worksheet",
     "Writer",
     "__version__",
     "accelerate",
@@ -149,6 +154,7 @@ __all__ = [
     "result_command",
     "table_options",
     "terminal_summary",
+    "worksheet",
     "write_report",
 ]
 

@@ -13,7 +13,7 @@ from relpack.analyses.study.rating import run_batches
 from relpack.analyses.study.settings.precedence import Rank, part_stack
 from relpack.analyses.study.settings.stack import Cells, Layer, Stack
 from relpack.analyses.study.settings.supplied import bound_layers
-from relpack.analyses.study.study import Study, _skipped, prepare
+from relpack.analyses.study.study import Study, prepare, skipped_lines
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing, suggestion
 from relpack.core.evaluation.model import Binding
@@ -33,7 +33,7 @@ def part_lines(design: Design, registry: Registry) -> list[ResolvedLine]:
     """List every line of a design with the settings that belong to its parts. No pack is needed for that."""
     lines = join_lines(design, [])
     stack = part_stack(design, lines, registry.categories, [])
-    return resolved_lines(design, lines, stack, _skipped(design, lines, stack))
+    return resolved_lines(design, lines, stack, skipped_lines(design, lines, stack))
 
 
 def resolved_lines(
@@ -254,7 +254,7 @@ def _result_shape(overrides: Mapping[str, Any], lines: int) -> tuple[int, ...]:
             f"{argument_name('overrides')}: the arrays must fit one another, and the last axis of each must have "
             f"one entry, or one for each of the {lines} lines."
         )
-    return tuple(found)
+    return tuple(map(int, found))
 
 
 def _at(value: Any, places: Indices) -> Any:

@@ -23,6 +23,7 @@ _MODULES = {
     "predict": "predict",
     "compare": "compare",
     "init": "init",
+    "worksheet": "worksheet",
     "eval": "evaluate",
     "accelerate": "accelerate",
     "plan": "plan",

@@ -154,6 +154,7 @@ class SheetRow:
         slots: The parts of the design that it names.
         absent: The designators in it that the design lacks.
         was: What the part was when the row was written, if it is something else today. Otherwise "".
+        described: For a row whose parts are all gone, what they were when its entries were typed.
         has_entries: Whether the user typed a value for an input in it.
         strays: What the user typed into relpack's own cells, as "header: text".
     """
@@ -163,6 +164,7 @@ class SheetRow:
     slots: list[Slot]
     absent: list[str]
     was: str = ""
+    described: str = ""
     has_entries: bool = False
     strays: list[str] = field(default_factory=list)
 

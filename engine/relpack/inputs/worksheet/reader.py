@@ -149,6 +149,8 @@ def _rows(roles: ColumnRoles, design: Design) -> dict[int, SheetRow]:
             raise RelpackError(refs.problem(index, str(error).rstrip("."))) from None
         row = rows[index] = SheetRow(ref, refs.place(index), slots, absent, has_entries=bool(has_entries[index]))
         was = remark.removeprefix(names.CHANGED) if remark.startswith(names.CHANGED) and row.has_entries else what
+        if not slots:
+            row.described = was
         if was and slots and not absent and not names.is_same_part(was, names.description_of(slots)):
             row.was = was
         row.strays = [f"{header}: {text}" for header, text in cells.items() if _is_typed(header, text)]
@@ -229,7 +231,10 @@ def _values(key: str, column: Column, warnings: list[str]) -> list[str]:
 
 
 def _in_unit(column: Column, unit: str, warnings: list[str]) -> list[str]:
-    return [f"{number:.12g} {unit}" for number in column.numbers(measure_of(unit), warnings).tolist()]
+    try:
+        return [f"{number:.12g} {unit}" for number in column.numbers(measure_of(unit), warnings).tolist()]
+    except RelpackError:  # It may be a column of the user's own. If it is an input, its pack refuses the value.
+        return [f"{text} {unit}" for text in column.texts()]
 
 
 def _warn_of_fractions(column: Column, percentages: list[float], warnings: list[str]) -> None:

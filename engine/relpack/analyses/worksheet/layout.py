@@ -1,0 +1,250 @@
+"""Arranging a worksheet's rows and columns around whatever the user has already typed."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from relpack.analyses.worksheet.parts import CATEGORY, MAKERS_KEYS, Input, Line, Urgency
+from relpack.core.evaluation.model import Variable
+from relpack.core.quantities.glossary import GLOSSARY
+from relpack.data import worksheet as names
+from relpack.data.columns.column import cell_text
+from relpack.data.worksheet import FilledSheet, SheetRow, Slot
+
+_LEADING = (names.REF, names.WHAT, names.HOW_MANY, names.TO_CHECK, names.RATE, names.SWING)
+#: Units that a header leaves out. A capacitance or a frequency is typed with its own.
+_TYPED_WITH_UNIT = ("capacitance", "frequency", "any", "number")
+
+
+@dataclass(eq=False)
+class SheetColumn:
+    """A column of the worksheet.
+
+    Attributes:
+        header: Its header.
+        key: The setting that the user types in it, or `REF`, or "".
+        shows: The input whose value today it shows, or "".
+        old: Its position in the earlier sheet, or None if it is new.
+    """
+
+    header: str
+    key: str = ""
+    shows: str = ""
+    old: int | None = None
+
+    @property
+    def is_own(self) -> bool:
+        """Whether relpack writes its cells."""
+        return names.is_written_by_relpack(self.header)
+
+
+@dataclass
+class Row:
+    """A row of the worksheet.
+
+    Attributes:
+        cells: Its cells that are not blank.
+        lines: The counted lines of the parts that it names.
+        is_part: Whether it names parts. Any other row is the user's own, and is copied as it is.
+        is_flagged: Whether the user should look at it, because its part has changed or gone.
+    """
+
+    cells: dict[SheetColumn, Any]
+    lines: list[Line] = field(default_factory=list)
+    is_part: bool = True
+    is_flagged: bool = False
+
+    def input(self, key: str) -> Input | None:
+        """Return the most urgent of its parts' inputs of this name, or None if they have none."""
+        found = (line.inputs[key] for line in self.lines if key in line.inputs)
+        return max(found, key=lambda each: each.urgency, default=None)
+
+
+@dataclass
+class Layout:
+    """A worksheet that is ready to be written.
+
+    Attributes:
+        above: The user's rows above the header.
+        columns: The columns, from left to right.
+        rows: The rows below the header.
+        variables: The inputs that have a column, by name.
+        added: The refs of the parts that the earlier sheet lacked.
+        changed: The refs whose part is not what the earlier sheet said.
+        gone: The refs of the earlier sheet that the design lacks.
+        kept: The number of cells that the user had typed.
+        in_place: Whether every cell of the earlier sheet has kept its position.
+    """
+
+    above: list[list[Any]]
+    columns: list[SheetColumn]
+    rows: list[Row]
+    variables: dict[str, Variable]
+    added: list[str]
+    changed: list[str]
+    gone: list[str]
+    kept: int
+    in_place: bool
+
+
+def lay_out(lines: Mapping[Slot, Line], old: FilledSheet | None, in_place: bool) -> Layout:
+    """Arrange the worksheet.
+
+    Args:
+        lines: The line of each part that is counted.
+        old: The earlier sheet, if there is one.
+        in_place: Whether the earlier cells must keep their positions, as they must if a formula may refer to them.
+            They also do if the sheet has rows that name no part, such as subheadings or a row of units.
+    """
+    body = range(old.header + 1, len(old.cells)) if old else range(0)
+    if old:
+        in_place |= any(at not in old.rows and any(map(cell_text, old.cells[at])) for at in body)
+    variables = _ordered_inputs(lines.values())
+    columns = _columns(variables, lines.values(), old, in_place)
+    layout = Layout(old.cells[: old.header] if old else [], columns, [], variables, [], [], [], 0, in_place)
+    by_header = {column.header: column for column in columns}
+    ref_column = next(column for column in columns if column.key == names.REF)
+    for at in body:
+        assert old
+        if row := _kept_row(layout, old.cells[at], old.rows.get(at), lines, by_header):
+            layout.rows.append(row)
+    covered = {slot for row in old.rows.values() for slot in row.slots} if old else set()
+    new_rows = []
+    for slot, line in lines.items():
+        if slot not in covered:
+            new_rows.append(Row({ref_column: slot.ref}, [line]))
+            _describe(new_rows[-1], [slot], names.NEW if old else "", columns)
+            layout.added += [slot.ref] if old else []
+    if in_place:
+        layout.rows += sorted(new_rows, key=_precedence)
+    else:
+        layout.rows = sorted([*layout.rows, *new_rows], key=_precedence)
+    return layout
+
+
+def _precedence(row: Row) -> tuple[bool, bool, float, float]:
+    """Order the rows: parts that could not be rated, then those whose assumptions matter most, then the rest."""
+    is_rated = all(line.rate is not None for line in row.lines)
+    swing, rate = sum(line.swing for line in row.lines), sum(line.rate or 0 for line in row.lines)
+    return not row.lines, is_rated, -float(f"{swing:.6g}"), -float(f"{rate:.6g}")
+
+
+def _ordered_inputs(lines: Iterable[Line]) -> dict[str, Variable]:
+    """Order the inputs: the category, those that matter most, a maker's figure, and then the rest."""
+    variables: dict[str, Variable] = {}
+    urgency: dict[str, int] = defaultdict(int)
+    swing: dict[str, float] = defaultdict(float)
+    for line in lines:
+        for name, cell in line.inputs.items():
+            variables.setdefault(name, cell.variable)
+            urgency[name] = max(urgency[name], cell.urgency)
+            swing[name] += cell.swing
+    # A stress ratio and its two halves stay side by side.
+    families = {each: [*term.quotient, name] for name, term in GLOSSARY.items() for each in (*term.quotient, name) if term.quotient}
+    makers = [each.name for each in MAKERS_KEYS]
+
+    def precedence(name: str) -> tuple[Any, ...]:
+        family = families.get(name) or (makers if name in makers else [name])
+        most = max(urgency[each] for each in family)
+        group = 0 if name == CATEGORY.name else 2 if name in makers else 1 if most > Urgency.OPTIONAL else 3
+        return group, -most, -sum(swing[each] for each in family), family[0], family.index(name)
+
+    return {name: variables[name] for name in sorted(variables, key=precedence)}
+
+
+def header_unit(variable: Variable) -> str:
+    """Return the unit in which a bare number is typed, or "" if the header should name none."""
+    measure = variable.measure
+    if variable.choices or measure.unit.dimension in _TYPED_WITH_UNIT:
+        return ""
+    if (term := GLOSSARY.get(variable.name)) and term.unit in ("V", "A", "W", "ohm"):
+        return term.unit
+    return measure.show(1).partition(" ")[2]
+
+
+def _columns(
+    variables: dict[str, Variable], lines: Iterable[Line], old: FilledSheet | None, in_place: bool
+) -> list[SheetColumn]:
+    """List the columns. A column that the user has typed in keeps its header, which may hold another unit."""
+    shown = {name for line in lines for name, cell in line.inputs.items() if cell.in_use}
+    wanted = [SheetColumn(header, header if header == names.REF else "") for header in _LEADING]
+    for name, variable in variables.items():
+        unit = header_unit(variable)
+        wanted.append(SheetColumn(f"{name} ({unit})" if unit else name, name))
+        if name in shown:
+            wanted.append(SheetColumn(name + names.IN_USE, shows=name))
+    wanted.append(SheetColumn(names.NOTES))
+    if old is None:
+        return wanted
+    unplaced = {column.key or column.header: column for column in wanted}
+    earlier = []
+    for place, (header, key) in enumerate(zip(map(cell_text, old.cells[old.header]), old.keys, strict=True)):
+        column = unplaced.pop(key or header, None) or SheetColumn(header, key)
+        column.header, column.old = header, place
+        earlier.append(column)
+    if in_place:
+        return [*earlier, *unplaced.values()]
+
+    def is_the_users(column: SheetColumn) -> bool:
+        is_filled = any(cell_text(row[column.old or 0]) for row in old.cells[old.header + 1 :])
+        return not column.is_own and (is_filled or (bool(column.header) and column.key not in GLOSSARY))
+
+    return [*wanted, *(column for column in earlier if column not in wanted and is_the_users(column))]
+
+
+def _kept_row(
+    layout: Layout,
+    cells: list[Any],
+    read: SheetRow | None,
+    lines: Mapping[Slot, Line],
+    by_header: dict[str, SheetColumn],
+) -> Row | None:
+    """Carry one row of the earlier sheet over. It is dropped only if it holds nothing and has no counted part."""
+    kept = {
+        column: cells[column.old]
+        for column in layout.columns
+        if column.old is not None and cell_text(cells[column.old]) and not (read and column.is_own)
+    }
+    if read is None:
+        return Row(kept, is_part=False) if layout.in_place else None
+    if read.strays:
+        notes = by_header[names.NOTES]
+        kept[notes] = "; ".join(filter(None, [cell_text(kept.get(notes)), *read.strays]))
+    layout.kept += len(kept) - 1
+    row = Row(kept, [lines[slot] for slot in read.slots if slot in lines])
+    layout.gone += read.absent
+    if not row.lines and len(kept) == 1 and not layout.in_place:
+        return None
+    remark = "" if row.lines else names.LEFT_OUT
+    if read.absent:
+        remark = f"{names.GONE}: {', '.join(read.absent)}" if read.slots else names.GONE
+    elif read.was:
+        remark = names.CHANGED + read.was
+        layout.changed.append(read.ref)
+    row.is_flagged = bool(read.absent or read.was)
+    _describe(row, read.slots, remark, layout.columns)
+    if read.described:
+        row.cells[by_header[names.WHAT]] = read.described
+    return row
+
+
+def _describe(row: Row, slots: list[Slot], remark: str, columns: list[SheetColumn]) -> None:
+    """Fill in relpack's own cells of a row."""
+    problem = next((line.problem for line in row.lines if line.problem), "")
+    own: dict[str, Any] = {
+        names.WHAT: names.description_of(slots),
+        names.TO_CHECK: f"{names.NOT_RATED}: {problem}" if problem and not row.is_flagged else remark,
+        names.HOW_MANY: sum(line.count for line in row.lines) or "",
+    }
+    if row.lines and not problem:
+        own[names.RATE] = float(f"{sum(line.rate or 0 for line in row.lines):.4g}")
+        own[names.SWING] = float(f"{sum(line.swing for line in row.lines):.4g}")
+    for column in columns:
+        if column.shows:
+            texts = {line.inputs[column.shows].in_use for line in row.lines if column.shows in line.inputs}
+            value = "(differs between the parts)" if len(texts) > 1 else "".join(texts)
+        else:
+            value = own.get(column.header, "")
+        if value != "":
+            row.cells[column] = value

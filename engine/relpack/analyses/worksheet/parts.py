@@ -1,0 +1,256 @@
+"""What each line of a design needs from a worksheet: its inputs, their values today, and how much each one matters."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from pathlib import PurePath
+
+import numpy as np
+
+from relpack.analyses.study.blocks import Block, run_blocks
+from relpack.analyses.study.rating import Rates
+from relpack.analyses.study.settings.precedence import Rank
+from relpack.analyses.study.settings.stack import NOWHERE, Layer, Stack
+from relpack.analyses.study.settings.supplied import bound_layers
+from relpack.analyses.study.study import Study
+from relpack.core.evaluation.model import Model, Variable
+from relpack.core.quantities.glossary import GLOSSARY, usual_measure
+from relpack.core.quantities.units import Floats
+from relpack.core.quantities.values import measure_of
+from relpack.data.columns.column import cell_text
+from relpack.data.design import RandomCondition, Stated
+from relpack.data.worksheet import Slot
+
+CATEGORY = Variable("category", description="The kind of part. It chooses the model")
+#: The keys of a maker's figure, which any part may have.
+MAKERS_KEYS = [
+    Variable("fit", False, measure_of("FIT"), "The maker's failure rate for one part. It replaces the model"),
+    Variable("mtbf", False, measure_of("h"), "The maker's MTBF, in place of fit"),
+    *(Variable(key, False, usual_measure(key), GLOSSARY[key].description) for key in ("fit_temperature", "fit_ea")),
+    Variable("fit_source", description="Where you found the maker's figure. Reports quote it"),
+]
+#: Inputs that describe a phase, so that a part can't have its own.
+_OF_A_PHASE = ("powered", "hours")
+#: The highlighted cells hold this share of the doubt.
+_HIGHLIGHTED_SHARE = 0.8
+
+
+class Urgency(IntEnum):
+    """Why a cell should be filled in."""
+
+    OPTIONAL = 0
+    FOR_LIMITS = 1  # a derating limit can't be checked without it
+    MATTERS = 2  # its assumed value could move the total
+    NEEDED = 3  # the part can't be rated without it
+
+
+@dataclass
+class Input:
+    """One input of one line.
+
+    Attributes:
+        variable: The input, as the first model that uses it declares it.
+        in_use: Its value today with the origin in brackets, such as "50 % (assumed)", or "".
+        swing: How far, in FIT for one designator, the total could move with what this cell would settle.
+        urgency: Why it should be filled in.
+    """
+
+    variable: Variable
+    in_use: str = ""
+    swing: float = 0.0
+    urgency: Urgency = Urgency.OPTIONAL
+
+
+@dataclass(eq=False)
+class Line:
+    """A line of the design, which gives a row to each of its designators.
+
+    Attributes:
+        count: The parts that one of its rows stands for, in one copy of their assembly.
+        rate: Their failure rate in FIT, in all copies. It is None if the line could not be rated.
+        problem: Why it could not be rated, or "".
+        inputs: The inputs that it can be given, by name.
+        categories: The categories of its standard.
+    """
+
+    count: float
+    rate: float | None
+    problem: str
+    inputs: dict[str, Input] = field(default_factory=dict)
+    categories: Sequence[str] = ()
+
+    @property
+    def swing(self) -> float:
+        """How far the assumptions about one of its rows could move the total, in FIT."""
+        return sum(each.swing for each in self.inputs.values())
+
+
+def describe_lines(study: Study, rates: Rates, life_blocks: list[Block], swings: Mapping[str, Floats]) -> dict[int, Line]:
+    """Describe each counted line of a study. `swings` gives the FIT by which each assumption could move each line."""
+    lines = {}
+    categories = sorted(study.standard.categories) if study.standard else []
+    for line in study.counted.tolist():
+        rows = max(1, len(set(study.lines.refs_of(line))))
+        rate = None if line in rates.unresolved else float(rates.each[line] * study.parts[line] / rows)
+        count = int(study.lines.quantity[line]) / rows
+        lines[line] = Line(count, rate, rates.unresolved.get(line, ""), categories=categories)
+        for variable in (CATEGORY, *MAKERS_KEYS):
+            lines[line].inputs[variable.name] = Input(variable, _stated(study, study.stack, variable.name, line))
+    for blocks, urgency in (([*rates.blocks, *life_blocks], Urgency.NEEDED), (_limit_blocks(study), Urgency.FOR_LIMITS)):
+        _add_inputs(study, blocks, lines, urgency)
+    _add_bounds(study, lines)
+    for line, described in lines.items():
+        rows = max(1, len(set(study.lines.refs_of(line))))
+        for name, swing in swings.items():
+            if swing[line] > 0 and name in described.inputs:
+                _to_type(described.inputs, name).swing += float(swing[line]) / rows
+        if described.problem and not any(each.urgency == Urgency.NEEDED for each in described.inputs.values()):
+            has_category = bool(described.inputs[CATEGORY.name].in_use)
+            described.inputs["fit" if has_category else CATEGORY.name].urgency = Urgency.NEEDED
+    return lines
+
+
+def slot_lines(study: Study, slots: Sequence[Slot]) -> Iterator[tuple[Slot, int]]:
+    """Yield each of a study's slots with its line."""
+    lines = study.lines
+    line_of = {
+        (bom_line, ref.upper()): line
+        for line, (refs, bom_line) in enumerate(zip(lines.refs, lines.in_bom.tolist(), strict=True))
+        for ref in refs.split(",")
+    }
+    for slot in slots:
+        ref = (slot.prefix + slot.name).upper() if slot.name else ""
+        if slot.part_entry is not None:
+            own = [line for line in lines.of_parts[slot.part_entry].tolist() if lines.in_bom[line] == NOWHERE]
+            yield from ((slot, line) for line in own if ref in lines.refs[line].upper().split(","))
+        elif (line := line_of.get((slot.bom_line, ref))) is not None:
+            yield slot, line
+
+
+def mark_what_matters(lines: Sequence[Line]) -> None:
+    """Mark the fewest cells that hold most of the doubt. `lines` has an entry for each row, and equal cells go alike."""
+    cells = sorted((each for line in lines for each in line.inputs.values() if each.swing), key=lambda c: -c.swing)
+    left, least = _HIGHLIGHTED_SHARE * sum(each.swing for each in cells), 0.0
+    for cell in cells:
+        if left <= 0 and cell.swing < least * (1 - 1e-9):
+            break
+        left, least = left - cell.swing, cell.swing
+        cell.urgency = max(cell.urgency, Urgency.MATTERS)
+
+
+def _limit_blocks(study: Study) -> list[Block]:
+    return [
+        block
+        for category, lines in study.by_category(study.counted)
+        if study.limits and category
+        for binding in study.limits.match(category).bindings
+        if binding.model.kind == "limit"
+        for block in run_blocks(study, binding, lines)
+    ]
+
+
+def _add_inputs(study: Study, blocks: list[Block], lines: dict[int, Line], if_missing: Urgency) -> None:
+    """Give the lines the inputs that some runs used or lacked, and the inputs from which those can be derived."""
+    # A line may be in several blocks, one for each set of phases. Its cell shows the span of all their values.
+    values: dict[tuple[int, str], tuple[Model, list[float | str], list[str]]] = {}
+    for block in blocks:
+        run, model = block.run, block.run.model
+        for name in dict.fromkeys([*run.inputs, *run.missing]):
+            variable, used = model.variables.get(name), run.inputs.get(name)
+            if variable is None or variable.is_parameter or name in _OF_A_PHASE or (used and used.how == "fact"):
+                continue
+            behind = [model.variables[each] for each in _inputs_behind(model, name, {name})]
+            for line in block.lines_where(run.rows_using(name)).tolist():
+                inputs = lines[line].inputs
+                cell = inputs.setdefault(name, Input(variable))
+                for each in behind:
+                    inputs.setdefault(each.name, Input(each, _stated(study, block.stack, each.name, line, each)))
+                if used:
+                    first, found, origins = values.setdefault((line, name), (model, [], []))
+                    if first is model:
+                        found += np.unique(block.grid(used.value)[:, np.searchsorted(block.lines, line)]).tolist()
+                        origins.append(_how(study, block, name, line))
+                elif not run.binding.optional and not cell.in_use:
+                    _to_type(inputs, name).urgency = max(_to_type(inputs, name).urgency, if_missing)
+    for (line, name), (model, found, origins) in values.items():
+        cell = lines[line].inputs[name]
+        if (if_missing == Urgency.NEEDED or not cell.in_use) and (shown := _span(model.variables[name], found)):
+            cell.in_use = f"{shown} ({', '.join(dict.fromkeys(origins))})"
+
+
+def _inputs_behind(model: Model, name: str, seen: set[str]) -> Iterator[str]:
+    """Yield the inputs from which the model can derive an input or a factor."""
+    formulas = [model.factors[name].formula] if name in model.factors else model.variables[name].derivations
+    for other in (each for formula in formulas for each in formula.names):
+        if other not in seen and (other in model.variables or other in model.factors):
+            seen.add(other)
+            if other in model.variables and not model.variables[other].is_parameter and other not in _OF_A_PHASE:
+                yield other
+            yield from _inputs_behind(model, other, seen)
+
+
+def _to_type(inputs: dict[str, Input], name: str) -> Input:
+    """Return the cell that best settles an input. For a stress ratio, that is the half of it which is not yet known."""
+    halves = [inputs[each] for each in (GLOSSARY[name].quotient if name in GLOSSARY else ()) if each in inputs]
+    lacking = [each for each in halves if not each.in_use]
+    return lacking[0] if len(halves) == 2 and len(lacking) == 1 else inputs[name]
+
+
+def _span(variable: Variable, values: list[float | str]) -> str:
+    """Show a value, or the lowest and highest of those that it has in different phases."""
+    if variable.choices:
+        return " or ".join(dict.fromkeys(map(str, values)))
+    numbers = [each for each in map(float, values) if np.isfinite(each)]
+    return " to ".join(dict.fromkeys(_rounded(variable, end(numbers)) for end in (min, max))) if numbers else ""
+
+
+def _rounded(variable: Variable, value: float) -> str:
+    number, _, unit = variable.show(value).partition(" ")
+    return f"{float(number):.4g} {unit}".strip() if abs(float(number)) < 1e4 else variable.show(value)
+
+
+def _how(study: Study, block: Block, name: str, line: int) -> str:
+    how = block.run.inputs[name].how
+    if how == "given" and name in block.stack:
+        return _origin(study, block.stack, name, line)
+    return "assumed" if how == "default" else "derived"
+
+
+def _stated(study: Study, stack: Stack, name: str, line: int, variable: Variable | None = None) -> str:
+    """Show the value that the design gives to a key on a line, with its origin. It is "" if there is none."""
+    if (stated := stack.stated(name, line)) is None:
+        return ""
+    if variable and not variable.choices:
+        shown = _rounded(variable, float(np.ravel(stack.read(variable, np.array([line])))[0]))
+    else:
+        shown = "a distribution" if isinstance(stated.raw, RandomCondition) else cell_text(stated.raw)
+    return f"{shown} ({_origin(study, stack, name, line)})"
+
+
+def _origin(study: Study, stack: Stack, name: str, line: int) -> str:
+    """Say in a few words where a line's value comes from."""
+    stated = stack.stated(name, line)
+    if stated is None:
+        return "derived"
+    layer, bom, bom_line = next(stack.setters(name, np.array([line])))[0], study.design.bom, study.lines.in_bom[line]
+    if layer.rank == Rank.INFERRED and bom:
+        guessed = bom.guessed[name][bom_line] if name in bom.guessed else bom_line in bom.plausible.get(name, ())
+        return "guessed" if guessed else "BOM"
+    if layer.rank in (Rank.WORKSHEET, Rank.PHASE):
+        return "worksheet" if layer.rank == Rank.WORKSHEET else "phases"
+    return _with_reason(layer, stated) if layer.rank == Rank.DERIVED else PurePath(stated.place).name
+
+
+def _with_reason(layer: Layer, stated: Stated) -> str:
+    return f"{layer.label}: {stated.reason}" if stated.reason else layer.label
+
+
+def _add_bounds(study: Study, lines: dict[int, Line]) -> None:
+    """Show the upper bounds that a plugin found, where an input has no value."""
+    for layer in bound_layers(study.design, study.lines, Rank.DERIVED):
+        for line in lines.keys() & set(np.ravel(layer.lines).tolist()):
+            for name, stated in layer.values.items():
+                if isinstance(stated, Stated) and (cell := lines[line].inputs.get(name)):
+                    bound = f"at most {cell_text(stated.raw)} ({_with_reason(layer, stated)})"
+                    if not cell.in_use or cell.in_use.endswith("(assumed)"):
+                        cell.in_use = "; ".join(filter(None, [cell.in_use, bound]))
