@@ -13,7 +13,8 @@ from relpack.analyses.study.rating import run_batches
 from relpack.analyses.study.settings.precedence import Rank, part_stack
 from relpack.analyses.study.settings.stack import Cells, Layer, Stack
 from relpack.analyses.study.settings.supplied import bound_layers
-from relpack.analyses.study.study import Study, prepare, skipped_lines
+from relpack.analyses.study.study import Study, skipped_lines
+from relpack.analyses.study.system import prepare_system
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing, suggestion
 from relpack.core.evaluation.model import Binding
@@ -136,10 +137,10 @@ class ResolvedDesign(Result):
     @cached_property
     def _all_lines(self) -> list[ResolvedLine]:
         found = []
-        for path, study in self._studies:
-            for line in resolved_lines(study.design, study.lines, study.stack, study.skipped):
-                refs, assembly = [f"{path}/{ref}" for ref in line.refs], "/".join(filter(None, [path, line.assembly]))
-                found.append(replace(line, refs=refs, assembly=assembly) if path else line)
+        for _, study in self._studies:
+            lines = resolved_lines(study.design, study.lines, study.stack, study.skipped)
+            assemblies = (study.tree.assemblies[index].name or None for index in study.tree.of_line.tolist())
+            found += [replace(line, assembly=name) for line, name in zip(lines, assemblies, strict=True)]
         return found
 
     @cached_property
@@ -266,13 +267,15 @@ def resolve_design(
     design: Design, registry: Registry, standard: str | None, conditions: Mapping[str, Any]
 ) -> ResolvedDesign:
     """Resolve a design and every design that it includes."""
-    studies = [("", prepare(design, registry, standard, conditions))]
+    system = prepare_system(design, registry, standard, conditions)
+    studies = [(member.name, member.study) for member in system.members]
     outer = studies[0][1]
     result = ResolvedDesign(
         name=design.name,
         standard=outer.standard.name if outer.standard else None,
         phases={phase.name: phase.share for phase in outer.design.phases},
         contributions=dict(design.contributions),
+        warnings=list(system.warnings),
         files=list(design.files),
         _studies=studies,
         _registry=registry,

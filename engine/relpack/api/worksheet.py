@@ -21,8 +21,10 @@ from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.files import write_file
 from relpack.core.plugins.registry import PathLike, Registry, registry_for
-from relpack.data.design import Design
-from relpack.data.worksheet import REF, SHEET, KeptWorkbook, Slot
+from relpack.core.quantities.glossary import GLOSSARY
+from relpack.data.columns.column import cell_text
+from relpack.data.design import PART_KEYS, Design
+from relpack.data.worksheet import REF, SHEET, FilledSheet, KeptWorkbook, Slot, is_written_by_relpack
 from relpack.inputs.extensions import design_extensions
 from relpack.inputs.table import TableOptions
 from relpack.inputs.worksheet.reader import with_worksheet
@@ -87,6 +89,8 @@ def worksheet(
     design = bare
     if earlier is not None:
         design, _ = open_design(source, bom_rules, table_options, packs, registry, worksheet=earlier, **reading)
+    if named is None and design.filled_sheet and not _is_a_worksheet(design.filled_sheet):
+        raise RelpackError(f"{path} is not a worksheet, and is not written over. Choose another name.")
     prediction = predict(design, standard, conditions, **options)
     lines = design_lines(design, prediction)
     if len(lines) > size_limits.WORKSHEET_ROWS:
@@ -103,7 +107,9 @@ def worksheet(
 def _is_same_file(source: Any, path: Path) -> bool:
     if not isinstance(source, str | os.PathLike):
         return False
-    return path.samefile(source) if path.exists() and Path(source).exists() else Path(source).resolve() == path.resolve()
+    return (
+        path.samefile(source) if path.exists() and Path(source).exists() else Path(source).resolve() == path.resolve()
+    )
 
 
 def _output_path(source: Any, output: PathLike | None, named: Any, design: Design) -> Path:
@@ -133,6 +139,12 @@ def _earlier_sheet(path: Path, named: Any) -> Any:
             f"To update it, give {argument_name('worksheet', value=str(path))}. Otherwise choose another name."
         )
     return named
+
+
+def _is_a_worksheet(sheet: FilledSheet) -> bool:
+    """Say whether a table that has designators also has a column of inputs, as an export of a BOM has not."""
+    headers = map(cell_text, sheet.cells[sheet.header])
+    return any(map(is_written_by_relpack, headers)) or not {*GLOSSARY, *PART_KEYS}.isdisjoint(sheet.keys)
 
 
 def _write(

@@ -253,11 +253,13 @@ class Library:
         origin: The file's path, for messages.
         rows: The row of each part number, which is case-folded.
         columns: The other columns, by the key that each one sets.
+        readings: How each of the file's columns was read.
     """
 
     origin: str
     rows: dict[str, int]
     columns: dict[str, Column]
+    readings: list["ColumnReading"] = field(default_factory=list)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -141,7 +141,12 @@ def _ordered_inputs(lines: Iterable[Line]) -> dict[str, Variable]:
             urgency[name] = max(urgency[name], cell.urgency)
             swing[name] += cell.swing
     # A stress ratio and its two halves stay side by side.
-    families = {each: [*term.quotient, name] for name, term in GLOSSARY.items() for each in (*term.quotient, name) if term.quotient}
+    families = {
+        each: [*term.quotient, name]
+        for name, term in GLOSSARY.items()
+        for each in (*term.quotient, name)
+        if term.quotient
+    }
     makers = [each.name for each in MAKERS_KEYS]
 
     def precedence(name: str) -> tuple[Any, ...]:

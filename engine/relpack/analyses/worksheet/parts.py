@@ -1,5 +1,6 @@
 """What each line of a design needs from a worksheet: its inputs, their values today, and how much each one matters."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -7,6 +8,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from relpack.analyses.predict.result import Prediction
 from relpack.analyses.study.blocks import Block, run_blocks
 from relpack.analyses.study.rating import Rates
 from relpack.analyses.study.settings.precedence import Rank
@@ -18,8 +20,8 @@ from relpack.core.quantities.glossary import GLOSSARY, usual_measure
 from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import measure_of
 from relpack.data.columns.column import cell_text
-from relpack.data.design import RandomCondition, Stated
-from relpack.data.worksheet import Slot
+from relpack.data.design import Design, RandomCondition, Stated
+from relpack.data.worksheet import Slot, design_slots
 
 CATEGORY = Variable("category", description="The kind of part. It chooses the model")
 #: The keys of a maker's figure, which any part may have.
@@ -85,7 +87,25 @@ class Line:
         return sum(each.swing for each in self.inputs.values())
 
 
-def describe_lines(study: Study, rates: Rates, life_blocks: list[Block], swings: Mapping[str, Floats]) -> dict[int, Line]:
+def design_lines(design: Design, prediction: Prediction) -> dict[Slot, Line]:
+    """Describe each part that a design's prediction counted, including those of the designs that it includes."""
+    slots = defaultdict(list)
+    for slot in design_slots(design):
+        slots[slot.prefix].append(slot)
+    found: dict[Slot, Line] = {}
+    system = prediction._ledger
+    for member, ledger in zip(system.system.members, system.ledgers, strict=True):
+        life_blocks = [block for life in ledger.lives for block in life.blocks]
+        lines = _describe_lines(member.study, ledger.rates, life_blocks, ledger.swings.widths())
+        own = slots[f"{member.name}/" if member.name else ""]
+        found |= {slot: lines[line] for slot, line in _slot_lines(member.study, own) if line in lines}
+    _mark_what_matters(list(found.values()))
+    return found
+
+
+def _describe_lines(
+    study: Study, rates: Rates, life_blocks: list[Block], swings: Mapping[str, Floats]
+) -> dict[int, Line]:
     """Describe each counted line of a study. `swings` gives the FIT by which each assumption could move each line."""
     lines = {}
     categories = sorted(study.standard.categories) if study.standard else []
@@ -96,7 +116,10 @@ def describe_lines(study: Study, rates: Rates, life_blocks: list[Block], swings:
         lines[line] = Line(count, rate, rates.unresolved.get(line, ""), categories=categories)
         for variable in (CATEGORY, *MAKERS_KEYS):
             lines[line].inputs[variable.name] = Input(variable, _stated(study, study.stack, variable.name, line))
-    for blocks, urgency in (([*rates.blocks, *life_blocks], Urgency.NEEDED), (_limit_blocks(study), Urgency.FOR_LIMITS)):
+    for blocks, urgency in (
+        ([*rates.blocks, *life_blocks], Urgency.NEEDED),
+        (_limit_blocks(study), Urgency.FOR_LIMITS),
+    ):
         _add_inputs(study, blocks, lines, urgency)
     _add_bounds(study, lines)
     for line, described in lines.items():
@@ -110,7 +133,7 @@ def describe_lines(study: Study, rates: Rates, life_blocks: list[Block], swings:
     return lines
 
 
-def slot_lines(study: Study, slots: Sequence[Slot]) -> Iterator[tuple[Slot, int]]:
+def _slot_lines(study: Study, slots: Sequence[Slot]) -> Iterator[tuple[Slot, int]]:
     """Yield each of a study's slots with its line."""
     lines = study.lines
     line_of = {
@@ -127,7 +150,7 @@ def slot_lines(study: Study, slots: Sequence[Slot]) -> Iterator[tuple[Slot, int]
             yield slot, line
 
 
-def mark_what_matters(lines: Sequence[Line]) -> None:
+def _mark_what_matters(lines: Sequence[Line]) -> None:
     """Mark the fewest cells that hold most of the doubt. `lines` has an entry for each row, and equal cells go alike."""
     cells = sorted((each for line in lines for each in line.inputs.values() if each.swing), key=lambda c: -c.swing)
     left, least = _HIGHLIGHTED_SHARE * sum(each.swing for each in cells), 0.0

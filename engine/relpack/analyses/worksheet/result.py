@@ -70,7 +70,9 @@ class Worksheet(Result):
                 facts.append(Fact(label, listing(refs)))
         notes = []
         if self.in_place:
-            notes.append("The rows keep their order, as the sheet has formulas or rows of your own. New parts are last.")
+            notes.append(
+                "The rows keep their order, as the sheet has formulas or rows of your own. New parts are last."
+            )
         if self.backup:
             notes.append(
                 f"The earlier file is kept as {self.backup}, because your formatting, comments and charts are not "

@@ -119,7 +119,9 @@ def xlsx_bytes(layout: Layout, title: str, facts: Sequence[tuple[str, str]], kep
 
 def user_sheets(kept: KeptWorkbook, name: str) -> dict[str, names.KeptSheet]:
     """Return the sheets that the user added to a workbook, whose worksheet is `name`."""
-    return {each: sheet for each, sheet in kept.sheets.items() if each not in (name, names.GUIDE_SHEET, names.LISTS_SHEET)}
+    return {
+        each: sheet for each, sheet in kept.sheets.items() if each not in (name, names.GUIDE_SHEET, names.LISTS_SHEET)
+    }
 
 
 def _style(column: SheetColumn, row: Row) -> Style:

@@ -105,5 +105,9 @@ class Hooks:
         """Return the paths of TOML files with rules for reading a CAD export's columns and recognising its parts."""
 
     @hookspec
+    def relpack_units(self) -> Mapping[str, str]:  # type: ignore[empty-body]
+        """Return further units, each as a multiple of another, such as `{"fortnight": "14 d"}`."""
+
+    @hookspec
     def relpack_design_extensions(self) -> Sequence[Any]:  # type: ignore[empty-body]
         """Return a `DesignExtension` for each addition to designs: keys, options, a BOM, or settings for parts."""

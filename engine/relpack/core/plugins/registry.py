@@ -19,6 +19,8 @@ from relpack.core.packs.discovery import included_paths, pack_files
 from relpack.core.packs.pack import Pack
 from relpack.core.plugins.hooks import Reader, Writer
 from relpack.core.plugins.loader import Plugins, instances_of
+from relpack.core.quantities import units
+from relpack.core.quantities.values import split_value
 from relpack.core.tomlfile import TomlFile
 
 PathLike = str | os.PathLike[str]
@@ -39,6 +41,17 @@ def _named_functions(answer: Any) -> list[tuple[str, Callable[..., Any]]]:
 def _category_tables(answer: Any) -> list[tuple[dict[str, str], dict[str, str]]]:
     documents = [TomlFile.read(path).data for path in _paths(answer)]
     return [(dict(data.get("categories", {})), dict(data.get("aliases", {}))) for data in documents]
+
+
+def _define_units(answer: Any) -> list[str]:
+    """Add a plugin's units. They hold for the whole process, which is safe because none can redefine a spelling."""
+    for symbol, definition in answer.items():
+        size, name = split_value(definition)
+        if not (name and size > 0) or (base := units.declared_unit(name)).offset:
+            raise ValueError(f"{symbol} must be a positive multiple of a unit, such as '14 d'")
+        units.define(base.symbol, base)
+        units.define(symbol, units.Unit(symbol, base.dimension, size * base.factor))
+    return list(answer)
 
 
 class Registry:
@@ -70,6 +83,7 @@ class Registry:
         self._loading: list[str] = []
         self._parent: Registry | None = None
         self._added: tuple[str, ...] = ()
+        self._plugins.collect("relpack_units", _define_units)
         found = [(f"the plugin {name}", path) for name, path in self._plugins.collect("relpack_packs", _paths)]
         from_environment = os.environ.get("RELPACK_PATH", "").split(os.pathsep) if installed else []
         for origin, path in found + [("RELPACK_PATH", Path(each)) for each in from_environment if each]:

@@ -108,9 +108,9 @@ def _roles(table: Table) -> ColumnRoles:
 
 def _key(column: Column) -> str:
     """Return the setting that a column gives, or "" if it is only for people to read."""
-    for key in (column.name, column.key):
-        if (key := SPELLINGS.get(key, key)) in GLOSSARY or key in PART_KEYS:
-            return key
+    for written in (column.name, column.key):
+        if (key := SPELLINGS.get(written, written)) in GLOSSARY or key in PART_KEYS:
+            return str(key)
     if column.key in (*_DESCRIPTIVE, _INFORMATION) or column.key.startswith(_REMARKS):
         return ""
     # A pack's own input may end like a unit, as `thermal_cycles` does.

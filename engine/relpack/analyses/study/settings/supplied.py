@@ -1,7 +1,7 @@
 """The layers of the settings that a worksheet or a plugin supplies for particular parts."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from glob import escape
 from typing import TYPE_CHECKING
@@ -10,12 +10,15 @@ import numpy as np
 
 from relpack.analyses.study.settings.stack import Layer
 from relpack.core.errors import nearest
+from relpack.core.quantities.glossary import RATINGS
 from relpack.data.columns.string_array import Indices
 from relpack.data.design import PART_KEYS, Design, Stated
 from relpack.results.column_readings import ColumnReading
 
 if TYPE_CHECKING:
+    from relpack.analyses.study.blocks import Block
     from relpack.analyses.study.lines import Lines
+    from relpack.analyses.study.study import Study
 
 
 def supplied_selectors(design: Design) -> list[list[str]]:
@@ -103,3 +106,24 @@ def unused_column_warnings(design: Design, known: Collection[str]) -> list[str]:
             hint = f"Did you mean {close}?" if close else "If it holds your own notes, start its header with 'note'."
             warnings.append(f"{stated.place}: the column {key} is not used, as no pack in use has that input. {hint}")
     return warnings
+
+
+def idle_entry_warnings(study: "Study", blocks: Sequence["Block"], rank: int) -> Iterator[str]:
+    """Warn of a worksheet's entries that a rule overrides, or that no model used. `rank` is the worksheet's.
+
+    A rating only describes the part, so it is normal that no model uses it.
+    """
+    typed: dict[str, list[Indices]] = defaultdict(list)
+    for layer in study.stack.layers:
+        for name in layer.values if layer.rank == rank else ():
+            typed[name].append(np.ravel(layer.lines))
+    for name, pieces in typed.items():
+        lines = np.intersect1d(np.concatenate(pieces), study.counted)
+        is_overridden = study.stack.ranks(name, lines) > rank
+        if is_overridden.any():
+            yield f"{study.lines.name(lines[is_overridden])}: a rule overrides the worksheet's {name}."
+        if name not in {*RATINGS, *PART_KEYS, *study.design.plugin_keys}:
+            using = [each.lines for each in blocks if name in each.run.inputs or name in each.weighted_by]
+            if len(idle := np.setdiff1d(lines[~is_overridden], np.concatenate([lines[:0], *using]))):
+                hint = f" It may need rated_{name} too." if f"rated_{name}" in RATINGS else ""
+                yield f"{study.lines.name(idle)}: the worksheet's {name} has no effect: no model used it.{hint}"
