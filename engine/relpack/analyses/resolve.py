@@ -243,7 +243,7 @@ def _phase_name(study: Study, wanted: str) -> str:
 def _result_shape(overrides: Mapping[str, Any], lines: int) -> tuple[int, ...]:
     def shape(raw: Any) -> tuple[int, ...]:
         with_unit = isinstance(raw, tuple) and len(raw) == 2 and isinstance(raw[1], str) and not isinstance(raw[0], str)
-        return np.shape(raw[0] if with_unit else raw)
+        return tuple(np.shape(raw[0] if with_unit else raw))
 
     found: tuple[int, ...]
     try:

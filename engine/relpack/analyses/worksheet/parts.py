@@ -151,7 +151,7 @@ def _slot_lines(study: Study, slots: Sequence[Slot]) -> Iterator[tuple[Slot, int
 
 
 def _mark_what_matters(lines: Sequence[Line]) -> None:
-    """Mark the fewest cells that hold most of the doubt. `lines` has an entry for each row, and equal cells go alike."""
+    """Mark the fewest cells that hold most of the doubt. `lines` has an entry for each row. Ties go alike."""
     cells = sorted((each for line in lines for each in line.inputs.values() if each.swing), key=lambda c: -c.swing)
     left, least = _HIGHLIGHTED_SHARE * sum(each.swing for each in cells), 0.0
     for cell in cells:
@@ -271,7 +271,8 @@ def _with_reason(layer: Layer, stated: Stated) -> str:
 def _add_bounds(study: Study, lines: dict[int, Line]) -> None:
     """Show the upper bounds that a plugin found, where an input has no value."""
     for layer in bound_layers(study.design, study.lines, Rank.DERIVED):
-        for line in lines.keys() & set(np.ravel(layer.lines).tolist()):
+        assert layer.lines is not None
+        for line in lines.keys() & set(layer.lines.tolist()):
             for name, stated in layer.values.items():
                 if isinstance(stated, Stated) and (cell := lines[line].inputs.get(name)):
                     bound = f"at most {cell_text(stated.raw)} ({_with_reason(layer, stated)})"

@@ -10,7 +10,8 @@ from typing import Any
 from relpack.analyses.worksheet.layout import Layout, Row, SheetColumn, header_unit
 from relpack.analyses.worksheet.parts import CATEGORY, Urgency
 from relpack.data import worksheet as names
-from relpack.data.columns.column import Percent, cell_text
+from relpack.data.columns.cells import Percent
+from relpack.data.columns.column import cell_text
 from relpack.data.worksheet import Formula, KeptWorkbook
 
 Style = dict[str, Any]
@@ -203,8 +204,8 @@ def _set_up_page(sheet: Any, layout: Layout, title: str) -> None:
     """Print in landscape, with the header and the parts' names on every page, and each input beside its value."""
     widths = [_width(column, layout.rows) for column in layout.columns]
     leading = _leading_columns(layout)
-    breaks, room = [], 200 - sum(widths[:leading])
-    used = 0.0
+    breaks: list[int] = []
+    room, used = 200 - sum(widths[:leading]), 0.0
     for place in range(leading, len(widths)):
         if not layout.columns[place].shows:
             has_pair = place + 1 < len(widths) and layout.columns[place + 1].shows

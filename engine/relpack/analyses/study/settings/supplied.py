@@ -115,8 +115,9 @@ def idle_entry_warnings(study: "Study", blocks: Sequence["Block"], rank: int) ->
     """
     typed: dict[str, list[Indices]] = defaultdict(list)
     for layer in study.stack.layers:
-        for name in layer.values if layer.rank == rank else ():
-            typed[name].append(np.ravel(layer.lines))
+        if layer.rank == rank and layer.lines is not None:
+            for name in layer.values:
+                typed[name].append(layer.lines)
     for name, pieces in typed.items():
         lines = np.intersect1d(np.concatenate(pieces), study.counted)
         is_overridden = study.stack.ranks(name, lines) > rank
