@@ -60,7 +60,7 @@ def test_summary_puts_the_answer_first_in_80_columns(run, design):
     assert "8,504.4 FIT" in lines[2]
     assert max(map(len, lines)) <= 80
     assert "MTBF is not a service life" in done.stdout
-    assert "current_stress 50 % (3 parts)" in done.text
+    assert "current_stress D5 and 2 more 50 %" in done.text
 
 
 def test_rate_unit_changes_only_the_display(run, design):

@@ -69,9 +69,10 @@ def test_init_writes_the_defaults_that_were_assumed(run, examples, tmp_path):
     assert "needs environment" in run("predict", design).stderr
     before = relpack.predict(design, conditions={"environment": "GB"})
     text = design.read_text(encoding="utf-8")
-    shares = [float(share) for share in re.findall(r": ([\d.]+) % of the total\.", text)]
-    assert len(shares) > 10
-    assert shares == sorted(shares, reverse=True)
+    swings = re.findall(r"Its assumptions swing by ([\d.,]+) FIT", text.replace("\n#", ""))
+    swings = [float(each.replace(",", "")) for each in swings]
+    assert len(swings) > 10
+    assert swings == sorted(swings, reverse=True)
 
     design.write_text(re.sub(r"(?m)^#(?=\S)", "", text), encoding="utf-8")
     after = relpack.predict(design)

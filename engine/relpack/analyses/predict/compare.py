@@ -165,8 +165,14 @@ def compare(old: Prediction, new: Prediction) -> Comparison:
     warnings += [text if text in old.warnings else f"New: {text}" for text in new.warnings]
     if old.standard != new.standard:
         warnings.append(f"The two revisions are rated by different standards, {old.standard} and {new.standard}.")
+    if old.calendar_time != new.calendar_time:
+        calendar, operating = ("old", "new") if old.calendar_time else ("new", "old")
+        warnings.append(
+            f"The {calendar} revision's rates are per calendar hour, and the {operating} one's are per operating hour."
+        )
     result = Comparison(old=old, new=new, changes=changes, warnings=warnings)
     result.versions["packs"] = old.versions["packs"] | new.versions["packs"]
     result.sources = list(dict.fromkeys([*old.sources, *new.sources]))
     result.files = list(dict.fromkeys([*old.files, *new.files]))
+    result.record_columns([*old._column_readings, *new._column_readings])
     return result

@@ -4,30 +4,36 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from relpack.analyses.predict import records
+from relpack.analyses.predict.limits.checks import limit_bindings
 from relpack.analyses.study.assumptions import Mark
+from relpack.analyses.study.blocks import Batch, Block, run_batches
+from relpack.analyses.study.breakdown import factors_by_line
 from relpack.analyses.study.lives import Life
-from relpack.analyses.study.rating import OWN_RATE, Batch, Rates, run_batches
+from relpack.analyses.study.makers import makers_figure
+from relpack.analyses.study.rating import Rates
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import NOWHERE
 from relpack.analyses.study.study import Study
-from relpack.analyses.working import pick, working
-from relpack.core.arguments import argument_name
-from relpack.core.errors import RelpackError, nearest
+from relpack.analyses.working import working
 from relpack.core.packs.categories import Categories
 from relpack.core.quantities.units import Floats
-from relpack.data.columns.string_array import Bools, Indices
+from relpack.data.columns.string_array import Indices
+
+if TYPE_CHECKING:
+    from relpack.analyses.predict.range.swings import Swings
 
 
 @dataclass(eq=False)
 class Ledger:
-    """The arrays behind a prediction, and the methods that turn them into records.
+    """The arrays behind the prediction of one design, and the methods that turn them into records.
 
     Attributes:
+        name: The assembly that the design fills in a system, or "" for the outermost design.
         study: The design, resolved against its packs.
         rates: The steady failure rate of each line.
         lives: The result of each wear-out model.
@@ -35,6 +41,7 @@ class Ledger:
         spellings: The known categories, used to give each category its standard name.
     """
 
+    name: str
     study: Study
     rates: Rates
     lives: list[Life]
@@ -46,16 +53,27 @@ class Ledger:
         """For each line, how many copies of its assembly the product has."""
         return self.study.tree.copies[self.study.tree.of_line]
 
+    @property
+    def parts(self) -> Floats:
+        """For each line, how many of its parts the product has."""
+        return self.study.parts
+
     @cached_property
     def fit(self) -> Floats:
         """The rate of each line, for all its parts and copies. It is 0 for a line that has no rate."""
         return np.nan_to_num(self.rates.each) * self.study.lines.quantity * self.copies
 
     @cached_property
-    def worst_first(self) -> Indices:
-        """The indices of the rated lines, the highest rate first."""
-        rated = np.flatnonzero(~np.isnan(self.rates.each))
-        return rated[np.argsort(-self.fit[rated], kind="stable")]
+    def swings(self) -> "Swings":
+        """How far the assumptions could move each line's rate."""
+        from relpack.analyses.predict.range.swings import line_swings
+
+        return line_swings(self.study, self.rates)
+
+    @property
+    def blocks(self) -> list[Block]:
+        """The runs of all the rate and wear-out models."""
+        return [*self.rates.blocks, *(block for life in self.lives for block in life.blocks)]
 
     @cached_property
     def _category_names(self) -> list[str | None]:
@@ -76,12 +94,16 @@ class Ledger:
                 found[line].append(records.WearOut(address, wear.distribution, hours, b10, **{key: spread}))
         return dict(found)
 
+    def category(self, line: int) -> str | None:
+        """Return a line's category under its standard name."""
+        return self._category_names[int(self.study.categories[1][line])]
+
     def _line(self, line: int) -> dict[str, Any]:
         study = self.study
         return {
             "refs": study.lines.refs_of(line),
             "quantity": int(study.lines.quantity[line]),
-            "category": self._category_names[study.categories[1][line]],
+            "category": self.category(line),
             "label": study.label(line),
             "assembly": study.tree.assemblies[study.tree.of_line[line]].name or None,
         }
@@ -100,45 +122,36 @@ class Ledger:
             for line in mark.lines[wanted[mark.lines]].tolist():
                 own = assumed[line]
                 own[mark.name] = f"{own[mark.name]}; {mark.text}" if mark.name in own else mark.text
-        rows: dict[int, list[tuple[Batch, dict[str, float]]]] = defaultdict(list)
-        for batch in self.rates.batches:
-            for line, factors in _factors_by_line(batch, wanted):
-                rows[line].append((batch, factors))
-        return [
-            records.RatedLine(
-                **self._counted_line(line),
-                fit=float(self.fit[line]),
-                fit_each=float(self.rates.each[line]),
-                model=rows[line][0][0].run.model.address if line in rows else None,
-                fit_source=None if line in rows else self._fit_source(line),
-                factors=_factors(rows.get(line, [])),
-                assumed=assumed.get(line, {}),
+        by_line = factors_by_line(self.study, self.rates, lines)
+        found = []
+        for line in lines.tolist():
+            model, factors = by_line.get(line, (None, {}))
+            figure = makers_figure(self.study, line) if self.rates.from_maker[line] else None
+            source = figure and (f"{figure.source} ({figure.place})" if figure.source else figure.place)
+            found.append(
+                records.RatedLine(
+                    **self._counted_line(line),
+                    fit=float(self.fit[line]),
+                    fit_each=float(self.rates.each[line]),
+                    model=model,
+                    fit_source=source or None,
+                    makers_figure=figure,
+                    factors=factors,
+                    assumed=assumed.get(line, {}),
+                )
             )
-            for line in lines.tolist()
-        ]
-
-    def _fit_source(self, line: int) -> str | None:
-        """Say where the design states a line's own rate, and which source it names for it."""
-        rate, source = (self.study.stack.stated(key, line) for key in (OWN_RATE.name, "fit_source"))
-        if rate is None:
-            return None
-        return f"{source.raw} ({rate.place})" if source else rate.place
+        return found
 
     def conditions(self) -> list[records.Condition]:
-        """List the values that are set for many parts at once and that a model used, the most used first."""
-        stacks = dict(self.study.phases)
-        used: dict[tuple[str, str, str], set[int]] = defaultdict(set)
-        for batch in [*self.rates.batches, *(batch for life in self.lives for batch in life.batches)]:
-            run = batch.run
-            for name, given in run.given.items():
-                set_for_many = given.rank < Rank.INFERRED or Rank.RULE <= given.rank < Rank.WEAROUT
-                if set_for_many and name in run.inputs and run.inputs[name].how == "given":
-                    for layer, rows in stacks[batch.phase].setters(name, batch.lines):
-                        value = run.model.variables[name].show(pick(given.value, rows[0]))
-                        used[name, value, layer.label].update(batch.lines[rows].tolist())
-        parts = self.study.lines.quantity * self.copies
-        found = [records.Condition(*key, int(parts[list(lines)].sum())) for key, lines in used.items()]
-        return sorted(found, key=lambda each: -each.parts)
+        """List the values that are set for many parts at once and that a model used."""
+        used: dict[tuple[str, str, str], list[Indices]] = defaultdict(list)
+        for block in self.blocks:
+            for name, value, origin, lines in _shared_values(block):
+                used[name, value, origin].append(lines)
+        return [
+            records.Condition(*key, int(self.parts[np.unique(np.concatenate(pieces))].sum()))
+            for key, pieces in used.items()
+        ]
 
     def unresolved_line(self, line: int) -> records.UnresolvedLine:
         return records.UnresolvedLine(**self._counted_line(line), reason=self.rates.unresolved[line])
@@ -147,10 +160,9 @@ class Ledger:
         reason, detail = self.study.skipped[line]
         return records.SkippedLine(**self._line(line), reason=reason, detail=detail)
 
-    def explain(self, ref: str) -> records.Explanation:
-        """Gather the record and the working of the part with this designator."""
-        study, line = self.study, self._find(ref)
-        only = np.array([line])
+    def explain(self, line: int, ref: str = "") -> records.Explanation:
+        """Gather the record and the working of a line. `ref` is the designator that it was asked for by."""
+        study, only = self.study, np.array([line])
         record: records.RatedLine | records.UnresolvedLine | records.SkippedLine
         if line in study.skipped:
             record = self.skipped_line(line)
@@ -161,56 +173,41 @@ class Ledger:
         stated = study.stack.stated("category", line)
         layers = [layer for layer, _ in study.stack.setters("category", only)]
         origin = f"{layers[0].label}, {stated.place}" if stated and layers else None
-        name = next(each for each in record.refs if each.casefold() == ref.strip().casefold())
-        return records.Explanation(name, record, origin, evidence, [] if line in study.skipped else self._steps(line))
-
-    def _find(self, ref: str) -> int:
-        lines, wanted = self.study.lines, f",{ref.strip().casefold()},"
-        for line, refs in enumerate(lines.refs):
-            if refs and wanted in f",{refs.casefold()}," and "," not in ref:
-                return line
-        close = nearest(ref, ",".join(lines.refs[:5000]).split(","), cutoff=0.5)
-        hint = f" Did you mean {close}?" if close else ""
-        raise RelpackError(f"{argument_name('explain', value=ref)}: no part has this designator.{hint}")
+        return records.Explanation(ref, record, origin, evidence, [] if line in study.skipped else self._steps(line))
 
     def _steps(self, line: int) -> list[records.Step]:
         """Run the models again for this line alone, so that each input can name the cell that it came from."""
         study, only = self.study, np.array([line])
         category = study.categories[0][study.categories[1][line]]
-        batches = []
-        if category in self.rates.matches and line in self.rates.matches[category][1]:
-            for binding in self.rates.matches[category][0].bindings:
-                batches += [("failure rate", each) for each in run_batches(study, binding, only)]
+        batches: list[tuple[str, Batch]] = []
+        for binding in (binding for binding, lines in self.rates.models if line in lines):
+            batches += [("failure rate", each) for each in run_batches(study, binding, only)]
         for mechanism in (each for each in study.mechanisms if line in each.lines):
             batches += [("wear-out", each) for each in run_batches(study, mechanism.binding, only, mechanism.layer)]
-        for binding in study.limits.match(category).bindings if study.limits and category else ():
+        for binding in limit_bindings(study.limits, category) if study.limits else ():
             batches += [("limit", each) for each in run_batches(study, binding, only) if not each.run.missing]
         return [
-            records.Step(purpose, batch.phase.name or None, batch.phase.share, working(batch.run))
+            records.Step(
+                purpose,
+                batch.phase.name or None,
+                batch.phase.share,
+                working(batch.run),
+                float(batch.weights) if purpose == "failure rate" else None,
+            )
             for purpose, batch in batches
         ]
 
 
-def _factors_by_line(batch: Batch, wanted: Bools) -> Iterator[tuple[int, dict[str, float]]]:
-    """Yield each wanted line of a batch with the values of its factors."""
-    rows, factors = np.flatnonzero(wanted[batch.lines]), batch.run.factors
-    table = np.empty((len(factors), len(rows)))
-    for column, value in zip(table, factors.values(), strict=True):
-        column[:] = value[rows] if np.size(value) > 1 else value
-    for line, values in zip(batch.lines[rows].tolist(), table.T.tolist(), strict=True):
-        yield line, dict(zip(factors, values, strict=True))
-
-
-def _factors(rows: list[tuple[Batch, dict[str, float]]]) -> dict[str, float]:
-    """Merge a line's factors over its phases. A factor that varies gets an entry per phase, as in "pi_t (summer)"."""
-    if len(rows) == 1:
-        return rows[0][1]
-    by_name: dict[str, dict[str, float]] = defaultdict(dict)
-    for batch, of_phase in rows:
-        for name, value in of_phase.items():
-            by_name[name][batch.phase.name] = value
-    factors: dict[str, float] = {}
-    for name, values in by_name.items():
-        same = len(values) == len(rows) and len(set(values.values())) == 1
-        factors |= {name if same else f"{name} ({phase})": value for phase, value in values.items()}
-    return factors
+def _shared_values(block: Block) -> Iterator[tuple[str, str, str, Indices]]:
+    """Yield the name, the value, the origin and the lines of each value that a block shares with other parts."""
+    run = block.run
+    for name, given in run.given.items():
+        set_for_many = given.rank < Rank.INFERRED or Rank.RULE <= given.rank < Rank.WEAROUT
+        if set_for_many and name in run.inputs and run.inputs[name].how == "given":
+            values = block.grid(given.value)
+            # Only a phase's own conditions differ among the phases of a block.
+            stacks = block.phase_set.stacks if given.rank == Rank.PHASE else [block.stack]
+            for row, stack in enumerate(stacks):
+                for layer, positions in stack.setters(name, block.lines):
+                    value = run.model.variables[name].show(values[row, positions[0]])
+                    yield name, str(value), layer.origin(name), block.lines[positions]

@@ -2,34 +2,30 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from relpack.analyses.diagnostics import how_to_give
 from relpack.analyses.predict import field_record, records
-from relpack.analyses.predict.derating_limits import LimitCheck, check_limits
 from relpack.analyses.predict.first_year import first_year_multiplier
+from relpack.analyses.predict.limits.checks import check_limits
+from relpack.analyses.predict.limits.records import LimitCheck, Unchecked
 from relpack.analyses.predict.line_results import Ledger
+from relpack.analyses.predict.rate_system import rate_system
 from relpack.analyses.predict.result import OPERATING_TIME, Prediction, reliability_points
 from relpack.analyses.predict.sweep import mtbf_hours, sweep, sweep_values
+from relpack.analyses.predict.system_results import SystemLedger
 from relpack.analyses.predict.warnings import idle_rule_warnings, require_possible, unused_shape_warnings
-from relpack.analyses.study.assumptions import find_marks, model_warnings, setting_warnings
-from relpack.analyses.study.lives import Life, find_life
-from relpack.analyses.study.rating import Rates, steady_rates
-from relpack.analyses.study.study import Study, prepare
-from relpack.analyses.study.survival import Survival
+from relpack.analyses.study.assumptions import model_warnings
+from relpack.analyses.study.blocks import Block
+from relpack.analyses.study.repair import spares, steady_state
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
-from relpack.core.evaluation.model import Variable
-from relpack.core.formulas.lookup_tables import BandTable
-from relpack.core.packs.pack import Pack
 from relpack.core.plugins.registry import Registry
-from relpack.core.quantities.glossary import GLOSSARY
 from relpack.core.quantities.units import HOURS_PER_YEAR
 from relpack.core.quantities.values import measure_of, read_value
+from relpack.core.sources import Source
 from relpack.data.design import Design
 from relpack.results.result import credit
 
@@ -61,160 +57,139 @@ def predict(design: Design, registry: Registry, request: PredictRequest) -> Pred
     if len(request.sweep) > 1:
         raise RelpackError(f"{argument_name('sweep')} takes one condition at a time, not {listing(request.sweep)}.")
     swept = {name: sweep_values(name, written) for name, written in request.sweep.items()}
-    study, rates = _rate(design, registry, request, swept)
-    lives = [find_life(study, mechanism) for mechanism in study.mechanisms]
-    life_batches = [batch for life in lives for batch in life.batches]
-    ledger = Ledger(study, rates, lives, find_marks(study, rates, life_batches), registry.categories)
+    ledger = rate_system(design, registry, request.standard, request.conditions, request.limits, swept)
     result = _prediction(ledger, request)
-
-    check = check_limits(study, study.limits) if study.limits else LimitCheck()
-    result.limits = study.limits.name if study.limits else None
-    result.margins, result.overstressed = check.margins, [each for each in check.margins if each.exceeded]
-    result.unchecked, result.unchecked_parts = check.unchecked, check.unchecked_parts
+    checks = _check_limits(result)
     result.requirements = _requirements(result, request)
-
-    require_possible(study)
-    batches = [*rates.batches, *life_batches, *check.batches]
-    warnings = [*model_warnings(study, rates, batches), *setting_warnings(study, batches), *_mission_warnings(result)]
-    warnings += [*idle_rule_warnings(study, rates, batches), *unused_shape_warnings(study)]
+    blocks = [[*each.blocks, *check.blocks] for each, check in zip(ledger.ledgers, checks, strict=True)]
+    warnings = [*_setting_warnings(ledger, blocks), *_mission_warnings(result)]
+    sources = list(_sources(result, blocks))
     for name, values in swept.items():
-        result.sweep = sweep(study, rates, name, values, warnings)
-    sources = [source for batch in batches if np.isfinite(batch.run.result).any() for source in batch.run.sources]
-    if early_life := result._survival.early_life:
-        sources.append(early_life.source)
+        result.sweep = sweep(ledger.ledgers, name, values, warnings)
+    _add_repair(result, warnings)
     if request.burn_in is not None:
         result.burn_in_hours = read_value(request.burn_in, OPERATING_TIME, argument_name("burn_in"))
-        rated = [(study.standard, result.fit)]
-        result.first_year_multiplier = first_year_multiplier(rated, result.burn_in_hours, sources, warnings)
+        rates = [(each.study.standard, float(each.fit.sum())) for each in ledger.with_parts]
+        result.first_year_multiplier = first_year_multiplier(rates, result.burn_in_hours, sources, warnings)
     if record := field_record.read_record(request.field_hours, request.field_failures):
         result.field = field_record.update(result.fit, *record, warnings)
         sources.append(field_record.METHOD)
-    credit(result, study.packs, sources, [*study.warnings, *warnings])
+    _record_inputs(result)
+    earlier = [text for each in ledger.ledgers for text in each.study.warnings]
+    credit(result, ledger.system.packs, sources, [*earlier, *ledger.system.warnings, *warnings])
     return result
 
 
-def lacking_everywhere(rates: Rates) -> list[Variable]:
-    """List the design-wide inputs, such as the environment, that a model needs and that no part is given.
-
-    These are reported once for the design, rather than once for each part.
-    """
-    given = {name for batch in rates.batches for name in batch.run.given}
-    lacking = {name: batch.run.model.variables[name] for batch in rates.batches for name in batch.run.missing}
-    return [each for name, each in lacking.items() if name in GLOSSARY and GLOSSARY[name].shared and name not in given]
-
-
-def standards(registry: Registry) -> Iterator[Pack]:
-    """Yield the installed packs that have failure-rate models."""
-    for name in registry.pack_names():
-        with suppress(RelpackError):  # One broken pack must not hide the others.
-            if any(model.kind == "failure_rate" for model in registry.pack(name).models.values()):
-                yield registry.pack(name)
-
-
-def _rate(
-    design: Design, registry: Registry, request: PredictRequest, swept: dict[str, list[Any]]
-) -> tuple[Study, Rates]:
-    """Resolve the design and find each line's steady rate.
-
-    If a required condition is given only by the sweep, the main prediction uses the sweep's first value.
-    """
-    study = prepare(design, registry, request.standard, request.conditions, request.limits)
-    rates = steady_rates(study)
-    if study.standard is None and not study.mechanisms and np.isnan(rates.each).all():
-        names = [pack.name for pack in standards(registry)]
-        raise RelpackError(
-            f"{design.origin}: no standard is named. Give {argument_name('standard', value='PACK')}, "
-            f"or `standard` in a design file. Packs with failure rates: {listing(names, 30)}."
-        )
-    lacking = lacking_everywhere(rates)
-    if first := {each.name: swept[each.name][0] for each in lacking if swept.get(each.name)}:
-        study, rates = _rate(design, registry, replace(request, conditions={**request.conditions, **first}), {})
-        study.warnings.extend(f"Outside the sweep, {name} is taken as {value}." for name, value in first.items())
-    elif lacking and all(batch.run.missing for batch in rates.batches):
-        assert study.standard
-        raise RelpackError(*(_ask_for(study.standard.name, variable) for variable in lacking))
-    return study, rates
-
-
-def _ask_for(standard: str, variable: Variable) -> str:
-    argument = argument_name("conditions", variable.name, "VALUE")
-    return f"{standard} needs {how_to_give(variable)}. Give it with {argument}, or under [conditions]."
-
-
-def _prediction(ledger: Ledger, request: PredictRequest) -> Prediction:
-    study, rates = ledger.study, ledger.rates
-    design, tree, quantity = study.design, study.tree, study.lines.quantity
-    early_life = _early_life(study) if request.early_life else None
-    wear = [life.wear for life in ledger.lives]
-    survival = Survival(tree, np.nan_to_num(rates.each) * quantity, quantity.astype(float), wear, early_life)
-    is_unrated = np.zeros(len(quantity))
-    is_unrated[list(rates.unresolved)] = 1
-    # These have an entry for each assembly. Entry 0 is the whole product.
-    totals, unrated_lines = tree.totals(ledger.fit), tree.totals(is_unrated)
-    end = design.mission.operating_hours
+def _prediction(ledger: SystemLedger, request: PredictRequest) -> Prediction:
+    system, top = ledger.system, ledger.ledgers[0].study
+    mission, fit, standards = system.mission, float(ledger.fit.sum()), system.standards
+    survival = system.survival(
+        [each.rates for each in ledger.ledgers], [each.lives for each in ledger.ledgers], request.early_life
+    )
+    end = mission.operating_hours
     times = [read_value(raw, OPERATING_TIME, argument_name("at")) for raw in request.at]
-    soonest = _soonest_to_wear(study, ledger.lives)
-    usual = [end] if end else [years * HOURS_PER_YEAR * design.mission.duty for years in _USUAL_YEARS]
-    marks = sorted(ledger.marks, key=lambda mark: -ledger.fit[mark.lines].sum())
+    usual = [end] if end else [years * HOURS_PER_YEAR * mission.duty for years in _USUAL_YEARS]
+    wearing = (each for own in ledger.ledgers for each in _soonest_to_wear(own))
+    soonest = sorted(wearing, key=lambda each: each.b10_hours)[:_SOONEST]
+    standard = standards[0] if len(standards) == 1 else top.standard
     return Prediction(
-        name=design.name,
-        standard=study.standard.name if study.standard else None,
-        complete=not rates.unresolved,
-        fit=float(totals[0]),
-        mtbf_hours=mtbf_hours(float(totals[0])),
+        name=top.design.name,
+        standard=standard.name if standard else None,
+        complete=not any(each.rates.unresolved for each in ledger.ledgers),
+        fit=fit,
+        mtbf_hours=mtbf_hours(fit),
         mean_life_hours=survival.mean_life,
         b10_hours=float(survival.hours_to(np.array([-math.log(0.9)]))[0]),
-        quantity=int((quantity * ledger.copies)[~np.isnan(rates.each)].sum()),
+        quantity=ledger.rated_parts,
+        calendar_time=system.calendar,
         early_life=request.early_life,
-        mission=design.mission,
+        mission=mission,
         mission_reliability=reliability_points(survival, end)[0].R if end else None,
         first_to_wear=soonest[0] if soonest else None,
-        phases={phase.name: phase.share for phase in design.phases},
-        assemblies={
-            each.name: records.AssemblyRate(
-                float(totals[index]), not unrated_lines[index], each.parent, each.copies, each.required
-            )
-            for index, each in enumerate(tree.assemblies)
-            if index
-        },
+        phases={phase.name: phase.share for phase in top.design.phases},
+        designs=ledger.designs() or None,
+        assemblies=ledger.assemblies(),
         reliability=reliability_points(survival, times or usual),
-        assumptions=[
-            records.Assumption(
-                mark.name,
-                mark.text,
-                int((quantity * ledger.copies)[mark.lines].sum()),
-                float(ledger.fit[mark.lines].sum()),
-            )
-            for mark in marks
-        ],
-        files=list(design.files),
+        assumptions=ledger.assumptions(),
         _soonest_to_wear=soonest,
-        _standards=[study.standard] if study.standard else [],
         _ledger=ledger,
         _survival=survival,
     )
 
 
-def _early_life(study: Study) -> BandTable:
-    if study.standard is None or study.standard.early_life is None:
-        which = f"{study.standard.name} has none" if study.standard else "no standard is named"
-        raise RelpackError(f"{argument_name('early_life')} needs a standard with early-life multipliers, and {which}.")
-    return study.standard.early_life
-
-
-def _soonest_to_wear(study: Study, lives: list[Life]) -> list[records.FirstToWear]:
-    """List the few lines with the shortest B10 lives, the shortest first."""
-    found = []
-    for life in lives:
+def _soonest_to_wear(ledger: Ledger) -> Iterator[records.FirstToWear]:
+    """Yield, for each wear-out model, the few lines with the shortest B10 lives."""
+    for life in ledger.lives:
         wear, address = life.wear, life.mechanism.binding.model.address
         b10 = wear.hours_to(0.1)
-        found += [
-            records.FirstToWear(
-                study.lines.refs_of(wear.lines[row]), address, float(wear.life_hours[row]), float(b10[row])
-            )
-            for row in np.argsort(b10, kind="stable")[:_SOONEST]
-        ]
-    return sorted(found, key=lambda each: each.b10_hours)[:_SOONEST]
+        for row in np.argsort(b10, kind="stable")[:_SOONEST]:
+            refs = ledger.study.lines.refs_of(wear.lines[row])
+            yield records.FirstToWear(refs, address, float(wear.life_hours[row]), float(b10[row]))
+
+
+def _check_limits(result: Prediction) -> list[LimitCheck]:
+    """Check each design against its limits, and put the outcome in the result. Return each design's own check."""
+    studies = [each.study for each in result._ledger.ledgers]
+    checks = [
+        check_limits(each, each.limits) if each.limits and len(each.counted) else LimitCheck() for each in studies
+    ]
+    names = dict.fromkeys(each.limits.name for each in studies if each.limits and len(each.counted))
+    whole = checks[0] if len(checks) == 1 else LimitCheck.joined(("", each) for each in checks)
+    for ledger in result._ledger.with_parts if names else ():
+        if not ledger.study.limits:
+            lines, study = ledger.study.counted, ledger.study
+            refs = [ref for line in lines.tolist() for ref in study.lines.refs_of(line)]
+            whole.unchecked.append(Unchecked(refs, study.lines.count(lines), f"{study.design.origin} names no limits"))
+            whole.unchecked_parts += study.lines.count(lines)
+    result.limits = " and ".join(names) or None
+    result.margins, result.overstressed, result.unchecked = whole.margins, whole.overstressed, whole.unchecked
+    result.least_ratings, result.checked_parts = whole.least_ratings, whole.checked_parts
+    result.partly_checked_parts, result.unchecked_parts = whole.partly_checked_parts, whole.unchecked_parts
+    return checks
+
+
+def _setting_warnings(ledger: SystemLedger, blocks: list[list[Block]]) -> Iterator[str]:
+    """Yield the models' warnings, and those on settings that had no effect. An impossible setting is refused."""
+    designs = list(zip(ledger.ledgers, blocks, strict=True))
+    for each, own in designs:
+        require_possible(each.study)
+        yield from model_warnings(each.study, each.rates, own)
+    yield from ledger.system.setting_warnings(blocks)
+    for each, own in designs:
+        yield from idle_rule_warnings(each.study, each.rates, own)
+        yield from unused_shape_warnings(each.study)
+
+
+def _sources(result: Prediction, blocks: list[list[Block]]) -> Iterator[Source]:
+    for ledger, own in zip(result._ledger.ledgers, blocks, strict=True):
+        yield from (source for block in own if np.isfinite(block.run.result).any() for source in block.run.sources)
+        if profile := ledger.study.clock.profile:
+            yield profile.source
+        if result.early_life and (standard := ledger.study.standard) and standard.early_life:
+            yield standard.early_life.source
+
+
+def _add_repair(result: Prediction, warnings: list[str]) -> None:
+    """Add the availability if the design gives a time to repair, and the spares if it asks for them."""
+    system = result._ledger.system
+    if state := steady_state(system, result._survival):
+        result.availability, result.downtime_hours_per_year = state.availability, state.downtime_hours_per_year
+        result.mtbcf_hours, result.repair_assumptions = state.mtbcf_hours, state.assumptions
+        warnings += state.warnings
+    stock, cautions = spares(system, result._survival)
+    result.spares = stock or None
+    warnings += cautions
+
+
+def _record_inputs(result: Prediction) -> None:
+    """Record the files that were read, how their columns were read, and the data that plugins add."""
+    extensions: dict[str, Any] = {}
+    for ledger in result._ledger.ledgers:
+        design = ledger.study.design
+        result.files += [path for path in design.files if path not in result.files]
+        prefix = f"{ledger.name}/" if ledger.name else ""
+        extensions |= {prefix + name: dict(each.data) for name, each in design.contributions.items() if each.data}
+    result.extensions = extensions or None
 
 
 def _requirements(result: Prediction, request: PredictRequest) -> list[records.Requirement]:

@@ -1,7 +1,8 @@
-"""The records that make up a prediction. Failure rates are in FIT, and times are in operating hours."""
+"""The records that make up a prediction. Failure rates are in FIT, and times are in hours."""
 
 from dataclasses import dataclass, field
 
+from relpack.analyses.study.makers import MakersFigure
 from relpack.analyses.working import Working
 from relpack.results.result import IF_PRESENT
 
@@ -68,8 +69,10 @@ class RatedLine(CountedLine):
     Attributes:
         fit: The rate of the whole line: `fit_each` times `quantity` times `copies`.
         fit_each: The rate of one part.
-        model: The model that gave the rate, or None if the design states the rate itself.
-        fit_source: Where a stated rate came from, or None if a model gave the rate.
+        model: The model that gave the rate, or that moved a maker's figure to the part's temperature. It is None for
+            a maker's figure that is used as it stands.
+        fit_source: Where a maker's figure came from, or None if the standard gave the rate.
+        makers_figure: That figure as it was written, or None.
         factors: The value of each of the model's factors, by name.
         assumed: The value that was assumed for each input that the design does not give, by name.
     """
@@ -78,6 +81,7 @@ class RatedLine(CountedLine):
     fit_each: float
     model: str | None
     fit_source: str | None = field(metadata=IF_PRESENT)
+    makers_figure: MakersFigure | None = field(default=None, metadata=IF_PRESENT)
     factors: dict[str, float]
     assumed: dict[str, str]
 
@@ -119,6 +123,15 @@ class AssemblyRate:
     parent: str | None
     copies: int
     required: int
+
+
+@dataclass(frozen=True)
+class IncludedDesign:
+    """A design or a BOM that fills an assembly: its name, its file, and the standard that rated it, if one did."""
+
+    name: str
+    file: str
+    standard: str | None
 
 
 @dataclass(frozen=True)
@@ -208,14 +221,17 @@ class Step:
     Attributes:
         purpose: "failure rate", "wear-out" or "limit".
         phase: The phase's name, or None if the design has no phases.
-        share: The phase's share of the operating time, from 0 to 1.
+        share: The phase's share of the time, from 0 to 1.
         working: The model's inputs, factors, result and sources.
+        weight: For a failure rate, what the result is multiplied by before the phases are added up. It is less than
+            `share` where a rate per operating hour is counted for time in which the product is off.
     """
 
     purpose: str
     phase: str | None
     share: float
     working: Working
+    weight: float | None = field(default=None, metadata=IF_PRESENT)
 
 
 @dataclass(frozen=True)

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from relpack.analyses.conditions import known_name
-from relpack.analyses.diagnostics import bad_rows, warning_notes
-from relpack.analyses.study.rating import OWN_RATE, Rates, run_batches
+from relpack.analyses.diagnostics import warning_notes
+from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Layer
-from relpack.analyses.study.study import Study
+from relpack.analyses.study.settings.weights import DORMANT_FACTOR
+from relpack.analyses.study.trials import swept_rates
 from relpack.core import size_limits
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted
 from relpack.core.evaluation.model import Variable
-from relpack.core.evaluation.run import Given, Run
 from relpack.core.quantities import units
 from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import split_value
@@ -85,41 +85,43 @@ def _round_step(least: float) -> float:
     return next(decade * digit for digit in (1, 2, 5, 10) if decade * digit >= least * (1 - 1e-9))
 
 
-def sweep(study: Study, rates: Rates, name: str, values: list[Any], warnings: list[str]) -> Sweep:
-    """Rate the design at each value of one condition. What the user should know is added to `warnings`."""
-    name = known_name(name, study.known_inputs, argument_name("sweep"))
+def sweep(ledgers: Sequence[Ledger], name: str, values: list[Any], warnings: list[str]) -> Sweep:
+    """Rate the designs at each value of one condition. What the user should know is added to `warnings`."""
+    name = known_name(name, {each for ledger in ledgers for each in ledger.study.known_inputs}, argument_name("sweep"))
     where = argument_name("sweep", name)
-    models = [binding.model for match, _ in rates.matches.values() for binding in match.bindings]
-    variable = next((model.variables[name] for model in models if name in model.variables), None)
+    variable = next(filter(None, (ledger.rates.variable(name) for ledger in ledgers)), None)
     if not values:
         raise RelpackError(f"{where}: it has no values.")
     if variable is None:
         advice = ""
-        if any(name in each.binding.model.variables for each in study.mechanisms):
+        if any(name in each.binding.model.variables for ledger in ledgers for each in ledger.study.mechanisms):
             setting = argument_name("conditions", name, "VALUE")
             advice = f" A sweep covers only the steady rate. For wear-out, predict with {setting} at each value."
         raise RelpackError(f"{where}: no failure-rate model of these parts uses it.{advice}")
     shown: Sequence[float | str]
     if variable.choices:
         unit, shown = "", [variable.read(value, where) for value in values]
-        totals = np.concatenate([_totals(study, rates, name, value, 1, warnings) for value in values], axis=1)
+        totals = np.concatenate([_totals(ledgers, name, value, 1, warnings) for value in values], axis=1)
     else:
         unit, numbers = _in_one_unit(variable, values)
-        shown, totals = numbers.tolist(), _totals(study, rates, name, (numbers[:, None], unit), len(values), warnings)
-    warnings.append(_override_warning(study, name))
+        shown, totals = numbers.tolist(), _totals(ledgers, name, (numbers, unit), len(values), warnings)
+    warnings.append(_override_warning(ledgers, name))
     points = zip(shown, *totals.tolist(), strict=True)
     return Sweep(name, unit, [SweepPoint(value, fit, mtbf_hours(fit), not gaps) for value, fit, gaps in points])
 
 
-def _override_warning(study: Study, name: str) -> str:
+def _override_warning(ledgers: Sequence[Ledger], name: str) -> str:
     """Say which values the sweep overrides, and which rates it cannot change."""
-    with_own_value = study.counted[study.stack.ranks(name, study.counted) > Rank.PHASE]
-    with_own_rate = study.counted[study.stack.ranks(OWN_RATE.name, study.counted) > 0]
+    with_own_value = with_fixed_rate = 0
+    for ledger in ledgers:
+        study = ledger.study
+        with_own_value += study.lines.count(study.counted[study.stack.ranks(name, study.counted) > Rank.PHASE])
+        with_fixed_rate += study.lines.count(ledger.rates.fixed)
     warning = f"--sweep {name} overrides every other value of it"
-    if len(with_own_value):
-        warning += f", including the values set for {counted(study.lines.count(with_own_value), 'part')}"
-    if len(with_own_rate):
-        warning += f". The maker's rates of {counted(study.lines.count(with_own_rate), 'part')} don't move"
+    if with_own_value:
+        warning += f", including the values set for {counted(with_own_value, 'part')}"
+    if with_fixed_rate and name != DORMANT_FACTOR.name:
+        warning += f". The maker's rates of {counted(with_fixed_rate, 'part')} don't move"
     return f"{warning}."
 
 
@@ -146,35 +148,16 @@ def _in_one_unit(variable: Variable, values: list[Any]) -> tuple[str, Floats]:
     return symbol, np.array([float(f"{number:.12g}") for number in numbers])
 
 
-def _totals(study: Study, rates: Rates, name: str, raw: Any, points: int, warnings: list[str]) -> Floats:
+def _totals(ledgers: Sequence[Ledger], name: str, raw: Any, points: int, warnings: list[str]) -> Floats:
     """Return two rows with a column for each point: the total rate, and the number of lines that have no rate."""
     layer = Layer("--sweep", Rank.SWEEP, {name: Stated(raw, "--sweep", argument="sweep")})
-    each = np.tile(rates.each, (points, 1))
-    used = False
-    for match, lines in rates.matches.values():
-        if match.bindings and name in match.bindings[0].model.variables:
-            each[:, lines] = 0
-            for batch in run_batches(study, match.bindings[0], lines, layer):
-                each[:, batch.lines] += batch.phase.share * np.where(bad_rows(batch.run), np.nan, batch.run.result)
-                warnings += [f"--sweep: {note.text}." for note in warning_notes(batch.run)]
-                used |= name in batch.run.inputs
+    totals, used = np.zeros((2, points)), name == DORMANT_FACTOR.name
+    for ledger in ledgers:
+        each, blocks = swept_rates(ledger.study, ledger.rates, layer, points)
+        warnings += [f"--sweep: {note.text}." for block in blocks for note in warning_notes(block.run)]
+        used |= any(name in block.run.inputs for block in blocks)
+        lines = ledger.study.counted
+        totals += np.nansum(each[:, lines] * ledger.parts[lines], axis=1), np.isnan(each[:, lines]).sum(axis=1)
     if not used:
         warnings.append(f"--sweep {name} has no effect: no part's model used it.")
-    each = each[:, study.counted]
-    weights = (study.lines.quantity * study.tree.copies[study.tree.of_line])[study.counted]
-    return np.array([np.nansum(each * weights, axis=1), np.isnan(each).sum(axis=1)])
-
-
-def shifted_totals(study: Study, rates: Rates, shifts: Floats) -> Floats:
-    """Return the total rate of the rated parts when all their temperatures change by each of `shifts`, in kelvin."""
-    weights = np.where(np.isnan(rates.each), 0, study.lines.quantity * study.tree.copies[study.tree.of_line])
-    totals = np.full(len(shifts), np.nansum(rates.each * weights))
-    for batch in rates.batches:
-        run, rated = batch.run, weights[batch.lines] > 0
-        if "temperature" in run.inputs and rated.any():
-            step = units.convert(shifts, units.KELVIN, run.model.variables["temperature"].measure.unit, True)
-            moved = Given(run.inputs["temperature"].value + step[:, None], rank=Rank.SWEEP)
-            change = Run(run.binding, {**run.given, "temperature": moved}).result - run.result
-            change = np.broadcast_to(change, (len(shifts), len(batch.lines)))
-            totals += batch.phase.share * change[:, rated] @ weights[batch.lines[rated]]
     return totals

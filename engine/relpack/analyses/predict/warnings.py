@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from relpack.analyses.study.rating import Batch, Rates
+from relpack.analyses.study.blocks import Block
+from relpack.analyses.study.rating import Rates
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import read_stated
+from relpack.analyses.study.settings.unused import used_ranks
 from relpack.analyses.study.study import Study
 from relpack.core.errors import counted, listing
 from relpack.core.evaluation.model import Variable
@@ -43,9 +45,9 @@ def _means_the_same_everywhere(study: Study, name: str) -> bool:
     return not any(each and (each.choices or each.measure.unit == ANY) for each in declared)
 
 
-def idle_rule_warnings(study: Study, rates: Rates, batches: list[Batch]) -> Iterator[str]:
+def idle_rule_warnings(study: Study, rates: Rates, blocks: list[Block]) -> Iterator[str]:
     """Warn about a design rule that sets only conditions, none of which its parts' models use."""
-    used = {run.given[name].rank for run in (each.run for each in batches) for name in run.inputs if name in run.given}
+    used = used_ranks(study, blocks)
     rated, idle = ~np.isnan(rates.each), []
     for layer in study.stack.layers:
         if layer.rank < Rank.RULE or layer.rank in used or layer.lines is None or not layer.values:

@@ -5,8 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 from relpack.analyses.predict.compare import Change, Comparison, difference
-from relpack.analyses.predict.summary import digests, figures, prediction, tables
+from relpack.analyses.predict.limits import summary as derating
+from relpack.analyses.predict.summary import digests, figures, prediction, systems, tables
 from relpack.analyses.predict.summary.explanation import explanation_tables
+from relpack.analyses.predict.summary.range import range_facts
 from relpack.analyses.predict.summary.wording import has_lives, joined, rate_column, rate_unit
 from relpack.core.errors import counted
 from relpack.results.document import Cell, Document, Fact, ReportColumn, ReportTable, flagged
@@ -19,20 +21,26 @@ _MOST_CHANGES = 25
 def comparison_document(result: Comparison) -> Document:
     old, new = result.old, result.new
     mtbfs = [*prediction.mtbf_facts(old, "Old MTBF"), *prediction.mtbf_facts(new, "New MTBF")]
+    ranges = [*range_facts(old, "Old range"), *range_facts(new, "New range")]
+    repair = [
+        replace(fact, label=f"{fact.label}, {side}")
+        for side, revision in (("old", old), ("new", new))
+        for fact in systems.repair_facts(revision)
+    ]
     changes = counted(len(result.changes), "change")
     return Document(
         "Comparison of revisions",
         new.name,
         f"{changes}{prediction.by_standard(new)}, compared with {old.name}",
         headline=[_total_change(result), prediction.rate_fact(old, "Old rate"), prediction.rate_fact(new, "New rate")],
-        facts=[*mtbfs, *prediction.derating_facts(new), *prediction.requirements_met(new)],
+        facts=[*ranges, *mtbfs, *repair, *derating.facts(new), *prediction.requirements_met(new)],
         problems=[
             *prediction.incompleteness(old, "Old revision: "),
             *prediction.incompleteness(new, "New revision: "),
             *prediction.shortfalls(new),
         ],
-        advice=[] if result.changes else ["No part's steady failure rate changed."],
-        notes=[prediction.MTBF_NOTE] if mtbfs else [],
+        advice=[*([] if result.changes else ["No part's steady failure rate changed."]), *derating.advice(new)],
+        notes=[*([prediction.MTBF_NOTE] if mtbfs else []), *systems.notes(new)],
         make_figures=partial(_figures, result),
         make_tables=partial(_terminal_tables, result),
         make_details=partial(_report_tables, result),
@@ -48,7 +56,7 @@ def _terminal_tables(result: Comparison) -> Iterator[ReportTable]:
     old_unrated = digests.not_rated(result.old, "Not rated in the old revision")
     yield old_unrated if result.new.complete else replace(old_unrated, note="")
     yield digests.not_rated(result.new, "Not rated in the new revision")
-    yield from digests.derating(result.new)
+    yield from derating.digests(result.new)
     for name, revision in (("Old", result.old), ("New", result.new)):
         yield from (replace(table, title=f"{name}: {table.title}") for table in explanation_tables(revision))
 
@@ -60,8 +68,7 @@ def _report_tables(result: Comparison) -> list[ReportTable]:
         _changes(result),
         _reliability(result),
         _sweep(result),
-        tables.margins(result.new),
-        tables.unchecked(result.new),
+        *derating.tables(result.new),
     ]
 
 

@@ -7,7 +7,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from relpack.analyses.predict import records
 from relpack.analyses.predict.result import Prediction
 from relpack.analyses.predict.summary import tables
 from relpack.analyses.predict.summary.wording import (
@@ -21,15 +20,12 @@ from relpack.analyses.predict.summary.wording import (
     rate_unit,
     share_of_total,
 )
-from relpack.core.errors import counted, listing
 from relpack.results.document import Cell, ReportColumn, ReportTable
 from relpack.results.formatting import format_refs, shortened
 
 _MOST_PARTS = 16
 _MOST_ASSEMBLIES = 32
 _MOST_REASONS = 24
-_MOST_ASSUMPTIONS = 12
-_MOST_VALUES = 3
 
 
 def of(table: ReportTable, most_rows: int | None = None) -> ReportTable:
@@ -53,19 +49,6 @@ def not_rated(result: Prediction, title: str = "Not rated, and not in the total"
             names += f" ({shortened(lines[0].label, 40)})"
         rows.append((names, reason))
     return _list(title, rows, tables.HOW_TO_RATE)
-
-
-def derating(result: Prediction) -> list[ReportTable]:
-    """List the checks that failed, and the parts that could not be checked."""
-    rows = []
-    assumed = []
-    for each in result.overstressed:
-        rule = f"{each.rule} *" if each.assumed else each.rule
-        rows.append((format_refs(each.refs), rule, each.value, each.limit, each.unit))
-        assumed += [text if name == "model" else f"{name} {text}" for name, text in each.assumed.items()]
-    columns = [ReportColumn(title) for title in ("Parts", "Rule", "Value", "Limit", "Unit")]
-    note = f"* assumed: {listing(dict.fromkeys(assumed))}" if assumed else ""
-    return [of(ReportTable("Overstressed", columns, rows, note)), of(tables.unchecked(result, 3), _MOST_REASONS)]
 
 
 def assemblies(result: Prediction) -> ReportTable:
@@ -104,33 +87,10 @@ def first_to_wear(result: Prediction) -> ReportTable:
 def reliability(result: Prediction) -> ReportTable:
     """Give the full table shorter headings, so that it fits 80 columns with the density included."""
     table = tables.reliability(result)
-    titles = ("Operating", "Years" if result.mission.duty == 1 else "Calendar years", "R", "F", "f", "h")
+    hours = "Calendar" if result.calendar_time else "Operating"
+    titles = (hours, "Years" if result.mission.duty == 1 else "Calendar years", "R", "F", "f", "h")
     columns = [replace(each, title=title, shown="always") for each, title in zip(table.columns, titles, strict=True)]
     return of(replace(table, columns=columns))
-
-
-def assumptions(result: Prediction) -> ReportTable:
-    """List the assumptions, with one row for each input."""
-    by_name = defaultdict(list)
-    # Substitute models and categories come first. The last row gives only names, and theirs would tell nothing.
-    for each in sorted(result.assumptions, key=lambda each: each.name not in ("model", "category")):
-        by_name[each.name].append(each)
-    names = list(by_name)
-    rows = [(name, _assumed_values(by_name[name])) for name in names[:_MOST_ASSUMPTIONS]]
-    if others := names[_MOST_ASSUMPTIONS:]:
-        rows.append(("others", ", ".join(f"{name} ({_parts(by_name[name])})" for name in others)))
-    return _list("Assumed (--explain REF shows a part's working)", rows)
-
-
-def _parts(found: Sequence[records.Assumption]) -> str:
-    return counted(sum(each.parts for each in found), "part")
-
-
-def _assumed_values(found: Sequence[records.Assumption]) -> str:
-    values = [f"{each.value} ({_parts([each])})" for each in found[:_MOST_VALUES]]
-    if others := found[_MOST_VALUES:]:
-        values.append(f"other values ({_parts(others)})")
-    return "; ".join(values)
 
 
 def left_out(result: Prediction) -> ReportTable:

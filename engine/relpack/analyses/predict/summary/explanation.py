@@ -1,5 +1,6 @@
 """The working of one part, which `explain` asks for."""
 
+import math
 from collections.abc import Iterator
 
 from relpack.analyses.predict import records
@@ -21,8 +22,18 @@ def explanation_tables(result: Prediction) -> Iterator[ReportTable]:
     columns = [ReportColumn("Item"), ReportColumn("Detail")]
     yield ReportTable(f"{name}: {line.category or 'no category'}", columns, rows, terminal_rows=len(rows))
     for step in explanation.steps:
-        phase = f" in {step.phase} ({percent(step.share)} of the time)" if step.phase else ""
-        yield from working_tables(step.working, f"{spoken(step.purpose)}{phase} by")
+        is_law = step.purpose == "failure rate" and isinstance(line, records.RatedLine) and line.makers_figure
+        purpose = "The maker's rate at the part's temperature" if is_law else spoken(step.purpose)
+        yield from working_tables(step.working, f"{purpose}{_phase(step)} by")
+
+
+def _phase(step: records.Step) -> str:
+    """Say in which phase a step holds, and how much of its rate counts if that is not all of it."""
+    about = [f"{percent(step.share)} of the time"] if step.phase else []
+    if step.weight is not None and step.share and not math.isclose(step.weight, step.share):
+        about.append(f"counted {number(step.weight / step.share)} times for the time switched off")
+    phase = f" in {step.phase}" if step.phase else ""
+    return f"{phase} ({', '.join(about)})" if about else phase
 
 
 def _about(result: Prediction, explanation: records.Explanation) -> Iterator[tuple[str, str]]:
@@ -46,10 +57,12 @@ def _about(result: Prediction, explanation: records.Explanation) -> Iterator[tup
 def _about_rate(result: Prediction, line: records.RatedLine, steps: list[records.Step]) -> Iterator[tuple[str, str]]:
     # An assumed input is already marked in its model's working, so only the other assumptions are listed here.
     inputs = {each.name for step in steps for each in step.working.inputs}
-    marked = {mark.name for mark in result._ledger.marks if mark.subject in inputs}
+    marked = {mark.name for ledger in result._ledger.ledgers for mark in ledger.marks if mark.subject in inputs}
     yield from (("Assumed", text) for name, text in line.assumed.items() if name not in marked)
-    if line.fit_source:
-        yield "Own rate from", line.fit_source
+    if figure := line.makers_figure:
+        at = f"at {figure.temperature}" if figure.temperature else "at any temperature, as it has no fit_temperature"
+        yield "Maker's figure", f"{figure.key} = {figure.written}, {at}"
+        yield "Own rate from", line.fit_source or ""
     share = share_of_total(result, line.fit)
     of_total = "" if share is None else f", {number(share, decimals=1, percentage=True)} % of the total"
     yield "Rate of its line", f"{line_name(line)}: {rate_product(result, line)}{of_total}"

@@ -38,7 +38,7 @@ def notes(result: Prediction) -> Iterator[str]:
 def early_life_note(result: Prediction) -> str:
     """Say how the early-life table was read, and warn that this is not the standard's way if the pack has that too."""
     note = "Early life takes the table of multipliers as a hazard against age."
-    if any("first_year" in pack.laws for pack in result._standards):
+    if any("first_year" in pack.laws for pack in result._ledger.system.standards):
         note += (
             " That is the paper's reading of it, not the standard's. The standard gives it "
             "as the first year's multiplier against hours of burn-in: use --burn-in for that."

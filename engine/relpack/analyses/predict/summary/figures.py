@@ -2,18 +2,17 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from relpack.analyses.predict.derating_limits import Margin
 from relpack.analyses.predict.result import Prediction
-from relpack.analyses.predict.summary.wording import line_name, rate_unit
+from relpack.analyses.predict.summary.wording import line_name, rate_unit, time_name
 from relpack.analyses.predict.sweep import Sweep
 from relpack.core.quantities.units import HOURS_PER_YEAR, Floats
-from relpack.results.figure import MOST_BARS, Colour, Figure, first_bars_note
-from relpack.results.formatting import format_refs, number, percent, spoken, with_unit
+from relpack.results.figure import MOST_BARS, Colour, Figure
+from relpack.results.formatting import number, percent, spoken, with_unit
 
 #: The changes of temperature to plot, in kelvin.
 _SHIFTS = np.arange(-20.0, 31.0, 2.5)
@@ -31,22 +30,20 @@ class Timeline(NamedTuple):
         return self.hours / self.hours_per_unit
 
 
-def prediction_figures(result: Prediction) -> Iterator[Figure]:
+def pareto_figures(result: Prediction) -> Iterator[Figure]:
     if result.fit and len(result.worst(2)) > 1:
         worst = [(line_name(line, 3), line.fit) for line in result.worst(MOST_BARS + 1)]
         yield _pareto(result, "parts", "Which parts fail most", worst)
         yield _pareto(result, "categories", "Which kinds of part fail most", _category_totals(result))
+
+
+def prediction_figures(result: Prediction) -> Iterator[Figure]:
     if result.fit or result.first_to_wear:
         yield from (_reliability(result), _hazard(result))
     if _depends_on_temperature(result):
         yield _temperature(result)
     if result.sweep:
         yield _sweep(result, result.sweep)
-    by_unit = defaultdict(list)
-    for each in result.margins:
-        by_unit[each.unit].append(each)
-    for place, checks in enumerate(by_unit.values(), 1):
-        yield _margins("margins" if place == 1 else f"margins-{place}", checks)
 
 
 def _category_totals(result: Prediction) -> list[tuple[str, float]]:
@@ -82,7 +79,9 @@ def timeline(result: Prediction) -> Timeline:
         end = min(end, (2 if result.first_to_wear else 5) * result.mean_life_hours)
     hours, year = np.linspace(0, 1.2 * end, 241), HOURS_PER_YEAR * result.mission.duty
     if end < 2 * year:
-        return Timeline(hours, 1.0, "Operating time (h)")
+        return Timeline(hours, 1.0, f"{time_name(result)} (h)")
+    if result.calendar_time:
+        return Timeline(hours, year, "Years in service")
     return Timeline(hours, year, f"Years in service, at {result.mission.duty * 24:g} h a day")
 
 
@@ -136,7 +135,9 @@ def _depends_on_temperature(result: Prediction) -> bool:
 def _temperature(result: Prediction) -> Figure:
     unit = rate_unit(result)
     rates = result.fit_if_warmer(_SHIFTS) * unit.per_fit
-    caption = "Every part's temperature moves by the same amount. Makers' own rates stay as they are."
+    caption = (
+        "Every part's temperature moves by the same amount. A maker's rate moves only if it has a fit_temperature."
+    )
     figure = Figure("temperature", "If it ran warmer or cooler", caption)
     figure.line(_SHIFTS, rates).answer(0, result.fit * unit.per_fit, "as designed")
     if math.isfinite(warmer := float(result.fit_if_warmer(10)[0])):
@@ -164,18 +165,3 @@ def _sweep(result: Prediction, sweep: Sweep) -> Figure:
     figure.points(values[~complete], rates[~complete], colour="bad")
     figure.x_axis(with_unit(spoken(sweep.name), sweep.unit))
     return figure.y_axis(rate_title, low=0, high=rates.max() * 1.08 or 1)
-
-
-def _margins(name: str, checks: Sequence[Margin]) -> Figure:
-    """Plot derating checks that share a unit."""
-    shown, unit = checks[:MOST_BARS], checks[0].unit
-    caption = (
-        f"Bars are stresses, and ticks are their limits. A red bar is over its limit.{first_bars_note(len(checks))}"
-    )
-    names = [f"{format_refs(each.refs, 2)} {each.rule}" for each in shown]
-    notes = [f"{number(each.value, 3)} of {number(each.limit, 3)}" for each in shown]
-    colours: list[Colour] = ["bad" if each.exceeded else "main" for each in shown]
-    figure = Figure(name, with_unit("Derating margins", unit), caption).rows(names, notes)
-    figure.bars([each.value for each in shown], colour=colours)
-    figure.points([each.limit for each in shown], np.arange(len(shown)), colour="ink", marker="tick")
-    return figure.x_axis(with_unit("Stress", unit))

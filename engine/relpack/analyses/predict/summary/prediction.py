@@ -1,19 +1,29 @@
 """The document of a prediction: its answer, its problems and its notes."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 from relpack.analyses.predict import records
+from relpack.analyses.predict.limits import summary as derating
 from relpack.analyses.predict.result import Prediction
-from relpack.analyses.predict.summary import digests, field_record, figures, tables
+from relpack.analyses.predict.summary import breakdown, digests, field_record, figures, systems, tables
+from relpack.analyses.predict.summary import range as range_summary
 from relpack.analyses.predict.summary.explanation import explanation_tables
 from relpack.analyses.predict.summary.parts_table import parts_table
-from relpack.analyses.predict.summary.wording import has_lives, joined, only_wears_out, part_count, rate_unit
+from relpack.analyses.predict.summary.wording import (
+    has_lives,
+    joined,
+    life_fact,
+    only_wears_out,
+    part_count,
+    rate_unit,
+    upper_bound,
+)
 from relpack.core.errors import counted, listing
 from relpack.core.quantities.units import HOURS_PER_YEAR
 from relpack.results.document import Document, Fact, Problem, ReportTable
+from relpack.results.figure import Figure
 from relpack.results.formatting import format_refs, in_years, number, percent
 
 MTBF_NOTE = "MTBF is not a service life: it tells how often a large population fails."
@@ -26,15 +36,17 @@ def prediction_document(result: Prediction) -> Document:
         f"{counted(result.quantity, 'part')} rated{by_standard(result)}",
         headline=list(_headline(result)),
         facts=[
+            *systems.repair_facts(result),
             *field_record.facts(result),
             *_facts(result),
-            *derating_facts(result),
+            *derating.facts(result),
             *requirements_met(result),
             *_report_only_facts(result),
         ],
         problems=[*incompleteness(result), *shortfalls(result)],
-        notes=[*_notes(result), *field_record.notes(result)],
-        make_figures=partial(figures.prediction_figures, result),
+        advice=list(derating.advice(result)),
+        notes=[*_notes(result), *systems.notes(result), *field_record.notes(result), *_plugin_notes(result)],
+        make_figures=partial(_figures, result),
         make_tables=partial(_terminal_tables, result),
         make_details=partial(_report_tables, result),
         assumptions=tables.assumptions(result),
@@ -43,17 +55,21 @@ def prediction_document(result: Prediction) -> Document:
 
 def _terminal_tables(result: Prediction) -> list[ReportTable]:
     """List what the terminal prints. A part's working replaces the usual tables, and reports show it too."""
-    requested = [*digests.derating(result), digests.of(tables.sweep(result))]
+    requested = [*derating.digests(result), digests.of(tables.sweep(result))]
     if result.explanation:
         return [*requested, *explanation_tables(result)]
     return [
         digests.not_rated(result),
         *requested,
+        range_summary.digest(result),
         digests.assemblies(result),
+        digests.of(systems.spares_table(result)),
+        *(replace(table, digest=True) for table in breakdown.tables(result)),
         digests.worst_parts(result),
         digests.first_to_wear(result),
         digests.reliability(result),
-        digests.assumptions(result),
+        *(replace(table, digest=True) for table in _plugin_tables(result)),
+        range_summary.other_assumptions(result),
         digests.left_out(result),
     ]
 
@@ -61,21 +77,46 @@ def _terminal_tables(result: Prediction) -> list[ReportTable]:
 def _report_tables(result: Prediction) -> list[ReportTable]:
     return [
         tables.not_rated(result),
+        range_summary.table(result),
+        *breakdown.tables(result),
         parts_table(result),
         tables.assemblies(result),
+        systems.designs_table(result),
+        systems.spares_table(result),
         tables.conditions(result),
         tables.reliability(result),
         tables.wear_out(result),
         tables.sweep(result),
-        tables.margins(result),
-        tables.unchecked(result),
+        *derating.tables(result),
+        *_plugin_tables(result),
         tables.left_out(result),
     ]
 
 
+def _figures(result: Prediction) -> Iterator[Figure]:
+    yield from figures.pareto_figures(result)
+    yield from range_summary.tornado(result)
+    yield from breakdown.figures(result)
+    yield from figures.prediction_figures(result)
+    yield from derating.figures(result)
+
+
+def _plugin_notes(result: Prediction) -> Iterator[str]:
+    for ledger in result._ledger.ledgers:
+        notes = (note for each in ledger.study.design.contributions.values() for note in each.notes)
+        yield from (f"{ledger.name}: {note}" if ledger.name else note for note in notes)
+
+
+def _plugin_tables(result: Prediction) -> Iterator[ReportTable]:
+    for ledger in result._ledger.ledgers:
+        for table in (table for each in ledger.study.design.contributions.values() for table in each.tables):
+            yield replace(table, title=f"{ledger.name}: {table.title}" if ledger.name else table.title, main=False)
+
+
 def by_standard(result: Prediction) -> str:
     """Return " by STANDARD VERSION", or "" if no standard was used."""
-    return f" by {result.standard} {result.versions['packs'][result.standard]}" if result.standard else ""
+    names = [f"{pack.name} {pack.version}" for pack in result._ledger.system.standards]
+    return f" by {' and '.join(names)}" if names else ""
 
 
 def rate_fact(result: Prediction, label: str = "Failure rate") -> Fact:
@@ -84,26 +125,15 @@ def rate_fact(result: Prediction, label: str = "Failure rate") -> Fact:
         return Fact(label, "none", note="no steady rate is counted, only wear-out")
     if not result.quantity:
         return Fact(label, None, note="no part is rated")
-    return Fact(label, unit.of(result.fit), unit.symbol, unit.meaning, "" if result.complete else "at least")
+    meaning = unit.meaning.replace("hours", "calendar hours") if result.calendar_time else unit.meaning
+    return Fact(label, unit.of(result.fit), unit.symbol, meaning, "" if result.complete else "at least")
 
 
 def mtbf_facts(result: Prediction, label: str = "MTBF") -> list[Fact]:
     """Return the MTBF, or nothing for a design that only wears out."""
     if only_wears_out(result):
         return []
-    return [_life_fact(result, label, result.mtbf_hours)]
-
-
-def _upper_bound(result: Prediction) -> str:
-    """Unrated parts can only shorten a life, so the lives of an incomplete prediction are upper bounds."""
-    return "" if result.complete else "at most"
-
-
-def _life_fact(result: Prediction, label: str, hours: float, note: str = "") -> Fact:
-    if math.isinf(hours):
-        return Fact(label, "unlimited" if result.complete else None)
-    years = in_years(hours, result.mission.hours_per_day)
-    return Fact(label, hours, "h", joined(years, note), _upper_bound(result))
+    return [life_fact(result, label, result.mtbf_hours)]
 
 
 def _effects(result: Prediction) -> str:
@@ -114,21 +144,25 @@ def _effects(result: Prediction) -> str:
     return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
 
 
+def _unrepaired(result: Prediction) -> str:
+    return "without repair" if systems.is_repaired(result) else ""
+
+
 def _b10_fact(result: Prediction) -> Fact:
     # With a steady rate alone, the B10 life is a fixed share of the MTBF, so the terminal leaves it out.
-    fact = _life_fact(result, "B10 life", result.b10_hours, "when 10 % have failed")
+    fact = life_fact(result, "B10 life", result.b10_hours, joined("when 10 % have failed", _unrepaired(result)))
     return replace(fact, in_terminal=bool(_effects(result)))
 
 
 def _headline(result: Prediction) -> Iterator[Fact]:
-    yield from (rate_fact(result), *mtbf_facts(result))
+    yield from (rate_fact(result), *range_summary.range_facts(result), *mtbf_facts(result))
     if not has_lives(result):
         return
     if effects := _effects(result):
-        yield _life_fact(result, "Mean life", result.mean_life_hours, f"with {effects}")
+        yield life_fact(result, "Mean life", result.mean_life_hours, joined(f"with {effects}", _unrepaired(result)))
     if result.mission_reliability is not None and result.mission.service_life_hours:
         after = f"after {number(result.mission.service_life_hours / HOURS_PER_YEAR)} calendar years"
-        yield Fact("Mission reliability", result.mission_reliability * 100, "%", after, _upper_bound(result), 4)
+        yield Fact("Mission reliability", result.mission_reliability * 100, "%", after, upper_bound(result), 4)
     else:
         yield _b10_fact(result)
 
@@ -142,8 +176,12 @@ def _facts(result: Prediction) -> Iterator[Fact]:
             f"B10 life {number(first.b10_hours, 5)} h", in_years(first.b10_hours, result.mission.hours_per_day)
         )
         yield Fact("Wears first", f"{part}, by {first.model}", note=life)
+    clock = result._ledger.ledgers[0].study.clock
+    if clock.profile:
+        yield Fact("Profile", clock.profile.name, note=clock.profile.description.rstrip("."))
     if result.phases:
-        yield Fact("Phases", listing(f"{name} {percent(share)}" for name, share in result.phases.items()))
+        shares = listing(f"{name} {percent(share)}" for name, share in result.phases.items())
+        yield Fact("Phases", shares, in_terminal=not result.fit or bool(result.explanation))
 
 
 def _report_only_facts(result: Prediction) -> Iterator[Fact]:
@@ -157,21 +195,14 @@ def _report_only_facts(result: Prediction) -> Iterator[Fact]:
         yield Fact("Left out on purpose", count, note="see Left out for the reasons", in_terminal=False)
 
 
-def derating_facts(result: Prediction) -> Iterator[Fact]:
-    if result.limits:
-        over = f"{len(result.overstressed) or 'none'} of {counted(len(result.margins), 'check')} over the limit"
-        note = f"by {result.limits}"
-        if result.unchecked:
-            note += f"; {counted(result.unchecked_parts, 'part')} not checked in full"
-        yield Fact("Derating", over, note=note)
-
-
 def _required(result: Prediction, requirement: records.Requirement) -> str:
     if requirement.name == "max_fit":
         return f"a rate of at most {rate_unit(result).text(requirement.required, 5)}"
     hours = f"an MTBF of at least {number(requirement.required, 5)} h"
     years = in_years(requirement.required)
-    return f"{hours}, or {years} of operation" if years else hours
+    if not years:
+        return hours
+    return f"{hours}, or {years}" if result.calendar_time else f"{hours}, or {years} of operation"
 
 
 def requirements_met(result: Prediction) -> list[Fact]:
@@ -198,16 +229,14 @@ def shortfalls(result: Prediction) -> Iterator[Problem]:
         if not requirement.met:
             why = "" if result.complete else " An incomplete prediction cannot show this."
             yield Problem("REQUIREMENT NOT MET", f"The design must have {_required(result, requirement)}.{why}")
-    if over := result.overstressed:
-        refs = format_refs(list(dict.fromkeys(ref for each in over for ref in each.refs)))
-        which = f": {refs}" if refs else ""
-        checks = f"{len(over):,} of {counted(len(result.margins), 'check')}"
-        yield Problem("OVERSTRESSED", f"Over the limits of {result.limits} in {checks}{which}.")
+    yield from derating.problems(result)
 
 
 def _notes(result: Prediction) -> Iterator[str]:
     if only_wears_out(result) or not result.quantity:
         return
     yield MTBF_NOTE
+    if result.calendar_time:
+        yield "Rates and times are in calendar hours, with any time switched off included."
     if effects := _effects(result):
         yield f"The failure rate and MTBF count every part's steady rate. Lives and reliability also count {effects}."

@@ -12,10 +12,11 @@ from relpack.analyses.predict.summary.wording import (
     rate_column,
     rate_unit,
     share_of_total,
+    time_name,
 )
 from relpack.core.quantities.units import HOURS_PER_YEAR
 from relpack.results.document import Cell, ReportColumn, ReportTable, flagged
-from relpack.results.formatting import format_refs, spoken
+from relpack.results.formatting import spoken
 
 HOW_TO_RATE = (
     "Give each part what it lacks or its maker's `fit`, or `exclude` it with a reason. "
@@ -83,7 +84,7 @@ def assemblies(result: Prediction) -> ReportTable:
 def reliability(result: Prediction) -> ReportTable:
     unit, year = rate_unit(result), HOURS_PER_YEAR * result.mission.duty
     columns = [
-        ReportColumn("Operating time", "h"),
+        ReportColumn(time_name(result), "h"),
         ReportColumn("Calendar years"),
         ReportColumn("Working, R", "%", 2),
         ReportColumn("Failed, F", "%", 2),
@@ -93,7 +94,8 @@ def reliability(result: Prediction) -> ReportTable:
     points = result.reliability if has_lives(result) else []
     rows = [(at.hours, at.hours / year, at.R * 100, at.F * 100, at.f, unit.of(at.h * 1e9)) for at in points]
     note = "" if result.complete else "The prediction is incomplete, so the true R is lower."
-    return ReportTable("Reliability", columns, rows, note)
+    title = "Reliability" if result.repair_assumptions is None else "Reliability without repair"
+    return ReportTable(title, columns, rows, note)
 
 
 def wear_out(result: Prediction) -> ReportTable:
@@ -128,24 +130,8 @@ def sweep(result: Prediction) -> ReportTable:
     return ReportTable("Sweep", columns, rows, flagged=flagged(not at.complete for at in result.sweep.points))
 
 
-def margins(result: Prediction) -> ReportTable:
-    columns = [*_columns("Parts", "Rule", "Value", "Limit", "Unit", "Status"), ReportColumn("Assumed", shown="wide")]
-    rows = []
-    for each in result.margins:
-        status = "OVER" if each.exceeded else "within"
-        assumed = "; ".join(f"{name}: {text}" for name, text in each.assumed.items())
-        rows.append((format_refs(each.refs), each.rule, each.value, each.limit, each.unit, status, assumed))
-    note = f"Every check against {result.limits}, the worst first."
-    return ReportTable("Derating", columns, rows, note, flagged(each.exceeded for each in result.margins))
-
-
-def unchecked(result: Prediction, most_refs: int = 12) -> ReportTable:
-    rows = [(format_refs(each.refs, most_refs), each.quantity, each.reason) for each in result.unchecked]
-    return ReportTable("Derating not checked", _columns("Parts", "Qty", "Why"), rows)
-
-
 def assumptions(result: Prediction) -> ReportTable:
-    """Build the full table of assumptions. The terminal prints `digests.assumptions` instead."""
+    """Build the full table of assumptions. The terminal prints the drivers of the range instead."""
     columns = [*_columns("Name", "Assumed", "Parts"), rate_column(result, "Their rate", "wide"), SHARE]
     rows = [
         (each.name, each.value, each.parts, rate_unit(result).of(each.fit), share_of_total(result, each.fit))

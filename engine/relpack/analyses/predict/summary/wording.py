@@ -1,13 +1,14 @@
 """The names, columns and small calculations that the summaries of a prediction share."""
 
+import math
 from collections.abc import Sequence
 from typing import Literal
 
 from relpack.analyses.predict import records
 from relpack.analyses.predict.result import Prediction
 from relpack.core.errors import listing
-from relpack.results.document import ReportColumn
-from relpack.results.formatting import RATE_UNITS, RateUnit, format_refs
+from relpack.results.document import Fact, ReportColumn
+from relpack.results.formatting import RATE_UNITS, RateUnit, format_refs, in_years
 
 SHARE = ReportColumn("Share", "%", 1, bar=True)
 SKIP_REASONS = {"not_fitted": "not fitted", "not_electronic": "not electronic", "excluded": "excluded"}
@@ -59,7 +60,27 @@ def rate_product(result: Prediction, line: records.RatedLine) -> str:
 
 
 def rated_by(line: records.RatedLine) -> str:
-    return line.model or f"its own rate, from {line.fit_source}"
+    if line.fit_source is None:
+        return line.model or ""
+    moved = f", moved to its temperature by {line.model}" if line.model else ""
+    return f"its own rate, from {line.fit_source}{moved}"
+
+
+def upper_bound(result: Prediction) -> str:
+    """Unrated parts can only shorten a life, so the lives of an incomplete prediction are upper bounds."""
+    return "" if result.complete else "at most"
+
+
+def life_fact(result: Prediction, label: str, hours: float, note: str = "") -> Fact:
+    if math.isinf(hours):
+        return Fact(label, "unlimited" if result.complete else None)
+    years = in_years(hours, result.mission.hours_per_day)
+    return Fact(label, hours, "h", joined(years, note), upper_bound(result))
+
+
+def time_name(result: Prediction) -> str:
+    """Name the time in which the result's hours are counted."""
+    return "Calendar time" if result.calendar_time else "Operating time"
 
 
 def only_wears_out(result: Prediction) -> bool:

@@ -1,0 +1,137 @@
+"""What a prediction says about its range, and about the assumptions that drive it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from relpack.analyses.predict.range.doubts import CATEGORY
+from relpack.analyses.predict.range.drivers import Driver
+from relpack.analyses.predict.result import Prediction
+from relpack.analyses.predict.summary.wording import rate_column, rate_unit
+from relpack.core.errors import counted, listing
+from relpack.core.quantities.glossary import GLOSSARY
+from relpack.results.document import Fact, ReportColumn, ReportTable
+from relpack.results.figure import MOST_BARS, Figure, first_bars_note
+from relpack.results.formatting import number, shortened, with_unit
+
+_MOST_IN_TERMINAL = 5
+_MOST_VALUES = 3
+#: The terminal leaves out a driver that is narrower than this share of the widest.
+_LEAST_OF_WIDEST = 0.05
+
+
+def span(result: Prediction, low: float, high: float) -> str:
+    """Write two rates without their unit, to no more figures than they deserve, but enough to tell them apart."""
+    ends = [low * rate_unit(result).per_fit, high * rate_unit(result).per_fit]
+    for digits in range(3, 8):
+        first, second = (number(float(f"{end:.{digits}g}"), digits) for end in ends)
+        if first != second:
+            break
+    return f"{first} to {second}"
+
+
+def range_facts(result: Prediction, label: str = "Range") -> Iterator[Fact]:
+    """Yield the range, unless no rate rests on an assumption."""
+    found = result.range
+    omitted = listing(found.omits or (), 3)
+    if found.low < found.high:
+        note = "from the kindest assumptions to the harshest"
+        if not result.complete:
+            note = f"rated parts only, {note}"
+        if omitted:
+            note += f"; it leaves out {omitted}"
+        yield Fact(label, span(result, found.low, found.high), rate_unit(result).symbol, note)
+    elif omitted:
+        yield Fact(label, None, note=f"no plausible values are known for the assumed {omitted}")
+
+
+def _is_shared(name: str) -> bool:
+    return name in GLOSSARY and GLOSSARY[name].shared
+
+
+def _few_that_matter(result: Prediction) -> list[Driver]:
+    first = result.drivers[:_MOST_IN_TERMINAL]
+    return [each for each in first if each.high - each.low >= _LEAST_OF_WIDEST * (first[0].high - first[0].low)]
+
+
+def digest(result: Prediction) -> ReportTable:
+    """List the few drivers that matter, each with its parts and what to type."""
+    shown = _few_that_matter(result)
+    rows = [
+        (
+            f"--set {each.name}=…" if _is_shared(each.name) else each.name,
+            *(shortened(each.leading, 30), each.leading_value, span(result, each.low, each.high)),
+        )
+        for each in shown
+    ]
+    columns = [*map(ReportColumn, ("Enter", "For", "Assumed")), ReportColumn("Total", rate_unit(result).symbol)]
+    notes = []
+    if not all(_is_shared(each.name) for each in shown):
+        notes.append("Enter parts' values in the sheet that `relpack worksheet` writes, or as BOM columns.")
+    if others := [f"{each.keys[1]} for {each.name}" for each in shown if each.keys[1:]]:
+        notes.append(f"You can give {' and '.join(others)}.")
+    if len(result.assumptions) > len(shown):
+        notes.append("--report lists every assumption.")
+    title = "What to enter first, and how far each could move the total"
+    return ReportTable(title, columns, rows, " ".join(notes), digest=True)
+
+
+def other_assumptions(result: Prediction) -> ReportTable:
+    """Name the assumptions that the terminal would otherwise hide.
+
+    Those are the design-wide ones that are not among its drivers, and those that the range does not cover: stand-in
+    models, the inputs of wear-out lives, and defaults without plausible values.
+    """
+    marks = [mark for ledger in result._ledger.ledgers for mark in ledger.marks]
+    uncovered = {"model", CATEGORY, *(result.range.omits or ()), *(mark.name for mark in marks if mark.of_wearout)}
+    shown = {each.name for each in _few_that_matter(result)} - {CATEGORY}
+    values = defaultdict(list)
+    for each in result.assumptions:
+        if each.name not in shown and (each.name in uncovered or _is_shared(each.name) or not shown):
+            values[each.name].append(f"{each.value} ({counted(each.parts, 'part')})")
+    rows = [(name, listing(texts, _MOST_VALUES)) for name, texts in values.items()]
+    if len(rows) > _MOST_IN_TERMINAL + 1:
+        rows[_MOST_IN_TERMINAL:] = [("others", listing(name for name, _ in rows[_MOST_IN_TERMINAL:]))]
+    title = f"{'Also assumed' if result.drivers else 'Assumed'} (--explain REF shows a part's working)"
+    return ReportTable(title, [ReportColumn("Item"), ReportColumn("Detail")], rows, digest=True)
+
+
+def table(result: Prediction) -> ReportTable:
+    """List every driver, for reports."""
+    unit = rate_unit(result)
+    columns = [
+        *map(ReportColumn, ("Assumption", "Parts", "Qty", "Assumed", "Could be")),
+        rate_column(result, "Lowest total"),
+        rate_column(result, "Highest total"),
+        ReportColumn("Why", shown="wide"),
+        ReportColumn("Designators", shown="sheet"),
+    ]
+    rows = [
+        (
+            *(each.name, each.leading, each.parts, each.assumed, each.plausible),
+            *(unit.of(each.low), unit.of(each.high), each.reason, ", ".join(each.refs)),
+        )
+        for each in result.drivers
+    ]
+    note = (
+        "Each row moves one assumption between its kindest and harshest plausible values, and holds the rest. "
+        "The range moves them all at once. It is no confidence interval, and leaves out the standard's own error."
+    )
+    return ReportTable("What drives the range", columns, rows, note)
+
+
+def tornado(result: Prediction) -> Iterator[Figure]:
+    """Yield a chart of the widest drivers, if there are any."""
+    if not (shown := result.drivers[:MOST_BARS]):
+        return
+    unit = rate_unit(result)
+    total = result.fit * unit.per_fit
+    caption = "Each bar moves one assumption between its plausible extremes, and holds the rest."
+    figure = Figure("drivers", "What could move the total", caption + first_bars_note(len(result.drivers)))
+    names = [f"category of {shortened(each.leading, 20)}" if each.name == CATEGORY else each.name for each in shown]
+    figure.rows(names, [span(result, each.low, each.high) for each in shown])
+    figure.bars([each.low * unit.per_fit for each in shown], "kindest", start=total, colour="main")
+    figure.bars([each.high * unit.per_fit for each in shown], "harshest", start=total, colour="second")
+    figure.rule(f"as assumed, {unit.text(result.fit)}", x=total, colour="ink")
+    low, high = (end * unit.per_fit for end in (min(each.low for each in shown), max(each.high for each in shown)))
+    margin = 0.04 * (high - low)
+    yield figure.x_axis(with_unit("Total failure rate", unit.symbol), low=max(low - margin, 0), high=high + margin)
