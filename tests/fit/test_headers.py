@@ -37,8 +37,8 @@ def test_ones_and_zeros_of_unknown_sense_are_asked_about(header):
 def test_two_status_columns_must_agree():
     data = {"time": TIMES, "failed": [1, 1, 1, 1, 0, 0]}
     assert relpack.fit(data | {"censored": [0, 0, 0, 0, 1, 1]}).survivors == 2
-    with pytest.raises(relpack.RelpackError, match="separate rows"):
-        relpack.fit(data | {"survivors": [0, 0, 0, 0, 1, 20]})
+    with pytest.raises(relpack.RelpackError, match="could each give status"):
+        relpack.fit(data | {"censored": [0, 0, 0, 1, 1, 1]})
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ def test_a_cell_that_is_no_time_is_named(cell):
         ("capacitance", ["1 nF", "100"], usual_measure("capacitance"), "row 2.*needs its unit"),
         ("stress (kV)", ["1", "500 V"], measure_of("any"), "kV, V, but its model converts nothing"),
         ("POWER (MW)", [1], usual_measure("power"), "milli or mega"),
-        ("field (mV/m)", [1], measure_of("MV/m"), "not a known unit"),
+        ("field (V/mil)", [1], measure_of("MV/m"), "not a known unit"),
         ("time", ["x"] * 9, HOURS, "4 more cells"),
     ],
 )

@@ -1,155 +1,135 @@
-"""Deciding what each column of a life test holds: times, statuses, counts or a stress."""
+"""The roles that a life test's columns can have, and the choice of its columns of statuses and counts."""
 
-from collections.abc import Collection, Mapping, Set
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 
 import numpy as np
 
 from relpack.core.arguments import argument_name
-from relpack.core.errors import RelpackError, listing, suggestion
+from relpack.core.errors import RelpackError, listing
+from relpack.core.quantities.units import Floats
+from relpack.core.quantities.values import Measure
 from relpack.data.columns.column import Column
-from relpack.inputs.life.status import HEADER_SENSES, Status, looks_like_status, read_status
-from relpack.inputs.table import Table
-from relpack.inputs.table.table import comparable, keys_of
+from relpack.data.columns.string_array import Bools
+from relpack.inputs.life.status import Status, looks_like_status, read_status
+from relpack.inputs.life.words import EXPECTED_HEADERS, TIERS, hints
+from relpack.inputs.table import ColumnRoles, Table
+from relpack.inputs.table.stated_units import clock_header, split_multiplier
+from relpack.inputs.table.table import keys_of
 
-_CLOCKS = ("time", "hours", "cycles", "days", "minutes")
-_THINGS = ("units", "devices", "parts", "samples", "items")
+__all__ = ["EXPECTED_HEADERS", "Columns", "is_clock", "whole_numbers"]
 
-
-def _ends(words: str, others: str) -> str:
-    """List the headers for one end of an interval: each of `words` joined to each word for time, then `others`."""
-    paired = [f"{clock}_{word} {word}_{clock}" for word in words.split() for clock in _CLOCKS]
-    return " ".join([*paired, others])
-
-
-#: The usual headers for each role. A role's second group is tried only if no column matches its first.
-_HEADERS = {
-    "time_lower": [_ends("lower start from left", "lower last_inspected last_inspection interval_start")],
-    "time_upper": [_ends("upper end to right", "upper interval_end")],
-    "time": [
-        "time hours hrs cycles ttf failure_time state_end_time 시간 고장시간 "
-        + " ".join(f"{clock}_to_failure {clock}_to_fail" for clock in _CLOCKS),
-        "times life lifetime age duration test_time elapsed elapsed_time days minutes weeks months years 수명",
-    ],
-    "status": [
-        " ".join(["status state state_f_or_s f_s f_or_s censor censoring cens 상태", *HEADER_SENSES]),
-        "result outcome",
-    ],
-    "count": [
-        "count counts qty quantity number_in_state unit_count 수량 "
-        + " ".join(f"{word}_{thing}" for word in ("number_of", "no_of", "num", "n") for thing in _THINGS),
-        "n units freq pcs sample_size",
-    ],
-}
-_TIERS = {role: [frozenset(map(comparable, tier.split())) for tier in tiers] for role, tiers in _HEADERS.items()}
-#: Headers that mean a number of units in some files, but something else in others.
-_PERHAPS_COUNTS = frozenset(
-    ["number", "num", "weight", "weights", "frequency", "samples", "devices", "parts", "pieces"]
+ROLES = (
+    *("time", "failure_time", "read_out", "time_lower", "time_upper", "time_unit", "start_date", "end_date", "entry"),
+    *("status", "failed", "censored", "count", "failures", "cumulative_failures"),
+    *("sample_size", "at_risk", "lot_size", "survivors", "removed", "lot", "unit", "profile"),
 )
-EXPECTED_HEADERS = tuple(header for tiers in _HEADERS.values() for header in tiers[0].split())
+_COUNT = Measure(low=0.0, high=1e15)
+#: A row of survivors stands out as a count if it holds at least this many units, and this many times any failed row's.
+_MANY_SURVIVORS, _SURVIVORS_PER_FAILURE = 5, 3
 
 
-class Columns:
-    """Assigns a table's columns to roles and inputs, so that no column is used twice.
-
-    The columns that the user named are assigned first, and the rest are matched by their headers.
-
-    Attributes:
-        table: The whole table.
-        named: The columns that the user named, by role or input.
-        spare: The columns that have not been assigned yet.
-    """
+class Columns(ColumnRoles):
+    """The account of a life test's columns, which knows their usual headers."""
 
     def __init__(self, table: Table, named: Mapping[str, str], inputs: Collection[str]) -> None:
-        self.table, self.spare = table, list(table.columns)
-        self._keys = {column: keys_of(column.header) for column in table.columns}
-        self._all_keys = frozenset().union(*self._keys.values())
-        self.named: dict[str, Column] = {}
-        known = {comparable(name): name for name in [*_TIERS, "failed", "censored", *inputs]} if named else {}
-        for role, header in named.items():
-            option = argument_name("columns", role)
-            if comparable(role) not in known:
-                raise RelpackError(f"{option}: the fit has no such input. {suggestion(role, known.values())}")
-            self.named[known[comparable(role)]] = self.by_header(header, option)
-
-    def by_header(self, header: str, option: str) -> Column:
-        """Take the column that the user named. `option` names the user's argument in an error."""
-        columns = self.table.columns
-        found = next((each for each in columns if each.header == header.strip()), None) or self.table.find(header)
-        if found is None:
-            hint = suggestion(header, [each.header for each in columns])
-            raise RelpackError(f"{option}: {self.table.origin} has no column {header!r}. {hint}")
-        self.spare = [each for each in self.spare if each is not found]
-        return found
-
-    def matching(self, keys: Set[str]) -> list[Column]:
-        """Return the spare columns whose header matches one of `keys`."""
-        return [each for each in self.spare if not keys.isdisjoint(self._keys[each])]
-
-    def claim(self, role: str, found: list[Column]) -> Column | None:
-        """Take the column for a role: the one that the user named, or else the only one in `found`."""
-        if role in self.named or not found:
-            return self.named.get(role)
-        if len(found) > 1:
-            raise RelpackError(
-                f"{self.table.origin}: the columns {listing(repr(each.header) for each in found)} could each give "
-                f"{role}. Choose one with {argument_name('columns', role, 'COLUMN')}."
-            )
-        self.spare.remove(found[0])
-        return found[0]
+        super().__init__(table, [*ROLES, *inputs, *(f"{name}_unit" for name in inputs)], named)
+        self._keys = {column: keys_of(split_multiplier(column.header)[0]) for column in table.columns}
 
     def candidates(self, role: str) -> list[Column]:
         """Return the spare columns that have a usual header for this role."""
-        for tier in _TIERS[role]:
-            if not tier.isdisjoint(self._all_keys) and (found := self.matching(tier)):
+        for tier in TIERS[role]:
+            if found := [each for each in self.spare if not tier.isdisjoint(self._keys[each])]:
                 return found
         return []
 
     def role(self, role: str) -> Column | None:
-        """Take the column for a role, or return None if the table has none."""
-        return self.claim(role, self.candidates(role))
+        """Take the column that has a usual header for a role, or return None if the table has none."""
+        return self.take(role, self.candidates(role))
 
-    def status(self, warnings: list[str]) -> Status | None:
+    def hinting(self, *groups: str) -> list[Column]:
+        """Return the spare columns whose header has a word of one of these groups of hints."""
+        return [each for each in self.spare if not hints(each.header).isdisjoint(groups)]
+
+    def has_usual_header(self, column: Column, role: str) -> bool:
+        """Return whether a column has one of the likeliest headers for a role."""
+        return not TIERS[role][0].isdisjoint(self._keys[column])
+
+    def status(self) -> Status | None:
         """Read the status column: the one that the user named, one with a usual header, or one of status words."""
         for sense in ("failed", "censored"):
-            if sense in self.named:
-                return read_status(self.named[sense], sense)
+            if column := self.named.get(sense):
+                return read_status(column, sense)
+        if "status" in self.named:
+            return read_status(column) if (column := self.named["status"]) else None
         found = self.candidates("status")
-        if "status" in self.named or len(found) == 1:
-            return read_status(self.claim("status", found) or found[0])
         if not found and (found := list(filter(looks_like_status, self.spare))):
-            warnings.append(f"{found[0].where} is taken to say which units failed.")
+            self.warnings.append(f"{found[0].where} is taken to say which units failed.")
         if len(found) > 1:
             _require_agreement(found)
-        self.spare = [each for each in self.spare if each not in found]
+        for column in found:
+            self.assign("status", column)
         return read_status(found[0]) if found else None
 
-    def counts(self, warnings: list[str]) -> Column | None:
+    def counts(self, survived: Bools, is_grouped: bool) -> Column | None:
         """Take the column of unit counts, if there is one.
 
-        A column that may or may not hold counts gets a warning, because wrong counts would give a wrong life.
+        Args:
+            survived: A mask of the rows of survivors.
+            is_grouped: Whether the rows are intervals, which usually stand for several units each.
         """
-        if "count" in self.named:
-            return self.named["count"]
+        if "count" in self.named or not self.spare:
+            return self.named.get("count")
         found = self.candidates("count")
-        doubtful = [each for each in found if _TIERS["count"][0].isdisjoint(self._keys[each]) and _is_numbering(each)]
-        if column := self.claim("count", [each for each in found if each not in doubtful]):
-            return column
-        doubtful += [each for each in self.spare if each.name in _PERHAPS_COUNTS and not _is_numbering(each)]
-        warnings += [
-            f"{each.where} is not read as numbers of units. If it holds them, add --column 'count={each.header}'."
-            for each in doubtful
+        if usual := [each for each in found if self.has_usual_header(each, "count") or not each.numbers_rows]:
+            return self.take("count", usual)
+        possible = [each for each in self.spare if could_be_counts(each) and not each.numbers_rows]
+        named = [each for each in possible if "count" in hints(each.header) and "failure" not in hints(each.header)]
+        # A header such as "Number of reflows" counts something else, so the cells must look like counts too.
+        if named := [each for each in named if "_of_" not in each.name or _stands_out(each, survived)]:
+            return self.take("count", named)
+        likely = [
+            each
+            for each in possible
+            if "weight" not in hints(each.header)
+            and (_stands_out(each, survived) or (is_grouped and "perhaps_count" in hints(each.header)))
         ]
-        return None
+        if len(likely) != 1:
+            return None
+        self.warnings.append(
+            f"{likely[0].where} is taken to hold numbers of units. If it does not, add {self.option('count', None)}."
+        )
+        return self.assign("count", likely[0])
 
 
-def _is_numbering(column: Column) -> bool:
-    """Return whether a column only numbers the rows 1, 2, 3, perhaps starting again at each stress level."""
-    texts = column.texts()
-    steps = zip(["0", *texts], texts, strict=False)
-    return len(set(texts)) > 2 and all(
-        now == "1" or (last.isdecimal() and now == str(int(last) + 1)) for last, now in steps
-    )
+def is_clock(column: Column) -> bool:
+    """Return whether a header speaks of times or cycles."""
+    return "time" in hints(column.header) or clock_header(column.header, column.unit).unit is not None
+
+
+def could_be_counts(column: Column) -> bool:
+    """Return whether a column holds whole numbers without a unit, under a header that names nothing else."""
+    said = hints(column.header)
+    is_other = not said.isdisjoint(("stress", "not_a_count")) or is_clock(column)
+    is_label = "count" not in said and not said.isdisjoint(("identity", "lot"))
+    return not (column.unit or is_other or is_label) and column.holds("whole_number")
+
+
+def whole_numbers(column: Column) -> Floats:
+    """Read a column of numbers of units, with NaN for blanks."""
+    # Brackets in such a header hold a remark, as in "Failures (cumulative)", and not a unit.
+    count = (column.altered(unit="") if column.unit else column).numbers(_COUNT, [])
+    column.refuse(count > np.floor(count), "a whole number of units is wanted")
+    return count
+
+
+def _stands_out(column: Column, survived: Bools) -> bool:
+    """Return whether failures come mostly one to a row, while a few rows of survivors hold many units."""
+    values = column.numerals.values
+    failed, working = (each[~np.isnan(each)] for each in (values[~survived], values[survived]))
+    if not (len(failed) and len(working)) or failed.min() != 1 or np.mean(failed == 1) < 0.5:
+        return False
+    return bool(working.max() >= max(_MANY_SURVIVORS, _SURVIVORS_PER_FAILURE * failed.max()))
 
 
 def _require_agreement(statuses: list[Column]) -> None:
@@ -160,6 +140,6 @@ def _require_agreement(statuses: list[Column]) -> None:
             return
     raise RelpackError(
         f"{statuses[0].origin}: the columns {listing(repr(each.header) for each in statuses)} could each give status. "
-        f"Choose one with {argument_name('columns', 'status', 'COLUMN')}. If they hold numbers of units, put failures "
-        "and survivors in separate rows, each with a status and a count."
+        f"Choose one with {argument_name('columns', 'status', 'COLUMN')}. If they hold numbers of units, name them "
+        f"with {argument_name('columns', 'failures', 'COLUMN')} and {argument_name('columns', 'removed', 'COLUMN')}."
     )

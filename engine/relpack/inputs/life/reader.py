@@ -1,48 +1,60 @@
 """Reading a life test's table, in the various layouts that laboratories use."""
 
-import math
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
-from typing import Any, NamedTuple
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relpack.core.arguments import argument_name
-from relpack.core.errors import RelpackError, counted, listing
+from relpack.core.errors import RelpackError, counted
 from relpack.core.evaluation.model import Model, Variable
-from relpack.core.quantities import units
-from relpack.core.quantities.glossary import GLOSSARY
-from relpack.core.quantities.units import Floats, Unit
-from relpack.core.quantities.values import Measure
+from relpack.core.quantities.units import Floats
 from relpack.data.columns.column import Column
+from relpack.data.columns.contents import status_meaning
 from relpack.data.columns.string_array import groups
 from relpack.data.life_data import LifeData
-from relpack.inputs.life.columns import Columns
+from relpack.inputs.life.columns import Columns, whole_numbers
+from relpack.inputs.life.read_outs import ReadOuts, Rows, lot_codes, previous_read_outs
 from relpack.inputs.life.status import Status
+from relpack.inputs.life.stresses import Stresses, labels_of, read_profiles, read_steps
+from relpack.inputs.life.tallies import find_tally
+from relpack.inputs.life.times import Times, least, read_times, spans
+from relpack.inputs.life.unused import warn_of_unused
+from relpack.inputs.life.wide import LongTable, lengthen
+from relpack.inputs.life.words import hints
 from relpack.inputs.table import Table
 from relpack.inputs.table.table import comparable, keys_of
-
-_BARE_ENDS = (("start", "end"), ("from", "to"), ("left", "right"))
-_TIME_WORDS = frozenset(["time", "hours", "cycles", "days"])
-#: If all temperatures without a unit are above this, they may be in kelvin rather than °C.
-_LIKE_KELVIN = 273.0
-_STRESS_WORDS = frozenset(["stress", "load", "field", "pressure", "vibration", "level", "temp", "temperature", "volts"])
-_STRESS_KEYS = frozenset(map(comparable, GLOSSARY))
-#: What programs write for an interval's missing end.
-_NO_LOWER, _NO_UPPER = ("nan", "-inf"), ("nan", "inf", "+inf", "infinity", "∞")
-_COUNT = Measure(low=0.0, high=1e15)
+from relpack.results.column_readings import ColumnReading
 
 
 class LifeTable(NamedTuple):
-    """A life test as it was read. `groups` has each group's row indices, and is empty if no group was asked for."""
+    """A life test as it was read.
+
+    Attributes:
+        data: The test's rows.
+        groups: Each group's row indices. It is empty if no group was asked for.
+        warnings: What was guessed or left out.
+        columns: How each column was read, those of the table of steps included.
+    """
 
     data: LifeData
     groups: dict[str, NDArray[np.intp]]
     warnings: list[str]
+    columns: list[ColumnReading]
 
 
-def read_life_data(table: Table, model: Model | None, named: Mapping[str, str], group: str | None = None) -> LifeTable:
+def read_life_data(
+    table: Table,
+    model: Model | None,
+    named: Mapping[str, str],
+    group: str | None = None,
+    *,
+    modes: str | None = None,
+    steps: Table | None = None,
+    fixed: Collection[str] = (),
+) -> LifeTable:
     """Read the times, statuses, counts and stresses from a life test's table.
 
     Args:
@@ -50,44 +62,158 @@ def read_life_data(table: Table, model: Model | None, named: Mapping[str, str], 
         model: The life model, whose inputs are the stresses to look for. With None, no stress is read.
         named: The headers that the user gave, by the model's input or by a role such as "time".
         group: The header of a column by which to split the rows into groups.
+        modes: The header of a column that names each failure's mode.
+        steps: A table of the stress histories, if the stresses changed during the test.
+        fixed: The inputs for which the user gave one value. No column is guessed for them.
     """
-    warnings = list(table.warnings)
     if not len(table):
         raise RelpackError(f"{table.origin} has no rows of data.")
     variables = {name: each for name, each in model.variables.items() if not each.is_parameter} if model else {}
-    columns = Columns(table, named, variables)
-    grouping = columns.by_header(group, argument_name("group")) if group else None
-    found = {name: columns.claim(name, columns.matching({comparable(name)})) for name in variables}
-    if grouping:  # the column that forms the groups may also be one of the model's stresses
-        found |= {name: grouping for name in variables if not found[name] and comparable(name) in keys_of(group or "")}
-    lower, upper, unit = _read_times(columns, model, warnings)
-    count = _read_counts(columns.counts(warnings), len(table))
-    stresses, written_units = {}, {}
-    for name, column in found.items():
-        if column is not None and (values := _read_stress(column, variables[name], warnings)) is not None:
-            stresses[name] = values
-            if variables[name].measure.unit.dimension == "any":
-                written_units[name] = column.unit_texts()
-    data = LifeData(
-        lower,
-        upper,
-        count,
-        unit,
-        stresses,
-        written_units,
-        tuple(each.header for each in columns.spare),
-    )
-    warnings += _ignored_stresses(columns.spare, model, grouping)
-    if _least(lower) == 0 or _least(count) == 0:
-        kept = _informative_rows(data, table.origin, warnings)
-        data = data.take(kept)
-        grouping = grouping.take(kept) if grouping else None
-    return LifeTable(data, _read_groups(grouping) if grouping else {}, warnings)
+    named, of_steps = _share_out({**table.named, **named}, table, steps)
+    long = lengthen(replace(table, named={}), variables, named)
+    moved = {column.header: home for column, home in long.homes.items()}
+    columns = Columns(long.table, {role: moved.get(header, header) for role, header in named.items()}, variables)
+    grouping = columns.assign("group", columns.by_header(group, argument_name("group"))) if group else None
+    mode_column = columns.assign("mode", columns.by_header(modes, argument_name("modes"))) if modes else None
+    stresses = Stresses(columns, variables)
+    for name in variables:  # The column that forms the groups may also be one of the model's stresses.
+        if grouping and name not in stresses.found and comparable(name) in keys_of(grouping.header):
+            stresses.found[name] = columns.assign(name, grouping)
+    profile = columns.role("profile") if steps is not None else None
+    entry = columns.take("entry", [each for each in columns.candidates("entry") if not each.numbers_rows])
+    times = read_times(columns, model)
+    step_columns = None if steps is None else _step_columns(steps, of_steps, variables)
+    step_stresses = Stresses(step_columns, variables) if step_columns else None
+    stresses.guess([*fixed, *(step_stresses.found if step_stresses else ())])
+    values = stresses.read()
+    mode_names = _read_modes(mode_column) if mode_column else None
+    conditions = [*stresses.found.values(), *filter(None, [grouping, profile])]
+    rows = _read_rows(columns, times, conditions, mode_column, mode_names)
+    source = slice(None) if rows.source is None else rows.source
+    by_row = {name: each[source] for name, each in values.items()}
+    data = LifeData(rows.lower, rows.upper, rows.count, times.unit, by_row, stresses.written_units)
+    if entry:
+        _add_entry(data, entry.take(rows.source) if rows.source is not None else entry, times, columns)
+    if mode_column and mode_names is not None:
+        _add_modes(data, columns, mode_column, mode_names, rows)
+    readings = []
+    if step_columns and step_stresses:
+        data.steps = read_steps(step_columns, step_stresses, times, [*fixed, *values])
+        data.profiles = read_profiles(columns, profile, data.steps)[source]
+        data.written_units |= step_stresses.written_units
+        warn_of_unused_steps(step_columns, model)
+        columns.warnings += step_columns.warnings
+        readings = step_columns.readings()
+    warn_of_unused(columns, model, grouping)
+    data.spare_headers = tuple(each.header for each in columns.spare)
+    if grouping and rows.source is not None:
+        grouping = grouping.take(rows.source)
+    if least(data.lower) == 0 or least(data.count) == 0:
+        kept = _informative_rows(data, table.origin, columns.warnings)
+        data, grouping = data.take(kept), grouping.take(kept) if grouping else None
+    return LifeTable(data, _read_groups(grouping), columns.warnings, [*_readings(table, long, columns), *readings])
 
 
-def _least(values: Floats) -> float:
-    """Return the smallest value, or NaN if any value is NaN. On a short array this is much faster than `min`."""
-    return float(values[values.argmin()])
+def _share_out(named: dict[str, str], table: Table, steps: Table | None) -> tuple[dict[str, str], dict[str, str]]:
+    """Split the columns that the user named between the test's table and the table of steps."""
+    if steps is None:
+        return named, {}
+    of_steps = {
+        role: header
+        for role, header in named.items()
+        if role == "duration" or role.endswith("_end") or (steps.find_all(header) and not role.startswith("time"))
+    }
+    own = {
+        role: header
+        for role, header in named.items()
+        if role not in of_steps or (role == "profile" and table.find_all(header))
+    }
+    return own, of_steps
+
+
+def _step_columns(steps: Table, named: Mapping[str, str], variables: Mapping[str, Variable]) -> Columns:
+    return Columns(replace(steps, named={}), named, [*variables, "duration", *(f"{name}_end" for name in variables)])
+
+
+def _read_rows(
+    columns: Columns, times: Times, conditions: list[Column], modes: Column | None, names: NDArray[np.str_] | None
+) -> Rows:
+    """Read how many units failed or survived at each time, from counts of failures or from statuses."""
+    has_open_intervals = times.shows_survivors and times.upper is not None and bool(np.isnan(times.upper).any())
+    if tally := find_tally(columns, has_open_intervals):
+        return ReadOuts(columns, tally, times, conditions).rows()
+    status = columns.status()
+    if status is None and modes and names is not None and not times.shows_survivors:
+        status = Status(modes, names == "", None, None)
+    if status is None and not times.shows_survivors:
+        columns.warnings.append(
+            f"{columns.table.origin} has no status column, so every unit counts as failed. "
+            "If some survived, add one (F or S), or name it with --column status=COLUMN."
+        )
+    lower, upper = spans(times, status)
+    column = columns.counts(upper == np.inf, times.lower is not None)
+    count = np.ones(len(lower)) if column is None else whole_numbers(column)
+    if column is not None:
+        column.refuse(np.isnan(count), "a whole number of units is wanted")
+        _doubt_sample_size(columns, column, count)
+    if "read_out" in columns.named:
+        previous = previous_read_outs(np.where(upper == np.inf, lower, upper), lot_codes(columns, conditions)[0])
+        lower = np.where(lower == upper, previous, lower)
+    elif "read_out" in hints(times.column.header) and times.lower is None and "failure_time" not in columns.named:
+        columns.warnings.append(
+            f"{times.column.where} is read as the exact times of failure. If each failure happened at some time since "
+            f"the read-out before, add {columns.option('read_out', times.column)}."
+        )
+    return Rows(lower, upper, count)
+
+
+def _doubt_sample_size(columns: Columns, column: Column, count: Floats) -> None:
+    """Warn of a sample size that is read as each row's count, though it is the same in several rows."""
+    if (
+        "sample" in hints(column.header)
+        and "count" not in columns.named
+        and len(set(count[count > 1])) < sum(count > 1)
+    ):
+        columns.warnings.append(
+            f"{column.where} is read as the number of units in each row. If it is the size of the whole sample, add "
+            "a column of the failures in each row."
+        )
+
+
+def _add_entry(data: LifeData, column: Column, times: Times, columns: Columns) -> None:
+    """Read the ages at entry. A unit that had failed by its first inspection was working when it entered."""
+    unit_column = next((each for each in columns.table.columns if columns.role_of(each) == "time_unit"), None)
+    same_rows = unit_column if unit_column and len(unit_column) == len(column) else None
+    entry = np.nan_to_num(times.read(column, columns.warnings, same_rows))
+    lower = np.where(data.failed & (data.lower == 0), entry, data.lower)
+    column.refuse((entry > lower) | (entry >= data.upper), "a unit must come under observation before its row's time")
+    if entry.any():
+        data.entry, data.lower = entry, lower
+
+
+def _read_modes(column: Column) -> NDArray[np.str_]:
+    """Return each row's mode, or "" if its cell is blank or says that the unit did not fail."""
+    names, codes = labels_of(column, None)
+    # A single letter such as C or S names a mode, unless the other cells are words.
+    are_letters = all(len(name) <= 1 for name in names)
+    is_none = [name.casefold() == "none" or (status_meaning(name) == "survived" and not are_letters) for name in names]
+    return np.where(column.present & ~np.array(is_none)[codes], np.array(names)[codes], "")
+
+
+def _add_modes(data: LifeData, columns: Columns, column: Column, names: NDArray[np.str_], rows: Rows) -> None:
+    source = np.arange(len(column)) if rows.source is None else rows.source
+    data.modes = names[source]
+    column.take(source).refuse(data.failed & (data.modes == ""), "every failure needs its mode")
+    if identity := columns.take("unit", columns.candidates("unit")[:1]):
+        data.unit_ids = labels_of(identity, None)[1][source]
+
+
+def warn_of_unused_steps(columns: Columns, model: Model | None) -> None:
+    """Warn of each spare column of the steps that holds numbers which vary."""
+    for column in columns.spare:
+        if column.holds("number", "value") and len(set(column.sample)) > 1 and not column.numbers_rows:
+            why = f"{model.address} has no such input" if model else "there is no --model"
+            columns.warnings.append(f"{column.where} varies, but {why}, so it has no effect on the steps.")
 
 
 def _informative_rows(data: LifeData, origin: str, warnings: list[str]) -> NDArray[np.bool_]:
@@ -100,196 +226,18 @@ def _informative_rows(data: LifeData, origin: str, warnings: list[str]) -> NDArr
     return np.asarray(kept)
 
 
-def _clock_unit(texts: Iterable[str]) -> Unit | None:
-    """Return the first unit of time or cycles that `texts` name, or None."""
-    found = (units.find_unit(text, "time") for text in texts if text)
-    return next((unit for unit in found if unit and unit.dimension in ("time", "cycles")), None)
-
-
-@lru_cache(maxsize=256)
-def _header_unit(name: str, unit: str) -> Unit | None:
-    """Return the unit of time or cycles that a header gives, in brackets or as in "days_to_failure"."""
-    return _clock_unit([unit, *(word for word in name.split("_") if len(word) > 3)])
-
-
-def _time_columns(columns: Columns, model: Model | None) -> tuple[Column | None, Column | None, Column | None]:
-    """Find the columns of the time, and of an interval's lower and upper ends. A missing one is None."""
-    if "time" in columns.named:
-        return columns.named["time"], columns.named.get("time_lower"), columns.named.get("time_upper")
-    lower, upper = columns.role("time_lower"), columns.role("time_upper")
-    if {"time_min", "time_max"} <= {each.name for each in columns.spare}:
-        raise RelpackError(
-            f"{columns.table.origin}: time_min would be read as minutes. Write time_lower and time_upper."
-        )
-    found = [] if lower and upper and len(columns.candidates("time")) > 1 else columns.candidates("time")
-    if not (found or lower or upper):
-        for ends in _BARE_ENDS:
-            starts, stops = (columns.matching({end}) for end in ends)
-            if starts and stops:
-                return None, columns.claim("time_lower", starts), columns.claim("time_upper", stops)
-        found = [each for each in columns.spare if _clock_unit([each.unit])]
-        found = found or [each for each in columns.spare if not _TIME_WORDS.isdisjoint(each.name.split("_"))]
-    if model and len(found) > 1:
-        found = [
-            each
-            for each in found
-            if (_header_unit(each.name, each.unit) or units.HOUR).dimension == model.unit.dimension
-        ] or found
-    time = columns.claim("time", found)
-    if not (time or (lower and upper)):
-        headers = listing((repr(each.header) for each in columns.table.columns), 20)
-        raise RelpackError(
-            f"{columns.table.origin} has no column of times: time, hours or cycles, or both time_lower and "
-            f"time_upper. It has {headers}. Name one with {argument_name('columns', 'time', 'COLUMN')}."
-        )
-    return time, lower, upper
-
-
-def _read_times(columns: Columns, model: Model | None, warnings: list[str]) -> tuple[Floats, Floats, Unit]:
-    """Return each row's lower and upper time, as `LifeData` defines them, and their unit."""
-    time, lower, upper = trio = _time_columns(columns, model)
-    written = {column: _header_unit(column.name, column.unit) for column in trio if column}
-    first, shown = next(iter(written)), next(filter(None, written.values()), None)
-    bare = shown or (model.unit if model else units.HOUR)
-    if not (shown or model) and _clock_unit(first.unit_texts()) == units.CYCLE:
-        bare = units.CYCLE
-    unit = units.CYCLE if bare.dimension == "cycles" else units.HOUR
-    if model and model.result_unit != unit:
-        raise RelpackError(
-            f"{first.where} is in {bare.symbol}, but {model.address} gives a life in {model.unit.symbol}. "
-            f"Give the times in {model.unit.symbol}, or use a model whose unit is {unit.symbol}."
-        )
-    if not shown and bare != unit:
-        warnings.append(f"{first.where} has no unit, so its numbers are read in the model's unit, {bare.symbol}.")
-
-    def numbers(column: Column | None, blanks: tuple[str, ...] = ()) -> Floats | None:
-        if column is None:
-            return None
-        own = written[column] or bare
-        own = own if own.dimension == unit.dimension else bare
-        return units.convert(_numbers(column, Measure(own, low=0.0), blanks, warnings), own, unit)
-
-    status = columns.status(warnings)
-    if status is None and not (lower and upper):
-        warnings.append(
-            f"{columns.table.origin} has no status column, so every unit counts as failed. "
-            "If some survived, add one (F or S), or name it with --column status=COLUMN."
-        )
-    return *_spans(first, numbers(time), numbers(lower, _NO_LOWER), numbers(upper, _NO_UPPER), status), unit
-
-
-def _numbers(column: Column, measure: Measure, blanks: tuple[str, ...], warnings: list[str]) -> Floats:
-    """Read a column's numbers, treating the words in `blanks` as empty cells."""
-    if blanks:
-        if isinstance(column.cells, np.ndarray) and column.cells.dtype.kind == "f":
-            endless = column.cells == (np.inf if "inf" in blanks else -np.inf)
-        else:
-            texts, codes = column.factorize()
-            endless = np.array([text.casefold() in blanks for text in texts])[codes]
-        if endless.any():
-            numbers = np.full(len(column), np.nan)
-            numbers[~endless] = column.take(~endless).numbers(measure, warnings)
-            return numbers
-    return column.numbers(measure, warnings)
-
-
-def _spans(
-    column: Column, time: Floats | None, lower: Floats | None, upper: Floats | None, status: Status | None
-) -> tuple[Floats, Floats]:
-    """Combine the times and the statuses into each row's lower and upper time. `column` is used for errors."""
-    if lower is None and upper is None:
-        assert time is not None
-        lower = upper = time
-        if math.isnan(_least(time)):
-            column.refuse(np.isnan(time), "a time is wanted")
-        survived = status.survived if status else np.zeros(len(time), bool)
-    else:
-        lower, upper = _both_ends(time, lower, upper)
-        column.refuse(np.isnan(lower) & np.isnan(upper), "the row has no time")
-        column.refuse(lower > upper, "the interval ends before it starts")
-        survived = status.survived if status else np.isnan(upper)
-        if status:
-            unclear = survived & (np.isnan(lower) | (upper > lower)) & (time is None or np.isnan(time))
-            status.column.refuse(unclear, "a survivor has a lower time and no upper one; a failure's status is F")
-            status.column.refuse(~survived & np.isnan(upper), "a failure needs its upper time as well")
-        lower = np.where(survived, np.fmax(lower, upper), np.nan_to_num(lower))
-    if status and status.early is not None:
-        lower = np.where(status.early, 0.0, lower)
-    if status and status.between is not None:
-        status.column.refuse(status.between & (lower == upper), "an interval needs time_lower and time_upper")
-    upper = np.where(survived, np.inf, upper)
-    if _least(upper) == 0:
-        advice = "remove a unit that was dead on arrival, or give the first inspection as time_upper"
-        column.refuse(upper == 0, f"no life distribution has a failure at time zero; {advice}")
-    return lower, upper
-
-
-def _both_ends(time: Floats | None, lower: Floats | None, upper: Floats | None) -> tuple[Floats, Floats]:
-    """Fill in the intervals' ends from `time`, where an end has no column or a row has neither end."""
-    if time is None:
-        assert lower is not None
-        assert upper is not None
-        return lower, upper
-    start, end = (time if each is None else each for each in (lower, upper))
-    alone = np.isnan(start) & np.isnan(end) if lower is not None and upper is not None else True
-    return np.where(alone & np.isnan(start), time, start), np.where(alone & np.isnan(end), time, end)
-
-
-def _read_counts(column: Column | None, rows: int) -> Floats:
+def _read_groups(column: Column | None) -> dict[str, NDArray[np.intp]]:
     if column is None:
-        return np.ones(rows)
-    count = column.numbers(_COUNT, [])
-    column.refuse(count != np.floor(count), "a whole number of units is wanted")
-    return count
+        return {}
+    names, codes = labels_of(column, "group")
+    return dict(zip(names, groups(codes), strict=True))
 
 
-def _read_stress(column: Column, variable: Variable, warnings: list[str]) -> NDArray[Any] | None:
-    """Return a stress's value for each row, or None if the whole column is blank."""
-    measure = variable.measure
-    numbers = None if variable.choices else column.numbers(measure, warnings)
-    least = math.nan if numbers is None else _least(numbers)
-    if math.isnan(least):  # a number is missing, or the column holds choices
-        if not column.present.any():
-            return None
-        column.refuse(~column.present, f"every row needs its {variable.name}")
-    is_temperature = measure.unit.dimension == "temperature" and measure.difference is False
-    if is_temperature and least > measure.convert(_LIKE_KELVIN, units.CELSIUS) and not column.unit_texts():
-        warnings.append(f"{column.where} has no unit, so it is read in °C. If it is in kelvin, add (K) to the header.")
-    if numbers is not None:
-        return numbers
-    texts, codes = column.factorize()
-    return np.array([variable.read(text, column.where) for text in texts])[codes]
-
-
-def _read_groups(column: Column) -> dict[str, NDArray[np.intp]]:
-    """Return each group's row indices. Names that differ only in letter case are one group."""
-    column.refuse(~column.present, "every row needs its group")
-    texts, codes = column.factorize()
-    spellings: dict[str, int] = {}
-    merged = np.array([spellings.setdefault(text.casefold(), index) for index, text in enumerate(texts)])
-    firsts, codes = np.unique(merged[codes], return_inverse=True)
-    return {texts[first]: rows for first, rows in zip(firsts, groups(codes), strict=True)}
-
-
-def _ignored_stresses(spare: list[Column], model: Model | None, grouping: Column | None) -> list[str]:
-    """Warn of each unused column that looks like a stress and varies.
-
-    Pooling units that ran at different stresses gives a life that is true of none of them.
-    """
-    warnings = []
-    for column in spare:
-        unit = units.find_unit(column.unit) if column.unit else None
-        has_stress_name = _STRESS_KEYS & keys_of(column.header) or _STRESS_WORDS.intersection(column.key.split("_"))
-        is_time = unit is not None and unit.dimension in ("time", "cycles")
-        has_stress_unit = bool(column.unit) and not is_time
-        if not (has_stress_name or has_stress_unit):
-            continue
-        codes = column.factorize()[1]
-        within = groups(grouping.factorize()[1]) if grouping else [np.arange(len(column))]
-        if any(np.ptp(codes[rows]) for rows in within):
-            why = f"{model.address} does not use it" if model else "there is no --model"
-            warnings.append(
-                f"{column.where} varies, but {why}, so its levels are pooled. "
-                "If it is a stress, fit a model that has it, or --group by it."
-            )
-    return warnings
+def _readings(table: Table, long: LongTable, columns: Columns) -> list[ColumnReading]:
+    """List the roles of the columns as they are in the file, before any were rearranged."""
+    if not long.homes:
+        return columns.readings()
+    roles = {reading.header: reading.read_as for reading in columns.readings() if reading.header}
+    return [
+        ColumnReading(table.origin, each.header, roles.get(long.homes.get(each, each.header))) for each in table.columns
+    ]

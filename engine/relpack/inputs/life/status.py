@@ -11,31 +11,11 @@ from numpy.typing import NDArray
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.data.columns.column import Column, cell_text
-from relpack.data.columns.headers import fold
+from relpack.data.columns.contents import status_meaning
 from relpack.data.columns.string_array import Bools, Indices, factorize
+from relpack.inputs.life.words import HEADER_SENSES, hints
 
-_SENSE_HEADERS = {
-    "failed": "failed fail failure failures is_failed is_failure has_failed failed_flag failure_flag fail_flag event "
-    "observed event_observed uncensored died number_failed num_failed n_failed number_of_failures 고장",
-    "censored": "censored is_censored censored_flag right_censored suspended is_suspended suspension suspensions "
-    "survived survivors passed not_failed number_suspended number_censored number_survived",
-}
-#: The sense of each header: whether a 1 or a "yes" under it means "failed" or "censored".
-HEADER_SENSES = {header: sense for sense, headers in _SENSE_HEADERS.items() for header in headers.split()}
-_HINT = re.compile(r"status|state|fail|cens|susp|surviv|event|result|running|flag|indicator|^(delta|code|c|d)$")
 _LEGEND = re.compile(r"\b([01])\s*[=:]\s*([^\W\d]+(?:[ -][^\W\d]+)?)")
-_WORDS = {
-    "failed": "f fail fails failed failure failures exact event dead broken ng u uncensored 고장",
-    "survived": "s c r rc susp suspend suspended suspension cens censor censored right right_censored survived "
-    "survivor surviving running working ok good pass passed removed alive unfailed not_failed no_failure "
-    "p survive survival survivors withdrawn still_running still_working did_not_fail no_fail non_failure "
-    "정상 중단 관측중단 생존",
-    "early": "l lc left left_censored",
-    "between": "i ic interval interval_censored",
-    "yes": "1 1_0 true yes y",
-    "no": "0 0_0 false no n",
-}
-_MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _FEW = 8
 _SHORT = 200
 
@@ -84,24 +64,25 @@ def _few_values(cells: NDArray[Any]) -> tuple[list[str], Indices] | None:
     return None
 
 
-@lru_cache(maxsize=256)
-def _word(text: str) -> str:
-    """Normalise a status word. A minus sign is kept, so that -1 is not read as 1."""
-    return text if text.startswith("-") else fold(text)
-
-
 def looks_like_status(column: Column) -> bool:
     """Return whether a column with an unusual header holds statuses.
 
-    Every cell must be a status word. In addition, the header must hint at a status, or the cells must name both
-    failures and survivors.
+    Most cells must be status words. Letters such as L and R, or C and P, are also labels. So the header must hint at a
+    status too, unless the cells name both failures and survivors.
     """
-    if _word(cell_text(column.cells[0])) not in _MEANINGS:
+    said = hints(column.header)
+    is_hinted = "status" in said or ("type" in said and "_" not in column.key and column.key != "type")
+    if "not_a_count" in said and "type" not in said and not column.holds("status"):
         return False
-    meanings = {_MEANINGS.get(_word(text)) for text in _distinct(column)[0]}
-    if _HINT.search(column.header.casefold()):
-        return None not in meanings
-    return meanings == {"failed", "survived"}
+    if column.holds("yes_no") and not column.share("status"):
+        return is_hinted and column.share("yes_no") == 1
+    if not column.holds("status"):
+        return False
+    meanings = {text: status_meaning(text) for text in _distinct(column)[0]}
+    kinds = set(meanings.values()) - {None}
+    is_coded = all(len(text) == 2 for text, meaning in meanings.items() if meaning) and len(kinds) > 1
+    is_mixed = "survived" in kinds and not kinds.isdisjoint(("failed", "between"))
+    return (is_hinted and None not in meanings.values()) or is_mixed or is_coded
 
 
 @lru_cache(maxsize=256)
@@ -113,7 +94,7 @@ def _header_sense(header: str, key: str) -> str | None:
     sense = HEADER_SENSES.get(key)
     if not (legend := _LEGEND.search(header)):
         return sense
-    meaning = _MEANINGS.get(fold(legend[2]))
+    meaning = status_meaning(legend[2])
     if sense and meaning in ("yes", "no"):
         meaning = "failed" if (meaning == "yes") == (sense == "failed") else "survived"
     if meaning not in ("failed", "survived"):
@@ -129,9 +110,9 @@ def read_status(column: Column, sense: str | None = None) -> Status:
         if np.count_nonzero(ones) == np.count_nonzero(flags):
             return Status(column, ~ones if sense == "failed" else ones, None, None)
     texts, codes = _distinct(column)
-    words = [_word(text) for text in texts]
-    known = {"t": "yes", "f": "no"} if sense and "t" in words else _MEANINGS
-    meanings = [known.get(word, "") for word in words]
+    meanings = [status_meaning(text) or "" for text in texts]
+    if sense and "t" in map(str.casefold, texts):
+        meanings = [{"t": "yes", "f": "no"}.get(text.casefold(), "") for text in texts]
 
     def rows(*wanted: str) -> Bools:
         return np.array([meaning in wanted for meaning in meanings])[codes]

@@ -41,8 +41,10 @@ def find_header(grid: Grid, expect: Collection[str] = ()) -> tuple[int, int]:
     likely = _first_full_row(rows)
     best = max(scores, key=lambda index: (scores[index][0], index == likely), default=likely)
     # A single expected word is weak evidence, since it could be in a title or in the data. Prefer a fuller row.
-    if best != likely and scores[best][0] < 2 and grid.filled[best] < grid.filled[likely] and is_wording(rows[likely]):
-        best = likely
+    if best != likely and scores[best][0] < 2 and is_wording(rows[likely]):
+        is_data = best > likely and not is_wording(rows[best]) and grid.filled[best] == grid.filled[likely]
+        if is_data or grid.filled[best] < grid.filled[likely]:
+            best = likely
     hits = scores.get(best, (0, 0))[1]
     later = _under_title_block(rows, best)
     if later is not None and later in scores and scores[later][1] >= hits:

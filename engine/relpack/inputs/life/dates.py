@@ -1,0 +1,81 @@
+"""Reading a life test that gives the dates on which its units started and ended, in place of their times."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from relpack.core.arguments import argument_name
+from relpack.core.errors import RelpackError, listing
+from relpack.core.quantities.units import Floats
+from relpack.data.columns.column import Column
+from relpack.data.columns.string_array import Bools
+from relpack.inputs.life.columns import Columns
+from relpack.inputs.life.words import hints
+
+
+class Dated(NamedTuple):
+    """Each row's hours from its start to its end.
+
+    Attributes:
+        column: The column of end dates, for errors.
+        hours: The calendar hours.
+        survived: A mask of the rows with no date of failure, if survivors have a column of dates of their own.
+    """
+
+    column: Column
+    hours: Floats
+    survived: Bools | None
+
+
+def holds_dates(column: Column) -> bool:
+    """Return whether a column holds dates: written ones, or a spreadsheet's day numbers under a header that says so."""
+    if isinstance(column.cells, np.ndarray) and column.cells.dtype.kind in "biuf":
+        return "date" in hints(column.header)
+    if "date" in hints(column.header) and column.holds("number"):
+        return True
+    # Plain numbers have no labels, so most columns of times are passed over without a look at their texts.
+    return column.numerals.codes is not None and column.holds("date")
+
+
+def read_dates(columns: Columns) -> Dated | None:
+    """Take the columns of start and end dates, or return None if the table has fewer than two columns of dates."""
+    start, end = columns.named.get("start_date"), columns.named.get("end_date")
+    dated = list(filter(holds_dates, columns.spare))
+    if len(dated) + bool(start) + bool(end) < 2:
+        return None
+    starts = [each for each in dated if "start" in hints(each.header) and "end" not in hints(each.header)]
+    ends = [each for each in dated if "end" in hints(each.header)]
+    if not (start or starts):
+        starts = [each for each in dated if each not in ends][: 1 if len(dated) == 2 else None]
+    start = columns.take("start_date", starts)
+    ends = [end] if end else [each for each in ends or dated if each is not start]
+    failures = [each for each in ends if "failure" in hints(each.header)]
+    if start is None or len(ends) > 2 or (len(ends) == 2 and len(failures) != 1):
+        options = " and ".join(argument_name("columns", role, "COLUMN") for role in ("start_date", "end_date"))
+        raise RelpackError(
+            f"{columns.table.origin}: the columns {listing(repr(each.header) for each in dated)} hold dates. Say when "
+            f"each unit started and ended with {options}."
+        )
+    ends = [columns.assign("end_date", each) for each in sorted(ends, key=lambda each: each not in failures)]
+    start.refuse(~start.present, "every row needs its start date")
+    began, first, *other = _hours_since_epoch([start, *ends], columns.warnings)
+    ended = np.where(np.isnan(first), other[0], first) if other else first
+    ends[-1].refuse(np.isnan(ended), "for a unit that has not failed, give the date on which it was last seen working")
+    ends[0].refuse(ended < began, f"this is before the row's {start.header}")
+    columns.warnings.append(
+        f"{columns.table.origin}: each time runs from {start.header!r} to {ends[0].header!r}, at 24 hours a day. "
+        "If the units ran for less than that, give their operating hours."
+    )
+    return Dated(ends[0], np.round(ended - began, 6), np.isnan(first) if other else None)
+
+
+def _hours_since_epoch(dated: list[Column], warnings: list[str]) -> list[Floats]:
+    """Read several columns of dates as one, so that all have the same order of day and month."""
+    first = dated[0]
+    if any(isinstance(each.cells, np.ndarray) and each.cells.dtype.kind == "M" for each in dated):
+        return [each.hours_since_epoch(warnings) for each in dated]
+    joined = first.altered(
+        header=" or ".join(each.header for each in dated), cells=[cell for each in dated for cell in each.cells]
+    )
+    joined.rows = [row for each in dated for row in each.rows]
+    return np.split(joined.hours_since_epoch(warnings), len(dated))

@@ -1,0 +1,166 @@
+"""Finding and reading the stresses of a life test, and its table of steps."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relpack.core.arguments import argument_name
+from relpack.core.errors import RelpackError, listing
+from relpack.core.evaluation.model import Variable
+from relpack.core.quantities import units
+from relpack.core.quantities.glossary import GLOSSARY
+from relpack.data.columns.column import Column
+from relpack.data.columns.string_array import Indices
+from relpack.data.life_data import Steps
+from relpack.inputs.life.columns import Columns, is_clock
+from relpack.inputs.life.level_headers import USUAL_STRESSES
+from relpack.inputs.life.times import Times, least
+from relpack.inputs.life.words import hints
+from relpack.inputs.table.stated_units import restated, split_multiplier, take_unit_column
+
+#: If all temperatures without a unit are above this, they may be in kelvin rather than °C.
+_LIKE_KELVIN = 273.0
+
+
+class Stresses:
+    """The columns of a table that give a model's inputs.
+
+    Attributes:
+        found: Each input's column.
+        written_units: For each input that takes any unit, the units in its column. `read` fills it in.
+    """
+
+    def __init__(self, columns: Columns, variables: Mapping[str, Variable]) -> None:
+        self._columns, self._variables = columns, variables
+        usual = {name: columns.take(name, columns.matching(name)) for name in variables}
+        self.found = {name: column for name, column in usual.items() if column}
+        self.written_units: dict[str, list[str]] = {}
+
+    def guess(self, given: Collection[str]) -> None:
+        """Give each input that has no other value the only spare column of its kind, as "Oven (°C)" is."""
+        columns = self._columns
+        for dimension, name in USUAL_STRESSES.items():
+            variable = self._variables.get(name)
+            if variable is None or name in self.found or name in given or name in columns.named:
+                continue
+            if variable.implied or variable.default is not None or variable.value is not None:
+                continue
+            likely = [each for each in columns.spare if _could_give(each, name, dimension)]
+            if len(likely) == 1:
+                self.found[name] = columns.assign(name, likely[0])
+                columns.warnings.append(f"{likely[0].where} is taken to give the {name}.")
+
+    def read(self, zero_allowed: bool = False) -> dict[str, NDArray[Any]]:
+        """Return each input's value in each row. An input whose whole column is blank is left out."""
+        values = {}
+        for name, column in self.found.items():
+            if (read := self.read_column(name, column, zero_allowed)) is not None:
+                values[name] = read
+        return values
+
+    def read_column(self, name: str, column: Column, zero_allowed: bool, blanks: bool = False) -> NDArray[Any] | None:
+        """Read one column as an input, or return None if it is all blank. With `blanks`, a blank cell gives NaN."""
+        variable, warnings = self._variables[name], self._columns.warnings
+        measure = replace(variable.measure, above=False) if zero_allowed else variable.measure
+        dimension = measure.unit.dimension
+        if split_multiplier(column.header)[1] != 1 and dimension != "any":
+            raise RelpackError(f"{column.where} has a multiplier. Give the {name} itself, with a plain unit.")
+        if not variable.choices and (own := take_unit_column(self._columns, f"{name}_unit", [column], dimension)):
+            column = restated(column, column.unit, 1.0, own)
+        numbers = None if variable.choices else column.numbers(measure, warnings)
+        lowest = math.nan if numbers is None else least(numbers)
+        if math.isnan(lowest):  # a number is missing, or the column holds choices
+            if not column.present.any():
+                return None
+            if not blanks:
+                column.refuse(~column.present, f"every row needs its {name}")
+        is_temperature = dimension == "temperature" and measure.difference is False
+        if is_temperature and lowest > measure.convert(_LIKE_KELVIN, units.CELSIUS) and not column.unit_texts():
+            warnings.append(
+                f"{column.where} has no unit, so it is read in °C. If it is in kelvin, add (K) to the header."
+            )
+        if dimension == "any":
+            self.written_units[name] = list(dict.fromkeys([*self.written_units.get(name, []), *column.unit_texts()]))
+        if numbers is not None:
+            return numbers
+        texts, codes = column.factorize()
+        return np.array([variable.read(text, column.where) for text in texts])[codes]
+
+
+def _could_give(column: Column, name: str, dimension: str) -> bool:
+    said = hints(column.header)
+    if "not_applied" in said or (column.key in GLOSSARY and column.key != name) or not column.holds("number", "value"):
+        return False
+    written = [units.find_unit(text, dimension) for text in column.unit_texts()]
+    if not written:
+        return name in said and "lot" not in said and not is_clock(column)
+    # Any temperature in a life test is likely to be the stress, but a voltage or a percentage may be a measurement.
+    return all(unit and unit.dimension == dimension for unit in written) and (name in said or name == "temperature")
+
+
+def read_steps(columns: Columns, stresses: Stresses, times: Times, given: Collection[str]) -> Steps:
+    """Read a table of steps and ramps. A bare duration is in the unit in which the test's `times` are written."""
+    table = columns.table
+    if not len(table):
+        raise RelpackError(f"{table.origin} has no rows of data.")
+    profile = columns.role("profile")
+    clocks = [each for each in columns.spare if is_clock(each) and not hints(each.header) & {"start", "end"}]
+    usual = columns.candidates("duration")
+    if (column := columns.take("duration", usual or clocks)) is None:
+        raise RelpackError(
+            f"{table.origin} has no column that says how long each step lasts. It has "
+            f"{listing(repr(each.header) for each in table.columns)}. Head one duration, or name it with "
+            f"{argument_name('columns', 'duration', 'COLUMN')}."
+        )
+    duration = times.read(column, columns.warnings, take_unit_column(columns, "time_unit", [column], "time"))
+    column.refuse(~(duration > 0), "every step needs a duration above zero")
+    if not usual and "duration" not in columns.named and len(duration) > 1 and (np.diff(duration) > 0).all():
+        columns.warnings.append(f"{column.where} only rises, like a clock, but is read as each step's own duration.")
+    ramps = {name: columns.take(f"{name}_end", columns.matching(f"{name}_end")) for name in stresses.found}
+    stresses.guess(given)
+    start, end = stresses.read(zero_allowed=True), {}
+    for name, ramp in ramps.items():
+        if ramp and name in start and start[name].dtype.kind == "f":
+            ramp = ramp.altered(unit=ramp.unit or stresses.found[name].unit)
+            if (values := stresses.read_column(name, ramp, zero_allowed=True, blanks=True)) is not None:
+                end[name] = np.where(np.isnan(values), start[name], values)
+    names, codes = labels_of(profile, "profile") if profile else ([""], np.zeros(len(table), np.intp))
+    return Steps(names, codes, duration, start, end)
+
+
+def read_profiles(columns: Columns, column: Column | None, steps: Steps) -> Indices:
+    """Return the index of each row's profile among those of the steps."""
+    if column is None:
+        if len(steps.names) > 1:
+            raise RelpackError(
+                f"{columns.table.origin} has no column that says which profile each unit had: "
+                f"{listing(map(repr, steps.names))}. Head one profile, or name it with "
+                f"{argument_name('columns', 'profile', 'COLUMN')}."
+            )
+        return np.zeros(len(columns.table), np.intp)
+    names, codes = labels_of(column, "profile")
+    known = {name.casefold(): index for index, name in enumerate(steps.names)}
+    if steps.names == [""] and len(names) == 1:
+        return codes
+    profiles = np.array([known.get(name.casefold(), -1) for name in names], np.intp)[codes]
+    others = listing(map(repr, filter(None, steps.names))) or "no column of profiles"
+    column.refuse(profiles < 0, f"the table of steps has no such profile; it has {others}")
+    return profiles
+
+
+def labels_of(column: Column, noun: str | None) -> tuple[list[str], Indices]:
+    """Return a column's labels and each row's index among them. Labels that differ only in letter case are one.
+
+    With a `noun`, which names the label in the error, every row must have one.
+    """
+    if noun:
+        column.refuse(~column.present, f"every row needs its {noun}")
+    texts, codes = column.factorize()
+    spellings: dict[str, int] = {}
+    merged = np.array([spellings.setdefault(text.casefold(), index) for index, text in enumerate(texts)])
+    firsts, codes = np.unique(merged[codes], return_inverse=True)
+    return [texts[first] for first in firsts], codes

@@ -1,0 +1,104 @@
+"""Warning of each column of a life test that is not used, but could change the answer."""
+
+import numpy as np
+
+from relpack.core.evaluation.model import Model
+from relpack.core.quantities.glossary import GLOSSARY
+from relpack.data.columns.column import Column
+from relpack.data.columns.string_array import groups
+from relpack.inputs.life.columns import Columns, could_be_counts, is_clock
+from relpack.inputs.life.dates import holds_dates
+from relpack.inputs.life.words import hints
+from relpack.inputs.table.table import comparable, keys_of
+
+_STRESS_KEYS = frozenset(map(comparable, GLOSSARY))
+_COUNTING_ROLES = ("count", "failures", "cumulative_failures")
+
+
+def warn_of_unused(columns: Columns, model: Model | None, grouping: Column | None) -> None:
+    """Judge each spare column by its header and its cells, and say how using it would change the answer."""
+    if not columns.spare:
+        return
+    roles = {columns.role_of(each) for each in columns.table.columns}
+    is_counted = not roles.isdisjoint(_COUNTING_ROLES)
+    within = groups(grouping.factorize()[1]) if grouping else [np.arange(len(columns.table))]
+    for column in columns.spare:
+        if not column.sample or holds_dates(column):
+            continue
+        said, codes = hints(column.header), column.factorize()[1]
+        varies = any(np.ptp(codes[rows]) for rows in within)
+        if "sample" in said and "sample_size" not in roles and could_be_counts(column):
+            columns.warnings.append(
+                f"{column.where} is not used, so only the units in the rows are counted. If more were tested, add a "
+                "row for the survivors, with their count."
+            )
+        elif not is_counted and _may_count(column, varies):
+            pooled = (
+                " If it is a stress, its levels are pooled." if said.isdisjoint(("weight", "perhaps_count")) else ""
+            )
+            columns.doubt(column, "count", "each row counts as one unit")
+            if "count" not in columns.named:
+                columns.warnings[-1] += pooled
+        elif varies and (warning := _effect(columns, column, model, roles)):
+            columns.warnings.append(warning)
+
+
+def _may_count(column: Column, varies: bool) -> bool:
+    if not could_be_counts(column) or not _STRESS_KEYS.isdisjoint(keys_of(column.header) - {"frequency"}):
+        return False
+    said = hints(column.header)
+    if column.numbers_rows:
+        return column.key in ("n", "units", "freq", "pcs")
+    is_hinted = not said.isdisjoint(("count", "perhaps_count", "weight"))
+    if is_hinted:
+        return set(column.sample) != {"1"}
+    return varies and not column.holds("yes_no") and not _is_serial(column)
+
+
+def _is_serial(column: Column) -> bool:
+    """Return whether a column holds large numbers that never repeat, as serial numbers do."""
+    return len(set(column.sample)) == len(column.sample) and not column.share("small_whole_number")
+
+
+def _effect(columns: Columns, column: Column, model: Model | None, roles: set[str | None]) -> str | None:
+    """Word what follows from not using a column that varies, or return None if it is only a label or a remark."""
+    said = hints(column.header)
+    is_numeric = column.holds("number", "value")
+    if is_clock(column) and is_numeric:
+        if "time" in columns.named:
+            return None
+        return (
+            f"{column.where} is not used, though it holds times too. If it gives the life, the last inspection before "
+            f"a failure or the age at entry, add {columns.option('time', column)}, or name it time_lower or entry."
+        )
+    if _is_stress(column, is_numeric):
+        why = f"{model.address} does not use it" if model else "there is no --model"
+        return (
+            f"{column.where} varies, but {why}, so its levels are pooled. "
+            "If it is a stress, fit a model that has it, or --group by it."
+        )
+    if "mode" in said and "mode" not in roles and len({text.casefold() for text in column.sample}) > 1:
+        return (
+            f"{column.where} is not used, so all modes of failure share one distribution. To fit each its own, add "
+            f"--modes {column.header!r}."
+        )
+    if not roles.isdisjoint(("failures", "cumulative_failures")) or column.numbers_rows:
+        return None
+    is_mark = column.holds("yes_no") or (column.holds("status") and "lot" not in said)
+    if is_mark or ("status" in said and "status" not in roles and "mode" not in roles):
+        return (
+            f"{column.where} is not used, so it marks no unit as a survivor and leaves no row out. If it says which "
+            f"units failed, add {columns.option('failed' if column.holds('yes_no') else 'status', column)}."
+        )
+    return None
+
+
+def _is_stress(column: Column, is_numeric: bool) -> bool:
+    """Return whether a column is like a stress: by its name, by its unit, or as a number set to a few levels."""
+    said = hints(column.header)
+    if _STRESS_KEYS & keys_of(column.header) or "stress" in said or (column.unit and is_numeric):
+        return True
+    if not is_numeric or not said.isdisjoint(("identity", "lot", "failure", "count", "sample", "survivors", "removed")):
+        return column.holds("value") and "identity" not in said
+    has_levels = 2 * len(set(column.sample)) <= len(column.sample) + 1
+    return column.holds("value") or (has_levels and not column.numbers_rows and not column.holds("yes_no"))
