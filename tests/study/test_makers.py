@@ -1,0 +1,106 @@
+"""Makers' figures. The expected values come from the Arrhenius law, written out here."""
+
+import math
+
+import pytest
+from pytest import approx
+
+import relpack
+
+
+def moved(reference, celsius, ea=0.7):
+    return math.exp(ea / 8.617333262e-5 * (1 / (reference + 273.15) - 1 / (celsius + 273.15)))
+
+
+def test_a_rate_moves_to_the_air_plus_the_rise(predict):
+    part = {"fit": 12, "fit_temperature": 55, "fit_ea": "0.5 eV", "temperature_rise": 10, "fit_source": "Report Q"}
+    (line,) = predict(part, conditions={"temperature": 75}).parts
+    assert line.fit == approx(12 * moved(55, 85, 0.5))
+    assert not line.assumed
+    assert "Report Q" in line.fit_source
+
+
+def test_the_activation_energy_and_the_standards_air_are_marked_as_assumed(predict):
+    (line,) = predict({"fit": 12, "fit_temperature": 55}).parts
+    assert line.fit == approx(12 * moved(55, 30))
+    assert line.assumed == {"temperature": "30 °C", "temperature_rise": "0 K", "fit_ea": "0.7 eV"}
+
+
+def test_the_assumed_air_follows_the_environment():
+    design = {"standard": "mil217f", "parts": [{"ref": "U1", "fit": 1, "fit_temperature": 55}]}
+    # MIL-HDBK-217F's Appendix A has 40 °C for a fixed ground installation.
+    assert relpack.predict(design, conditions={"environment": "GF"}).fit == approx(moved(55, 40))
+
+
+def test_with_no_temperature_at_all_the_part_is_not_rated():
+    result = relpack.predict({"parts": [{"ref": "U1", "fit": 1, "fit_temperature": 55}, {"ref": "U2", "fit": 2}]})
+    assert not result.complete
+    assert "needs temperature" in result.unresolved[0].reason
+
+
+def test_without_a_reference_temperature_nothing_moves(predict):
+    result = predict({"fit": 12, "fit_ea": 0.5}, {"mtbf": "200000 h"}, {}, conditions={"temperature": 75})
+    assert result.fit == approx(12 + 5000 + 75)
+    assert result.warnings == ["R1: fit_ea has no effect without fit_temperature."]
+
+
+def test_an_mtbf_moves_too_and_follows_phases_and_sweeps(predict, on_and_off):
+    part = {"mtbf": "1e6 h", "fit_temperature": 25, "temperature_rise": 15}
+    result = predict(part, phases=on_and_off(dormant_factor=0.1), options={"sweep": {"temperature": [25]}})
+    assert result.fit == approx(250 * moved(25, 55) + 75 * moved(25, 20))
+    assert result.sweep.points[0].fit == approx(250 * moved(25, 40) + 75)
+
+
+@pytest.mark.parametrize("reference", [{}, {"fit_temperature": 30}])
+def test_of_a_rate_and_an_mtbf_the_more_specific_wins(predict, reference):
+    def ruled(part, **values):
+        return predict(part | reference, rules=[{"match": {"ref": "R1"}, "set": values}]).fit
+
+    assert ruled({"fit": 7}, mtbf="1e6 h") == approx(1000)
+    assert ruled({"mtbf": "1e6 h"}, fit=7) == approx(7)
+    with pytest.raises(relpack.RelpackError, match="they disagree"):
+        predict({"fit": 7, "mtbf": "1e6 h"} | reference)
+
+
+def test_a_reference_temperature_that_outlives_its_figure_is_reported(predict):
+    result = predict({"fit": 7, "fit_temperature": 55}, rules=[{"match": {"ref": "R1"}, "set": {"fit": 9}}])
+    assert any("fit_temperature that came with it is still used" in warning for warning in result.warnings)
+
+
+def test_figures_come_from_a_bom_and_a_library(write):
+    write("bom.csv", "ref,part_number,fit,fit_temperature,mtbf\nU1,A,10,55,\nU2,B,,,\nPS1,C,,,500000\n")
+    write("library.csv", "part_number,fit,fit_temperature,fit_ea\nB,4,85 degC,0.4\n")
+    design = write("d.toml", 'format = 1\nbom = "bom.csv"\nlibrary = "library.csv"\nconditions.temperature = 70\n')
+    assert relpack.predict(design).fit == approx(10 * moved(55, 70) + 4 * moved(85, 70, 0.4) + 2000)
+
+
+def test_a_figure_for_some_phases_only_is_refused(predict, on_and_off):
+    with pytest.raises(relpack.RelpackError, match="given for some phases, but not for off"):
+        predict({"phases": {"on": {"fit": 5}}}, phases=on_and_off())
+
+
+def test_a_standard_can_bring_its_own_law(write, packs):
+    law = """format = 1
+        [pack]
+        name = "doubling"
+        title = "Doubles every 10 K"
+        version = "1"
+        extends = "plain"
+        laws.maker_rate = "doubles"
+        [models.doubles]
+        kind = "quantity"
+        source = "own"
+        formula = "2 ** ((temperature - fit_temperature) / 10)"
+        inputs = { temperature = { unit = "degC" }, fit_temperature = { unit = "degC" } }
+    """
+    design = {"standard": "doubling", "parts": [{"ref": "U1", "fit": 3, "fit_temperature": 25, "temperature": 45}]}
+    assert relpack.predict(design, packs=[*packs, write("doubling.toml", law)]).fit == approx(12)
+
+
+def test_derate_scatters_a_makers_rate():
+    temperature = {"distribution": "normal", "mean": 55, "sd": 5}
+    design = {
+        "parts": [{"ref": "U1", "fit": 100, "fit_temperature": 55, "temperature": temperature}],
+        "mission": {"service_life": "1e6 h", "reliability": math.exp(-0.1 * moved(55, 65))},
+    }
+    assert relpack.derate(design, samples=0).parts[0].beta == approx(2, rel=1e-4)
