@@ -61,7 +61,7 @@ def test_only_the_weak_share_of_a_fit_fails(fitted):
     result = fitted({"ref": "C1-C3"}, weak)
     failed = 1 - math.exp(-1)
     (point,) = result.reliability_at([500])
-    assert point.R == approx((1 - 0.2 * failed) ** 3)
+    assert approx((1 - 0.2 * failed) ** 3) == point.R
     assert point.h == approx(3 * 0.2 * (2 / 500) * math.exp(-1) / (1 - 0.2 * failed))
     assert result.mean_life_hours == math.inf
     assert result.first_to_wear.b10_hours == approx(500 * math.sqrt(math.log(2)))
@@ -92,7 +92,10 @@ def test_a_fits_competing_modes_all_count(fitted):
         ({"wearout": CYCLES | {"cycles_per_day": 24}}, {}, 10_000),
         (
             {},
-            {"mission": {"cycles_per_day": 2}, "phases": [{"hours": 1, "conditions": {"cycles_per_day": 46}}, {"hours": 1}]},
+            {
+                "mission": {"cycles_per_day": 2},
+                "phases": [{"hours": 1, "conditions": {"cycles_per_day": 46}}, {"hours": 1}],
+            },
             10_000,
         ),
         # The mission's cycles are those of a calendar day, however little of it the product is on.

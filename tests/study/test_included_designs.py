@@ -127,11 +127,11 @@ def test_survival_runs_through_the_tree(system):
     board = f'parts = [{{ ref = "C1", fit = 2000, wearout = {wears} }}]'
     result = system("assemblies.b.copies = 2\nassemblies.b.required = 1", {"at": [50_000]}, a=board, b=board)
     one = math.exp(-0.1 - 0.25)
-    assert result.reliability[0].R == approx(one * (1 - (1 - one) ** 2))
+    assert approx(one * (1 - (1 - one) ** 2)) == result.reliability[0].R
 
 
 def test_an_included_design_keeps_its_time_to_repair(system):
-    result = system("mission.mttr = 1000", a='mission.mttr = 10\nparts = [{ fit = 1e6 }]', b="parts = [{ fit = 1e5 }]")
+    result = system("mission.mttr = 1000", a="mission.mttr = 10\nparts = [{ fit = 1e6 }]", b="parts = [{ fit = 1e5 }]")
     assert result.availability == approx(1 / 1.01 / 1.1)
 
 

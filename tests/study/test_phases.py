@@ -95,9 +95,9 @@ def test_a_value_for_one_phase_that_nothing_uses_is_reported(predict, on_and_off
 
 
 @pytest.mark.parametrize("key", ["powered", "hours"])
-def test_a_phases_own_key_among_its_conditions_is_refused(predict, key):
+def test_a_phases_own_key_among_its_conditions_is_refused(key):
     with pytest.raises(relpack.RelpackError, match=f"give `{key}` beside the phase's name"):
-        predict({}, phases=[{"share": "100 %", "conditions": {key: 0}}])
+        relpack.predict({"parts": [{"fit": 1}], "phases": [{"share": "100 %", "conditions": {key: 0}}]})
 
 
 def test_a_dormant_factor_with_no_off_phase_is_reported(predict):

@@ -35,7 +35,7 @@ def test_assemblies_of_different_sizes_are_evaluated_together():
         "parts": [{"assembly": f"a{n}{k}", "fit": 1000} for n, k in sizes],
     }
     expected = np.prod([binom.sf(k - 1, n, np.exp(-0.3)) for n, k in sizes])
-    assert relpack.predict(design, at=[300_000]).reliability[0].R == approx(expected)
+    assert approx(expected) == relpack.predict(design, at=[300_000]).reliability[0].R
 
 
 def test_too_many_nested_copies_are_refused():

@@ -92,7 +92,9 @@ def test_parts_with_no_mttr_are_never_taken_as_repaired_at_once():
 
 @pytest.mark.parametrize(("life", "wears_out"), [(1e5, True), (1e7, False)])
 def test_wear_out_within_the_service_life_is_flagged(life, wears_out):
-    state = solved(steady_state, [{"fit": 100, "wearout": WEARS | {"a": life}}], mission={"mttr": 4, "service_life": "10 y"})
+    state = solved(
+        steady_state, [{"fit": 100, "wearout": WEARS | {"a": life}}], mission={"mttr": 4, "service_life": "10 y"}
+    )
     assert state.wears_out == bool(state.warnings) == wears_out
 
 
@@ -105,7 +107,9 @@ def test_spares_are_poisson_quantiles(fleet, confidence):
         mission={"hours_per_day": 12},
         spares={"fleet": fleet, "resupply": "90 d", "confidence": confidence},
     )
-    means = {name: fit * 1e-9 * fleet * 90 * 12 for name, fit in {"rack": 33_000, "rack.supply": 30_000, None: 100}.items()}
+    means = {
+        name: fit * 1e-9 * fleet * 90 * 12 for name, fit in {"rack": 33_000, "rack.supply": 30_000, None: 100}.items()
+    }
     assert {stock.assembly: stock.expected for stock in stocks} == approx(means)
     assert [stock.count for stock in stocks] == [poisson.ppf(confidence, mean) for mean in means.values()]
     assert not warnings

@@ -9,10 +9,15 @@ A `Design` holds what the user wrote. `study.prepare` turns it into a `Study` in
 
 An analysis then computes with the study:
 
-- `rating` runs models over the lines, and gives each line its steady failure rate.
+- `blocks` runs a model over the lines and the phases. A *block* is one run, whose arrays cover both.
+- `rating` gives each line its steady failure rate, from the standard or from `makers`.
+- `trials` finds the rates under other settings, and `breakdown` says where they come from.
 - `lives` runs a mechanism's model, and gives each of its lines a wear-out life.
 - `survival` combines the rates, the lives and the tree into the product's reliability over time.
 - `assumptions` lists the defaults that were used, and warns of settings that had no effect.
+- `example` runs a pack's worked example that has phases.
+
+`system` prepares a study for each design that a design includes, and `repair` finds their availability and spares.
 
 A BOM may have 100,000 lines, so the work is done on numpy arrays. A line is known by its index, and a variable named
 `lines` is usually an array of those indices. One named `positions` indexes into such an array: `lines[positions]`

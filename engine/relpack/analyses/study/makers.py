@@ -1,5 +1,6 @@
 """Makers' figures: a part's own `fit` or `mtbf`, which is used in place of the standard's model."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,10 +14,11 @@ from relpack.analyses.study.settings.weights import MAKERS_RATE, operating_weigh
 from relpack.analyses.study.study import Study
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Binding, Factor, Model, Variable
-from relpack.core.formulas.nodes import Convert
+from relpack.core.evaluation.nested_model import NestedModel
+from relpack.core.formulas.nodes import Name
 from relpack.core.formulas.parser import Formula, Scope, parse_formula
 from relpack.core.packs.pack import Pack
-from relpack.core.quantities.units import FIT, Floats, convert
+from relpack.core.quantities.units import FIT, Floats
 from relpack.core.quantities.values import Measure, measure_of
 from relpack.data.columns.column import cell_text
 from relpack.data.columns.string_array import Bools, Indices
@@ -107,24 +109,30 @@ def makers_model(law: Model, standard: Pack | None) -> Binding:
     """Build the failure-rate model of a part with a `fit_temperature`: its maker's figure times a pack's law."""
     scope = Scope(dict.fromkeys([*_FIGURES, _FACTOR], ()))
     rate = replace(OWN_RATE, derivations=(parse_formula("1e9 / mtbf", scope),))
-    model = replace(
-        law,
+    air = _assumed_air(law, standard)
+    # The law works out its own defaults and derivations, in its own units.
+    passed_on = {name: replace(each, default=None, derivations=()) for name, each in law.variables.items()}
+    factor = NestedModel(law, {}, {name: Name((), name) for name in law.variables}, frozenset(air))
+    model = Model(
+        pack=law.pack,
         name=MAKERS_RATE,
         kind="failure_rate",
         unit=FIT,
+        source=law.source,
         formula=parse_formula(f"fit * {_FACTOR}", scope),
-        variables=law.variables | _assumed_air(law, standard) | {"fit": rate, "mtbf": OWN_MTBF},
-        factors=law.factors | {_FACTOR: Factor(_FACTOR, law.formula, law.source, law.description)},
+        variables=passed_on | air | {"fit": rate, "mtbf": OWN_MTBF},
+        factors={_FACTOR: Factor(_FACTOR, Formula(law.address, factor), law.source, law.description)},
+        description="The maker's figure, moved to the part's temperature",
     )
     return Binding(model)
 
 
 def _assumed_air(law: Model, standard: Pack | None) -> dict[str, Variable]:
-    """Give the law the standard's default temperature, so that every part is assumed to be in the same air.
+    """Borrow the standard's default temperature, so that every part is assumed to be in the same air.
 
     Returns:
-        The law's `temperature` with that default, and the inputs that the default needs. It is empty if the standard
-        has no default, or one that depends on the part.
+        The standard's `temperature`, and the choices that its default needs. It is empty if the law has its own
+        default, or if the standard has none or one that depends on the part.
     """
     ours = law.variables.get("temperature")
     models = [model for model in standard.models.values() if model.kind == "failure_rate"] if standard else []
@@ -136,17 +144,9 @@ def _assumed_air(law: Model, standard: Pack | None) -> dict[str, Variable]:
     names = [name for each in (theirs.default, *doubts) if isinstance(each, Formula) for name in each.names]
     needed = {name: model.variables.get(name) for name in names if name != "temperature"}
     choices = {name: each for name, each in needed.items() if each and each.choices and not each.derivations}
-    if theirs.default is None or len(choices) < len(needed) or "temperature" in names:
+    if theirs.default is None or len(choices) < len(needed):
         return {}
-
-    def converted(value: Any) -> Any:
-        if isinstance(value, Formula):
-            return replace(value, root=Convert((value.root,), theirs.measure.unit, ours.measure.unit))
-        return convert(value, theirs.measure.unit, ours.measure.unit)
-
-    plausible = theirs.plausible and replace(theirs.plausible, values=tuple(map(converted, doubts)))
-    air = replace(ours, default=converted(theirs.default), reason=theirs.reason, plausible=plausible)
-    return choices | {"temperature": air}
+    return choices | {"temperature": replace(theirs, min=-math.inf, max=math.inf, derivations=())}
 
 
 def fixed_rates(study: Study, lines: Indices, above: Sequence[Layer] = ()) -> Iterator[tuple[Indices, Floats]]:

@@ -270,6 +270,3 @@ def skipped_lines(design: Design, lines: Lines, stack: Stack) -> dict[int, tuple
         if line not in skipped:
             skipped[line] = ("not_fitted", "its quantity is 0")
     return dict(sorted(skipped.items()))
-
-
-_skipped = skipped_lines

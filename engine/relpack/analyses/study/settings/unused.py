@@ -9,6 +9,7 @@ from relpack.analyses.study.blocks import Block
 from relpack.analyses.study.makers import makers_warnings
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Layer, is_fitted, union
+from relpack.analyses.study.settings.supplied import idle_entry_warnings
 from relpack.analyses.study.settings.weights import DORMANT_FACTOR, takes_powered
 from relpack.analyses.study.study import Study
 from relpack.core.errors import counted, listing
@@ -36,6 +37,7 @@ def unused_warnings(studies: Iterable[tuple[Study, Sequence[Block]]]) -> list[st
         warnings += _shared_warnings(study, blocks, verdicts)
         warnings += _phase_warnings(study, blocks, verdicts)
         warnings += [*_fitted_warnings(study, blocks), *makers_warnings(study), *_one_phase_warnings(study, blocks)]
+        warnings += idle_entry_warnings(study, blocks, Rank.WORKSHEET)
         for key, verdict in verdicts.items():
             idle[key] = verdict and idle.get(key, verdict)
     return list(dict.fromkeys([*warnings, *filter(None, idle.values())]))
