@@ -43,7 +43,9 @@ kind = "failure_rate"
 unit = "FIT"
 source = "own"
 formula = "hot + wet + cycled"
-factors = {{ hot = "temperature if powered else 0", wet = "0 if powered else humidity / 10", cycled = "cycles / hours" }}
+factors.hot = "temperature if powered else 0"
+factors.wet = "0 if powered else humidity / 10"
+factors.cycled = "cycles / hours"
 terms = {{ heat = "hot", damp = "wet", cycling = "cycled" }}
 inputs.temperature = {{ unit = "degC" }}
 inputs.humidity = {{ unit = "%" }}

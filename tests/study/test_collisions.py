@@ -128,7 +128,7 @@ def test_parts_with_different_counts_share_a_model():
 
 def test_a_phase_without_a_count_is_refused():
     phases = [{"hours": 1, "conditions": {"cycles_per_day": 2}}, {"name": "quiet", "hours": 1}]
-    with pytest.raises(relpack.RelpackError, match="cycles_per_day.*the phase quiet"):
+    with pytest.raises(relpack.RelpackError, match=r"cycles_per_day.*the phase quiet"):
         relpack.predict({"parts": [{"ref": "J1", "fit": 0, "wearout": CYCLES}], "phases": phases})
 
 

@@ -60,7 +60,7 @@ def test_a_shared_condition_needs_only_one_design_that_knows_it(system):
     result = system("conditions.load = 2", **designs)
     assert (result.fit, result.warnings) == (61, [])
     assert said(system("conditions.humidity = 50", **designs), "humidity has no effect")
-    with pytest.raises(relpack.RelpackError, match="no pack in use knows 'laod'.*load"):
+    with pytest.raises(relpack.RelpackError, match=r"no pack in use knows 'laod'.*load"):
         system("conditions.laod = 2", **designs)
 
 

@@ -85,7 +85,7 @@ def test_a_part_and_a_rule_can_set_a_value_for_one_phase(predict):
 
 
 def test_a_value_for_an_unknown_phase_is_refused(predict, on_and_off):
-    with pytest.raises(relpack.RelpackError, match="no phase is named 'of'.*off"):
+    with pytest.raises(relpack.RelpackError, match=r"no phase is named 'of'.*off"):
         predict({"phases": {"of": {"load": 2}}}, phases=on_and_off())
 
 

@@ -113,7 +113,7 @@ class Tree:
                 assembly=each.name,
             )
             for index, each in enumerate(self.assemblies)
-            if each.conditions
+            if each.conditions and index in held  # An assembly that only includes a design has no lines here.
         ]
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from relpack.analyses.study.blocks import Batch, Block, phase_by_phase, run_batches, run_blocks
-from relpack.analyses.study.makers import OWN_RATE, fixed_rates, has_figure, has_key, makers_model, stated_rates
+from relpack.analyses.study.makers import fixed_rates, has_figure, has_key, makers_model, stated_rates
 from relpack.analyses.study.settings.stack import NOWHERE
 from relpack.analyses.study.settings.weights import DORMANT_FACTOR
 from relpack.analyses.study.study import Study
@@ -17,7 +17,7 @@ from relpack.core.packs.pack import CategoryMatch
 from relpack.core.quantities.units import Floats
 from relpack.data.columns.string_array import Bools, Indices
 
-__all__ = ["OWN_RATE", "Batch", "Rates", "run_batches", "steady_rates"]
+__all__ = ["Rates", "run_batches", "steady_rates"]
 
 
 @dataclass(eq=False)

@@ -153,18 +153,9 @@ class Survival:
     """
 
     def __init__(
-        self,
-        tree: Tree,
-        fit: Floats,
-        quantity: Floats,
-        wear: list[Wear],
-        early_life: list[EarlyLife] | BandTable | None,
+        self, tree: Tree, fit: Floats, quantity: Floats, wear: list[Wear], early_life: list[EarlyLife] | None
     ) -> None:
-        if isinstance(early_life, BandTable):
-            early_life = [EarlyLife(early_life, np.arange(len(fit)))]
         self.tree = tree
-        #: The first table of early-life multipliers, or None if early life is left out.
-        self.early_life = early_life[0].table if early_life else None
 
         def by_assembly(lines: Any) -> Floats:
             return np.bincount(tree.of_line[lines], fit[lines], len(tree.assemblies)).astype(float) * 1e-9

@@ -13,8 +13,9 @@ from relpack.analyses.derate.solver.hazards import Feed, Hazards, HazardTerm, fi
 from relpack.analyses.derate.solver.marginals import NO_STRESS, Marginals, tabulate
 from relpack.analyses.derate.stresses import Stress, conversion, read_correlations, read_stress
 from relpack.analyses.study.assemblies import Tree
+from relpack.analyses.study.blocks import Batch
 from relpack.analyses.study.lives import Life
-from relpack.analyses.study.rating import Batch, Rates
+from relpack.analyses.study.rating import Rates
 from relpack.analyses.study.study import Study
 from relpack.core.evaluation.model import Variable
 from relpack.core.evaluation.run import Given, Run
