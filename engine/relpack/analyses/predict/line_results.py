@@ -14,7 +14,7 @@ from relpack.analyses.study.assumptions import Mark
 from relpack.analyses.study.blocks import Batch, Block, run_batches
 from relpack.analyses.study.breakdown import factors_by_line
 from relpack.analyses.study.lives import Life
-from relpack.analyses.study.makers import makers_figure
+from relpack.analyses.study.makers import makers_figure, stated_rates
 from relpack.analyses.study.rating import Rates
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import NOWHERE
@@ -173,7 +173,11 @@ class Ledger:
         stated = study.stack.stated("category", line)
         layers = [layer for layer, _ in study.stack.setters("category", only)]
         origin = f"{layers[0].label}, {stated.place}" if stated and layers else None
-        return records.Explanation(ref, record, origin, evidence, [] if line in study.skipped else self._steps(line))
+        steps = [] if line in study.skipped else self._steps(line)
+        figure = stated_rates(study, study.phases[0][1], only) if self.rates.from_maker[line] else None
+        return records.Explanation(
+            ref, record, origin, evidence, steps, None if figure is None else np.max(figure).item()
+        )
 
     def _steps(self, line: int) -> list[records.Step]:
         """Run the models again for this line alone, so that each input can name the cell that it came from."""

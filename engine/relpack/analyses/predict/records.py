@@ -244,6 +244,7 @@ class Explanation:
         category_origin: Where its category was set, or None.
         evidence: The clues in the BOM from which its category and ratings were recognised.
         steps: The working of each model that was run for it.
+        makers_fit: The maker's figure in FIT, before any temperature or time switched off is counted, or None.
     """
 
     ref: str
@@ -251,3 +252,4 @@ class Explanation:
     category_origin: str | None
     evidence: list[str]
     steps: list[Step]
+    makers_fit: float | None = field(default=None, metadata=IF_PRESENT)

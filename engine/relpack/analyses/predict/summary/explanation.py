@@ -23,7 +23,7 @@ def explanation_tables(result: Prediction) -> Iterator[ReportTable]:
     yield ReportTable(f"{name}: {line.category or 'no category'}", columns, rows, terminal_rows=len(rows))
     for step in explanation.steps:
         is_law = step.purpose == "failure rate" and isinstance(line, records.RatedLine) and line.makers_figure
-        purpose = "The maker's rate at the part's temperature" if is_law else spoken(step.purpose)
+        purpose = "Rate at the part's temperature" if is_law else spoken(step.purpose)
         yield from working_tables(step.working, f"{purpose}{_phase(step)} by")
 
 
@@ -47,22 +47,28 @@ def _about(result: Prediction, explanation: records.Explanation) -> Iterator[tup
     if isinstance(line, records.UnresolvedLine):
         yield "Not rated", line.reason
     else:
-        yield from _about_rate(result, line, explanation.steps)
+        yield from _about_rate(result, line, explanation)
     for wear in line.wearout or []:
         life = " or ".join(filter(None, [f"{number(wear.life_hours, 5)} h", in_years(wear.life_hours)]))
         spread = f"shape {wear.shape:g}" if wear.shape else f"sigma {wear.sigma:g}"
         yield "Life", f"{life}, by {wear.model} ({wear.distribution}, {spread})"
 
 
-def _about_rate(result: Prediction, line: records.RatedLine, steps: list[records.Step]) -> Iterator[tuple[str, str]]:
+def _about_rate(
+    result: Prediction, line: records.RatedLine, explanation: records.Explanation
+) -> Iterator[tuple[str, str]]:
     # An assumed input is already marked in its model's working, so only the other assumptions are listed here.
-    inputs = {each.name for step in steps for each in step.working.inputs}
+    inputs = {each.name for step in explanation.steps for each in step.working.inputs}
     marked = {mark.name for ledger in result._ledger.ledgers for mark in ledger.marks if mark.subject in inputs}
     yield from (("Assumed", text) for name, text in line.assumed.items() if name not in marked)
     if figure := line.makers_figure:
         at = f"at {figure.temperature}" if figure.temperature else "at any temperature, as it has no fit_temperature"
         yield "Maker's figure", f"{figure.key} = {figure.written}, {at}"
         yield "Own rate from", line.fit_source or ""
+        stated = explanation.makers_fit
+        if result.calendar_time and stated and not line.model and not math.isclose(stated, line.fit_each):
+            times = f"{number(line.fit_each / stated)} times on average"
+            yield "Counted", f"{times}: in full while it runs, and dormant_factor times while it is off"
     share = share_of_total(result, line.fit)
     of_total = "" if share is None else f", {number(share, decimals=1, percentage=True)} % of the total"
     yield "Rate of its line", f"{line_name(line)}: {rate_product(result, line)}{of_total}"

@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+import numpy as np
+
 from relpack.analyses.predict.range.doubts import CATEGORY
 from relpack.analyses.predict.range.drivers import Driver
 from relpack.analyses.predict.result import Prediction
@@ -11,7 +13,7 @@ from relpack.core.errors import counted, listing
 from relpack.core.quantities.glossary import GLOSSARY
 from relpack.results.document import Fact, ReportColumn, ReportTable
 from relpack.results.figure import MOST_BARS, Figure, first_bars_note
-from relpack.results.formatting import number, shortened, with_unit
+from relpack.results.formatting import format_refs, number, shortened, with_unit
 
 _MOST_IN_TERMINAL = 5
 _MOST_VALUES = 3
@@ -19,14 +21,14 @@ _MOST_VALUES = 3
 _LEAST_OF_WIDEST = 0.05
 
 
-def span(result: Prediction, low: float, high: float) -> str:
+def span(result: Prediction, low: float, high: float, between: str = " to ") -> str:
     """Write two rates without their unit, to no more figures than they deserve, but enough to tell them apart."""
     ends = [low * rate_unit(result).per_fit, high * rate_unit(result).per_fit]
     for digits in range(3, 8):
         first, second = (number(float(f"{end:.{digits}g}"), digits) for end in ends)
         if first != second:
             break
-    return f"{first} to {second}"
+    return f"{first}{between}{second}"
 
 
 def range_facts(result: Prediction, label: str = "Range") -> Iterator[Fact]:
@@ -59,7 +61,7 @@ def digest(result: Prediction) -> ReportTable:
     rows = [
         (
             f"--set {each.name}=…" if _is_shared(each.name) else each.name,
-            *(shortened(each.leading, 30), each.leading_value, span(result, each.low, each.high)),
+            *(shortened(each.leading, 30), each.leading_value, span(result, each.low, each.high, "–")),
         )
         for each in shown
     ]
@@ -69,10 +71,23 @@ def digest(result: Prediction) -> ReportTable:
         notes.append("Enter parts' values in the sheet that `relpack worksheet` writes, or as BOM columns.")
     if others := [f"{each.keys[1]} for {each.name}" for each in shown if each.keys[1:]]:
         notes.append(f"You can give {' and '.join(others)}.")
+    notes += _compounding(result)
     if len(result.assumptions) > len(shown):
         notes.append("--report lists every assumption.")
     title = "What to enter first, and how far each could move the total"
     return ReportTable(title, columns, rows, " ".join(notes), digest=True)
+
+
+def _compounding(result: Prediction) -> Iterator[str]:
+    """Name the line whose assumptions multiply, if they make the range far wider than its drivers suggest."""
+    for ledger in result._ledger.with_parts:
+        swings = ledger.swings
+        beyond = swings.together[1] - sum(each[1] for each in swings.alone.values())
+        line = int(np.argmax(beyond))
+        if beyond[line] > (result.range.high - result.fit) / 2:
+            names = listing((name for name, each in swings.alone.items() if each[1, line]), 4)
+            parts = format_refs(ledger.study.lines.refs_of(line), 2) or ledger.study.label(line) or "one line"
+            yield f"Most of the range is the assumptions of {parts} multiplied together: {names}."
 
 
 def other_assumptions(result: Prediction) -> ReportTable:
