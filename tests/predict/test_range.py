@@ -99,7 +99,7 @@ def test_an_unrated_part_is_in_no_driver(predict):
 
 
 def test_the_summary_says_what_to_type(predict):
-    assert "--set temperature=… K1 and 1 more 40 °C 30 to 240" in text(predict(RELAYS))
+    assert "--set temperature=… K1, K2 40 °C 30–240" in text(predict(RELAYS))
 
 
 def test_an_assumed_activation_energy_is_a_driver():

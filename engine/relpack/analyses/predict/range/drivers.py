@@ -116,7 +116,7 @@ def _category_drivers(moved: _Moved, fit: float) -> Iterator[Driver]:
             plausible=" or ".join(map(str, others.values)),
             reason=others.reason,
             keys=[CATEGORY],
-            leading=format_refs(refs, 1) or _label(ledger, line),
+            leading=_briefly(refs) or _label(ledger, line),
             leading_value=f"{ledger.category(line)}, or {' or '.join(map(str, others.values))}",
         )
 
@@ -141,7 +141,7 @@ def _input_driver(name: str, moved: list[_Moved], fit: float) -> Driver:
         plausible=plausible_text(first, line),
         reason=first.reason,
         keys=[name, *_other_keys(first)],
-        leading=format_refs(names, 1),
+        leading=_briefly(names),
         leading_value=value if value == assumed else f"{value}, …",
     )
 
@@ -182,6 +182,10 @@ def _other_keys(doubt: Doubt) -> Iterator[str]:
         lacking = [name for name in formula.names if name not in doubt.block.run.given]
         if len(lacking) == 1 < len(formula.names):
             yield lacking[0]
+
+
+def _briefly(names: list[str]) -> str:
+    return format_refs(names, 2 if len(names) == 2 else 1)
 
 
 def _label(ledger: Ledger, line: int) -> str:
