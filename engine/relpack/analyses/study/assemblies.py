@@ -69,6 +69,8 @@ class Tree:
 
     def require_size(self) -> None:
         """Refuse a tree with too many redundant assemblies, or with too many copies of one assembly."""
+        if len(self.assemblies) == 1:
+            return
         spared = [each for each in self.assemblies if each.required < each.copies]
         if len(spared) > size_limits.REDUNDANT_ASSEMBLIES:
             raise RelpackError(

@@ -73,7 +73,7 @@ def _wearout_marks(study: Study, lives: Sequence[Block]) -> Iterator[Mark]:
         for note in assumptions(block.run):
             yield Mark(f"wearout {note.name}", note.text, block.lines_where(note.rows), note.name, of_wearout=True)
     for mechanism in study.mechanisms:
-        if not takes_powered(mechanism.binding.model):
+        if study.clock.calendar and not takes_powered(mechanism.binding.model):
             name = DORMANT_FACTOR.name
             yield Mark(f"wearout {name}", "0", stopped_wear(study, mechanism), name, of_wearout=True)
         if mechanism.category_fallback:

@@ -75,7 +75,7 @@ class Block:
 
     def lines_where(self, mask: Any) -> Indices:
         """Return the lines for which a mask of the run's rows is true in some phase."""
-        if self.counts is True and not np.ndim(mask):
+        if self.counts is True and not getattr(mask, "ndim", 0):
             return self.lines if mask else self.lines[:0]
         return self.lines[self.grid(mask & self.counts).any(axis=0)]  # type: ignore[no-any-return]
 
@@ -90,6 +90,8 @@ class Block:
             RelpackError: If a result is invalid, and neither a missing input nor the model explains why.
         """
         run = self.run
+        if not run.missing and isinstance(run.result, float) and 0 <= run.result < np.inf:
+            return
         bad = bad_rows(run) & self.counts
         if may_be_unlimited:
             bad = bad & (run.result != np.inf)
@@ -124,10 +126,18 @@ class Block:
 class Batch(Block):
     """A block of one phase, in which all lines have the same weight. Its arrays have one axis, for the lines."""
 
+    counts = True
+
     @property
     def phase(self) -> Phase:
         """The phase."""
         return self.phase_set.phases[0]
+
+    def total(self, value: Any) -> Floats:
+        """Do what `Block.total` does, with less overhead for the usual case of no further axes."""
+        if getattr(value, "ndim", 0) > 1:
+            return super().total(value)
+        return np.full(len(self.lines), self.weights * value)
 
 
 def run_blocks(study: Study, binding: Binding, lines: Indices, *above: Layer) -> Iterator[Block]:
@@ -192,14 +202,17 @@ def _blocks(
             raise RelpackError(*problems, *_other_standard(study)) from None
         for group, given in groups:
             own = take_lines(weights.values, group.positions)
-            is_batch = len(phases.phases) == 1 and not np.ndim(own)
+            is_batch = len(phases.phases) == 1 and not getattr(own, "ndim", 0)
             yield (Batch if is_batch else Block)(phases, stack, group.lines, Run(binding, given), own, weights.keys)
 
 
 def _counted(lines: Indices, weights: PhaseWeights, by_weight: bool) -> Iterator[tuple[Indices, PhaseWeights]]:
     """Drop the lines that count for nothing, and if `by_weight`, split the others into groups of one weight."""
     values = weights.values
-    if np.shape(values)[-1:] != (len(lines),):
+    if isinstance(values, float):
+        if values:
+            yield lines, weights
+    elif np.shape(values)[-1:] != (len(lines),):
         if np.any(values):
             yield lines, weights
     elif by_weight:
@@ -213,7 +226,7 @@ def _counted(lines: Indices, weights: PhaseWeights, by_weight: bool) -> Iterator
 
 def take_lines(value: Any, positions: Indices) -> Any:
     """Return a block's value for some of its lines. A value that is the same on every line is returned as it is."""
-    return value[..., positions] if np.ndim(value) and np.shape(value)[-1] > 1 else value
+    return value[..., positions] if getattr(value, "ndim", 0) and value.shape[-1] > 1 else value
 
 
 def _over_phases(given: dict[str, Given], phases: PhaseSet, binding: Binding) -> dict[str, Given]:

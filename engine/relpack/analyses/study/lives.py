@@ -50,7 +50,7 @@ def find_life(study: Study, mechanism: Mechanism) -> Life:
     blocks = list(run_blocks(study, mechanism.binding, mechanism.lines, mechanism.layer))
     address = mechanism.binding.model.address
     for block in blocks:
-        if np.isnan(block.weights).any():
+        if block.weighted_by and np.isnan(block.weights).any():
             phase = block.phase_set.phases[0].name
             other = f", or in the conditions of the phase {phase}" if phase else ""
             problem = f"{mechanism.place}: {address} gives a life in cycles."

@@ -82,6 +82,8 @@ def has_key(study: Study, lines: Indices, *keys: str) -> Bools:
         RelpackError: If a line has it in some phases only.
     """
     found = [_is_set(phases.stacks[0], lines, keys) for phases in study.phase_sets]
+    if len(found) == 1:
+        return found[0]
     somewhere = np.any(found, axis=0)
     for phases, mask in zip(study.phase_sets, found, strict=True):
         if len(partly := lines[somewhere & ~mask]):
