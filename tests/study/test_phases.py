@@ -84,6 +84,19 @@ def test_a_part_and_a_rule_can_set_a_value_for_one_phase(predict):
     assert not result.warnings
 
 
+def test_values_for_single_phases_keep_apart_in_one_array(predict):
+    names = "abcd"
+    phases = [
+        {"name": name, "hours": 1, "powered": name < "c", "conditions": {"temperature": 10, "temperature_rise": rise}}
+        for rise, name in enumerate(names)
+    ]
+    own = {"phases": {name: {"load": load} for load, name in enumerate(names, 1)}}
+    rules = [{"match": {"ref": "R2"}, "phase": ["a", "b"], "set": {"load": 2}}]
+    result = predict(own, {}, {}, phases=phases, rules=rules, conditions={"dormant_factor": 1})
+    expected = {"R1": (10 + 22 + 36 + 52) / 4, "R2": (20 + 22 + 12 + 13) / 4, "R3": 11.5}
+    assert {part.refs[0]: part.fit for part in result.parts} == approx(expected)
+
+
 def test_a_value_for_an_unknown_phase_is_refused(predict, on_and_off):
     with pytest.raises(relpack.RelpackError, match=r"no phase is named 'of'.*off"):
         predict({"phases": {"of": {"load": 2}}}, phases=on_and_off())

@@ -159,9 +159,10 @@ def run_blocks(study: Study, binding: Binding, lines: Indices, *above: Layer) ->
     Raises:
         RelpackError: If a setting can't be read as the model's input.
     """
-    for alike in study.phase_sets:
-        for phases in alike.split(binding.model.variables.values()):
-            yield from _blocks(study, phases, binding, lines, above, Block)
+    for sets, some in study.phase_sets_for(lines):
+        for alike in sets:
+            for phases in alike.split(binding.model.variables.values()):
+                yield from _blocks(study, phases, binding, some, above, Block)
 
 
 def run_batches(study: Study, binding: Binding, lines: Indices, *above: Layer) -> Iterator[Batch]:

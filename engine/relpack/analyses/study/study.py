@@ -13,7 +13,7 @@ from relpack.analyses.study.lines import Lines, join_lines
 from relpack.analyses.study.settings.check_keys import Keys
 from relpack.analyses.study.settings.clock import Clock, require_size, set_clock, with_profile
 from relpack.analyses.study.settings.included import Inclusion
-from relpack.analyses.study.settings.phases import PhaseSet, phase_sets, phase_stacks
+from relpack.analyses.study.settings.phases import PhaseSet, phase_sets, phase_stacks, values_for_one_phase
 from relpack.analyses.study.settings.precedence import Rank, one_phase_layers, part_stack
 from relpack.analyses.study.settings.stack import Layer, Stack, split_by
 from relpack.analyses.study.settings.supplied import unused_column_warnings
@@ -25,7 +25,7 @@ from relpack.core.evaluation.model import Model
 from relpack.core.packs.pack import Pack
 from relpack.core.plugins.registry import Registry
 from relpack.core.quantities.units import Floats
-from relpack.data.columns.string_array import Indices
+from relpack.data.columns.string_array import Bools, Indices
 from relpack.data.design import LABEL_KEYS, Design, Phase, Stated
 
 #: Values of `exclude` that mean no or yes. Any other text means yes, and is kept as the reason.
@@ -77,6 +77,31 @@ class Study:
     def phase_sets(self) -> list[PhaseSet]:
         """The phases, in sets that one run of a model can evaluate together."""
         return list(phase_sets(self.phases))
+
+    def phase_sets_for(self, lines: Indices) -> Iterator[tuple[list[PhaseSet], Indices]]:
+        """Yield the fewest sets of phases for `lines`. Lines that have values for single phases come apart."""
+        if self._varies_by_phase is None:
+            yield self.phase_sets, lines
+            return
+        varies = self._varies_by_phase[lines]
+        for sets, some in ((self._common_sets, lines[~varies]), (self.phase_sets, lines[varies])):
+            if len(some):
+                yield sets, some
+
+    @cached_property
+    def _varies_by_phase(self) -> Bools | None:
+        """A mask of the lines to which a part or a rule gives a value for one phase, or None if there are none."""
+        layers = [layer for phases in self.phase_sets for layer in values_for_one_phase(phases.stacks[0])]
+        if not (pieces := [layer.lines for layer in layers if layer.lines is not None]):
+            return None
+        varies = np.zeros(len(self.lines), bool)
+        for lines in pieces:
+            varies[lines] = True
+        return varies
+
+    @cached_property
+    def _common_sets(self) -> list[PhaseSet]:
+        return list(phase_sets(self.phases, for_all_lines=False))
 
     @cached_property
     def single_phases(self) -> list[PhaseSet]:

@@ -186,14 +186,26 @@ def _as_column(values: list[float]) -> Floats | float:
     return values[0] if len(set(values)) == 1 else np.array(values, float)[:, None]
 
 
-def phase_sets(phases: list[tuple[Phase, Stack]]) -> Iterator[PhaseSet]:
-    """Sort a study's phases into sets. A phase for which a part or a rule has values is a set of its own."""
+def values_for_one_phase(stack: Stack) -> list[Layer]:
+    """Return the layers of a phase's stack that parts and rules give for that phase."""
+    return [layer for layer in stack.layers if layer.phase is not None and layer.rank != Rank.PHASE]
+
+
+def phase_sets(phases: list[tuple[Phase, Stack]], for_all_lines: bool = True) -> Iterator[PhaseSet]:
+    """Sort a study's phases into sets.
+
+    Phases for which parts or rules give different values are in different sets. Without `for_all_lines` those values
+    are ignored, and the sets hold only for the lines that have none.
+    """
     alike: dict[Hashable, list[tuple[int, list[Layer]]]] = defaultdict(list)
     for index, (phase, stack) in enumerate(phases):
-        own = [layer for layer in stack.layers if layer.phase is not None]
-        conditions = [layer for layer in own if layer.rank == Rank.PHASE]
+        conditions = [layer for layer in stack.layers if layer.rank == Rank.PHASE]
         keys = frozenset(key for layer in conditions for key in layer.values)
-        alike[(phase.powered, keys) if len(own) == len(conditions) else index].append((index, conditions))
+        # An off phase's own rise has a layer too, which covers every line, and which no column can replace.
+        own = [layer for layer in values_for_one_phase(stack) if for_all_lines or layer.lines is None]
+        alike[phase.powered, keys, *((each.rank, id(each.lines), *each.values.items()) for each in own)].append(
+            (index, conditions)
+        )
     for members in alike.values():
         indices = [index for index, _ in members]
         yield PhaseSet(

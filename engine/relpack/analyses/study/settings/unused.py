@@ -7,6 +7,7 @@ import numpy as np
 
 from relpack.analyses.study.blocks import Block
 from relpack.analyses.study.makers import makers_warnings
+from relpack.analyses.study.settings.phases import values_for_one_phase
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Layer, is_fitted, union
 from relpack.analyses.study.settings.supplied import idle_entry_warnings
@@ -185,10 +186,12 @@ def _fitted_warnings(study: Study, blocks: Sequence[Block]) -> Iterator[str]:
 
 def _one_phase_warnings(study: Study, blocks: Sequence[Block]) -> Iterator[str]:
     """Warn of a part's or a rule's values for one phase, if none of them counts in that phase."""
+    of_phase: dict[int, list[Block]] = defaultdict(list)
+    for block in blocks:
+        of_phase[int(block.phases[0])].append(block)
     for phases in study.phase_sets:
-        stack = phases.stacks[0]
-        own = [layer for layer in stack.layers if layer.phase is not None and Rank.PHASE < layer.rank < Rank.OFF]
-        runs = [block for block in blocks if phases.indices[0] in block.phases] if own else []
+        own = [layer for layer in values_for_one_phase(phases.stacks[0]) if layer.rank != Rank.OFF]
+        runs = [block for index in phases.indices.tolist() for block in of_phase[index]] if own else []
         for layer in own:
             assert layer.lines is not None
             values = dict(_own_keys(layer))
