@@ -165,9 +165,14 @@ def run_blocks(study: Study, binding: Binding, lines: Indices, *above: Layer) ->
                 yield from _blocks(study, phases, binding, some, above, Block)
 
 
-def run_batches(study: Study, binding: Binding, lines: Indices, *above: Layer) -> Iterator[Batch]:
-    """Do what `run_blocks` does, one phase at a time and in the phases' order. With many phases it is much slower."""
-    for phase in study.single_phases:
+def run_batches(
+    study: Study, binding: Binding, lines: Indices, *above: Layer, phases: Sequence[int] | None = None
+) -> Iterator[Batch]:
+    """Do what `run_blocks` does, one phase at a time and in the phases' order. With many phases it is much slower.
+
+    `phases` limits it to some phases, by their positions in `Study.phases`.
+    """
+    for phase in study.single_phases if phases is None else [study.single_phases[index] for index in phases]:
         for batch in _blocks(study, phase, binding, lines, above, Batch):
             assert isinstance(batch, Batch)
             yield batch
