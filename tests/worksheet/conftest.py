@@ -38,7 +38,7 @@ class Board:
         return next(row for row in self.rows(name) if row["ref"] == ref)
 
     def type(self, name, **entries):
-        """Type into a CSV worksheet, and reverse its rows as a sort would. A row is named by its ref or its description."""
+        """Type into a CSV worksheet, and reverse its rows. A row is named by its ref or its description."""
         rows = [row | entries.get(row["ref"], entries.get(row["what it is"], {})) for row in reversed(self.rows(name))]
         with self.bom.with_name(name).open("w", newline="", encoding="utf-8") as file:
             writer = csv.DictWriter(file, list({header: "" for row in rows for header in row}))

@@ -42,9 +42,9 @@ def test_nor_after_libreoffice_has_saved_it(board, tmp_path):
 
 
 def test_the_rows_show_what_is_in_use_with_the_most_influential_first(board):
-    board.bom.write_text(board.bom.read_text() + "ZZ1,mystery,\n")
+    board.bom.write_text(board.bom.read_text() + "U7,ESP32-WROOM-32,ESP32-WROOM-32\n")
     result, rows = board.write("w.xlsx"), board.rows("w.xlsx")
-    assert (rows[0]["ref"], rows[0]["to check"][:9], result.needed) == ("ZZ1", "not rated", 1)
+    assert (rows[0]["ref"], rows[0]["to check"][:9], result.needed) == ("U7", "not rated", 1)
     swings = [row["could move (FIT)"] for row in rows[1:]]
     assert swings == sorted(swings, reverse=True)
     assert sum(row["rate in use (FIT)"] for row in rows[1:]) == approx(board.predict().fit, rel=1e-3)
@@ -140,7 +140,7 @@ def test_a_users_units_decimal_commas_and_own_rows_are_kept(board, write):
         == before
         == approx(board.with_rules(**{"C1-C2": {"voltage": 12.5005}}, R1={"power": 0.05}).fit)
     )
-    assert path.read_text(encoding="utf-8-sig").startswith("Measured in May\nref;voltage;power;")
+    assert path.read_text(encoding="utf-8-sig").startswith("Measured in May;;\nref;voltage;power;")
 
 
 @pytest.mark.parametrize(

@@ -181,6 +181,9 @@ def _write(
         inputs=list(layout.variables),
         needed=_blank_cells(layout, Urgency.NEEDED),
         highlighted=_blank_cells(layout, Urgency.MATTERS),
+        shared=sorted(
+            {name for line in lines.values() for name, each in line.inputs.items() if each.swing and each.is_shared}
+        ),
         kept=layout.kept,
         added=layout.added,
         changed=layout.changed,

@@ -17,6 +17,7 @@ IN_USE = " in use"
 NO_DESIGNATOR = "(no designator)"
 #: How the remarks under `TO_CHECK` start. A change is flagged until the user clears that cell.
 CHANGED, GONE, NEW, LEFT_OUT, NOT_RATED = "changed, was: ", "gone from the design", "new part", "left out", "not rated"
+FILL_IN = "fill in "
 _BETWEEN_PIECES = " | "
 
 

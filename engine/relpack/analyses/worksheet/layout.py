@@ -13,6 +13,8 @@ from relpack.data.columns.column import cell_text
 from relpack.data.worksheet import FilledSheet, SheetRow, Slot
 
 _LEADING = (names.REF, names.WHAT, names.HOW_MANY, names.TO_CHECK, names.RATE, names.SWING)
+_ALWAYS_MAIN = ("temperature", "temperature_rise")
+_MINOR = 3
 #: Units that a header leaves out. A capacitance or a frequency is typed with its own.
 _TYPED_WITH_UNIT = ("capacitance", "frequency", "any", "number")
 
@@ -26,12 +28,14 @@ class SheetColumn:
         key: The setting that the user types in it, or `REF`, or "".
         shows: The input whose value today it shows, or "".
         old: Its position in the earlier sheet, or None if it is new.
+        is_minor: Whether it belongs to an input that is not highlighted for any part.
     """
 
     header: str
     key: str = ""
     shows: str = ""
     old: int | None = None
+    is_minor: bool = False
 
     @property
     def is_own(self) -> bool:
@@ -100,8 +104,9 @@ def lay_out(lines: Mapping[Slot, Line], old: FilledSheet | None, in_place: bool)
     body = range(old.header + 1, len(old.cells)) if old else range(0)
     if old:
         in_place |= any(at not in old.rows and any(map(cell_text, old.cells[at])) for at in body)
-    variables = _ordered_inputs(lines.values())
-    columns = _columns(variables, lines.values(), old, in_place)
+    main, minor = _ordered_inputs(lines.values())
+    variables = main | minor
+    columns = _columns(main, minor, lines.values(), old, in_place)
     layout = Layout(old.cells[: old.header] if old else [], columns, [], variables, [], [], [], 0, in_place)
     by_header = {column.header: column for column in columns}
     ref_column = next(column for column in columns if column.key == names.REF)
@@ -130,8 +135,8 @@ def _precedence(row: Row) -> tuple[bool, bool, float, float]:
     return not row.lines, is_rated, -float(f"{swing:.6g}"), -float(f"{rate:.6g}")
 
 
-def _ordered_inputs(lines: Iterable[Line]) -> dict[str, Variable]:
-    """Order the inputs: the category, those that matter most, a maker's figure, and then the rest."""
+def _ordered_inputs(lines: Iterable[Line]) -> tuple[dict[str, Variable], dict[str, Variable]]:
+    """Order the inputs. The main ones are the category, those that matter, and a maker's figure. The rest are minor."""
     variables: dict[str, Variable] = {}
     urgency: dict[str, int] = defaultdict(int)
     swing: dict[str, float] = defaultdict(float)
@@ -152,10 +157,16 @@ def _ordered_inputs(lines: Iterable[Line]) -> dict[str, Variable]:
     def precedence(name: str) -> tuple[Any, ...]:
         family = families.get(name) or (makers if name in makers else [name])
         most = max(urgency[each] for each in family)
-        group = 0 if name == CATEGORY.name else 2 if name in makers else 1 if most > Urgency.OPTIONAL else 3
-        return group, -most, -sum(swing[each] for each in family), family[0], family.index(name)
+        doubt = sum(swing[each] for each in family)
+        if name == CATEGORY.name or name in makers:
+            group = 0 if name == CATEGORY.name else 2
+        else:
+            group = 1 if most > Urgency.OPTIONAL or name in families or name in _ALWAYS_MAIN else _MINOR
+        return group, -most, -doubt, family[0], family.index(name)
 
-    return {name: variables[name] for name in sorted(variables, key=precedence)}
+    order = sorted(variables, key=precedence)
+    main = {name: variables[name] for name in order if precedence(name)[0] != _MINOR}
+    return main, {name: variables[name] for name in order if name not in main}
 
 
 def header_unit(variable: Variable) -> str:
@@ -169,17 +180,23 @@ def header_unit(variable: Variable) -> str:
 
 
 def _columns(
-    variables: dict[str, Variable], lines: Iterable[Line], old: FilledSheet | None, in_place: bool
+    main: dict[str, Variable],
+    minor: dict[str, Variable],
+    lines: Iterable[Line],
+    old: FilledSheet | None,
+    in_place: bool,
 ) -> list[SheetColumn]:
     """List the columns. A column that the user has typed in keeps its header, which may hold another unit."""
     shown = {name for line in lines for name, cell in line.inputs.items() if cell.in_use}
     wanted = [SheetColumn(header, header if header == names.REF else "") for header in _LEADING]
-    for name, variable in variables.items():
-        unit = header_unit(variable)
-        wanted.append(SheetColumn(f"{name} ({unit})" if unit else name, name))
-        if name in shown:
-            wanted.append(SheetColumn(name + names.IN_USE, shows=name))
-    wanted.append(SheetColumn(names.NOTES))
+    for variables in (main, minor):
+        for name, variable in variables.items():
+            unit = header_unit(variable)
+            wanted.append(SheetColumn(f"{name} ({unit})" if unit else name, name, is_minor=name in minor))
+            if name in shown:
+                wanted.append(SheetColumn(name + names.IN_USE, shows=name, is_minor=name in minor))
+        if variables is main:
+            wanted.append(notes := SheetColumn(names.NOTES))
     if old is None:
         return wanted
     unplaced = {column.key or column.header: column for column in wanted}
@@ -195,7 +212,8 @@ def _columns(
         is_filled = any(cell_text(row[column.old or 0]) for row in old.cells[old.header + 1 :])
         return not column.is_own and (is_filled or (bool(column.header) and column.key not in GLOSSARY))
 
-    return [*wanted, *(column for column in earlier if column not in wanted and is_the_users(column))]
+    after = wanted.index(notes) + 1
+    return [*wanted[:after], *(each for each in earlier if each not in wanted and is_the_users(each)), *wanted[after:]]
 
 
 def _kept_row(
@@ -237,6 +255,10 @@ def _kept_row(
 def _describe(row: Row, slots: list[Slot], remark: str, columns: list[SheetColumn]) -> None:
     """Fill in relpack's own cells of a row."""
     problem = next((line.problem for line in row.lines if line.problem), "")
+    highlighted = (each for line in row.lines for each in line.inputs.values() if each.urgency == Urgency.MATTERS)
+    first = dict.fromkeys(each.variable.name for each in sorted(highlighted, key=lambda each: -each.swing))
+    if first and not row.is_flagged:
+        remark = "; ".join(filter(None, [remark, names.FILL_IN + ", ".join(first)]))
     own: dict[str, Any] = {
         names.WHAT: names.description_of(slots),
         names.TO_CHECK: f"{names.NOT_RATED}: {problem}" if problem and not row.is_flagged else remark,

@@ -62,6 +62,11 @@ class Input:
     swing: float = 0.0
     urgency: Urgency = Urgency.OPTIONAL
 
+    @property
+    def is_shared(self) -> bool:
+        """Whether it usually has one value for the whole design, so that a condition settles it better than a cell."""
+        return self.variable.name in GLOSSARY and GLOSSARY[self.variable.name].shared
+
 
 @dataclass(eq=False)
 class Line:
@@ -152,7 +157,8 @@ def _slot_lines(study: Study, slots: Sequence[Slot]) -> Iterator[tuple[Slot, int
 
 def _mark_what_matters(lines: Sequence[Line]) -> None:
     """Mark the fewest cells that hold most of the doubt. `lines` has an entry for each row. Ties go alike."""
-    cells = sorted((each for line in lines for each in line.inputs.values() if each.swing), key=lambda c: -c.swing)
+    doubtful = (each for line in lines for each in line.inputs.values() if each.swing and not each.is_shared)
+    cells = sorted(doubtful, key=lambda each: -each.swing)
     left, least = _HIGHLIGHTED_SHARE * sum(each.swing for each in cells), 0.0
     for cell in cells:
         if left <= 0 and cell.swing < least * (1 - 1e-9):

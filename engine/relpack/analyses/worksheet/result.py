@@ -20,6 +20,7 @@ class Worksheet(Result):
         inputs: The inputs that have a column, those that matter most first.
         needed: The number of cells without which a part can't be rated.
         highlighted: The number of cells whose assumed values hold most of the doubt about the total.
+        shared: The assumed inputs that could move the total, and are better set once for the design than in cells.
         kept: The number of cells that were carried over from the earlier sheet.
         added: The designators that the earlier sheet lacked.
         changed: The designators whose part is not what the earlier sheet said.
@@ -44,6 +45,7 @@ class Worksheet(Result):
     inputs: list[str]
     needed: int
     highlighted: int
+    shared: list[str]
     kept: int
     added: list[str]
     changed: list[str]
@@ -58,10 +60,10 @@ class Worksheet(Result):
         is_xlsx = self.output.lower().endswith(".xlsx")
         facts = []
         if self.needed:
-            note = "without which a part can't be rated" + (" (red)" if is_xlsx else "")
+            note = ("in red, " if is_xlsx else "") + "without which a part can't be rated"
             facts.append(Fact("Needed", counted(self.needed, "cell"), note=note))
         if self.highlighted:
-            note = "which hold most of the doubt" + (", in yellow" if is_xlsx else ", in the first rows")
+            note = ("in yellow" if is_xlsx else 'named under "to check"') + ", with most of the doubt"
             facts.append(Fact("Fill in first", counted(self.highlighted, "cell"), note=note))
         if self.kept:
             facts.append(Fact("Kept", counted(self.kept, "entry", "entries")))
@@ -79,12 +81,14 @@ class Worksheet(Result):
                 "carried over."
             )
         how = "run predict again" if self._is_in_design else f"give it to predict with --worksheet {self.output}"
+        advice = [f"Type the values that you know, save the file, and {how}."]
+        advice += [f"{name} is assumed. Set it once for all parts, as in --set {name}=VALUE." for name in self.shared]
         return Document(
             "Worksheet",
             self.name,
             summary=f"wrote {self.output}, with {counted(self.rows, 'row')}",
             headline=self._totals,
             facts=facts,
-            advice=[f"Type the values that you know, save the file, and {how}."],
+            advice=advice,
             notes=notes,
         )

@@ -31,7 +31,7 @@ _REF_HEADERS = (
 #: Columns that only say which part a row is about, or hold the user's remarks. They are left unused without a warning.
 _DESCRIPTIVE = {*LABEL_KEYS, "mpn", "part", "quantity", "qty", "status"}
 _REMARKS = ("note", "comment", "remark")
-_OWN_REMARKS = (names.CHANGED, names.GONE, names.NEW, names.LEFT_OUT, names.NOT_RATED)
+_OWN_REMARKS = (names.CHANGED, names.GONE, names.NEW, names.LEFT_OUT, names.NOT_RATED, names.FILL_IN)
 #: The role of the columns that relpack fills in. They are read only to notice what has changed.
 _INFORMATION = "information"
 #: How far down a sheet its header may be.
