@@ -8,8 +8,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from relpack.analyses.conditions import known_name, read_condition
+from relpack.analyses.study.blocks import run_batches
 from relpack.analyses.study.lines import Lines, join_lines
-from relpack.analyses.study.rating import run_batches
 from relpack.analyses.study.settings.precedence import Rank, part_stack
 from relpack.analyses.study.settings.stack import Cells, Layer, Stack
 from relpack.analyses.study.settings.supplied import bound_layers

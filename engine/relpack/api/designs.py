@@ -83,9 +83,11 @@ def open_design(
     only if it is given a worksheet or a plugin's option.
     """
     require_text(profile=profile)
-    if registry is None and isinstance(source, Design):
-        registry = _REGISTRIES.get(source)
-    registry = registry_for(registry, packs)
+    remembered = _REGISTRIES.get(source) if registry is None and isinstance(source, Design) else None
+    registry = registry_for(registry or remembered, packs)
+    if remembered and worksheet is None and not plugin_options and not profile:
+        registry.added_packs()
+        return source, registry
     extensions = design_extensions(registry)
     rule_files = [Path(path) for path in several(bom_rules)]
     table_options = with_columns(table_options, columns) or TableOptions()

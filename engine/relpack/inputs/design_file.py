@@ -109,6 +109,8 @@ class DesignReader:
             raise RelpackError(
                 f"{file.origin} is a pack, not a design. Load it with {argument_name('packs', value='PATH')}."
             )
+        if isinstance(phases := file.data.get("phases"), list) and len(phases) > size_limits.PHASES:
+            raise RelpackError(f"{file.origin} has {len(phases):,} phases; the limit is {size_limits.PHASES:,}.")
         if problems := schema_problems(file, "design", key_schemas(self.extensions)):
             raise RelpackError(*problems)
         sections = DesignSections(file)
