@@ -50,6 +50,11 @@ def test_a_parts_own_value_replaces_a_fitted_one(fitted, part):
     assert fitted(part).parts[0].life_hours == approx(900)
 
 
+def test_a_parameter_that_was_held_during_the_fit_is_kept_too(fitted):
+    held = FITTED.replace("1000 * ea", "1000 * ea * n") + 'parameters.n = { default = 3, reason = "as usual" }\n'
+    assert fitted(pack=held, conditions={"n": 5}).parts[0].life_hours == approx(1500)
+
+
 def test_a_design_wide_shape_does_not_replace_a_fitted_one(fitted):
     result = fitted(conditions={"shape": 9})
     assert result.b10_hours == approx(500 * math.sqrt(-math.log(0.9)))

@@ -97,6 +97,12 @@ def test_a_standard_can_bring_its_own_law(write, packs):
     assert relpack.predict(design, packs=[*packs, write("doubling.toml", law)]).fit == approx(12)
 
 
+def test_a_packs_own_mtbf_input_goes_to_its_model(packs, write):
+    own = write("own/plain.toml", packs[0].read_text().replace("load", "mtbf"))
+    parts = [{"ref": "R1", "category": "resistor", "mtbf": 2}, {"ref": "PS1", "category": "module", "mtbf": 1e6}]
+    assert relpack.predict({"standard": "plain", "parts": parts}, packs=[own]).fit == approx(60 + 1000)
+
+
 def test_derate_scatters_a_makers_rate():
     temperature = {"distribution": "normal", "mean": 55, "sd": 5}
     design = {

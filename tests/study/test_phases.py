@@ -123,6 +123,11 @@ def test_a_profile_gives_its_phases_with_no_false_warning(predict):
     assert not result.warnings
 
 
+def test_a_condition_that_the_profile_hides_is_reported(predict):
+    result = predict({}, standard="yearly", profile="office", conditions={"temperature": 70})
+    assert "temperature has no effect, because every phase of the profile office" in result.warnings[0]
+
+
 def test_a_standard_that_needs_phases_lists_its_profiles(predict):
     with pytest.raises(relpack.RelpackError, match="Its profiles: office"):
         predict({}, standard="yearly")

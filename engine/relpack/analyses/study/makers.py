@@ -57,7 +57,7 @@ def makers_figure(study: Study, line: int) -> MakersFigure | None:
     """Return a line's figure, or None if it has none. If that differs between phases, it is the first phase's."""
     stack, only = study.phases[0][1], np.array([line])
     key = max(_FIGURES, key=lambda name: stack.ranks(name, only)[0])
-    if (figure := stack.stated(key, line)) is None:
+    if (figure := stack.stated(key, line)) is None or not has_figure(study, only)[0]:
         return None
     source, temperature = (stack.stated(name, line) for name in ("fit_source", "fit_temperature"))
     return MakersFigure(
@@ -104,7 +104,16 @@ def _is_set(stack: Stack, lines: Indices, keys: Sequence[str]) -> Bools:
 
 def has_figure(study: Study, lines: Indices) -> Bools:
     """Return a mask of the lines that have a maker's `fit` or `mtbf`."""
-    return has_key(study, lines, *_FIGURES)
+    found = has_key(study, lines, *_FIGURES)
+    if any(OWN_MTBF.name in pack.variable_names for pack in study.packs):
+        # A pack's own input named `mtbf` goes to its model.
+        users = [each.lines for each in study.mechanisms if OWN_MTBF.name in each.binding.model.variables]
+        for category, some in study.by_category(lines):
+            bindings = study.standard.match(category).bindings if study.standard and category else ()
+            users += [some for each in bindings if OWN_MTBF.name in each.model.variables]
+        if users:
+            found &= has_key(study, lines, OWN_RATE.name) | ~np.isin(lines, np.concatenate(users))
+    return found
 
 
 def makers_model(law: Model, standard: Pack | None) -> Binding:

@@ -158,7 +158,7 @@ class Survival:
         self.tree = tree
 
         def by_assembly(lines: Any) -> Floats:
-            return np.bincount(tree.of_line[lines], fit[lines], len(tree.assemblies)).astype(float) * 1e-9
+            return np.bincount(tree.of_line[lines], fit[lines] * 1e-9, len(tree.assemblies)).astype(np.float64)
 
         #: The steady rate per hour of each assembly's own lines, for one copy.
         self.rates = by_assembly(slice(None))

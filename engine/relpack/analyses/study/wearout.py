@@ -16,8 +16,9 @@ import numpy as np
 import tomli
 
 from relpack.analyses.conditions import find_subject, known_name
+from relpack.analyses.study.settings.fitted import fitted_names
 from relpack.analyses.study.settings.precedence import Rank
-from relpack.analyses.study.settings.stack import Cells, Layer, Stack, is_fitted, split_by
+from relpack.analyses.study.settings.stack import Cells, Layer, Stack, split_by
 from relpack.analyses.study.settings.weights import weight_keys
 from relpack.core.errors import RelpackError, listing
 from relpack.core.evaluation.model import Binding, Variable
@@ -237,7 +238,7 @@ def _stated_distributions(mechanism: Mechanism, stack: Stack) -> Iterator[tuple[
         return
     stack = stack.under(mechanism.layer)
     model = mechanism.binding.model
-    if usual and any(map(is_fitted, model.variables.values())):
+    if usual and fitted_names(model):
         ranks = {key: stack.ranks(key, lines) for key in _DISTRIBUTION_KEYS}
         if shared := [key for key, rank in ranks.items() if np.any((rank > 0) & (rank < Rank.INFERRED))]:
             stack.warnings.append(

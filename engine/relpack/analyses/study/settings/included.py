@@ -115,13 +115,16 @@ def with_mission(design: Design, standard: Pack | None, outer: Design, clock: Cl
     also keeps its `hours_per_day`, unless the outer design says how much the product is on.
     """
     own, theirs = design.mission, outer.mission
+    has_own_phases = bool(design.phases) and design.phases is not outer.phases
     says_use = theirs.hours_per_day or clock.powered_share < 1
     hours = 24 * clock.powered_share if says_use else None
-    if clock.calendar and (not says_use or (design.phases and is_on_calendar(design, standard))):
+    if clock.calendar and (not says_use or (has_own_phases and is_on_calendar(design, standard))):
         hours = own.hours_per_day
     cycles = theirs.cycles_per_day or own.cycles_per_day
     places = own.places | theirs.places
-    mission = replace(theirs, hours_per_day=hours, cycles_per_day=cycles, mttr_hours=own.mttr_hours, places=places)
+    mission = replace(
+        theirs, hours_per_day=hours or None, cycles_per_day=cycles, mttr_hours=own.mttr_hours, places=places
+    )
     replaced = {
         "service_life": own.service_life_hours not in (None, mission.service_life_hours),
         "reliability": own.reliability not in (None, mission.reliability),
@@ -131,7 +134,7 @@ def with_mission(design: Design, standard: Pack | None, outer: Design, clock: Cl
     }
     if unused := [key for key, is_replaced in replaced.items() if is_replaced]:
         warnings.append(f"{design.origin}: the mission of {outer.origin} holds, in place of its own {listing(unused)}.")
-    if hours == 0:  # The outer design is never on, which no number of hours a day can say.
+    if hours == 0 and has_own_phases:  # The outer design is never on, which no number of hours a day can say.
         raise RelpackError(f"{design.origin}: it has its own phases, but every phase of {outer.origin} is off.")
     return replace(design, mission=mission)
 

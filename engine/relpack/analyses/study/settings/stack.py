@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from relpack.analyses.conditions import read_condition
+from relpack.analyses.study.settings.fitted import fitted_names
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Model, Variable
 from relpack.core.evaluation.run import Given
@@ -115,12 +116,6 @@ def split_by(keys: Indices) -> Iterator[tuple[Any, Indices]]:
 def union(pieces: list[Indices]) -> Indices:
     """Join arrays of lines into one, without repeats."""
     return pieces[0] if len(pieces) == 1 else np.flatnonzero(np.bincount(np.concatenate(pieces)))
-
-
-def is_fitted(variable: Variable) -> bool:
-    """Say whether a variable's value comes from a saved fit. Such a pack cites its source "fit" for each estimate."""
-    source = variable.source
-    return bool(variable.value is not None and source and source.name == "fit" and " by relpack " in source.citation)
 
 
 def read_stated(variable: Variable, stated: Stated, warnings: list[str]) -> Any:
@@ -296,12 +291,13 @@ class Stack:
         variables = [variable for name, variable in model.variables.items() if name in self._setters]
         values = {variable.name: self.read(variable, lines) for variable in variables}
         ranks = {variable.name: self.ranks(variable.name, lines) for variable in variables}
+        fitted = fitted_names(model)
         columns = [*ranks.values(), *(values[each.name] for each in variables if each.choices)]
         for _, positions in split_by(_combined(columns, len(lines))):
             given = {}
             for variable in variables:
                 rank = int(ranks[variable.name][positions[0]])
-                if rank and not (rank < fitted_below and is_fitted(variable)):
+                if rank and not (rank < fitted_below and variable.name in fitted):
                     value = values[variable.name]
                     value = value[positions] if np.ndim(value) == 1 else value
                     if variable.choices:

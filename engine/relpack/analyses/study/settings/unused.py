@@ -7,9 +7,10 @@ import numpy as np
 
 from relpack.analyses.study.blocks import Block
 from relpack.analyses.study.makers import makers_warnings
+from relpack.analyses.study.settings.fitted import fitted_names
 from relpack.analyses.study.settings.phases import values_for_one_phase
 from relpack.analyses.study.settings.precedence import Rank
-from relpack.analyses.study.settings.stack import Layer, is_fitted, union
+from relpack.analyses.study.settings.stack import Layer, union
 from relpack.analyses.study.settings.supplied import idle_entry_warnings
 from relpack.analyses.study.settings.weights import DORMANT_FACTOR, takes_powered
 from relpack.analyses.study.study import Study
@@ -89,6 +90,12 @@ def _shared_warnings(study: Study, blocks: Sequence[Block], verdicts: _Verdicts)
             # [conditions] is meant as a fallback, so overriding it deserves no warning.
             if overridden and layer.rank == Rank.SET:
                 yield _override_warning(study, subject, overridden)
+            profile = study.clock.profile
+            if layer.rank < Rank.SET and profile and all(name in each.conditions for each in study.design.phases):
+                yield (
+                    f"{stated.place}: {name} has no effect, because every phase of the profile {profile.name} has its "
+                    "own. Set it in a rule, or write the phases yourself."
+                )
             if layer.rank == Rank.OUTER and name in study.design.conditions:
                 yield (
                     f"{stated.place}: {name} does not apply to {study.design.origin}, which has its own. To replace "
@@ -172,11 +179,10 @@ def _fitted_warnings(study: Study, blocks: Sequence[Block]) -> Iterator[str]:
     kept: dict[tuple[str, str], list[Indices]] = defaultdict(list)
     for block in blocks:
         model = block.run.model
-        for name in block.run.inputs:
-            if name not in block.stack or name in block.run.given or not is_fitted(variable := model.variables[name]):
-                continue
-            if len(lines := block.lines[block.stack.ranks(name, block.lines) > 0]):
-                kept[name, f"{model.address} keeps its fitted {name} of {variable.show(variable.value)}"].append(lines)
+        for name in sorted((fitted_names(model) & block.run.inputs.keys()) - block.run.given.keys()):
+            if name in block.stack and len(lines := block.lines[block.stack.ranks(name, block.lines) > 0]):
+                value = model.variables[name].show(np.ravel(block.run.inputs[name].value)[0])
+                kept[name, f"{model.address} keeps its fitted {name} of {value}"].append(lines)
     for (name, outcome), pieces in kept.items():
         yield (
             f"{study.lines.name(union(pieces))}: {outcome}, since the other fitted values hold only with it. "
