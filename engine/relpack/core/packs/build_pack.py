@@ -112,6 +112,7 @@ class PackBuilder:
             profiles=profiles,
             terms=self.sections["terms"],
             key_factors=tuple(header.get("key_factors", ())),
+            covers=tuple(map(self.surroundings.categories.normalise, header.get("covers", ()))),
             laws=laws,
             spellings=self.surroundings.categories,
             document={"pack": header, **self.sections},

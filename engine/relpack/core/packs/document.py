@@ -18,7 +18,7 @@ from relpack.core.tomlfile import KeyPath, TomlFile, dotted
 
 SECTIONS = ("sources", "constants", "tables", "functions", *KINDS_OF_NAME, "models", "categories", "terms", "profiles")
 #: The keys of [pack] that a pack takes from the one that it extends, unless it gives them itself.
-_INHERITED = ("early_life", "calendar_time", "needs_phases", "key_factors")
+_INHERITED = ("early_life", "calendar_time", "needs_phases", "key_factors", "covers")
 _MOST_PROBLEMS = 200
 _UNSOURCED = "unsourced"
 

@@ -89,6 +89,8 @@ class Pack:
     terms: dict[str, str]
     #: The inputs and factors that a whole design's result should show.
     key_factors: tuple[str, ...]
+    #: The categories whose failures the other parts' rates already include, such as solder joints.
+    covers: tuple[str, ...]
     #: The models that it offers for jobs of the engine, by job: "maker_rate" or "first_year".
     laws: dict[str, Model]
     spellings: Categories

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from datetime import timedelta
 from numbers import Real
 
 import numpy as np
@@ -19,6 +20,7 @@ _BARE_UNITS = {
     "power": units.declared_unit("W"),
 }
 _NEEDS_UNIT = {"capacitance": "100 nF", "frequency": "16 MHz"}
+_HOUR = np.timedelta64(1, "h")
 _YES_NO = {"true": 1.0, "yes": 1.0, "on": 1.0, "false": 0.0, "no": 0.0, "off": 0.0}
 _VALUE = re.compile(
     r"([-+]?(?:\d|[.,]\d)(?:[\d.,_']|\s(?=\d{3}(?!\d)))*(?<![,_'])(?:[eE][-+]?\d+)?)\s*(.*)",
@@ -149,6 +151,8 @@ def split_numeral(text: str) -> tuple[str, str] | None:
 
 def split_value(raw: object, decimal: str | None = None) -> tuple[float, str]:
     """Split a value into its number and the text of its unit, which is empty for a bare number."""
+    if isinstance(raw, timedelta | np.timedelta64):
+        return float(np.timedelta64(raw) / _HOUR), "h"
     if isinstance(raw, Real) and not isinstance(raw, bool):
         try:
             return float(raw), ""
@@ -195,6 +199,9 @@ def read_array(
 
     `where` names the array in errors. It names it in warnings too, unless `warn_as` is given.
     """
+    first = raw[0] if isinstance(raw, list | tuple) and raw else raw
+    if getattr(getattr(first, "dtype", None), "kind", "") == "m":  # Durations, which numpy would cast to their ticks.
+        raw, unit_text = np.asarray(raw) / _HOUR, "h"
     try:
         numbers = np.asarray(raw, dtype=np.float64)
     except (TypeError, ValueError):
