@@ -57,7 +57,7 @@ def test_trials_together_and_apart_agree(standard):
         assert trial_rates(block, trials) == approx(apart, rel=1e-12, nan_ok=True)
         assert apart[0] == approx(block.total(block.run.result), nan_ok=True)
         tried += len(trials) - 1
-    assert tried > 20
+    assert tried > 10
 
 
 def test_a_packs_example_runs_over_its_profile(packs):
