@@ -18,6 +18,8 @@ from relpack.results.result import IF_PRESENT, NOT_IN_JSON
 
 #: How many different values a driver names before it counts the rest.
 _MOST_VALUES = 3
+#: How many of a driver's lines are put in order, to name those that matter most.
+_MOST_RANKED = 500
 
 
 @dataclass(frozen=True)
@@ -128,12 +130,14 @@ def _input_driver(name: str, moved: list[_Moved], fit: float) -> Driver:
     assumed = listing(dict.fromkeys(_span(each.variable, [each.assumed]) for each in doubts), _MOST_VALUES)
     ranked = _ranked_lines(moved)
     names = [name for ledger, line in ranked for name in ledger.study.lines.refs_of(line) or [_label(ledger, line)]]
+    is_long = len(ranked) == _MOST_RANKED
+    refs = ",".join(each.ledger.study.lines.refs[line] for each in moved for line in each.lines.tolist())
     ledger, line = ranked[0]
     first = ledger.swings.doubt(name, line)
     value = _span(first.variable, [first.on_line(first.assumed, line)])
     return Driver(
         name=name,
-        refs=[ref for each in moved for line in each.lines.tolist() for ref in each.ledger.study.lines.refs_of(line)],
+        refs=list(filter(None, refs.split(","))),
         assumed=assumed,
         low=max(low, 0.0),
         high=high,
@@ -141,7 +145,7 @@ def _input_driver(name: str, moved: list[_Moved], fit: float) -> Driver:
         plausible=plausible_text(first, line),
         reason=first.reason,
         keys=[name, *_other_keys(first)],
-        leading=_briefly(names),
+        leading=f"{names[0]} and {parts - 1:,} more" if is_long else _briefly(names),
         leading_value=value if value == assumed else f"{value}, …",
     )
 
@@ -193,7 +197,9 @@ def _label(ledger: Ledger, line: int) -> str:
 
 
 def _ranked_lines(moved: list[_Moved]) -> list[tuple[Ledger, int]]:
-    """List the lines that an assumption moves, with the one that it moves most first."""
-    lines = [(each.ledger, line) for each in moved for line in each.lines.tolist()]
+    """List the lines that an assumption moves most, the widest first."""
+    owners = np.repeat(np.arange(len(moved)), [len(each.lines) for each in moved])
+    lines = np.concatenate([each.lines for each in moved])
     widths = np.concatenate([np.ptp(each.swing, axis=0) for each in moved])
-    return [lines[position] for position in np.argsort(-widths, kind="stable").tolist()]
+    widest = np.argsort(-widths, kind="stable")[:_MOST_RANKED]
+    return [(moved[owners[position]].ledger, int(lines[position])) for position in widest]

@@ -6,7 +6,7 @@ from functools import partial
 
 from relpack.analyses.predict.compare import Change, Comparison, difference
 from relpack.analyses.predict.limits import summary as derating
-from relpack.analyses.predict.summary import digests, figures, prediction, systems, tables
+from relpack.analyses.predict.summary import digests, field_record, figures, prediction, systems, tables
 from relpack.analyses.predict.summary.explanation import explanation_tables
 from relpack.analyses.predict.summary.range import range_facts
 from relpack.analyses.predict.summary.wording import has_lives, joined, rate_column, rate_unit
@@ -22,10 +22,10 @@ def comparison_document(result: Comparison) -> Document:
     old, new = result.old, result.new
     mtbfs = [*prediction.mtbf_facts(old, "Old MTBF"), *prediction.mtbf_facts(new, "New MTBF")]
     ranges = [*range_facts(old, "Old range"), *range_facts(new, "New range")]
-    repair = [
+    lesser = [
         replace(fact, label=f"{fact.label}, {side}")
         for side, revision in (("old", old), ("new", new))
-        for fact in systems.repair_facts(revision)
+        for fact in [*systems.repair_facts(revision), *field_record.facts(revision)]
     ]
     changes = counted(len(result.changes), "change")
     return Document(
@@ -33,14 +33,14 @@ def comparison_document(result: Comparison) -> Document:
         new.name,
         f"{changes}{prediction.by_standard(new)}, compared with {old.name}",
         headline=[_total_change(result), prediction.rate_fact(old, "Old rate"), prediction.rate_fact(new, "New rate")],
-        facts=[*ranges, *mtbfs, *repair, *derating.facts(new), *prediction.requirements_met(new)],
+        facts=[*ranges, *mtbfs, *lesser, *derating.facts(new), *prediction.requirements_met(new)],
         problems=[
             *prediction.incompleteness(old, "Old revision: "),
             *prediction.incompleteness(new, "New revision: "),
             *prediction.shortfalls(new),
         ],
         advice=[*([] if result.changes else ["No part's steady failure rate changed."]), *derating.advice(new)],
-        notes=[*([prediction.MTBF_NOTE] if mtbfs else []), *systems.notes(new)],
+        notes=[*([prediction.MTBF_NOTE] if mtbfs else []), *systems.notes(new), *field_record.notes(new)],
         make_figures=partial(_figures, result),
         make_tables=partial(_terminal_tables, result),
         make_details=partial(_report_tables, result),
@@ -51,7 +51,7 @@ def comparison_document(result: Comparison) -> Document:
 def _terminal_tables(result: Comparison) -> Iterator[ReportTable]:
     """Yield what the terminal prints. Reports also show a part's working, if it was asked for."""
     yield digests.of(replace(_changes(result), note=""), _MOST_CHANGES)
-    yield from (digests.of(_reliability(result)), digests.of(_sweep(result)))
+    yield from map(digests.of, (_reliability(result), _sweep(result), _spares(result)))
     # The advice on unrated parts is given once, under the last list of them.
     old_unrated = digests.not_rated(result.old, "Not rated in the old revision")
     yield old_unrated if result.new.complete else replace(old_unrated, note="")
@@ -68,6 +68,7 @@ def _report_tables(result: Comparison) -> list[ReportTable]:
         _changes(result),
         _reliability(result),
         _sweep(result),
+        _spares(result),
         *derating.tables(result.new),
     ]
 
@@ -120,7 +121,8 @@ def _reliability(result: Comparison) -> ReportTable:
             before = old.reliability_at(point.hours)[0]
             rows.append((f"Working after {number(point.hours)} h (%)", before.R * 100, point.R * 100))
     note = "" if old.complete and new.complete else "For an incomplete revision, the true figures are lower."
-    return ReportTable("Reliability", [ReportColumn(title) for title in ("Figure", "Old", "New")], rows, note)
+    name = "Reliability without repair" if systems.is_repaired(old) or systems.is_repaired(new) else "Reliability"
+    return ReportTable(name, [ReportColumn(title) for title in ("Figure", "Old", "New")], rows, note)
 
 
 def _sweep(result: Comparison) -> ReportTable:
@@ -143,6 +145,12 @@ def _sweep(result: Comparison) -> ReportTable:
         ReportColumn("Status"),
     ]
     return ReportTable("Sweep", columns, rows, flagged=flagged(row[-1] for row in rows))
+
+
+def _spares(result: Comparison) -> ReportTable:
+    old, new = ({each.assembly: each.count for each in side.spares or ()} for side in (result.old, result.new))
+    rows = [(name or "(in none)", old.get(name), new.get(name)) for name in old | new]
+    return ReportTable("Spares", [ReportColumn(title) for title in ("Assembly", "Old", "New")], rows)
 
 
 def _assumptions(result: Comparison) -> ReportTable:
