@@ -62,3 +62,10 @@ def test_the_summary_shows_the_key_factors_and_calendar_hours(result):
 
 def test_a_plain_design_has_no_breakdown(film):
     assert film({"ref": "C1"}).to_dict()["breakdown"] == {"terms": [], "phases": [], "key_factors": []}
+
+
+def test_of_many_phases_a_working_shows_those_that_add_most(film):
+    phases = [{"name": f"p{n}", "hours": 1, "conditions": {"temperature": 20 + n}} for n in range(20)]
+    explanation = film({"ref": "C1"}, phases=phases).explain("C1")
+    assert [step.phase for step in explanation.steps] == [f"p{n}" for n in range(8, 20)]
+    assert explanation.phases_left_out == 8

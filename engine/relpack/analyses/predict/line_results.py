@@ -27,6 +27,9 @@ from relpack.data.columns.string_array import Indices
 if TYPE_CHECKING:
     from relpack.analyses.predict.range.swings import Swings
 
+#: A part's working is given for at most this many phases.
+_MOST_PHASES = 12
+
 
 @dataclass(eq=False)
 class Ledger:
@@ -175,21 +178,36 @@ class Ledger:
         origin = f"{layers[0].label}, {stated.place}" if stated and layers else None
         steps = [] if line in study.skipped else self._steps(line)
         figure = stated_rates(study, study.phases[0][1], only) if self.rates.from_maker[line] else None
-        return records.Explanation(
-            ref, record, origin, evidence, steps, None if figure is None else np.max(figure).item()
-        )
+        makers_fit = None if figure is None else float(np.max(figure))
+        left_out = max(len(study.phases) - _MOST_PHASES, 0) if steps else 0
+        return records.Explanation(ref, record, origin, evidence, steps, makers_fit, left_out or None)
+
+    def _leading_phases(self, line: int) -> list[int]:
+        """List the phases that add most to a line's rate, or to its wear if no model gives it a rate."""
+        added = np.zeros(len(self.study.phases))
+        rating = [(block, block.run.result) for block in self.rates.blocks if line in block.lines]
+        with np.errstate(divide="ignore"):
+            wearing = [
+                (block, 1 / block.run.result) for life in self.lives for block in life.blocks if line in block.lines
+            ]
+        for block, value in rating or wearing:
+            added[block.phases] += block.weighted(value)[:, block.lines == line][:, 0]
+        return sorted(np.argsort(-added, kind="stable")[:_MOST_PHASES].tolist())
 
     def _steps(self, line: int) -> list[records.Step]:
         """Run the models again for this line alone, so that each input can name the cell that it came from."""
         study, only = self.study, np.array([line])
         category = study.categories[0][study.categories[1][line]]
+        phases = self._leading_phases(line) if len(study.phases) > _MOST_PHASES else None
         batches: list[tuple[str, Batch]] = []
         for binding in (binding for binding, lines in self.rates.models if line in lines):
-            batches += [("failure rate", each) for each in run_batches(study, binding, only)]
+            batches += [("failure rate", each) for each in run_batches(study, binding, only, phases=phases)]
         for mechanism in (each for each in study.mechanisms if line in each.lines):
-            batches += [("wear-out", each) for each in run_batches(study, mechanism.binding, only, mechanism.layer)]
+            runs = run_batches(study, mechanism.binding, only, mechanism.layer, phases=phases)
+            batches += [("wear-out", each) for each in runs]
         for binding in limit_bindings(study.limits, category) if study.limits else ():
-            batches += [("limit", each) for each in run_batches(study, binding, only) if not each.run.missing]
+            runs = run_batches(study, binding, only, phases=phases)
+            batches += [("limit", each) for each in runs if not each.run.missing]
         return [
             records.Step(
                 purpose,

@@ -245,6 +245,7 @@ class Explanation:
         evidence: The clues in the BOM from which its category and ratings were recognised.
         steps: The working of each model that was run for it.
         makers_fit: The maker's figure in FIT, before any temperature or time switched off is counted, or None.
+        phases_left_out: In a design with many phases, the number that `steps` leaves out because they add least.
     """
 
     ref: str
@@ -253,3 +254,4 @@ class Explanation:
     evidence: list[str]
     steps: list[Step]
     makers_fit: float | None = field(default=None, metadata=IF_PRESENT)
+    phases_left_out: int | None = field(default=None, metadata=IF_PRESENT)

@@ -12,7 +12,7 @@ from relpack.analyses.study.settings.unused import used_ranks
 from relpack.analyses.study.study import Study
 from relpack.core.errors import counted, listing
 from relpack.core.evaluation.model import Variable
-from relpack.core.quantities.glossary import GLOSSARY, RATINGS, usual_measure
+from relpack.core.quantities.glossary import GLOSSARY, RATINGS, measure_for, usual_measure
 from relpack.core.quantities.units import ANY, declared_unit
 from relpack.data.design import LABEL_KEYS, PART_KEYS, Stated
 
@@ -22,18 +22,26 @@ _STRESSES = ("temperature", "ratio", "voltage", "current", "power")
 
 
 def require_possible(study: Study) -> None:
-    """Refuse an impossible stress, such as 140 % humidity, even if it is overridden or no model uses it."""
+    """Refuse an impossible stress, such as 140 % humidity, even if it is overridden or no model uses it.
+
+    The same goes for a plugin's input in the wrong unit.
+    """
+    plugin_units = {name: unit for name, unit in study.design.plugin_keys.items() if unit is not None}
     layers = dict.fromkeys(layer for _, stack in study.phases for layer in stack.layers)
     stated: dict[str, dict[str, Stated]] = {}
     for layer in layers:
         for name, value in layer.values.items():
-            if isinstance(value, Stated) and name in GLOSSARY:
+            if isinstance(value, Stated) and (name in GLOSSARY or name in plugin_units):
                 stated.setdefault(name, {}).setdefault(repr(value.raw), value)
     for name, values in stated.items():
-        if _means_the_same_everywhere(study, name):
-            variable = Variable(name, measure=usual_measure(name))
-            for value in values.values():
-                read_stated(variable, value, [])
+        if name not in GLOSSARY:
+            measure = measure_for(name, plugin_units[name])
+        elif _means_the_same_everywhere(study, name):
+            measure = usual_measure(name)
+        else:
+            continue
+        for value in values.values():
+            read_stated(Variable(name, measure=measure), value, [])
 
 
 def _means_the_same_everywhere(study: Study, name: str) -> bool:

@@ -7,6 +7,7 @@ from relpack.analyses.predict import records
 from relpack.analyses.predict.result import Prediction
 from relpack.analyses.predict.summary.wording import SKIP_REASONS, line_name, rate_product, share_of_total
 from relpack.analyses.working_tables import working_tables
+from relpack.core.errors import counted
 from relpack.results.document import ReportColumn, ReportTable
 from relpack.results.formatting import in_years, number, percent, spoken
 
@@ -48,6 +49,8 @@ def _about(result: Prediction, explanation: records.Explanation) -> Iterator[tup
         yield "Not rated", line.reason
     else:
         yield from _about_rate(result, line, explanation)
+    if count := explanation.phases_left_out:
+        yield "Phases", f"The working leaves out the {counted(count, 'phase')} that add least. All of them are counted."
     for wear in line.wearout or []:
         life = " or ".join(filter(None, [f"{number(wear.life_hours, 5)} h", in_years(wear.life_hours)]))
         spread = f"shape {wear.shape:g}" if wear.shape else f"sigma {wear.sigma:g}"

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 
 import numpy as np
 
@@ -22,12 +23,12 @@ _LEAST_OF_WIDEST = 0.05
 
 
 def span(result: Prediction, low: float, high: float, between: str = " to ") -> str:
-    """Write two rates without their unit, to no more figures than they deserve, but enough to tell them apart."""
-    ends = [low * rate_unit(result).per_fit, high * rate_unit(result).per_fit]
-    for digits in range(3, 8):
-        first, second = (number(float(f"{end:.{digits}g}"), digits) for end in ends)
-        if first != second:
-            break
+    """Write two rates without their unit, to three figures. They are rounded outwards, so they hold the total."""
+    per_fit = rate_unit(result).per_fit
+    first, second = (
+        number(float(Context(3, rounding).create_decimal(f"{end * per_fit:.12g}")), 3)
+        for end, rounding in ((low, ROUND_FLOOR), (high, ROUND_CEILING))
+    )
     return f"{first}{between}{second}"
 
 
