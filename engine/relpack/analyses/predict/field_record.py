@@ -5,7 +5,8 @@ from typing import Any
 
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted
-from relpack.core.quantities.values import Measure, measure_of, read_value
+from relpack.core.quantities.units import HOUR
+from relpack.core.quantities.values import Measure, read_value
 from relpack.core.sources import Source
 from relpack.results.formatting import number
 
@@ -54,10 +55,10 @@ def read_record(hours: Any, failures: Any) -> tuple[float, int] | None:
         raise RelpackError(f"{failures_name} needs {hours_name}: the hours of all the units in the field, added up.")
     if failures is None:
         raise RelpackError(f"{hours_name} needs {failures_name}. Give 0 if no unit has failed.")
-    count = read_value(failures, Measure(low=0.0), failures_name)
+    count = read_value(failures, Measure(low=0.0, high=1e9), failures_name)
     if count != int(count):
         raise RelpackError(f"{failures_name} = {failures!r}: it must be a whole number.")
-    return read_value(hours, measure_of("h", positive=True), hours_name), int(count)
+    return read_value(hours, Measure(HOUR, low=1.0), hours_name), int(count)
 
 
 def update(predicted_fit: float, hours: float, failures: int, warnings: list[str]) -> FieldUpdate:

@@ -21,6 +21,7 @@ def first_year_multiplier(
 
     Args:
         rates: The standard and the steady rate of each design that has parts. Their multipliers are weighted by rate.
+            A design with no standard has only makers' figures, and takes the multiplier of the others.
         hours: The hours of use that the burn-in is worth.
         sources: The list to which the laws' sources are added.
         warnings: The list to which the laws' warnings are added.
@@ -29,6 +30,7 @@ def first_year_multiplier(
         RelpackError: If a standard has no such law.
     """
     multipliers = []
+    rates = [(pack, fit) for pack, fit in rates if pack] or rates
     for pack, _ in rates:
         if pack is None or LAW not in pack.laws:
             which = f"{pack.name} has none" if pack else "no standard is named"

@@ -77,7 +77,8 @@ def _ask_for_conditions(member: Member, rates: Rates) -> Iterator[str]:
     blocks = [block for block in rates.blocks if not rates.from_maker[block.lines].any()]
     if not standard or not blocks or not all(block.run.missing for block in blocks):
         return
-    for variable in lacking_everywhere(rates):
+    missing = {name for block in blocks for name in block.run.missing}
+    for variable in (each for each in lacking_everywhere(rates) if each.name in missing):
         argument = argument_name("conditions", variable.name, "VALUE")
         where = f"The assembly {member.name}: " if member.name else ""
         yield f"{where}{standard.name} needs {how_to_give(variable)}. Give it with {argument}, or under [conditions]."
