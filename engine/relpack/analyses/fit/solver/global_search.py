@@ -10,6 +10,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from relpack.analyses.fit.solver import multi_start
+from relpack.analyses.fit.solver.extended import ExtendedLikelihood, is_extended
+from relpack.analyses.fit.solver.marks import Marks
+from relpack.analyses.fit.solver.multi_start import SAME_HEIGHT
 from relpack.analyses.fit.solver.law import Conditions, Law
 from relpack.analyses.fit.solver.likelihood import Likelihood, Observations
 from relpack.analyses.fit.solver.newton import Summits, climb, maximise
@@ -19,7 +23,6 @@ from relpack.data.life_data import LifeData
 
 #: With this knee, u is logarithmic for every practical value of a parameter, and keeps the parameter's sign.
 TINY_KNEE = 1e-100
-SAME_HEIGHT = 1e-6
 _TRIALS = 1500
 _CLIMBERS = 24
 _MOST_ROWS = 300
@@ -59,13 +62,16 @@ class Search:
     most promising. Later rounds mix the best values so far (the leaders) into their draws.
     """
 
-    def __init__(self, law: Law, data: LifeData, distribution: LifeDistribution, sigma: float | None) -> None:
-        self.law, self.data, self.distribution, self.sigma = law, data, distribution, sigma
+    def __init__(self, law: Law, data: LifeData, distribution: LifeDistribution, sigma: float | None, share: float | None = 1.0) -> None:
+        self.law, self.data, self.distribution, self.sigma, self.share = law, data, distribution, sigma, share
         self.random = np.random.default_rng(0)
         self.conditions = Conditions(len(data), data.stresses)
         self.knees = np.full(len(law.curved), TINY_KNEE)
 
     def _likelihood(self, data: LifeData, knees: Floats) -> Likelihood:
+        if is_extended(data, self.share):
+            marks = Marks(data, self.distribution, self.sigma, self.share)
+            return ExtendedLikelihood(data, marks, partial(_possible_terms, self.law), knees)
         terms = partial(_possible_terms, self.law, Conditions(len(data), data.stresses))
         return Likelihood(Observations.of(data), self.distribution, self.sigma, terms, knees)
 
@@ -135,6 +141,8 @@ class Search:
             return None
         likelihood = self._likelihood(self.data, self.knees)
         starts = climb(likelihood, likelihood.start(np.arcsinh(leaders / self.knees)), 100, 1e-6, u_held=True)[0]
+        if isinstance(likelihood, ExtendedLikelihood):
+            starts = np.concatenate([starts, multi_start.starts(likelihood, np.arcsinh(leaders[:1] / self.knees))])
         ends = maximise(likelihood, starts, 300)
         values, heights = likelihood.natural(ends.points)[2], np.nan_to_num(ends.value, nan=-np.inf)
         top = np.flatnonzero(heights >= heights.max() - SAME_HEIGHT)

@@ -138,6 +138,15 @@ def orthonormal(rows: Floats, weights: Floats) -> Frame:
     return Frame(rows, both[..., size:])
 
 
+def failure_weights(data: Observations) -> Floats:
+    """Weigh the rows for least squares, in which a survivor's time says little. The weights add up to 1."""
+    weights = np.minimum(data.seen, 1.0)
+    weights[data.bracketed] = 1
+    np.maximum(weights, _SURVIVOR_WEIGHT, out=weights)
+    weights /= np.add.reduce(weights)
+    return weights
+
+
 class Likelihood:
     """The log-likelihood of one set of observations under one law and distribution.
 
@@ -145,16 +154,18 @@ class Likelihood:
     that `at` returns are for log time. Add `constant` to get the log-likelihood of the times themselves.
     """
 
+    #: False for an `ExtendedLikelihood`, which need not be concave even if the law is log-linear.
+    is_plain = True
+    #: The number of coordinates that come before g.
+    leading = 0
+
     def __init__(
         self, data: Observations, distribution: LifeDistribution, sigma: float | None, terms: Terms, knees: Floats
     ) -> None:
         self.data, self.distribution, self.sigma, self.terms, self.knees = data, distribution, sigma, terms, knees
         self.curved = len(knees)
         self.constant = -float(_dot(data.seen, data.y))
-        self.weights = np.minimum(data.seen, 1.0)
-        self.weights[data.bracketed] = 1
-        np.maximum(self.weights, _SURVIVOR_WEIGHT, out=self.weights)
-        self.weights /= np.add.reduce(self.weights)
+        self.weights = failure_weights(data)
         self._y = data.y
         self._taken: NDArray[np.intp] | None = None
         self._frame = None if self.curved else self._frame_at(np.empty((1, 0)))
@@ -182,6 +193,16 @@ class Likelihood:
         scales.fill(1)
         scales[:, slope] = points[:, slope]
         return scales
+
+    def moving(self, points: Floats) -> Floats:
+        """Return 1 for each coordinate that is estimated, and 0 for a held 1/sigma."""
+        moving = np.ones(points.shape[-1])
+        moving[self.slope_index(points)] = self.sigma is None
+        return moving
+
+    def log_share(self, points: Floats) -> Floats:
+        """Return the log of the share of the units that can fail, at each point."""
+        return np.zeros(len(points))
 
     def natural(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """Convert points to the linear coefficients, sigma and the curved parameters."""
@@ -281,7 +302,7 @@ class Likelihood:
         slope_pull, slope_stiffness, crossed = seen, seen, None
         if len(rows := data.bracketed):
             widths = points[:, slope, None] * data.width
-            parts = [each * data.bracketed_count for each in _bracket(self.distribution, z[:, rows], widths)]
+            parts = [each * data.bracketed_count for each in bracket(self.distribution, z[:, rows], widths)]
             pull[:, rows], stiffness[:, rows] = parts[1:3]
             value += parts[0].sum(-1)
             slope_pull, slope_stiffness = seen + parts[3].sum(-1), seen + parts[4].sum(-1)
@@ -306,7 +327,7 @@ class Likelihood:
         return Local(value, gradient, information), pull
 
 
-def _bracket(distribution: LifeDistribution, z: Floats, width: Floats) -> list[Floats]:
+def bracket(distribution: LifeDistribution, z: Floats, width: Floats) -> list[Floats]:
     """Return the log probability of failing in the interval (z - width, z], and its derivatives.
 
     The six arrays are the value, the pull and stiffness in z, the pull and stiffness for a relative stretch of the

@@ -163,9 +163,9 @@ def maximise(likelihood: Likelihood, start: Floats, rounds: int = 1000, toleranc
 
     A point is `found` if its Hessian is clearly negative definite and a full Newton step from it is negligible.
 
-    For a log-linear law, this proves that it is the maximum. A small step turns the rows' pulls into pulls that keep
-    their signs and cancel exactly. By Stiemke's lemma, there is then no direction in which the likelihood rises for
-    ever. If there were such a direction, Newton's steps along it would never become small.
+    For a plain likelihood of a log-linear law, this proves that it is the maximum. A small step turns the rows' pulls
+    into pulls that keep their signs and cancel exactly. By Stiemke's lemma, there is then no direction in which the
+    likelihood rises for ever. If there were such a direction, Newton's steps along it would never become small.
     """
     summits = _by_climbing(likelihood, start, rounds, max(tolerance, 1e-7) if likelihood.curved else tolerance)
     if likelihood.sigma:
@@ -176,13 +176,14 @@ def maximise(likelihood: Likelihood, start: Floats, rounds: int = 1000, toleranc
 
 def _by_climbing(likelihood: Likelihood, start: Floats, rounds: int, tolerance: float) -> Summits:
     points, local = climb(likelihood, start, rounds, tolerance)
-    if likelihood.curved:
+    is_concave = likelihood.is_plain and not likelihood.curved
+    if not is_concave:
         local = likelihood.at(points, exact=True)
     covariance = small_samples.solutions(steadied(local.information), np.eye(points.shape[1])[None])
     step = np.abs(covariance @ local.gradient[..., None]).max((1, 2))
     slopes = points[:, likelihood.slope_index(points)]
     found = _is_sound(np.abs(covariance).max((1, 2)), local.information.max((1, 2)), slopes, local.value)
     found &= step < (1e-3 if likelihood.curved else max(1e-5, 10 * tolerance))
-    if likelihood.curved:
+    if not is_concave:
         found &= positive_definite(local.information)
     return Summits(points, local.value, covariance, found)
