@@ -10,6 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from relpack.analyses.fit.kinds import demonstrated, steps, weak_share
+from relpack.analyses.fit.kinds.population import Population
+from relpack.analyses.fit.records import B_LIVES, Bounded, Level, Parameter, Reliability, bounded
 from relpack.analyses.fit.labels import in_user_unit, label
 from relpack.analyses.fit.request import Question, stated_value
 from relpack.analyses.fit.solver.bounds import Bounds, Spans
@@ -24,82 +27,7 @@ from relpack.data.columns.string_array import groups
 from relpack.data.life_data import LifeData
 from relpack.results.result import IF_PRESENT
 
-B_LIVES = {"B1": 0.01, "B5": 0.05, "B10": 0.1, "B50": 0.5}
 _PURE = Measure()
-
-
-@dataclass(frozen=True)
-class Bounded:
-    """An estimate with its two-sided confidence bounds.
-
-    A bound is infinite if the data set no limit, and NaN if it could not be found. Both are null in JSON.
-
-    Attributes:
-        estimate: The maximum-likelihood estimate.
-        lower: The lower bound.
-        upper: The upper bound.
-    """
-
-    estimate: float
-    lower: float
-    upper: float
-
-
-@dataclass(frozen=True)
-class Reliability(Bounded):
-    """The share of units that survive to a time, from 0 to 1, with its confidence bounds.
-
-    Attributes:
-        time: The time, in the fit's unit (hours or cycles).
-    """
-
-    time: float
-
-
-@dataclass(frozen=True)
-class Parameter:
-    """One parameter of a fit, either estimated or held.
-
-    Attributes:
-        estimate: The value, in `unit`.
-        se: The standard error, or None if the parameter is held.
-        lower: The lower confidence bound, or None if the parameter is held.
-        upper: The upper confidence bound, or None if the parameter is held.
-        unit: The unit's symbol, or "" for a pure number.
-        held: None if the parameter was estimated. Otherwise "fix" if the user held it, "pack" if the pack states its
-            value, or "confounded" if no test could tell its effect from that of the other parameters.
-    """
-
-    estimate: float
-    se: float | None
-    lower: float | None
-    upper: float | None
-    unit: str
-    held: str | None = field(default=None, metadata=IF_PRESENT)
-
-
-@dataclass(frozen=True)
-class Level:
-    """One combination of stresses at which units were tested.
-
-    Attributes:
-        label: The stresses as text, such as "85 °C, 50 %".
-        conditions: The stresses by name. Temperatures are in °C, ratios in %, and the rest in the model's units.
-        units: The number of units tested at this level.
-        failures: The number of them that failed.
-        life: The life that the fitted formula gives at this level, in the fit's unit.
-        acceleration_factor: The life in use divided by the life at this level, or None without conditions of use.
-        parameters: The scale and spread of a separate fit of this level alone, with Wald bounds. It is None if the
-            level could not be fitted alone.
-    """
-
-    label: str
-    conditions: dict[str, float | str]
-    units: int
-    failures: int
-    life: float
-    acceleration_factor: Bounded | None
-    parameters: dict[str, Parameter] | None
 
 
 def _parameter(span: Iterable[Any], how: int, measure: Measure) -> Parameter:
@@ -118,19 +46,17 @@ def _parameter(span: Iterable[Any], how: int, measure: Measure) -> Parameter:
     return Parameter(value, se, max(lower, measure.low), min(upper, measure.high), unit)
 
 
-def _bounded(spans: Spans, scale: Callable[[Floats], Floats] = np.exp) -> list[Bounded]:
-    rows = scale(np.array([spans.estimate, spans.lower, spans.upper])).T.tolist()
-    return [Bounded(*row) for row in rows]
-
-
 class Findings:
     """Everything that is computed from one estimate. The slower parts are computed when they are first read.
 
-    `confounded` names the parameters that were held at the pack's values because no test could estimate them.
+    `confounded` names the parameters that were held at the pack's values because no test could estimate them. If
+    `is_bound`, no unit failed, and `estimate` holds the lower confidence bound of the scale in place of an estimate.
     """
 
-    def __init__(self, question: Question, estimate: Estimate, confounded: list[str], runs: Runs) -> None:
-        self.estimate, self.confounded = estimate, confounded
+    def __init__(
+        self, question: Question, estimate: Estimate, confounded: list[str], runs: Runs, is_bound: bool = False
+    ) -> None:
+        self.estimate, self.confounded, self.is_bound = estimate, confounded, is_bound
         self.times, self.use = question.times, question.use_conditions(estimate.data)
         self.spread = question.spread_name(estimate.distribution)
         self.bounds = Bounds(estimate, question.bounds, question.confidence, question.samples, question.seed)
@@ -143,7 +69,33 @@ class Findings:
     @cached_property
     def tested_runs(self) -> list[Run]:
         """The fitted model's runs at the tested stresses. The list is empty if there is no model."""
-        return [part.run for part in self.estimate.law.runs(self.conditions, self.estimate.values)]
+        return [part.run for part in self.estimate.law.runs(steps.tested_conditions(self.estimate), self.estimate.values)]
+
+    @cached_property
+    def scaled_data(self) -> LifeData:
+        """The data with each time as a share of the fitted life at the unit's own stresses, or along its steps."""
+        return steps.over_fitted_lives(self.estimate)
+
+    @cached_property
+    def steady_data(self) -> LifeData:
+        """The data. With steps, each time is the one that gives the same exposure at the row's last stresses."""
+        if not self.estimate.data.steps:
+            return self.estimate.data
+        return steps.rescaled(self.scaled_data, np.exp(self.estimate.location(self.conditions)[0]))
+
+    @cached_property
+    def demonstrated(self) -> demonstrated.Demonstrated | None:
+        """The one-sided bounds in use, or None unless the scale is the only unknown."""
+        estimate, sigma = self.estimate, self.estimate.likelihood.sigma
+        if not (self.use and sigma) or estimate.has_weak_share:
+            return None
+        with np.errstate(all="ignore"):
+            if not self.is_bound:
+                law, data, distribution = estimate.law, estimate.data, estimate.distribution
+                if not demonstrated.applies(law, data, distribution, sigma, 1.0):
+                    return None
+                estimate = demonstrated.lower_bound(law, data, distribution, sigma, self.bounds.confidence)
+            return demonstrated.in_use(estimate, self.use, self.times)
 
     def _working_parameters(self, logged: list[bool], points: Floats) -> Floats:
         """Return the parameters on the scales on which they are bounded: linear ones, curved ones, then the spread."""
@@ -154,7 +106,7 @@ class Findings:
     def _spans(self) -> tuple[Mapping[str, int], Sequence[Iterable[Any]]]:
         """Return the scale on which each estimated parameter is bounded, and its span there. The spread's is last."""
         estimate, law = self.estimate, self.estimate.law
-        if self.bounds.method == "wald" and not law.curved:
+        if self.bounds.method == "wald" and not law.curved and estimate.likelihood.is_plain:
             return law.linear, list(starmap(self.bounds.wald, estimate.linear_errors()))
         scale = law.binding.model.scale if law.binding else None
         logged = [
@@ -171,14 +123,25 @@ class Findings:
         found = self._held()
         for (name, how), span in zip(ways.items(), spans, strict=False):
             found[name] = _parameter(span, how, self._measure(name))
+            if self.is_bound:
+                found[name] = self._bound_on(found[name], how)
         order = (scale, *law.binding.model.variables) if law.binding else ["scale"]
         parameters = {name: found[name] for name in order if name in found and name}
+        if estimate.has_weak_share:
+            parameters[weak_share.NAME] = weak_share.parameter(estimate, self.bounds)
         if self.spread and (sigma := estimate.likelihood.sigma):
             held = float(f"{sigma**estimate.distribution.power:.15g}")  # Undo the rounding of 1 / (1 / shape).
             parameters[self.spread] = Parameter(held, None, None, None, "", "fix")
         elif self.spread:
             parameters[self.spread] = _parameter(spans[-1], LOG, _PURE)
         return parameters
+
+    def _bound_on(self, scale: Parameter, how: int) -> Parameter:
+        """Turn the scale into a one-sided bound with no estimate. It is an upper one if life falls as it rises."""
+        term = self.estimate.law.terms(self.first_level, np.empty((1, 0)))[0, 0, 0]
+        if (term > 0) == (how != RECIPROCAL):
+            return Parameter(math.nan, None, scale.estimate, math.inf, scale.unit)
+        return Parameter(math.nan, None, -math.inf, scale.estimate, scale.unit)
 
     def _measure(self, name: str) -> Measure:
         law = self.estimate.law
@@ -213,12 +176,25 @@ class Findings:
     @cached_property
     def at_use(self) -> tuple[dict[str, Bounded] | None, list[Reliability]]:
         """The lives and the reliabilities at the conditions of use. Without such conditions, it is (None, [])."""
-        if not self.use:
+        if not self.use or self.is_bound:
             return None, []
+        if not self.estimate.has_weak_share:
+            return self.of_mortal_units
+        with np.errstate(all="ignore"):
+            return self.population.lives(), self.population.reliability(self.times)
+
+    @cached_property
+    def population(self) -> Population:
+        """All the units in use, or without conditions of use, at the first stress level."""
+        return Population([(self.estimate, self.use or self.first_level)], self.bounds)
+
+    @cached_property
+    def of_mortal_units(self) -> tuple[dict[str, Bounded], list[Reliability]]:
+        """The lives and the reliabilities in use of the units that can fail. Without a weak share, those are all."""
         with np.errstate(all="ignore"):
             spans, names = self.bounds.of(self._working_lives), [*B_LIVES, "mean"]
-            shares = _bounded(spans, lambda z: np.exp(self.estimate.distribution.log_survival(z)))[len(names) :]
-            lives = dict(zip(names, _bounded(spans), strict=False))
+            shares = bounded(spans, lambda z: np.exp(self.estimate.distribution.log_survival(z)))[len(names) :]
+            lives = dict(zip(names, bounded(spans), strict=False))
         # Reliability falls as z rises, so its bounds are swapped.
         pairs = zip(shares, self.times, strict=True)
         return lives, [Reliability(share.estimate, share.upper, share.lower, time) for share, time in pairs]
@@ -239,11 +215,11 @@ class Findings:
 
     @cached_property
     def _level_rows(self) -> list[NDArray[np.intp]]:
-        return groups(self.codes) if self.codes.max() < MOST_LEVELS else []
+        return groups(self.codes) if self.codes.max() < MOST_LEVELS and not self.estimate.data.steps else []
 
     @cached_property
     def level_data(self) -> list[LifeData]:
-        """The data of each stress level. The list is empty if there are more than `MOST_LEVELS` levels."""
+        """The data of each stress level. The list is empty if there are more than `MOST_LEVELS` levels, or steps."""
         return [self.estimate.data.take(rows) for rows in self._level_rows]
 
     @cached_property
@@ -259,6 +235,10 @@ class Findings:
 
     @cached_property
     def validity(self) -> Validity:
+        if self.is_bound:
+            return Validity(None, "no unit failed")
+        if self.estimate.data.steps:
+            return Validity(None, "the stress changed during the test, so no level can be fitted alone")
         if len(self.level_data) > 1:
             return check_validity(self.estimate, self.level_data, self.labels)
         if self.level_data:
@@ -278,7 +258,7 @@ class Findings:
         if not (conditions.stresses and conditions.size):
             return []
         with np.errstate(all="ignore"):
-            factors = _bounded(self.bounds.of(self._log_factors)) if self.use else None
+            factors = bounded(self.bounds.of(self._log_factors)) if self.use else None
             lives = np.exp(estimate.location(conditions)[0]).tolist()
             separate = [self._own_parameters(own) if own else None for own in self.validity.separate]
         shown = {name: in_user_unit(estimate.law.variable(name), each)[0] for name, each in conditions.stresses.items()}

@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 
 from relpack.analyses.diagnostics import missing_message, stated_reason
 from relpack.analyses.fit.findings import Findings
+from relpack.analyses.fit.kinds import demonstrated
+from relpack.analyses.fit.kinds.estimating import estimate_extended
+from relpack.analyses.fit.solver.extended import is_extended
 from relpack.analyses.fit.request import Question, stated_value
 from relpack.analyses.fit.result import Candidate, Fit, GroupedFit
 from relpack.analyses.fit.solver.estimate import Estimate, Undetermined, estimate
@@ -26,10 +29,10 @@ T = TypeVar("T")
 
 
 def _flag_spelling(name: str, key: str | None, value: str | None) -> str:
-    return as_flag("--column" if name == "columns" else f"--{name}", key, value)
+    return as_flag("--column" if name == "columns" else f"--{name.replace('_', '-')}", key, value)
 
 
-def _try_each(attempts: Mapping[str, Callable[[], T]]) -> tuple[dict[str, T], dict[str, RelpackError]]:
+def try_each(attempts: Mapping[str, Callable[[], T]]) -> tuple[dict[str, T], dict[str, RelpackError]]:
     """Run each attempt, and return the results and the errors by name.
 
     If some attempt succeeds, the errors become part of a result. A result is the same from Python and from the command,
@@ -50,15 +53,23 @@ def _try_each(attempts: Mapping[str, Callable[[], T]]) -> tuple[dict[str, T], di
     return (results, errors) if results else run_all()
 
 
-def _findings(question: Question, data: LifeData, distribution: LifeDistribution) -> Findings:
+def _findings(question: Question, data: LifeData, shortcut: bool, distribution: LifeDistribution) -> Findings:
     """Fit one distribution. If a parameter is confounded and the pack has a value for it, hold it and fit again."""
     sigma = question.sigma if distribution.spread else 1.0
     spread = None if sigma else question.spread_name(distribution)
     confounded: list[str] = []
     while True:
         law, runs = question.law(data, confounded)
+        is_bound = not data.failures and len(question.distributions) == 1
+        is_bound = is_bound and demonstrated.applies(law, data, distribution, sigma, question.share)
         try:
-            findings = Findings(question, estimate(law, runs, data, distribution, sigma, spread), confounded, runs)
+            if is_bound and sigma:
+                fitted = demonstrated.lower_bound(law, data, distribution, sigma, question.confidence)
+            elif is_extended(data, question.share):
+                fitted = estimate_extended(law, data, distribution, sigma, spread, question.share)
+            else:
+                fitted = estimate(law, runs, data, distribution, sigma, spread, shortcut)
+            findings = Findings(question, fitted, confounded, runs, is_bound)
         except Undetermined as error:
             if not (error.confounded and law.binding and isinstance(stated_value(law.binding, error.name), float)):
                 raise
@@ -98,10 +109,10 @@ def _aicc(fitted: Estimate) -> float:
     return 2 * size - 2 * fitted.log_likelihood + (2 * size * (size + 1) / spare if spare > 0 else math.inf)
 
 
-def _best(question: Question, data: LifeData) -> tuple[Findings, list[Candidate]]:
+def _best(question: Question, data: LifeData, shortcut: bool) -> tuple[Findings, list[Candidate]]:
     """Fit every distribution, and return the best fit and the ranking."""
-    found, refusals = _try_each(
-        {each.name: partial(_findings, question, data, each) for each in question.distributions}
+    found, refusals = try_each(
+        {each.name: partial(_findings, question, data, shortcut, each) for each in question.distributions}
     )
     if not found:
         raise next(iter(refusals.values()))
@@ -125,7 +136,7 @@ def _ranking_warnings(ranking: list[Candidate]) -> list[str]:
     return warnings
 
 
-def _credits(question: Question, fits: list[Findings], warnings: list[str], files: list[Path]) -> Result:
+def credits_of(question: Question, fits: list[Findings], warnings: list[str], files: list[Path]) -> Result:
     """Collect the sources, versions, files and warnings that every result has."""
     credits = Result(files=list(files))
     sources = [source for each in fits for source in each.sources]
@@ -133,13 +144,16 @@ def _credits(question: Question, fits: list[Findings], warnings: list[str], file
     return credits
 
 
-def fit(question: Question, data: LifeData, warnings: list[str], files: list[Path]) -> Fit:
-    """Fit one set of data. `warnings` and `files` come from reading the data, and are passed on to the result."""
+def fit(question: Question, data: LifeData, warnings: list[str], files: list[Path], shortcut: bool = True) -> Fit:
+    """Fit one set of data.
+
+    `warnings` and `files` come from reading the data, and are passed on to the result. `estimate` explains `shortcut`.
+    """
     with np.errstate(all="ignore"):
         if len(question.distributions) == 1:
-            findings, ranking = _findings(question, data, question.distributions[0]), None
+            findings, ranking = _findings(question, data, shortcut, question.distributions[0]), None
         else:
-            findings, ranking = _best(question, data)
+            findings, ranking = _best(question, data, shortcut)
             warnings = [*warnings, *_ranking_warnings(ranking)]
         parameters = findings.parameters()
     fitted, units, failures = findings.estimate, data.units, data.failures
@@ -157,7 +171,7 @@ def fit(question: Question, data: LifeData, warnings: list[str], files: list[Pat
         parameters=parameters,
         ranking=ranking,
         _findings=findings,
-        **vars(_credits(question, [findings], warnings, files)),
+        **vars(credits_of(question, [findings], warnings, files)),
     )
 
 
@@ -169,12 +183,12 @@ def fit_groups(
     files: list[Path],
 ) -> GroupedFit:
     """Fit each group separately. A group with no estimate is listed as refused; it is an error only if all are."""
-    fits, errors = _try_each(
+    fits, errors = try_each(
         {name: partial(fit, question, question.data.take(own), warnings, files) for name, own in rows.items()}
     )
     refused = {name: " ".join(error.problems) for name, error in errors.items()}
     if not fits:
         names = {why: [name for name in refused if refused[name] == why] for why in refused.values()}
         raise RelpackError(*(f"{group} {listing(each)}: {why}" for why, each in names.items()))
-    credits = _credits(question, [each._findings for each in fits.values()], warnings, files)
+    credits = credits_of(question, [each._findings for each in fits.values()], warnings, files)
     return GroupedFit(group=group, groups=fits, refused=refused, **vars(credits))

@@ -41,6 +41,7 @@ class Options(NamedTuple):
     bounds: str
     samples: int
     seed: int
+    weak_share: bool = False
 
 
 def _choice(text: str, known: Collection[str], argument: str) -> str:
@@ -57,6 +58,14 @@ def _whole(value: Any, low: int, high: int, argument: str) -> int:
     return int(value)
 
 
+def _read_share(raw: Any, where: str) -> float:
+    """Read a weak share: a percentage, or a bare fraction as the fit itself gives it."""
+    number, unit = split_value(raw) if not isinstance(raw, float) else (raw, "")
+    if not unit and 0 < number < 1:
+        return float(number)
+    return read_value(raw, Measure(units.PERCENT, low=0.0, high=100.0, above=True), where) / 100
+
+
 def _is_rating(name: str) -> bool:
     return name in GLOSSARY and GLOSSARY[name].rating
 
@@ -71,8 +80,9 @@ def stated_value(binding: Binding, name: str) -> Setting | Formula | None:
 class Question:
     """A fit's validated options.
 
-    The values in `fix` go to three places. A held shape or sigma is stored in `sigma`, a stress becomes a column of
-    `data`, and any other value goes in `held`.
+    The values in `fix` go to four places. A held shape or sigma is stored in `sigma`, a weak share in `share`, a stress
+    becomes a column of `data`, and any other value goes in `held`. `share` is 1 if every unit can fail, and None if the
+    weak share is to be estimated.
     """
 
     def __init__(self, subject: Subject | None, data: LifeData, options: Options) -> None:
@@ -87,6 +97,7 @@ class Question:
         self._time = Measure(data.unit, low=0.0, above=True)
         self.times = [read_value(each, self._time, argument_name("at")) for each in options.at]
         self.sigma: float | None = None
+        self.share: float | None = None if options.weak_share else 1.0
         self.held: dict[str, Setting] = {}
         for key, raw in options.fix.items():
             self._hold(key, raw, data)
@@ -120,10 +131,10 @@ class Question:
         return f"{distribution.name}_{distribution.spread}" if taken else distribution.spread
 
     def _hold(self, key: str, raw: Any, data: LifeData) -> None:
-        """Read one entry of `fix`, and store it in `sigma` or `held`."""
+        """Read one entry of `fix`, and store it in `sigma`, `share` or `held`."""
         spreads = {name: each for each in DISTRIBUTIONS.values() if (name := self.spread_name(each))}
         variables = self.model.variables if self.model else {"scale": Variable("scale", True, self._time)}
-        known = [*variables, *spreads]
+        known = [*variables, *spreads, "weak_share"]
         folded = key.strip().casefold().replace("-", "_")
         name = key if key in known else next((each for each in known if each.casefold() == folded), None)
         if name is None:
@@ -137,6 +148,9 @@ class Question:
             if self.distributions != [spreads[name]]:
                 raise RelpackError(f"{where} needs {argument_name('distribution', value=spreads[name].name)}.")
             self.sigma = read_value(raw, _POSITIVE, where) ** spreads[name].power
+            return
+        if name not in variables:
+            self.share = _read_share(raw, where)
             return
         if name in data.stresses:
             raise RelpackError(f"{where}: the data already have a column for {name}. Keep only one of the two.")

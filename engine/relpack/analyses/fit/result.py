@@ -8,7 +8,8 @@ import numpy as np
 
 from relpack.analyses.fit import plot_data
 from relpack.analyses.fit import warnings as fit_warnings
-from relpack.analyses.fit.findings import Bounded, Findings, Level, Parameter, Reliability
+from relpack.analyses.fit.findings import Findings
+from relpack.analyses.fit.records import Bounded, Level, Parameter, Reliability
 from relpack.analyses.fit.labels import shown_conditions
 from relpack.analyses.fit.plot_records import LifeStressCurve, ProbabilitySeries, Residuals
 from relpack.analyses.fit.validity import Hypothesis

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from relpack.analyses.fit import figures, tables
-from relpack.analyses.fit.findings import Bounded, Parameter
+from relpack.analyses.fit.records import Bounded, Parameter
 from relpack.analyses.fit.result import Fit, GroupedFit
 from relpack.core.errors import counted, listing
 from relpack.results.document import Document, Fact, Problem, assumptions_table

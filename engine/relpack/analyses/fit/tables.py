@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from relpack.analyses.fit.findings import Bounded, Parameter
+from relpack.analyses.fit.records import Bounded, Parameter
 from relpack.analyses.fit.result import Fit, GroupedFit
 from relpack.results.document import Cell, ReportColumn, ReportTable, flagged
 from relpack.results.formatting import number, percent, spoken, time_unit

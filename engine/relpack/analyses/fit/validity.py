@@ -9,8 +9,11 @@ from functools import partial
 import numpy as np
 
 from relpack.analyses.fit.solver.estimate import Estimate
-from relpack.analyses.fit.solver.law import constant_law
-from relpack.analyses.fit.solver.likelihood import Likelihood, Observations
+from relpack.analyses.fit.solver.law import Conditions, constant_law
+from relpack.analyses.fit.solver import multi_start
+from relpack.analyses.fit.solver.extended import ExtendedLikelihood
+from relpack.analyses.fit.solver.marks import Marks
+from relpack.analyses.fit.solver.likelihood import Likelihood, Observations, Terms
 from relpack.analyses.fit.solver.newton import NO_CURVES, by_plain_steps, maximise
 from relpack.analyses.life_distributions import chi_square_tail
 from relpack.core.errors import counted, listing
@@ -96,18 +99,32 @@ def _indicators(codes: Floats, _: Floats) -> Floats:
     return np.append(codes == np.unique(codes)[:, None], np.zeros((1, len(codes))), axis=0)[None]
 
 
+def _at_any_conditions(terms: Terms, _: Conditions, curved: Floats) -> Floats:
+    return terms(curved)
+
+
 def _fitted(whole: Estimate, parts: list[LifeData], own_scales: bool = True) -> Estimate | None:
-    """Fit the parts with one common shape, and with either a scale each or one scale. Return None if that fails."""
+    """Fit the parts with one common shape, and with either a scale each or one scale. Return None if that fails.
+
+    A weak share is held at the whole test's estimate, since the levels' units come from one population.
+    """
     data = LifeData(
         np.concatenate([each.lower for each in parts]),
         np.concatenate([each.upper for each in parts]),
         np.concatenate([each.count for each in parts]),
         whole.data.unit,
+        entry=None if whole.data.entry is None else np.concatenate([each.entry for each in parts if each.entry is not None]),
     )
     scale_of_part = np.arange(len(parts), dtype=float) if own_scales else np.zeros(len(parts))
     terms = partial(_indicators, np.repeat(scale_of_part, [len(each) for each in parts]))
-    likelihood = Likelihood(Observations.of(data), whole.distribution, whole.likelihood.sigma, terms, np.empty(0))
-    summit = by_plain_steps(likelihood) or maximise(likelihood, likelihood.start(NO_CURVES))
+    likelihood: Likelihood
+    if whole.likelihood.is_plain:
+        likelihood = Likelihood(Observations.of(data), whole.distribution, whole.likelihood.sigma, terms, np.empty(0))
+        summit = by_plain_steps(likelihood) or maximise(likelihood, likelihood.start(NO_CURVES))
+    else:
+        marks = Marks(data, whole.distribution, whole.likelihood.sigma, whole.weak_share)
+        likelihood = ExtendedLikelihood(data, marks, partial(_at_any_conditions, terms), np.empty(0))
+        summit = multi_start.highest(likelihood, multi_start.starts(likelihood, NO_CURVES))
     return Estimate(constant_law({}), data, likelihood, summit, NO_CURVES[:0]) if summit.found[0] else None
 
 

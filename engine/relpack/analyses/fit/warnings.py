@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from relpack.analyses.diagnostics import assumptions, warning_notes
-from relpack.analyses.fit.findings import Bounded, Findings, Parameter
+from relpack.analyses.fit.findings import Findings
+from relpack.analyses.fit.records import Bounded, Parameter
 from relpack.analyses.fit.solver.identifiability import too_few_failing_levels
 from relpack.analyses.fit.solver.linear_terms import LOG
 from relpack.core.errors import counted, listing

@@ -36,7 +36,7 @@ class _Cohorts:
     stop: Floats
 
 
-def _stops(data: LifeData, rows: NDArray[np.intp], among: NDArray[np.intp], random: np.random.Generator) -> Floats:
+def stops(data: LifeData, rows: NDArray[np.intp], among: NDArray[np.intp], random: np.random.Generator) -> Floats:
     """Guess when each failed unit in `rows` would have been taken off test, had it not failed.
 
     Each gets the time of a random survivor in `among` that ran at least as long. With no such survivor, it gets
@@ -49,7 +49,7 @@ def _stops(data: LifeData, rows: NDArray[np.intp], among: NDArray[np.intp], rand
     return np.asarray(times[np.searchsorted(running, random.uniform(before, running[-1]), "right") - 1])
 
 
-def _inspection_times(data: LifeData, rows: NDArray[np.intp]) -> Floats:
+def inspection_times(data: LifeData, rows: NDArray[np.intp]) -> Floats:
     """Return the inspection times that these rows show. If there are very many, return an even sample of them."""
     times = np.unique(np.concatenate([data.lower[rows], data.upper[rows]]))
     times = times[(times > 0) & (times < np.inf)]
@@ -83,16 +83,16 @@ class _TestPlan:
         # Take a failed unit's stopping time from its own level if possible, and otherwise from any level.
         for rows in [*levels, order]:
             open_ended = rows[stop[rows] == np.inf]
-            stop[open_ended] = _stops(data, open_ended, rows, random)
+            stop[open_ended] = stops(data, open_ended, rows, random)
         self.watched = self._cohorts(data, order[~is_read[order]], codes, stop)
         self.read: list[tuple[int, int, Floats]] = []
-        all_looks = _inspection_times(data, order[is_read[order]])
+        all_looks = inspection_times(data, order[is_read[order]])
         for rows in levels:
             rows = rows[is_read[rows]]
             if inspected_once:
                 looks = np.empty(0)
             else:
-                looks = _inspection_times(data, rows) if failed[rows].sum() > 1 else all_looks
+                looks = inspection_times(data, rows) if failed[rows].sum() > 1 else all_looks
             cohorts = self._cohorts(data, rows, codes, stop)
             for row, size, end in zip(cohorts.row, cohorts.size, cohorts.stop, strict=True):
                 self.read.append((row, size, np.append(looks[looks < end], [end] if end < np.inf else [])))

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from relpack.analyses.fit.solver.bootstrap import refits
-from relpack.analyses.fit.solver.estimate import Estimate, Quantities
+from relpack.analyses.fit.solver import bootstrap, resampling
+from relpack.analyses.fit.solver.estimate import Estimate, Maximum, Quantities
 from relpack.analyses.fit.solver.likelihood import BATCH_CELLS, Local
 from relpack.analyses.fit.solver.newton import Summits, steadied
 from relpack.analyses.life_distributions import two_sided_z
@@ -33,13 +33,15 @@ class Spans(NamedTuple):
 class Bounds:
     """Finds bounds around one estimate by one of `METHODS`. Only the bootstrap uses `samples` and `seed`."""
 
-    def __init__(self, estimate: Estimate, method: str, confidence: float, samples: int, seed: int) -> None:
+    def __init__(self, estimate: Maximum, method: str, confidence: float, samples: int, seed: int) -> None:
         self.estimate, self.method, self.confidence = estimate, method, confidence
         self.samples, self.seed = samples, seed
 
     @cached_property
     def refits(self) -> Summits:
         """The fits of the bootstrap's resamples, without those that have no estimate."""
+        assert isinstance(self.estimate, Estimate)
+        refits = bootstrap.refits if self.estimate.likelihood.is_plain else resampling.refits
         return refits(self.estimate, self.samples, self.seed)
 
     def wald(self, value: Any, se: Any) -> Spans:
@@ -71,8 +73,7 @@ class Bounds:
         count, size = self.refits.points.shape
         if count < _FEWEST_REFITS:
             return np.full((2, len(value)), np.nan)
-        data_rows = len(self.estimate.data) if self.estimate.law.curved else 0
-        cells = count * size * (len(value) + data_rows)
+        cells = count * size * (len(value) + self.estimate.rows_per_point)
         ratios = []
         for chosen in np.array_split(np.arange(count), min(count, 1 + cells // BATCH_CELLS)):
             values, errors = self.estimate.with_errors(quantities, self.refits.take(chosen))
@@ -98,9 +99,7 @@ class Bounds:
         for _ in range(_ROUNDS):
             values, gradients = estimate.with_gradients(quantities, points)
             own = (np.arange(len(active)), ..., active % count)
-            aim = gradients[own] * np.where(active < count, -1, 1)[:, None]
-            if likelihood.sigma:
-                aim[:, likelihood.slope_index(points)] = 0
+            aim = gradients[own] * np.where(active < count, -1, 1)[:, None] * likelihood.moving(points)
             solved = np.linalg.solve(steadied(here.information), np.stack([here.gradient, aim], -1))
             # `back` is Newton's step to the maximum. `out` leads from there to the quantity's extreme on the contour.
             back, out = solved[..., 0], solved[..., 1]

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable
 from functools import cache, partial
+from typing import Protocol
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from relpack.analyses.fit.solver import identifiability, small_samples
 from relpack.analyses.fit.solver.global_search import Search
 from relpack.analyses.fit.solver.identifiability import how_to_fix
 from relpack.analyses.fit.solver.law import Conditions, Law, Runs
-from relpack.analyses.fit.solver.likelihood import Likelihood, Observations
+from relpack.analyses.fit.solver.likelihood import Likelihood, Local, Observations
 from relpack.analyses.fit.solver.linear_terms import LOG, RECIPROCAL
 from relpack.analyses.fit.solver.newton import NO_CURVES, Summits, by_plain_steps, maximise
 from relpack.analyses.life_distributions import LifeDistribution
@@ -37,7 +38,41 @@ class Undetermined(RelpackError):
     confounded: bool
 
 
-class Estimate:
+class Surface(Protocol):
+    """What the bounds need of a likelihood. `Likelihood` documents the methods."""
+
+    def at(self, points: Floats) -> Local: ...
+    def scales(self, points: Floats) -> Floats: ...
+    def moving(self, points: Floats) -> Floats: ...
+
+
+class Maximum:
+    """The `summit` of a likelihood, and the delta method around it.
+
+    `rows_per_point` is how many data rows must be evaluated to interpret one point, which only a curved law needs.
+    """
+
+    likelihood: Surface
+    summit: Summits
+    rows_per_point: int
+
+    def with_gradients(self, quantities: Quantities, points: Floats) -> tuple[Floats, Floats]:
+        """Return the quantities and their gradients, which are found by central differences.
+
+        The gradients' axes are point, coordinate and quantity.
+        """
+        count, size = points.shape
+        around = points[:, None] + _nudges(size) * self.likelihood.scales(points)[:, None]
+        values = quantities(around.reshape(-1, size)).reshape(count, 2 * size + 1, -1)
+        return values[:, -1], (values[:, :size] - values[:, size:-1]) / (2 * _NUDGE)
+
+    def with_errors(self, quantities: Quantities, summits: Summits) -> tuple[Floats, Floats]:
+        """Return the quantities at each maximum, and their standard errors by the delta method."""
+        values, gradients = self.with_gradients(quantities, summits.points)
+        return values, np.sqrt((gradients * (summits.covariance @ gradients)).sum(1))
+
+
+class Estimate(Maximum):
     """A verified maximum of the likelihood.
 
     Attributes:
@@ -46,15 +81,20 @@ class Estimate:
         values: The estimated parameters of the law, by name.
         sigma: The spread of log life. For a Weibull it is 1 / shape.
         size: The number of estimated parameters, including the spread.
+        weak_share: The share of the units that can fail. It is 1 unless `has_weak_share`.
     """
+
+    likelihood: Likelihood
 
     def __init__(self, law: Law, data: LifeData, likelihood: Likelihood, summit: Summits, rivals: Floats) -> None:
         self.law, self.data, self.likelihood, self.summit, self.rivals = law, data, likelihood, summit, rivals
         self.distribution = likelihood.distribution
         self.log_likelihood: float = summit.value.item() + likelihood.constant
-        self.size = len(law.linear) + len(law.curved) + (likelihood.sigma is None)
+        self.size = len(law.linear) + len(law.curved) + (likelihood.sigma is None) + likelihood.leading
+        self.weak_share = 1.0 if likelihood.is_plain else math.exp(likelihood.log_share(summit.points)[0])
+        self.has_weak_share, self.rows_per_point = self.weak_share < 1, len(data) if law.curved else 0
         edge = likelihood.slope_index(summit.points) + 1
-        point, u = summit.points.tolist()[0][:edge], summit.points[:, edge:]
+        point, u = summit.points.tolist()[0][likelihood.leading : edge], summit.points[:, edge:]
         self._mixing: small_samples.Matrix = likelihood.frame(u).mixing[0].T.tolist()[:-1]
         self.sigma: float = 1 / point[-1]
         self._coefficients = [-each * self.sigma for each in small_samples.times(self._mixing, point)]
@@ -81,21 +121,6 @@ class Estimate:
         terms = self.law.terms(conditions, curved if self.law.curved else NO_CURVES)
         return np.asarray((coefficients[:, None] @ terms[:, :-1])[:, 0] + terms[:, -1])
 
-    def with_gradients(self, quantities: Quantities, points: Floats) -> tuple[Floats, Floats]:
-        """Return the quantities and their gradients, which are found by central differences.
-
-        The gradients' axes are point, coordinate and quantity.
-        """
-        count, size = points.shape
-        around = points[:, None] + _nudges(size) * self.likelihood.scales(points)[:, None]
-        values = quantities(around.reshape(-1, size)).reshape(count, 2 * size + 1, -1)
-        return values[:, -1], (values[:, :size] - values[:, size:-1]) / (2 * _NUDGE)
-
-    def with_errors(self, quantities: Quantities, summits: Summits) -> tuple[Floats, Floats]:
-        """Return the quantities at each maximum, and their standard errors by the delta method."""
-        values, gradients = self.with_gradients(quantities, summits.points)
-        return values, np.sqrt((gradients * (summits.covariance @ gradients)).sum(1))
-
 
 @cache
 def _nudges(size: int) -> Floats:
@@ -113,24 +138,25 @@ def from_coefficient(coefficient: float, how: int) -> float:
 
 
 def estimate(
-    law: Law, runs: Runs, data: LifeData, distribution: LifeDistribution, sigma: float | None, spread: str | None
+    law: Law, runs: Runs, data: LifeData, distribution: LifeDistribution, sigma: float | None, spread: str | None, shortcut: bool = True
 ) -> Estimate:
     """Maximise the likelihood.
 
     Pass `sigma` to hold the spread. To estimate it, pass None, and pass the name that errors should call it in
-    `spread`.
+    `spread`. Without `shortcut`, even the most common kind of fit goes through the general solver.
     """
     if not data.failures and (law.free or not sigma):
         raise identifiability.no_failures(data, law, spread)
     if law.curved:
-        _require_determined(law, data)
+        require_determined(law, data)
         if (searched := Search(law, data, distribution, sigma).run()) is None:
-            raise _no_life(law, data)
+            raise no_life(law, data)
         likelihood, summit, rivals = searched
     else:
         terms = partial(law.terms_of, runs, len(data))
         likelihood = Likelihood(Observations.of(data), distribution, sigma, terms, np.empty(0))
-        summit = by_plain_steps(likelihood) or maximise(likelihood, _start(law, data, likelihood))
+        quick = by_plain_steps(likelihood) if shortcut else None
+        summit = quick or maximise(likelihood, _start(law, data, likelihood))
         rivals = NO_CURVES[:0]
     if not summit.found[0]:
         raise identifiability.no_maximum(law, data, likelihood, summit, spread)
@@ -143,13 +169,13 @@ def _start(law: Law, data: LifeData, likelihood: Likelihood) -> Floats:
     if np.isfinite(start).all():
         return start
     if np.isfinite(likelihood.terms(NO_CURVES)).all():
-        _require_determined(law, data)
+        require_determined(law, data)
     elif law.binding:
-        raise _no_life(law, data)
+        raise no_life(law, data)
     return np.nan_to_num(start)
 
 
-def _require_determined(law: Law, data: LifeData) -> None:
+def require_determined(law: Law, data: LifeData) -> None:
     """Raise `Undetermined` if the tested stresses can't determine some parameter."""
     levels = identifiability.distinct_conditions(data)
     if not (name := identifiability.undetermined(law, levels)):
@@ -167,7 +193,7 @@ def _require_determined(law: Law, data: LifeData) -> None:
     raise error
 
 
-def _no_life(law: Law, data: LifeData) -> RelpackError:
+def no_life(law: Law, data: LifeData) -> RelpackError:
     """Make the error for a formula that gives no positive, finite life at some tested level."""
     assert law.binding
     address, conditions = law.binding.model.address, Conditions(len(data), data.stresses)

@@ -22,13 +22,21 @@ def how_to_fix(*names: str) -> str:
     return " or ".join(argument_name("fix", name, "VALUE") for name in names)
 
 
-def no_failures(data: LifeData, law: Law, spread: str | None) -> RelpackError:
-    """Make the error for a test in which no unit failed."""
-    names = [*law.free, spread] if spread else law.free
+def no_failures(data: LifeData, law: Law, spread: str | None, is_weak: bool = False) -> RelpackError:
+    """Make the error for a test in which no unit failed, and say what would let it give a bound."""
+    unknown = law.free[1:] if law.free and law.linear.get(law.free[0]) == LOG else law.free
+    needs = [argument_name("fix", name, "VALUE") for name in unknown]
+    if spread:
+        constant = argument_name("distribution", value="exponential")
+        needs.append(f"{how_to_fix(spread)} (or {constant}, for a constant rate)")
+    if is_weak:
+        remedy = f"Without {argument_name('weak_share')}, such a test can give a lower bound on life."
+    elif needs:
+        remedy = f"To get the lower bound on life that the test shows, add {' and '.join(needs)}."
+    else:
+        remedy = f"To get the lower bound on life that the test shows, name one {argument_name('distribution')}."
     return RelpackError(
-        f"No unit of the {data.units:,} failed, so no life can be estimated: a longer life always fits better. "
-        "`relpack plan` gives the lower bound on life that such a test shows. "
-        f"To get the likelihood of values of your own, hold {listing(names)} with {argument_name('fix')}."
+        f"No unit of the {data.units:,} failed, so no life can be estimated: a longer life always fits better. {remedy}"
     )
 
 
