@@ -1,17 +1,17 @@
 """The figures of a fit's document."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from relpack.analyses.fit.kinds import figures as of_kinds
+from relpack.analyses.fit.plot_data import MOST_POINTS, even_sample
 from relpack.analyses.fit.plot_records import LifeStressCurve, Observed
 from relpack.analyses.fit.result import Fit, GroupedFit
 from relpack.core.quantities.units import Floats
 from relpack.results.figure import MOST_BARS, Colour, Figure, Marker, first_bars_note
 from relpack.results.formatting import number, percent, spoken, time_unit, with_unit
 
-_MOST_POINTS = 400
 _MOST_DRAWN_GROUPS = 6
 _MOST_PAPER_TICKS = 14
 #: The percentages to label on probability paper. Where there is no room for all, the earlier ones are kept.
@@ -25,9 +25,24 @@ _KINDS: dict[str, tuple[Marker, str]] = {
 }
 
 
-def of_fit(fit: Fit) -> Iterator[Figure]:
+def of_fit(fit: Fit) -> list[Figure]:
     """Make the figures of one fit."""
-    yield _probability(fit)
+    with np.errstate(all="ignore"):
+        return list(_of_fit(fit))
+
+
+def _of_fit(fit: Fit) -> Iterator[Figure]:
+    findings = fit._findings
+    if not findings.is_bound:
+        yield _probability(fit)
+    if findings.is_bound or fit.demonstrated:
+        yield of_kinds.demonstrated(fit)
+    if findings.estimate.has_weak_share:
+        yield of_kinds.weak_share(fit)
+    if findings.estimate.data.steps:
+        yield from of_kinds.of_steps(fit)
+    if findings.is_bound:
+        return
     for place, curve in enumerate(fit.life_stress):
         yield _life_stress(fit, curve, f"life-stress-{place + 1}" if place else "life-stress")
     yield _residuals(fit)
@@ -37,24 +52,24 @@ def of_fit(fit: Fit) -> Iterator[Figure]:
 
 def of_groups(result: GroupedFit) -> Iterator[Figure]:
     """Make a figure that compares the groups, and then the figures of the first few groups."""
-    if any(fit.life for fit in result.groups.values()):
+    if any(_has_b10(fit) for fit in result.groups.values()):
         yield _b10_by_group(result)
-    for name, fit in list(result.groups.items())[:_MOST_DRAWN_GROUPS]:
+    yield from of_each(result.group, result.groups)
+
+
+def of_each(kind: str, fits: Mapping[str, Fit]) -> Iterator[Figure]:
+    """Make the figures of the first few groups or modes, each named after its own."""
+    for name, fit in list(fits.items())[:_MOST_DRAWN_GROUPS]:
         for figure in of_fit(fit):
-            if figure.name == "probability" and len(result.groups) > _MOST_DRAWN_GROUPS:
-                figure.caption += f" Only the first {_MOST_DRAWN_GROUPS} groups have plots of their own."
+            if figure.name == "probability" and len(fits) > _MOST_DRAWN_GROUPS:
+                figure.caption += f" Only the first {_MOST_DRAWN_GROUPS} have plots of their own."
             figure.name = f"{name}/{figure.name}"
-            figure.title = f"{spoken(result.group)} {name}: {figure.title[0].lower()}{figure.title[1:]}"
+            figure.title = f"{spoken(kind)} {name}: {figure.title[0].lower()}{figure.title[1:]}"
             yield figure
 
 
-def _sample(count: int) -> NDArray[np.intp]:
-    """Return the indices of the points to draw: all of them, or an even sample if there are too many."""
-    return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(np.intp))
-
-
 def _sample_note(fit: Fit) -> str:
-    return " Where there are many points, an even sample is drawn." if fit.units > _MOST_POINTS else ""
+    return " Where there are many points, an even sample is drawn." if fit.units > MOST_POINTS else ""
 
 
 def _drawable(estimate: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
@@ -87,10 +102,16 @@ def _paper_ticks(fit: Fit, low: float, high: float) -> dict[float, str]:
 
 
 def _probability(fit: Fit) -> Figure:
+    estimate = fit._findings.estimate
+    points = "Kaplan-Meier estimates (Turnbull's for intervals), so they allow for survivors"
+    if estimate.data.entry is not None:
+        points = "Nelson-Aalen estimates, so they allow for survivors and for late entry"
     caption = (
-        "The points are Kaplan-Meier estimates (Turnbull's for intervals), so they allow for survivors. "
+        f"The points are {points}. "
         f"The lines are the fit, and the shading shows its {percent(fit.confidence)} bounds.{_sample_note(fit)}"
     )
+    if estimate.has_weak_share:
+        caption += " The shares are of the weak units alone."
     figure = Figure("probability", f"Probability plot, {fit.distribution.capitalize()}", caption)
     all_series = fit.probability_plot
     has_use = all_series[-1].is_use
@@ -103,7 +124,7 @@ def _probability(fit: Fit) -> Figure:
             series.line_time, heights, series.label, colour=colour, dashes="dashed" if series.is_use else "solid"
         )
         if not series.is_use:
-            drawn = _sample(len(series.time))
+            drawn = even_sample(len(series.time))
             figure.points(series.time[drawn], fit.paper(series.share[drawn]), series.label, colour=colour, marker=place)
         if series.is_use or not has_use:
             lower, upper = _drawable(series.line_time, series.line_lower, series.line_upper)
@@ -121,7 +142,7 @@ def _add_observed(figure: Figure, x: Floats, observed: Observed) -> None:
     for kind, (marker, label) in _KINDS.items():
         rows = np.flatnonzero(observed.kind == kind)
         if len(rows):
-            drawn = rows[np.argsort(observed.value[rows])][_sample(len(rows))]
+            drawn = rows[np.argsort(observed.value[rows])][even_sample(len(rows))]
             figure.points(
                 x[drawn], observed.value[drawn], label, colour="muted", marker=marker, hollow=kind == "survived"
             )
@@ -129,6 +150,10 @@ def _add_observed(figure: Figure, x: Floats, observed: Observed) -> None:
 
 def _life_stress(fit: Fit, curve: LifeStressCurve, name: str) -> Figure:
     caption = f"The shading shows the {percent(fit.confidence)} bounds of B10."
+    if fit._findings.estimate.has_weak_share:
+        caption += " The lives are those of the weak units alone."
+    if fit._findings.estimate.data.steps:
+        caption += " Each time is the one that gives the unit's exposure, had it always run at its last stress."
     if curve.held:
         caption += f" The model has converted the observed times to {curve.held}."
     figure = Figure(name, f"Life against {spoken(curve.name).lower()}", caption + _sample_note(fit))
@@ -149,7 +174,7 @@ def _life_stress(fit: Fit, curve: LifeStressCurve, name: str) -> Figure:
 def _residuals(fit: Fit) -> Figure:
     caption = "These are the standardised residuals of all the levels. If the distribution fits, they follow the line."
     figure = Figure("residuals", "Residuals against the distribution", caption + _sample_note(fit))
-    drawn = _sample(len(fit.residuals.z))
+    drawn = even_sample(len(fit.residuals.z))
     expected, found = fit.paper(fit.residuals.share[drawn]), fit.residuals.z[drawn]
     ends = [expected.min(initial=-1), expected.max(initial=1)]
     figure.line(ends, ends, colour="muted").points(expected, found)
@@ -164,8 +189,12 @@ def _residual_scatter(fit: Fit) -> Figure:
     return figure.x_axis(f"Fitted life ({time_unit(fit.unit)})", log=True).y_axis("Residual")
 
 
+def _has_b10(fit: Fit) -> bool:
+    return bool(fit.life and fit.life["B10"].estimate < np.inf)
+
+
 def _b10_by_group(result: GroupedFit) -> Figure:
-    lives = {name: fit.life["B10"] for name, fit in result.groups.items() if fit.life}
+    lives = {name: fit.life["B10"] for name, fit in result.groups.items() if fit.life and _has_b10(fit)}
     first = next(iter(result.groups.values()))
     caption = f"Each dot is an estimate, and its line spans the {percent(first.confidence)} bounds."
     figure = Figure("groups", f"B10 life by {result.group}", caption + first_bars_note(len(lives)))

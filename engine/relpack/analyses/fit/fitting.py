@@ -15,7 +15,8 @@ from relpack.analyses.fit.kinds import demonstrated
 from relpack.analyses.fit.kinds.estimating import estimate_extended
 from relpack.analyses.fit.solver.extended import is_extended
 from relpack.analyses.fit.request import Question, stated_value
-from relpack.analyses.fit.result import Candidate, Fit, GroupedFit
+from relpack.analyses.fit.records import Candidate
+from relpack.analyses.fit.result import Fit, GroupedFit
 from relpack.analyses.fit.solver.estimate import Estimate, Undetermined, estimate
 from relpack.analyses.fit.solver.identifiability import how_to_fix
 from relpack.analyses.fit.solver.newton import NO_CURVES
@@ -167,7 +168,7 @@ def fit(question: Question, data: LifeData, warnings: list[str], files: list[Pat
         confidence=question.confidence,
         bounds=question.bounds,
         log_likelihood=fitted.log_likelihood,
-        aicc=_aicc(fitted),
+        aicc=math.inf if findings.is_bound else _aicc(fitted),
         parameters=parameters,
         ranking=ranking,
         _findings=findings,

@@ -1,12 +1,13 @@
 """Compute the numbers that a fit's plots show."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relpack.analyses.fit.findings import Findings
+from relpack.analyses.fit.kinds.steps import rescaled
+from relpack.data.life_data import LifeData
 from relpack.analyses.fit.labels import in_user_unit, label
 from relpack.analyses.fit.plot_records import (
     LifeStressCurve,
@@ -22,6 +23,31 @@ from relpack.core.quantities.units import Floats
 _LINE_SHARES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 0.99)
 _CURVE_LIVES = {"B10": 0.1, "B50": 0.5}
 _CURVE_POINTS = 25
+MOST_POINTS = 400
+
+
+def even_sample(count: int) -> NDArray[np.intp]:
+    """Return the indices of the points to draw: all of them, or an even sample if there are too many."""
+    return np.unique(np.linspace(0, count - 1, min(count, MOST_POINTS)).round().astype(np.intp))
+
+
+def positions_of(
+    findings: Findings, data: LifeData, location: float | None, of_all_units: bool = False
+) -> tuple[Floats, Floats]:
+    """Return the times and shares to plot for data whose fitted log life is `location`.
+
+    If no unit was observed from new, the fit supplies the share that had failed by the first entry. With a weak share,
+    the shares are of the weak units, unless `of_all_units`.
+    """
+    estimate, (times, shares) = findings.estimate, plotting_positions(data)
+    if data.entry is not None and location is not None:
+        z = (np.log(data.entry.min()) - location) / estimate.sigma
+        before = estimate.weak_share * estimate.distribution.share_failed(z)
+        shares = before + (1 - before) * shares
+    if of_all_units:
+        return times, shares
+    on_paper = shares < estimate.weak_share
+    return times[on_paper], shares[on_paper] / estimate.weak_share
 
 
 def _log_lives(findings: Findings, conditions: Conditions, shares: Floats, points: Floats) -> Floats:
@@ -43,17 +69,16 @@ def _level_of_rows(findings: Findings) -> NDArray[np.str_]:
 def probability_plot(findings: Findings) -> list[ProbabilitySeries]:
     """Return a series for each level, and one for the conditions of use.
 
-    If there are too many levels to show, there is one series for all the units. The fitted model converts their times
+    With steps, or too many levels to show, there is one series for all the units. The fitted model converts their times
     to the conditions of use, or without those, to the first level.
     """
     estimate, data, use = findings.estimate, findings.estimate.data, findings.use
     levels, labels, conditions = findings.level_data, findings.labels, findings.level_conditions
     if not levels:
         conditions = use or findings.first_level
-        moved = np.exp(estimate.location(conditions) - estimate.location(findings.conditions))[0]
-        levels = [replace(data, lower=data.lower * moved, upper=data.upper * moved)]
+        levels = [rescaled(findings.scaled_data, np.exp(estimate.location(conditions)[0]))]
         labels = [f"all units, moved to {label(estimate.law, conditions, 0)}"]
-    positions = [plotting_positions(each) for each in levels]
+    positions = [positions_of(findings, *each) for each in zip(levels, estimate.location(conditions)[0], strict=True)]
     seen = np.concatenate([shares for _, shares in positions])
     # Extend the lines a little beyond the lowest and the highest point.
     shares = np.unique([*_LINE_SHARES, min(0.01, seen.min(initial=1) / 2), max(0.99, (1 + seen.max(initial=0)) / 2)])
@@ -64,7 +89,7 @@ def probability_plot(findings: Findings) -> list[ProbabilitySeries]:
         own_time = np.exp(own.location(Conditions(1))[0] + own.sigma * heights) if own else None
         line, lower, upper = lines[..., place]
         series.append(ProbabilitySeries(labels[place], False, *positions[place], shares, line, lower, upper, own_time))
-    if use and data.stresses:
+    if use and data.stresses and not data.steps:
         line, lower, upper = _lives(findings, use, shares)[..., 0]
         none = np.empty(0)
         name = f"use: {label(estimate.law, use, 0)}"
@@ -74,7 +99,7 @@ def probability_plot(findings: Findings) -> list[ProbabilitySeries]:
 
 def life_stress(findings: Findings) -> list[LifeStressCurve]:
     """Return a curve of life against each numeric stress that varied in the test."""
-    estimate, data, use = findings.estimate, findings.estimate.data, findings.use
+    estimate, data, use = findings.estimate, findings.steady_data, findings.use
     first = {name: values.item() for name, values in findings.first_level.stresses.items()}
     stated = dict(use.stresses) if use else {}
     # The other stresses are held at their use values if every varying stress has one, or else at the first level's.
@@ -110,9 +135,9 @@ def life_stress(findings: Findings) -> list[LifeStressCurve]:
 
 def residuals(findings: Findings) -> Residuals:
     """Return the standardised residuals of all the rows."""
-    estimate, data = findings.estimate, findings.estimate.data
+    estimate, data = findings.estimate, findings.steady_data
     fitted = np.exp(estimate.location(findings.conditions)[0])
     times, kinds = typical_times(data)
-    ratios, shares = plotting_positions(replace(data, lower=data.lower / fitted, upper=data.upper / fitted))
+    ratios, shares = positions_of(findings, findings.scaled_data, 0.0)
     rows = Observed(np.log(times / fitted) / estimate.sigma, kinds, data.count, _level_of_rows(findings))
     return Residuals(rows, fitted, np.log(ratios) / estimate.sigma, shares)

@@ -116,11 +116,14 @@ def typical_times(data: LifeData) -> tuple[Floats, NDArray[np.str_]]:
 def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
     """Return the times and the shares failed to plot.
 
-    Each point is the middle of a Kaplan-Meier step. Data with intervals use Turnbull's estimate instead.
+    Each point is the middle of a Kaplan-Meier step. Data with intervals use Turnbull's estimate instead. With late
+    entry, the shares are of the units that survived to the first entry.
     """
     failed = data.failed
     if not failed.any():
         return np.empty(0), np.empty(0)
+    if data.entry is not None:
+        return _with_late_entry(data, data.entry)
     if np.any(data.lower[failed] < data.upper[failed]):
         return _turnbull(data)
     times, codes = np.unique(data.lower, return_inverse=True)
@@ -128,6 +131,25 @@ def plotting_positions(data: LifeData) -> tuple[Floats, Floats]:
     surviving = np.cumprod(1 - failures / at_risk)
     middle = 1 - (surviving + np.append(1, surviving[:-1])) / 2
     return times[failures > 0], middle[failures > 0]
+
+
+def _with_late_entry(data: LifeData, entry: Floats) -> tuple[Floats, Floats]:
+    """Add up the hazard among the units under observation, as Nelson and Aalen do, with ties taken one at a time.
+
+    Kaplan-Meier would end at 100 % whenever the few units that had entered so far had all failed.
+    """
+    from scipy.special import digamma
+
+    ends = np.where(data.failed, data.upper, data.lower)
+    times, codes = np.unique(ends, return_inverse=True)
+    failures = np.bincount(codes, data.failed_count)
+    joined = np.minimum(np.searchsorted(times, entry, "right"), codes)
+    leaving = np.bincount(codes, data.count)
+    at_risk = np.cumsum(np.bincount(joined, data.count, len(times)) - leaving) + leaving
+    jumps = digamma(at_risk + 1) - digamma(at_risk - failures + 1)
+    shares = -np.expm1(jumps / 2 - np.cumsum(jumps))
+    is_found = np.bincount(codes, data.failed & (data.lower < data.upper)) > 0
+    return times[failures > 0], np.where(is_found, -np.expm1(-np.cumsum(jumps)), shares)[failures > 0]
 
 
 def _turnbull(data: LifeData) -> tuple[Floats, Floats]:

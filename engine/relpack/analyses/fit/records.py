@@ -90,3 +90,20 @@ def bounded(spans: Spans, scale: Callable[[Floats], Floats] = np.exp) -> list[Bo
     """Convert spans from the scale on which they were found, which is by default the logarithm."""
     rows = scale(np.array([spans.estimate, spans.lower, spans.upper])).T.tolist()
     return [Bounded(*row) for row in rows]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One distribution in the ranking that `distribution="best"` makes.
+
+    Attributes:
+        distribution: Its name.
+        log_likelihood: The maximum of its log-likelihood, or None if it has no estimate.
+        aicc: Its AICc (lower is better), or None if it has no estimate.
+        refused: Why it has no estimate, or None if it has one.
+    """
+
+    distribution: str
+    log_likelihood: float | None
+    aicc: float | None
+    refused: str | None = field(default=None, metadata=IF_PRESENT)

@@ -1,5 +1,6 @@
 """The results of `relpack.fit`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -9,7 +10,9 @@ import numpy as np
 from relpack.analyses.fit import plot_data
 from relpack.analyses.fit import warnings as fit_warnings
 from relpack.analyses.fit.findings import Findings
-from relpack.analyses.fit.records import Bounded, Level, Parameter, Reliability
+from relpack.analyses.fit.records import Bounded, Candidate, Level, Parameter, Reliability
+from relpack.analyses.fit.kinds.steps import Step, described
+from relpack.analyses.fit.kinds.demonstrated import Demonstrated
 from relpack.analyses.fit.labels import shown_conditions
 from relpack.analyses.fit.plot_records import LifeStressCurve, ProbabilitySeries, Residuals
 from relpack.analyses.fit.validity import Hypothesis
@@ -20,25 +23,8 @@ if TYPE_CHECKING:
     from relpack.results.document import Document
 
 
-@dataclass(frozen=True)
-class Candidate:
-    """One distribution in the ranking that `distribution="best"` makes.
-
-    Attributes:
-        distribution: Its name.
-        log_likelihood: The maximum of its log-likelihood, or None if it has no estimate.
-        aicc: Its AICc (lower is better), or None if it has no estimate.
-        refused: Why it has no estimate, or None if it has one.
-    """
-
-    distribution: str
-    log_likelihood: float | None
-    aicc: float | None
-    refused: str | None = field(default=None, metadata=IF_PRESENT)
-
-
 @dataclass(kw_only=True, eq=False)
-class _LateWarnings(Result):
+class LateWarnings(Result):
     """A result that finds some of its warnings only when `warnings` is first read, because they need further fits."""
 
     _warnings: list[str] = field(init=False, repr=False)
@@ -62,7 +48,7 @@ class _LateWarnings(Result):
 
 
 @dataclass(kw_only=True, eq=False)
-class Fit(_LateWarnings):
+class Fit(LateWarnings):
     """A life distribution, and any life-stress model, fitted to test data. `relpack.fit` returns it.
 
     The lives, levels, tests and plot data are computed when they are first read.
@@ -79,7 +65,7 @@ class Fit(_LateWarnings):
         log_likelihood: The maximum of the log-likelihood, with times in `unit`.
         aicc: Akaike's information criterion, corrected for small samples. It is infinite with too few units.
         parameters: The model's parameters and the shape or sigma, by name. Each has `estimate`, `se`, `lower`, `upper`,
-            `unit` and `held`.
+            `unit` and `held`. A `weak_share` is a fraction. If no unit failed, the scale has only a one-sided bound.
         ranking: With `distribution="best"`, every distribution that was tried, best first. Otherwise None.
         saved_pack: The path of the pack that was saved, or None.
 
@@ -97,6 +83,9 @@ class Fit(_LateWarnings):
         "use",
         "life",
         "reliability",
+        "demonstrated",
+        "weak_life",
+        "steps",
         "levels",
         "tests",
         "acceleration_valid",
@@ -136,9 +125,29 @@ class Fit(_LateWarnings):
         """The lives in use, in `unit`, under the keys "B1", "B5", "B10", "B50" and "mean".
 
         B10 is the time by which 10 % of units fail. Each life has `estimate`, `lower` and `upper`. This is None if the
-        model needs conditions of use and none were given.
+        model needs conditions of use and none were given, or if no unit failed (see `demonstrated`). With a weak share
+        the lives are those of all the units, so one that they never reach is infinite.
         """
         return self._findings.at_use[0]
+
+    @property
+    def demonstrated(self) -> Demonstrated | None:
+        """The one-sided χ² bounds in use, at `confidence`: `scale`, `B10`, `mean`, `fit` and `reliability`.
+
+        It is None unless the shape and the law's constants are held. If no unit failed, it is the whole answer.
+        """
+        return self._findings.demonstrated
+
+    @property
+    def weak_life(self) -> dict[str, Bounded] | None:
+        """With a weak share, the lives in use of the weak units alone, as `life` gives them. Otherwise None."""
+        findings = self._findings
+        return findings.of_mortal_units[0] if findings.use and findings.estimate.has_weak_share else None
+
+    @property
+    def steps(self) -> list[Step]:
+        """Each step or ramp that units reached, with its `profile`, `label`, `start`, `end`, `units` and `failures`."""
+        return described(self._findings.estimate)
 
     @property
     def reliability(self) -> list[Reliability]:
@@ -152,7 +161,7 @@ class Fit(_LateWarnings):
     def levels(self) -> list[Level]:
         """Each tested stress level, with its counts, fitted life, acceleration factor and separate fit.
 
-        The list is empty if there is no stress, or if there are more than 50 levels.
+        The list is empty if there is no stress, or if there are steps or more than 50 levels.
         """
         return self._findings.levels
 
@@ -245,8 +254,17 @@ class Fit(_LateWarnings):
         return fit_document(self)
 
 
+def named_warnings(kind: str, fits: Mapping[str, Fit]) -> dict[str, str]:
+    """Map each warning of some fits to the same warning with the names of all the fits that have it."""
+    owners: dict[str, list[str]] = {}
+    for name, fit in fits.items():
+        for warning in fit.warnings:
+            owners.setdefault(warning, []).append(name)
+    return {text: f"{kind} {', '.join(names)}: {text}" for text, names in owners.items()}
+
+
 @dataclass(kw_only=True, eq=False)
-class GroupedFit(_LateWarnings):
+class GroupedFit(LateWarnings):
     """A separate fit for each value of a column. `relpack.fit` returns it when `group` is given.
 
     Attributes:
@@ -293,14 +311,6 @@ class GroupedFit(_LateWarnings):
     def _refusal_warnings(self) -> list[str]:
         return [f"{self.group} {name} has no fit. {why}" for name, why in self.refused.items()]
 
-    def _group_warnings(self) -> dict[str, str]:
-        """Map each warning of a group's fit to the same warning with the names of all the groups that have it."""
-        owners: dict[str, list[str]] = {}
-        for name, fit in self.groups.items():
-            for warning in fit.warnings:
-                owners.setdefault(warning, []).append(name)
-        return {text: f"{self.group} {', '.join(names)}: {text}" for text, names in owners.items()}
-
     def _further_warnings(self) -> list[str]:
-        own = [named for text, named in self._group_warnings().items() if text not in self._warnings]
+        own = [named for text, named in named_warnings(self.group, self.groups).items() if text not in self._warnings]
         return [*self._refusal_warnings(), *own]

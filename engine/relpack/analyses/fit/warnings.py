@@ -8,9 +8,13 @@ import numpy as np
 from relpack.analyses.diagnostics import assumptions, warning_notes
 from relpack.analyses.fit.findings import Findings
 from relpack.analyses.fit.records import Bounded, Parameter
+from relpack.analyses.fit.kinds import weak_share
+from relpack.analyses.fit.solver.exposure import histories_of
+from relpack.analyses.fit.solver.law import Conditions
+from relpack.core.quantities.glossary import GLOSSARY
 from relpack.analyses.fit.solver.identifiability import too_few_failing_levels
 from relpack.analyses.fit.solver.linear_terms import LOG
-from relpack.core.errors import counted, listing
+from relpack.core.errors import RelpackError, counted, listing
 from relpack.core.quantities import units
 
 _FEW_FAILURES = 20
@@ -20,6 +24,8 @@ _LONG_ACCELERATION = 100
 _LONG_REACH = 3
 _LONG_WAIT = 10
 _TOLERATED_LOSS = 0.02
+#: More of a stress in one of these dimensions normally shortens life.
+_HARSHER_WHEN_HIGHER = ("temperature", "ratio", "voltage", "current", "power", "any")
 _ELECTRONVOLT = units.declared_unit("eV")
 
 
@@ -33,9 +39,55 @@ def cautions(findings: Findings, parameters: Mapping[str, Parameter]) -> Iterato
     """Yield every warning about the fit itself. Warnings about reading the data come from the reader."""
     yield from findings.validity.warnings
     yield from _of_parameters(findings, parameters)
+    for name in backward_stresses(findings):
+        yield (
+            f"The law has life growing as {name} rises, which is the wrong way for a stress. Check the sign of any "
+            f"held value and the column of {name}. If both are right, the test does not show that {name} does harm."
+        )
+    yield from _of_weak_share(findings)
     yield from _of_extrapolation(findings)
-    yield from _of_bounds(findings, parameters)
+    if not findings.is_bound:
+        yield from _of_bounds(findings, parameters)
     yield from (f"{note.text}." for run in [*findings.tested_runs, *findings.use_runs] for note in warning_notes(run))
+
+
+def backward_stresses(findings: Findings) -> list[str]:
+    """Name each stress under which the law gives a longer life at the highest value, in test or use, than the lowest."""
+    estimate, in_use = findings.estimate, findings.use.stresses if findings.use else {}
+    lower_ends = {term.span[1] for term in GLOSSARY.values() if term.span}
+    names = []
+    for name, tested in estimate.data.stresses.items():
+        is_stress = estimate.law.variable(name).measure.unit.dimension in _HARSHER_WHEN_HIGHER
+        if not is_stress or name in lower_ends or (name in GLOSSARY and GLOSSARY[name].rating):
+            continue
+        values = np.append(tested, in_use.get(name, []))
+        others = {key: each[0].item() for key, each in estimate.data.stresses.items()}
+        try:
+            ends = estimate.location(Conditions(2, others | {name: np.array([values.min(), values.max()])}))[0]
+        except RelpackError:  # This mix of stresses takes a branch of the formula that the test says nothing about.
+            continue
+        if ends[1] > ends[0] + 1e-9:
+            names.append(name)
+    return names
+
+
+def _of_weak_share(findings: Findings) -> Iterator[str]:
+    estimate = findings.estimate
+    if not estimate.has_weak_share:
+        yield from weak_share.advice(estimate, findings.scaled_data)
+    elif is_weak_share_in_doubt(findings):
+        yield (
+            "The data fit about as well if every unit can fail, so they don't show that the others are safe. "
+            "Test for longer, or fit without --weak-share."
+        )
+
+
+def is_weak_share_in_doubt(findings: Findings) -> bool:
+    """Check whether an estimated weak share could just as well be 100 %."""
+    estimate = findings.estimate
+    if not estimate.likelihood.leading:
+        return False
+    return weak_share.could_be_whole(weak_share.gain_over_whole(estimate), findings.bounds.confidence)
 
 
 def _of_parameters(findings: Findings, parameters: Mapping[str, Parameter]) -> Iterator[str]:
@@ -49,7 +101,7 @@ def _of_parameters(findings: Findings, parameters: Mapping[str, Parameter]) -> I
             )
         if law.linear.get(name) == LOG and not 1e-300 < value < 1e300:
             yield f"{name} is beyond the range of floating point. The lives are still right, as they use its log."
-    if why := too_few_failing_levels(law, estimate.data):
+    if not (findings.is_bound or estimate.data.steps) and (why := too_few_failing_levels(law, estimate.data)):
         yield (
             f"The estimate depends on when the survivors were taken off test: {why}. "
             "Test for longer, or hold a parameter with --fix."
@@ -70,6 +122,8 @@ def _of_extrapolation(findings: Findings) -> Iterator[str]:
         return
     if not data.stresses:
         longest, lives = max(data.lower.max(), data.upper[data.failed].max(initial=0)), findings.at_use[0] or {}
+        if estimate.has_weak_share:
+            lives = {name: life for name, life in lives.items() if life.estimate < math.inf}
         if far := [name for name, life in lives.items() if life.estimate > _LONG_WAIT * longest]:
             yield f"A long extrapolation: the {listing(far)} life is over {_LONG_WAIT} times the longest time on test."
         return
@@ -82,22 +136,37 @@ def _of_extrapolation(findings: Findings) -> Iterator[str]:
     gap, span = estimate.location(use)[0, 0] - tested.max(), np.ptp(tested)
     factor = f"{np.exp(gap):,.0f}" if math.log(100) < gap < math.log(1e9) else f"{np.exp(gap):.3g}"
     if gap > math.log(_LONG_ACCELERATION) or (len(estimate.law.free) > 1 and gap > _LONG_REACH * span > 0):
+        mildest = "the mildest level with failures" if data.failures else "the mildest level"
         spanned = f", while the lives of those levels span a factor of {np.exp(span):.3g}" if span else ""
         yield (
-            f"A long extrapolation: life in use is {factor} times that at the mildest level with failures{spanned}. "
+            f"A long extrapolation: life in use is {factor} times that at {mildest}{spanned}. "
             "The bounds assume that the law holds that far."
         )
     elif findings.varying and (shortfall := tested.min() - tested.max() - gap) > 1e-9:
         yield (
-            f"Life in use comes out {np.exp(shortfall):.3g} times shorter than at any level with failures. "
+            f"Life in use comes out {np.exp(shortfall):.3g} times shorter than at any level"
+            f"{' with failures' if data.failures else ''}. "
             "Check --use, and that life falls as the stress rises."
         )
+
+
+def _has_one_history(findings: Findings) -> bool:
+    """Check whether both the law and the spread were estimated from a single history of steps."""
+    estimate = findings.estimate
+    if not estimate.data.steps or estimate.likelihood.sigma or len(estimate.law.free) < 2:
+        return False
+    return len(histories_of(estimate.data)) == 1
 
 
 def _of_bounds(findings: Findings, parameters: Mapping[str, Parameter]) -> Iterator[str]:
     bounds, failures = findings.bounds, findings.estimate.data.failures
     if not findings.estimate.size:
         yield "Every parameter is held, so nothing was estimated and the lives have no bounds."
+    elif bounds.method == "wald" and _has_one_history(findings):
+        yield (
+            "All the units followed one profile, so a rising hazard may be age or stress, and Wald bounds are poor. "
+            "Use --bounds likelihood."
+        )
     elif bounds.method == "wald" and failures < _FEW_FAILURES:
         yield f"With only {counted(failures, 'failure')}, Wald bounds tend to be too narrow. Try --bounds likelihood."
     elif bounds.method == "wald" and findings.estimate.law.curved:
@@ -111,5 +180,6 @@ def _of_bounds(findings: Findings, parameters: Mapping[str, Parameter]) -> Itera
         yield f"With only {counted(failures, 'failure')}, bootstrap bounds are rough. Compare --bounds likelihood."
     spans: dict[str, Parameter | Bounded] = {**parameters, **(findings.at_use[0] or {})}
     spans |= {f"the reliability at {each.time:g}": each for each in findings.at_use[1]}
+    spans = {name: each for name, each in spans.items() if each.estimate < math.inf}
     if open_ended := [name for name, each in spans.items() if np.isnan([each.lower or 0, each.upper or 0]).any()]:
         yield f"A bound could not be found for {listing(open_ended)}: the data may set no limit on that side."
