@@ -115,8 +115,8 @@ def test_a_refusal_names_a_fix_that_helps(run, write, table, model, why, fix):
 
 
 def test_no_failures():
-    with pytest.raises(relpack.RelpackError, match="No unit of the 2 failed"):
-        relpack.fit({"time": [5, 6], "status": ["S", "S"]}, fix={"shape": 2})
+    with pytest.raises(relpack.RelpackError, match=r"No unit of the 2 failed.*fix={'shape'"):
+        relpack.fit({"time": [5, 6], "status": ["S", "S"]})
 
 
 def test_failures_at_the_middle_level_alone_have_a_maximum():

@@ -1,8 +1,7 @@
 """The parameters, lives and stress levels that follow from an estimate, with their confidence bounds."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import starmap
 from typing import Any
@@ -12,10 +11,10 @@ from numpy.typing import NDArray
 
 from relpack.analyses.fit.kinds import demonstrated, steps, weak_share
 from relpack.analyses.fit.kinds.population import Population
-from relpack.analyses.fit.records import B_LIVES, Bounded, Level, Parameter, Reliability, bounded
 from relpack.analyses.fit.labels import in_user_unit, label
+from relpack.analyses.fit.records import B_LIVES, Bounded, Level, Parameter, Reliability, bounded
 from relpack.analyses.fit.request import Question, stated_value
-from relpack.analyses.fit.solver.bounds import Bounds, Spans
+from relpack.analyses.fit.solver.bounds import Bounds
 from relpack.analyses.fit.solver.estimate import Estimate, from_coefficient
 from relpack.analyses.fit.solver.law import Conditions, Runs
 from relpack.analyses.fit.solver.linear_terms import LOG, PLAIN, RECIPROCAL, reached
@@ -25,7 +24,6 @@ from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import Measure
 from relpack.data.columns.string_array import groups
 from relpack.data.life_data import LifeData
-from relpack.results.result import IF_PRESENT
 
 _PURE = Measure()
 
@@ -69,7 +67,9 @@ class Findings:
     @cached_property
     def tested_runs(self) -> list[Run]:
         """The fitted model's runs at the tested stresses. The list is empty if there is no model."""
-        return [part.run for part in self.estimate.law.runs(steps.tested_conditions(self.estimate), self.estimate.values)]
+        return [
+            part.run for part in self.estimate.law.runs(steps.tested_conditions(self.estimate), self.estimate.values)
+        ]
 
     @cached_property
     def scaled_data(self) -> LifeData:

@@ -13,11 +13,11 @@ from relpack.analyses.diagnostics import missing_message, stated_reason
 from relpack.analyses.fit.findings import Findings
 from relpack.analyses.fit.kinds import demonstrated
 from relpack.analyses.fit.kinds.estimating import estimate_extended
-from relpack.analyses.fit.solver.extended import is_extended
-from relpack.analyses.fit.request import Question, stated_value
 from relpack.analyses.fit.records import Candidate
+from relpack.analyses.fit.request import Question, stated_value
 from relpack.analyses.fit.result import Fit, GroupedFit
 from relpack.analyses.fit.solver.estimate import Estimate, Undetermined, estimate
+from relpack.analyses.fit.solver.extended import is_extended
 from relpack.analyses.fit.solver.identifiability import how_to_fix
 from relpack.analyses.fit.solver.newton import NO_CURVES
 from relpack.analyses.life_distributions import LifeDistribution

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from relpack.analyses.fit.findings import Findings
 from relpack.analyses.fit.kinds.steps import rescaled
-from relpack.data.life_data import LifeData
 from relpack.analyses.fit.labels import in_user_unit, label
 from relpack.analyses.fit.plot_records import (
     LifeStressCurve,
@@ -19,6 +18,7 @@ from relpack.analyses.fit.plot_records import (
 )
 from relpack.analyses.fit.solver.law import Conditions
 from relpack.core.quantities.units import Floats
+from relpack.data.life_data import LifeData
 
 _LINE_SHARES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 0.99)
 _CURVE_LIVES = {"B10": 0.1, "B50": 0.5}

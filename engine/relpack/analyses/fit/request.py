@@ -99,6 +99,7 @@ class Question:
         self.sigma: float | None = None
         self.share: float | None = None if options.weak_share else 1.0
         self.held: dict[str, Setting] = {}
+        self._fixed_units: dict[str, list[str]] = {}
         for key, raw in options.fix.items():
             self._hold(key, raw, data)
         self._freed = {
@@ -111,7 +112,8 @@ class Question:
         self._steady = {name: self.held.pop(name) for name in list(self.held) if self._is_stress(name)}
         if self._steady:
             columns = {name: np.full(len(data), value) for name, value in self._steady.items()}
-            data = replace(data, stresses=data.stresses | columns)
+            written_units = {name: each for name, each in self._fixed_units.items() if name in columns}
+            data = replace(data, stresses=data.stresses | columns, written_units=data.written_units | written_units)
         self.data = data
         self.use = self._read_use(options.use, data)
         for name, written in data.written_units.items():
@@ -155,6 +157,8 @@ class Question:
         if name in data.stresses:
             raise RelpackError(f"{where}: the data already have a column for {name}. Keep only one of the two.")
         self.held[name] = variables[name].read(raw, where)
+        if variables[name].measure.unit == units.ANY and (written := split_value(raw)[1]):
+            self._fixed_units[name] = [written]
 
     def _read_use(self, use: Mapping[str, Any], data: LifeData) -> dict[str, Setting] | None:
         """Read the conditions of use. Return None if the life depends on conditions and none were given."""

@@ -10,11 +10,11 @@ import numpy as np
 from relpack.analyses.fit import plot_data
 from relpack.analyses.fit import warnings as fit_warnings
 from relpack.analyses.fit.findings import Findings
-from relpack.analyses.fit.records import Bounded, Candidate, Level, Parameter, Reliability
-from relpack.analyses.fit.kinds.steps import Step, described
 from relpack.analyses.fit.kinds.demonstrated import Demonstrated
+from relpack.analyses.fit.kinds.steps import StressStep, described
 from relpack.analyses.fit.labels import shown_conditions
 from relpack.analyses.fit.plot_records import LifeStressCurve, ProbabilitySeries, Residuals
+from relpack.analyses.fit.records import Bounded, Candidate, Level, Parameter, Reliability
 from relpack.analyses.fit.validity import Hypothesis
 from relpack.core.quantities.units import Floats
 from relpack.results.result import IF_PRESENT, Result
@@ -145,7 +145,7 @@ class Fit(LateWarnings):
         return findings.of_mortal_units[0] if findings.use and findings.estimate.has_weak_share else None
 
     @property
-    def steps(self) -> list[Step]:
+    def steps(self) -> list[StressStep]:
         """Each step or ramp that units reached, with its `profile`, `label`, `start`, `end`, `units` and `failures`."""
         return described(self._findings.estimate)
 

@@ -54,7 +54,11 @@ def of_fit(fit: Fit) -> list[ReportTable]:
 
 def of_groups(result: GroupedFit) -> list[ReportTable]:
     """Make an overview of the groups, and then each table of a fit with the rows of all the groups."""
-    return [_overview(result), stacked(result.group, result.groups, _demonstrated), *of_each(result.group, result.groups)]
+    return [
+        _overview(result),
+        stacked(result.group, result.groups, _demonstrated),
+        *of_each(result.group, result.groups),
+    ]
 
 
 def of_each(kind: str, fits: Mapping[str, Fit]) -> list[ReportTable]:
@@ -186,7 +190,10 @@ def _steps(fit: Fit) -> ReportTable:
     ]
     steps = fit.steps
     is_named = len({step.profile for step in steps}) > 1
-    rows = [(each.profile if is_named else None, each.label, each.start, each.end, each.units, each.failures) for each in steps]
+    rows = [
+        (each.profile if is_named else None, each.label, each.start, each.end, each.units, each.failures)
+        for each in steps
+    ]
     return ReportTable("Steps", columns, rows)
 
 

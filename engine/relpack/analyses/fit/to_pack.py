@@ -2,30 +2,38 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from copy import deepcopy
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from relpack.analyses.fit import warnings as fit_warnings
 from relpack.analyses.fit.labels import in_user_unit
-from relpack.analyses.fit.result import Fit
-from relpack.core.errors import RelpackError, counted
-from relpack.core.evaluation.model import Model, Variable
-from relpack.core.packs.merge import KINDS_OF_NAME, OTHER_SOURCES, merged_variable
+from relpack.analyses.fit.modes.result import ModesFit
+from relpack.analyses.fit.pack_builder import Entry, PackBuilder
+from relpack.analyses.fit.result import Fit, GroupedFit
+from relpack.core.errors import RelpackError, counted, listing
+from relpack.core.evaluation.model import Variable
 from relpack.core.packs.pack import Pack
 from relpack.core.quantities import units
-from relpack.core.sources import Source
+from relpack.results.formatting import number, percent
 
-Entry = dict[str, Any]
-
+#: The name of the source that a saved fit cites for its values. With `_MARK` in its citation, it marks a saved fit.
 _SOURCE = "fit"
-_NAMED_BY_FORMULAS = ("constants", "tables", "functions")
-_FORMULA_KEYS = ("formula", "derive", "when", "choices")
-#: A check that always warns. Its text must not change, since a refit finds it in a saved pack by comparing.
-_NOT_VALID = {"when": "1", "warning": "the test to which this life was fitted did not show a valid acceleration"}
-_STATUSES = ("read", "second-hand", "unverified")
+_MARK = " by relpack "
+#: The condition of a check that applies to every use of a model.
+_ALWAYS = "1"
 _ALWAYS_BARE = ("number", "any")
+#: What a model says about the distribution of its lives. A fit replaces all of it.
+_OF_THE_DISTRIBUTION = ("shape", "sigma", "weak_share", "competes_with")
+
+
+def is_saved_fit(document: Mapping[str, Any]) -> bool:
+    """Check whether the contents of a TOML file are a pack that a fit wrote."""
+    try:
+        return "pack" in document and _MARK in document["sources"][_SOURCE]["citation"]
+    except (KeyError, TypeError):
+        return False
 
 
 def pack_name(text: str) -> str:
@@ -33,127 +41,21 @@ def pack_name(text: str) -> str:
     return re.sub(r"[^\w.-]+", "-", text).lstrip(".-").rstrip("-") or "fit"
 
 
-def _written(variable: Variable, value: Any) -> float | str:
-    """Return a value as a pack file would write it, with its unit if it has one."""
+def _written(variable: Variable, value: Any, test_unit: str = "") -> float | str:
+    """Return a value as a pack file would write it. `test_unit` is the unit of an input that accepts any."""
     if variable.choices:
         return str(value)
-    number, symbol = in_user_unit(variable, value)
+    if test_unit:
+        return f"{value:.15g} {test_unit}"
+    amount, symbol = in_user_unit(variable, value)
     if variable.measure.unit.dimension in _ALWAYS_BARE or units.find_unit(symbol) is None:
-        return float(number)
-    return f"{number:.15g} {symbol.replace('°', 'deg')}"
+        return float(amount)
+    return f"{amount:.15g} {symbol.replace('°', 'deg')}"
 
 
-def _formula_words(entry: Any, is_formula: bool = False) -> Iterator[str]:
-    """Yield every word in every formula within a pack's entry."""
-    if isinstance(entry, str) and is_formula:
-        yield from re.findall(r"\w+", entry)
-    elif isinstance(entry, list):
-        for each in entry:
-            yield from _formula_words(each, is_formula)
-    elif isinstance(entry, dict):
-        for key, each in entry.items():
-            in_formula = key in _FORMULA_KEYS or (is_formula and isinstance(each, str) and key != "description")
-            yield from _formula_words(each, in_formula or key == "with")
-
-
-class _PackBuilder:
-    """Copies models into a new pack, with the sources, constants, tables, functions and models that they need.
-
-    Inputs and factors that the original pack shares between its models are copied into the model itself.
-    """
-
-    def __init__(self, find_pack: Callable[[str], Pack]) -> None:
-        self.find_pack = find_pack
-        self.sections: dict[str, Entry] = {name: {} for name in ("sources", *_NAMED_BY_FORMULAS, "models")}
-        self._names: dict[tuple[str, str, str], str] = {}
-
-    def _place(self, section: str, pack: Pack, name: str) -> tuple[str, bool]:
-        """Reserve an unused name for another pack's entry. Return the name, and whether it was reserved just now."""
-        if (key := (section, pack.name, name)) in self._names:
-            return self._names[key], False
-        own = name
-        while own in self.sections[section]:
-            own = f"{re.sub('[^A-Za-z0-9]', '_', pack.name)}_{own}" if section == "sources" else f"{own}_"
-        self._names[key], self.sections[section][own] = own, {}
-        return own, True
-
-    def _source(self, pack: Pack, name: str) -> str:
-        """Copy a source, and return its name in the new pack."""
-        own, _ = self._place("sources", pack, name)
-        self.sections["sources"][own] = dict(pack.document["sources"][name])
-        return own
-
-    def cite_also(self, entry: Entry, others: Iterable[Source]) -> None:
-        """Add more sources to a model's entry.
-
-        A model in a file can cite only one source, so they are merged into one. It takes the least certain status.
-        """
-        own = self.sections["sources"][entry["source"]]
-        cited = {own["citation"]: own["status"]} | {each.citation: each.status for each in others}
-        if len(cited) > 1:
-            status = max([own["status"], *cited.values()], key=_STATUSES.index)
-            entry["source"] = f"combined_{len(self.sections['sources'])}"
-            self.sections["sources"][entry["source"]] = {"citation": "; ".join(cited), "status": status}
-
-    def _adopt(self, pack: Pack, entry: Any, names: Mapping[str, str], key: str = "") -> Any:
-        """Copy an entry. Its sources are copied too, and the words in its formulas are renamed by `names`."""
-        if isinstance(entry, list):
-            return entry if key == "choices" else [self._adopt(pack, each, names, key) for each in entry]
-        if isinstance(entry, dict) and key == "sources":
-            return {row: self._source(pack, name) for row, name in entry.items()}
-        if isinstance(entry, dict) and key not in ("values", "meanings", "aliases"):
-            return {
-                own: self._adopt(pack, each, names, "formula" if key == "with" else own) for own, each in entry.items()
-            }
-        if isinstance(entry, str) and key == "source":
-            return self._source(pack, entry)
-        if isinstance(entry, str) and key in _FORMULA_KEYS:
-            return re.sub(r"""(?<![\w"'.])\w+""", lambda word: names.get(word[0], word[0]), entry)
-        return deepcopy(entry)
-
-    def _needs(self, pack: Pack, entry: Entry, own_names: set[str]) -> dict[str, str]:
-        """Copy the constants, tables and functions that an entry uses. Return their new names by their old ones."""
-        names = {}
-        for word in dict.fromkeys(_formula_words(entry)):
-            for section in _NAMED_BY_FORMULAS:
-                if word in pack.document[section] and not (section == "constants" and word in own_names):
-                    own, new = self._place(section, pack, word)
-                    names[word] = own
-                    if new:
-                        needed = pack.document[section][word]
-                        inner = self._needs(pack, needed, own_names | set(needed.get("arguments", ())))
-                        self.sections[section][own] = self._adopt(pack, needed, inner)
-        return names
-
-    def _shared_names(self, pack: Pack, model: Model) -> Entry:
-        """Return a model's entry, with the inputs, parameters and factors that it takes from its pack added to it."""
-        document, own = pack.document, pack.document["models"][model.name]
-        entry = {key: each for key, each in own.items() if key not in (*KINDS_OF_NAME, OTHER_SOURCES)}
-        for name, variable in model.variables.items():
-            kind = "parameters" if variable.is_parameter else "inputs"
-            if name in document[kind] or name in own.get(kind, {}):
-                declared = merged_variable(document[kind].get(name), own.get(kind, {}).get(name, {}))
-                if not variable.implied:
-                    entry.setdefault(kind, {})[name] = declared
-        for name in model.factors:
-            factor = own.get("factors", {}).get(name) or document["factors"][name]
-            entry.setdefault("factors", {})[name] = {"formula": factor} if isinstance(factor, str) else factor
-        return entry
-
-    def entry(self, model: Model, also: Iterable[Source] = ()) -> Entry:
-        """Copy a model and everything that it needs, and return its entry. `also` has further sources to cite."""
-        pack = self.find_pack(model.pack)
-        entry = self._shared_names(pack, model)
-        adopted: Entry = self._adopt(pack, entry, self._needs(pack, entry, {*model.variables, *model.factors}))
-        self.cite_also(adopted, [*model.other_sources, *also])
-        for factor in adopted.get("factors", {}).values():
-            if "model" in factor:
-                owner, _, name = factor["model"].rpartition(":")
-                home = self.find_pack(owner) if owner else pack
-                factor["model"], new = self._place("models", home, name)
-                if new:
-                    self.sections["models"][factor["model"]] = self.entry(home.model(name))
-        return adopted
+def _test_units(fit: Fit) -> dict[str, str]:
+    """Return the unit that the test used for each input that accepts any. The fitted values hold only in that unit."""
+    return {name: written[0] for name, written in fit._findings.estimate.data.written_units.items() if written}
 
 
 def _declaration(entry: Entry, variable: Variable) -> Entry:
@@ -180,7 +82,7 @@ def _state(entry: Entry, variable: Variable, value: Any, key: str = "value", cit
         declaration["source"] = _SOURCE
 
 
-def _fitted_entry(builder: _PackBuilder, fit: Fit) -> Entry:
+def _fitted_entry(builder: PackBuilder, fit: Fit) -> Entry:
     """Return the model's entry, with the estimates as its values and the tested range as its `min` and `max`."""
     findings = fit._findings
     law, values = findings.estimate.law, findings.estimate.values
@@ -189,7 +91,7 @@ def _fitted_entry(builder: _PackBuilder, fit: Fit) -> Entry:
             f"{beyond[0]} is too large or too small to be saved in a pack. Give the stress in another unit."
         )
     if not (binding := law.binding):
-        scale = {"unit": fit.unit, "value": fit.parameters["scale"].estimate, "source": _SOURCE}
+        scale = {"unit": fit.unit, "value": {**law.held, **values}["scale"], "source": _SOURCE}
         return {
             "kind": "life",
             "unit": fit.unit,
@@ -203,16 +105,20 @@ def _fitted_entry(builder: _PackBuilder, fit: Fit) -> Entry:
     for key, stated in (("default", binding.defaults), ("value", binding.facts), ("value", {**law.held, **values})):
         for name, value in stated.items():
             _state(entry, model.variables[name], value, key, cite=name in values or name in law.held)
+    test_units = _test_units(fit)
+    for name, unit in test_units.items():
+        declaration = _declaration(entry, model.variables[name])
+        declaration.update(unit=unit, description=f"The stress of the test, which was in {unit}")
+        for key in ("value", "default"):
+            if isinstance(declaration.get(key), int | float):  # A bare number would be read in volts, say, not in mV.
+                declaration[key] = f"{declaration[key]} {unit}"
     for name, variable in model.inputs.items():
         tested = [np.ravel(run.value(name)) for run in findings.tested_runs if name in run.inputs]
         if tested and not variable.choices and name not in values:
-            every = np.concatenate(tested)
+            every, unit = np.concatenate(tested), test_units.get(name, "")
             _declaration(entry, variable).update(
-                min=_written(variable, every.min()), max=_written(variable, every.max())
+                min=_written(variable, every.min(), unit), max=_written(variable, every.max(), unit)
             )
-    for name, written in findings.estimate.data.written_units.items():
-        if written:  # This input accepts any unit and converts none, so say which unit the test used.
-            _declaration(entry, model.variables[name])["description"] = f"In {written[0]}, as in the test"
     return entry
 
 
@@ -224,7 +130,8 @@ def _example(name: str, fit: Fit) -> Entry:
     """
     findings = fit._findings
     law, level = findings.estimate.law, findings.first_level
-    given = {key: _written(law.variable(key), values[0]) for key, values in level.stresses.items()}
+    test_units = _test_units(fit)
+    given = {key: _written(law.variable(key), each[0], test_units.get(key, "")) for key, each in level.stresses.items()}
     life = math.exp(findings.estimate.location(level)[0, 0])
     return {
         "name": f"the fitted {findings.estimate.distribution.location}",
@@ -237,42 +144,89 @@ def _example(name: str, fit: Fit) -> Entry:
 
 
 def _summary(name: str, fit: Fit) -> str:
-    tested = f"; the acceleration is {fit._findings.validity.status}" if fit.levels else ""
-    return f"{name}: {fit.distribution}, {fit.failures:,} failed of {counted(fit.units, 'unit')}{tested}."
+    findings = fit._findings
+    tested = f"; the acceleration is {findings.validity.status}" if fit.levels and fit.failures else ""
+    kind = f"a lower bound at {percent(fit.confidence)} confidence, " if findings.is_bound else ""
+    return f"{name}: {kind}{fit.distribution}, {fit.failures:,} failed of {counted(fit.units, 'unit')}{tested}."
 
 
-def pack_document(name: str, origin: str, fits: Mapping[str, Fit], find_pack: Callable[[str], Pack]) -> Entry:
+def _caveats(fit: Fit) -> Iterator[Entry]:
+    """Yield what every use of the saved life must say."""
+    findings = fit._findings
+    if findings.is_bound:
+        yield {
+            "warning": f"this life is a lower bound at {percent(fit.confidence)} confidence, from a test in which no "
+            "unit failed, and not an estimate. Failure rates that follow from it are upper bounds"
+        }
+    if fit.acceleration_valid is False:
+        yield {"warning": "the test to which this life was fitted did not show a valid acceleration"}
+    if backward := fit_warnings.backward_stresses(findings):
+        yield {"warning": f"this life was fitted to grow with {listing(backward)}, which is the wrong way for a stress"}
+    if findings.estimate.has_weak_share:
+        share = number(100 * findings.estimate.weak_share, 3)
+        yield {"assumed": f"only a weak share of {share} % can fail in this way, and the life is that of those parts"}
+    if fit_warnings.is_weak_share_in_doubt(findings):
+        yield {"warning": "the test to which this life was fitted did not show that only a share of the parts can fail"}
+
+
+def _model_entry(builder: PackBuilder, fit: Fit, caveats: Sequence[Entry]) -> Entry:
+    """Return the whole entry of one fit's model."""
+    findings, binding = fit._findings, fit._findings.estimate.law.binding
+    entry = {key: each for key, each in _fitted_entry(builder, fit).items() if key not in _OF_THE_DISTRIBUTION}
+    entry["distribution"] = fit.distribution
+    if (spread := findings.estimate.distribution.spread) and findings.spread:
+        entry[spread] = fit.parameters[findings.spread].estimate
+    if findings.estimate.has_weak_share:
+        entry["weak_share"] = findings.estimate.weak_share
+    checks = entry.pop("checks", [])
+    if binding and is_saved_fit(builder.find_pack(binding.model.pack).document):
+        checks = [check for check in checks if check["when"] != _ALWAYS]  # They were about the earlier fit's test.
+    if checks := checks + [{"when": _ALWAYS} | each for each in [*_caveats(fit), *caveats]]:
+        entry["checks"] = checks
+    return entry
+
+
+def pack_document(
+    name: str,
+    origin: str,
+    result: Fit | GroupedFit | ModesFit,
+    find_pack: Callable[[str], Pack],
+    warnings: Sequence[str] = (),
+) -> Entry:
     """Build the pack's contents, ready to be written as TOML.
 
-    `fits` maps each group's name to its fit, and a fit with no groups has the name "". A group's model is named
-    MODEL-GROUP. `origin` names the data in the citation.
+    The model of a group or a mode is named MODEL-NAME. `origin` names the data in the citation, and every use of the
+    pack gives the `warnings`.
     """
-    builder = _PackBuilder(find_pack)
-    examples, summaries, categories = [], [], {}
-    version = next(iter(fits.values())).versions["relpack"]
-    citation = f"Maximum-likelihood fit of {origin} by relpack {version}"
+    fits = {"": result} if isinstance(result, Fit) else result.modes if isinstance(result, ModesFit) else result.groups
+    builder, names = PackBuilder(find_pack), list[str]()
+    is_bound = all(fit._findings.is_bound for fit in fits.values())
+    method = "Lower confidence bound from" if is_bound else "Maximum-likelihood fit of"
+    citation = f"{method} {origin}{_MARK}{result.versions['relpack']}"
     builder.sections["sources"][_SOURCE] = {"citation": citation, "status": "read"}
-    models = builder.sections["models"]
-    for group, fit in fits.items():
-        binding, distribution = fit._findings.estimate.law.binding, fit._findings.estimate.distribution
-        own = pack_name("-".join(filter(None, [binding.model.name if binding else "life", group])))
+    models, binding = builder.sections["models"], next(iter(fits.values()))._findings.estimate.law.binding
+    compete = isinstance(result, ModesFit) and len(fits) > 1
+    caveats = [{"warning": text.rstrip(".")} for text in warnings]
+    if compete:
+        caveats.append({"assumed": f"this life is for one of {len(fits)} competing modes, taken to be independent"})
+    for part, fit in fits.items():
+        own = pack_name("-".join(filter(None, [binding.model.name if binding else "life", part])))
         while own in models:
             own += "_"
-        models[own] = {}
-        entry = {key: each for key, each in _fitted_entry(builder, fit).items() if key not in ("shape", "sigma")}
-        entry["distribution"] = fit.distribution
-        if distribution.spread and fit._findings.spread:
-            entry[distribution.spread] = fit.parameters[fit._findings.spread].estimate
-        checks = [check for check in entry.pop("checks", []) if check != _NOT_VALID]
-        if fit.acceleration_valid is False:
-            checks.append(_NOT_VALID)
-        if checks:
-            entry["checks"] = checks
-        models[own] = entry
-        examples.append(_example(own, fit))
-        summaries.append(_summary(own, fit))
-        if binding and binding.category and not group:
-            categories[binding.category] = {"model": own}
-    header = {"name": name, "title": f"Life fitted to {origin}", "version": "1.0", "description": " ".join(summaries)}
+        models[own] = {}  # Reserve the name, so that a nested model can't take it.
+        models[own] = _model_entry(builder, fit, caveats)
+        names.append(own)
+    if compete:
+        for own in names:
+            models[own]["competes_with"] = [other for other in names if other != own]
+    categories = {}
+    if binding and binding.category and not isinstance(result, GroupedFit):
+        categories[binding.category] = {"model": names if compete else names[0]}
+    header = {
+        "name": name,
+        "title": f"{'Lower bound on life from' if is_bound else 'Life fitted to'} {origin}",
+        "version": "1.0",
+        "description": " ".join(map(_summary, names, fits.values())),
+    }
     sections = {key: each for key, each in (builder.sections | {"categories": categories}).items() if each}
-    return {"format": 1, "pack": header, **sections, "examples": examples}
+    return {"format": 1, "pack": header, **sections, "examples": list(map(_example, names, fits.values()))}

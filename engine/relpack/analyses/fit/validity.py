@@ -8,12 +8,12 @@ from functools import partial
 
 import numpy as np
 
-from relpack.analyses.fit.solver.estimate import Estimate
-from relpack.analyses.fit.solver.law import Conditions, constant_law
 from relpack.analyses.fit.solver import multi_start
+from relpack.analyses.fit.solver.estimate import Estimate
 from relpack.analyses.fit.solver.extended import ExtendedLikelihood
-from relpack.analyses.fit.solver.marks import Marks
+from relpack.analyses.fit.solver.law import Conditions, constant_law
 from relpack.analyses.fit.solver.likelihood import Likelihood, Observations, Terms
+from relpack.analyses.fit.solver.marks import Marks
 from relpack.analyses.fit.solver.newton import NO_CURVES, by_plain_steps, maximise
 from relpack.analyses.life_distributions import chi_square_tail
 from relpack.core.errors import counted, listing
@@ -113,7 +113,9 @@ def _fitted(whole: Estimate, parts: list[LifeData], own_scales: bool = True) -> 
         np.concatenate([each.upper for each in parts]),
         np.concatenate([each.count for each in parts]),
         whole.data.unit,
-        entry=None if whole.data.entry is None else np.concatenate([each.entry for each in parts if each.entry is not None]),
+        entry=None
+        if whole.data.entry is None
+        else np.concatenate([each.entry for each in parts if each.entry is not None]),
     )
     scale_of_part = np.arange(len(parts), dtype=float) if own_scales else np.zeros(len(parts))
     terms = partial(_indicators, np.repeat(scale_of_part, [len(each) for each in parts]))

@@ -7,15 +7,15 @@ import numpy as np
 
 from relpack.analyses.diagnostics import assumptions, warning_notes
 from relpack.analyses.fit.findings import Findings
-from relpack.analyses.fit.records import Bounded, Parameter
 from relpack.analyses.fit.kinds import weak_share
+from relpack.analyses.fit.records import Bounded, Parameter
 from relpack.analyses.fit.solver.exposure import histories_of
-from relpack.analyses.fit.solver.law import Conditions
-from relpack.core.quantities.glossary import GLOSSARY
 from relpack.analyses.fit.solver.identifiability import too_few_failing_levels
+from relpack.analyses.fit.solver.law import Conditions
 from relpack.analyses.fit.solver.linear_terms import LOG
 from relpack.core.errors import RelpackError, counted, listing
 from relpack.core.quantities import units
+from relpack.core.quantities.glossary import GLOSSARY
 
 _FEW_FAILURES = 20
 _FEW_TO_RESAMPLE = 10
@@ -52,7 +52,7 @@ def cautions(findings: Findings, parameters: Mapping[str, Parameter]) -> Iterato
 
 
 def backward_stresses(findings: Findings) -> list[str]:
-    """Name each stress under which the law gives a longer life at the highest value, in test or use, than the lowest."""
+    """Name each stress whose highest value, in test or use, gives a longer life than its lowest."""
     estimate, in_use = findings.estimate, findings.use.stresses if findings.use else {}
     lower_ends = {term.span[1] for term in GLOSSARY.values() if term.span}
     names = []

@@ -12,6 +12,7 @@ import numpy as np
 
 from relpack.analyses.fit.kinds.estimating import held_likelihood
 from relpack.analyses.fit.solver.estimate import Estimate
+from relpack.analyses.fit.solver.exposure import times_on_test
 from relpack.analyses.fit.solver.law import Conditions, Law
 from relpack.analyses.fit.solver.newton import NO_CURVES, Summits
 from relpack.analyses.life_distributions import LifeDistribution, Weibull
@@ -55,7 +56,7 @@ def applies(law: Law, data: LifeData, distribution: LifeDistribution, sigma: flo
     """Check that the only unknown multiplies every life alike, and that the χ² bound holds for the distribution."""
     if not sigma or share != 1 or law.curved or len(law.linear) != 1:
         return False
-    if data.failures and not (isinstance(distribution, Weibull) and data.lower.any()):
+    if data.failures and not isinstance(distribution, Weibull):
         return False
     term = law.terms(Conditions(len(data), data.stresses), NO_CURVES)[0, 0]
     return bool(term[0] and np.allclose(term, term[0], rtol=1e-12, atol=0))
@@ -64,15 +65,14 @@ def applies(law: Law, data: LifeData, distribution: LifeDistribution, sigma: flo
 def lower_bound(law: Law, data: LifeData, distribution: LifeDistribution, sigma: float, confidence: float) -> Estimate:
     """Return the law with its scale at the lower bound, as an estimate with no variance.
 
-    A unit that was found failed at an inspection counts only until it was last seen working.
+    A unit that was found failed at an inspection counts until the middle of its interval.
     """
     expected = -math.log1p(-confidence)
     if data.failures:
         from scipy.special import gammaincinv
 
         expected = float(gammaincinv(data.failures + 1, confidence))
-    working = data.lower if data.entry is None else np.maximum(data.lower, data.entry)
-    survivors = replace(data, lower=working, upper=np.full(len(data), np.inf)).take(working > 0)
+    survivors = replace(data, lower=times_on_test(data), upper=np.full(len(data), np.inf))
     likelihood = held_likelihood(law, survivors, distribution, sigma, 1.0)
     point, level = np.array([[0, 1 / sigma]]), likelihood.level_direction(NO_CURVES)[0, 0]
     point[0, 0] = -likelihood.standardised(point).max() * level
@@ -94,4 +94,6 @@ def in_use(bound: Estimate, use: Conditions, times: list[float]) -> Demonstrated
     scale, b10, mean = np.exp(location + np.array(steps, float)).tolist()
     is_constant = isinstance(distribution, Weibull) and math.isclose(sigma, 1) and bound.data.unit == units.HOUR
     shares = np.exp(distribution.log_survival((np.log(times) - location) / sigma)).tolist()
-    return Demonstrated(scale, b10, mean, 1e9 / mean if is_constant else None, list(map(LeastReliability, times, shares)))
+    return Demonstrated(
+        scale, b10, mean, 1e9 / mean if is_constant else None, list(map(LeastReliability, times, shares))
+    )

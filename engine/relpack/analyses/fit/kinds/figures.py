@@ -84,7 +84,9 @@ def of_steps(fit: Fit) -> Iterator[Figure]:
     caption = "The lines are the fit, by cumulative exposure. They should follow the points across every step."
     failed = Figure("steps", "Share failed during the test", caption + note)
     for place, (name, profile, rows) in enumerate(histories):
-        times = np.unique([*np.linspace(first, lengths[place], 200)[1:], *profile.edges[profile.edges < lengths[place]]])
+        times = np.unique(
+            [*np.linspace(first, lengths[place], 200)[1:], *profile.edges[profile.edges < lengths[place]]]
+        )
         z = steps.standardised_along(estimate, rows[0], times)
         shares = estimate.weak_share * estimate.distribution.share_failed(z)
         failed.line(times, 100 * shares, name, colour=place)

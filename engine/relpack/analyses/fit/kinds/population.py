@@ -57,7 +57,7 @@ class Population:
         return [_Mode(estimate, use, own) for (estimate, use), own in zip(self.modes, parts, strict=True)]
 
     def _log_hazards(self, log_times: Floats, points: Floats) -> Floats:
-        return np.log(np.sum([mode.hazard(log_times)[0] for mode in self._at(points)], axis=0))
+        return np.asarray(np.log(np.sum([mode.hazard(log_times)[0] for mode in self._at(points)], axis=0)))
 
     def _lives(self, points: Floats) -> Floats:
         """Return the logs of the B lives and of the mean life."""
@@ -109,7 +109,9 @@ class Population:
         if not times:
             return []
         shares = (1 - self.failed_by(np.array(times))).T.tolist()
-        return [Reliability(share, lower, upper, time) for (share, upper, lower), time in zip(shares, times, strict=True)]
+        return [
+            Reliability(share, lower, upper, time) for (share, upper, lower), time in zip(shares, times, strict=True)
+        ]
 
     def alone_by(self, times: Floats) -> Floats:
         """Return the share that each mode would fail by each time, if it were the only one."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from relpack.analyses.fit.labels import label
 from relpack.analyses.fit.solver.estimate import Estimate
-from relpack.analyses.fit.solver.exposure import ROUNDING, Profile, histories_of, last_times, profiles_of
+from relpack.analyses.fit.solver.exposure import ROUNDING, StressProfile, histories_of, last_times, profiles_of
 from relpack.analyses.fit.solver.extended import ExtendedLikelihood
 from relpack.analyses.fit.solver.law import Conditions
 from relpack.analyses.fit.solver.marks import Marks
@@ -18,7 +18,7 @@ from relpack.data.life_data import LifeData
 
 
 @dataclass(frozen=True)
-class Step:
+class StressStep:
     """One step or ramp of a stress history, with what happened in it. Times are in the fit's unit.
 
     Attributes:
@@ -57,8 +57,8 @@ def prepared(data: LifeData, warnings: list[str]) -> LifeData:
             called = f"the profile {profile.name!r}" if profile.name else "the last step"
             raise RelpackError(
                 f"A unit has the time {units.show(latest, data.unit)}, but {called} ends at "
-                f"{units.show(float(profile.edges[-1]), data.unit)}. Times run from the start of the test, and a step's "
-                "duration is its own length. Lengthen the last step, or check the units of both tables."
+                f"{units.show(float(profile.edges[-1]), data.unit)}. Times run from the start of the test, and a "
+                "step's duration is its own length. Lengthen the last step, or check the units of both tables."
             )
         for name, values in profile.at(_stressed_times(profile, ends[rows])).items():
             stresses[name][rows] = values
@@ -70,7 +70,7 @@ def prepared(data: LifeData, warnings: list[str]) -> LifeData:
     return data
 
 
-def _stressed_times(profile: Profile, times: Floats) -> Floats:
+def _stressed_times(profile: StressProfile, times: Floats) -> Floats:
     """Replace each time at which a stress is zero, where a law may give no life, by one at which none is."""
 
     def is_resting(moments: Floats) -> np.typing.NDArray[np.bool_]:
@@ -85,9 +85,9 @@ def _stressed_times(profile: Profile, times: Floats) -> Floats:
 def tested_conditions(fitted: Estimate) -> Conditions:
     """Return the stresses that count as tested. The start of a ramp does not, since no unit stays there."""
     likelihood, data = fitted.likelihood, fitted.data
-    if isinstance(likelihood, ExtendedLikelihood) and data.steps:
-        if not any(profile.ramps.any() for profile, _ in profiles_of(data)):
-            return likelihood.conditions.take(np.flatnonzero(~likelihood.idle))
+    has_only_steps = data.steps and not any(profile.ramps.any() for profile, _ in profiles_of(data))
+    if has_only_steps and isinstance(likelihood, ExtendedLikelihood):
+        return likelihood.conditions.take(np.flatnonzero(~likelihood.idle))
     return Conditions(len(data), data.stresses)
 
 
@@ -121,17 +121,19 @@ def standardised_along(fitted: Estimate, row: int, times: Floats) -> Floats:
     return np.asarray(along.standardised(fitted.summit.points)[0])
 
 
-def named_histories(fitted: Estimate) -> list[tuple[str, Profile, np.typing.NDArray[np.intp]]]:
+def named_histories(fitted: Estimate) -> list[tuple[str, StressProfile, np.typing.NDArray[np.intp]]]:
     """Return each history's name, profile and data rows."""
     data, named = fitted.data, []
     for profile, rows in histories_of(data):
-        steady = {name: each for name, each in data.stresses.items() if name not in profile.start and np.any(each != each[0])}
+        steady = {
+            name: each for name, each in data.stresses.items() if name not in profile.start and np.any(each != each[0])
+        }
         names = [profile.name, label(fitted.law, Conditions(len(data), steady), rows[0])]
         named.append((", ".join(filter(None, names)) or "all units", profile, rows))
     return named
 
 
-def described(fitted: Estimate) -> list[Step]:
+def described(fitted: Estimate) -> list[StressStep]:
     """List every step that some unit reached."""
     data, steps = fitted.data, []
     if not data.steps:
@@ -144,5 +146,5 @@ def described(fitted: Estimate) -> list[Step]:
             begun, end = float(profile.beginnings[segment]), float(profile.edges[segment])
             observed = int(data.count[rows] @ ((last >= segment) & (entries[rows] < end)))
             failures = int(data.failed_count[rows] @ (last == segment))
-            steps.append(Step(name, " to ".join(dict.fromkeys(texts)), begun, end, observed, failures))
+            steps.append(StressStep(name, " to ".join(dict.fromkeys(texts)), begun, end, observed, failures))
     return steps

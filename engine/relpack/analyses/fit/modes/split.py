@@ -12,14 +12,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from relpack.analyses.fit.solver.exposure import times_on_test
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted, listing
 from relpack.data.life_data import LifeData
 
-_HEADER_OF_MODES = re.compile(r"(?<![a-z])(modes?|causes?|mechanisms?)(?![a-z])|fail(ure)?.?(mode|type|code)|고장\s*모드")
+_HEADER_OF_MODES = re.compile(
+    r"(?<![a-z])(modes?|causes?|mechanisms?)(?![a-z])|fail(ure)?.?(mode|type|code)|고장\s*모드"
+)
 
 
-class Split(NamedTuple):
+class ModeTests(NamedTuple):
     """Each mode's own test, and the numbers of distinct units and of those that failed in any way."""
 
     modes: dict[str, LifeData]
@@ -46,19 +49,17 @@ def _unit_codes(data: LifeData, mode_codes: NDArray[np.intp]) -> NDArray[np.intp
             "Some unit has two rows for the same mode, so the rows are neither one for each unit nor one for each "
             f"unit and mode. If the column does not name single units, add {argument_name('columns', 'unit', 'none')}."
         )
-    return codes
+    return np.asarray(codes)
 
 
-def split(data: LifeData, warnings: list[str]) -> Split:
+def split(data: LifeData, warnings: list[str]) -> ModeTests:
     """Make each mode's own test. The modes are in the order in which the table first names them."""
     assert data.modes is not None
     if not data.failures:
         raise RelpackError(f"No unit failed, so there are no modes to fit. Leave out {argument_name('modes')}.")
     names = list(dict.fromkeys(data.modes[data.failed].tolist()))
     is_found = data.failed & (data.lower < data.upper)
-    # When a unit left the test is only known to lie in its interval. The middle is right to second order.
-    left = data.lower if data.entry is None else np.maximum(data.lower, data.entry)
-    left = np.where(is_found, (left + data.upper) / 2, left)
+    left = times_on_test(data)
     if is_found.any() and len(names) > 1:
         warnings.append(
             "A unit that was found failed at an inspection counts, for the other modes, as a survivor at the middle "
@@ -79,9 +80,9 @@ def split(data: LifeData, warnings: list[str]) -> Split:
         own = replace(data, lower=np.where(fails, data.lower, left), upper=np.where(fails, data.upper, np.inf))
         modes[name] = own if codes is None else own.take(rows)
     if codes is None:
-        return Split(modes, data.units, data.failures)
+        return ModeTests(modes, data.units, data.failures)
     counts = data.count[last_rows]
-    return Split(modes, int(counts.sum()), int(counts @ (np.bincount(codes, data.failed) > 0)))
+    return ModeTests(modes, int(counts.sum()), int(counts @ (np.bincount(codes, data.failed) > 0)))
 
 
 def _of_labelled_survivors(data: LifeData, names: list[str], has_row_per_mode: bool) -> Iterator[str]:
@@ -104,10 +105,12 @@ def is_header_of_modes(header: str) -> bool:
 def grouping_warnings(header: str, data: LifeData, groups: Mapping[str, NDArray[np.intp]]) -> list[str]:
     """Warn if the groups look like modes: by their header, or because one group holds just the survivors."""
     survivors = [int((~data.failed[rows]).sum()) for rows in groups.values()]
-    holds_survivors = any(count == len(rows) == sum(survivors) for count, rows in zip(survivors, groups.values(), strict=True))
+    holds_survivors = any(
+        count == len(rows) == sum(survivors) for count, rows in zip(survivors, groups.values(), strict=True)
+    )
     if not (is_header_of_modes(header) or (holds_survivors and len(groups) > 2)):
         return []
     return [
-        f"The column {header!r} seems to hold modes of failure. A group leaves out the units that failed in other ways, "
-        "and gives no life for all the modes together. For competing modes, use --modes in place of --group."
+        f"The column {header!r} seems to hold modes of failure. A group leaves out the units that failed in other "
+        "ways, and gives no life for all the modes together. For competing modes, use --modes in place of --group."
     ]

@@ -26,7 +26,9 @@ def modes_document(result: ModesFit) -> Document:
         *summary.notes(fits, result.saved_pack),
     ]
     if result.saved_pack:
-        notes.append("To count every mode in a design, name the pack alone in a part's wearout, and none of its models.")
+        notes.append(
+            "To count every mode in a design, name the pack alone in a part's wearout, and none of its models."
+        )
     return Document(
         summary.TITLE,
         f"{subject}, with {counted(len(fits), 'competing mode')}",

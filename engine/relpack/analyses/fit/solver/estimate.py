@@ -138,7 +138,13 @@ def from_coefficient(coefficient: float, how: int) -> float:
 
 
 def estimate(
-    law: Law, runs: Runs, data: LifeData, distribution: LifeDistribution, sigma: float | None, spread: str | None, shortcut: bool = True
+    law: Law,
+    runs: Runs,
+    data: LifeData,
+    distribution: LifeDistribution,
+    sigma: float | None,
+    spread: str | None,
+    shortcut: bool = True,
 ) -> Estimate:
     """Maximise the likelihood.
 

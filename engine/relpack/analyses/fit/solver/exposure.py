@@ -26,7 +26,7 @@ _NARROW = 0.004
 _RULES = {points: np.polynomial.legendre.leggauss(points) for points in (1, 2, 6)}
 
 
-class Profile(NamedTuple):
+class StressProfile(NamedTuple):
     """One stress history. Each segment lasts until its `edges` entry, and its stresses go from `start` to `end`."""
 
     name: str
@@ -73,7 +73,7 @@ class Profile(NamedTuple):
         )
 
 
-def profiles_of(data: LifeData) -> list[tuple[Profile, NDArray[np.intp]]]:
+def profiles_of(data: LifeData) -> list[tuple[StressProfile, NDArray[np.intp]]]:
     """Return each profile that some units followed, with the rows of those units."""
     steps = data.steps
     assert steps is not None
@@ -83,7 +83,7 @@ def profiles_of(data: LifeData) -> list[tuple[Profile, NDArray[np.intp]]]:
         own = steps.profile == index
         start = {name: values[own] for name, values in steps.start.items()}
         end = start | {name: values[own] for name, values in steps.end.items()}
-        followed.append((Profile(steps.names[index], np.cumsum(steps.duration[own]), start, end), rows))
+        followed.append((StressProfile(steps.names[index], np.cumsum(steps.duration[own]), start, end), rows))
     return followed
 
 
@@ -95,7 +95,7 @@ def _split(codes: NDArray[np.intp]) -> list[tuple[int, NDArray[np.intp]]]:
     return list(zip(distinct.tolist(), groups(renumbered), strict=True))
 
 
-def histories_of(data: LifeData) -> list[tuple[Profile, NDArray[np.intp]]]:
+def histories_of(data: LifeData) -> list[tuple[StressProfile, NDArray[np.intp]]]:
     """Split the rows by their profile and by any stresses that stayed constant, such as an oven's temperature."""
     followed = profiles_of(data)
     steady = {name: values for name, values in data.stresses.items() if name not in followed[0][0].start}
@@ -110,7 +110,13 @@ def last_times(data: LifeData) -> Floats:
     return np.where(data.failed, data.upper, data.lower)
 
 
-def _ramp_cuts(profile: Profile, segment: int, times: Floats) -> Floats:
+def times_on_test(data: LifeData) -> Floats:
+    """Return the time until which each row's units worked. For a failure in an interval, take its middle."""
+    working = data.lower if data.entry is None else np.maximum(data.lower, data.entry)
+    return np.where(data.failed, (working + data.upper) / 2, working)
+
+
+def _ramp_cuts(profile: StressProfile, segment: int, times: Floats) -> Floats:
     """Return the times at which to cut a ramp, so that quadrature is accurate for the exposure at each of `times`."""
     begun, length = profile.beginnings[segment], profile.edges[segment] - profile.beginnings[segment]
     shares = [np.linspace(0, 1, _RAMP_PIECES + 1)[1:-1]]
@@ -129,10 +135,12 @@ def _ramp_cuts(profile: Profile, segment: int, times: Floats) -> Floats:
     return np.asarray(begun + length * np.concatenate(shares))
 
 
-def _nodes(profile: Profile, times: Floats) -> tuple[dict[str, NDArray[Any]], Floats, NDArray[np.intp]]:
+def _nodes(profile: StressProfile, times: Floats) -> tuple[dict[str, NDArray[Any]], Floats, NDArray[np.intp]]:
     """Return the stresses and the durations of a history's nodes, and the last node before each of `times`."""
     times, ramps = profile.snapped(times), profile.ramps
-    cuts = np.concatenate([times, profile.edges, *(_ramp_cuts(profile, each, times) for each in ramps.nonzero()[0])])
+    cuts = np.concatenate(
+        [times, profile.edges, *(_ramp_cuts(profile, each, times) for each in ramps.nonzero()[0].tolist())]
+    )
     ends = np.unique(cuts[cuts <= times.max()])
     starts = np.concatenate([[0.0], ends[:-1]])
     lengths, segments, places = ends - starts, np.searchsorted(profile.edges, ends), np.searchsorted(ends, times)

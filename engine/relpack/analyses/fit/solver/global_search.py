@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 
 from relpack.analyses.fit.solver import multi_start
 from relpack.analyses.fit.solver.extended import ExtendedLikelihood, is_extended
-from relpack.analyses.fit.solver.marks import Marks
-from relpack.analyses.fit.solver.multi_start import SAME_HEIGHT
 from relpack.analyses.fit.solver.law import Conditions, Law
 from relpack.analyses.fit.solver.likelihood import Likelihood, Observations
+from relpack.analyses.fit.solver.marks import Marks
+from relpack.analyses.fit.solver.multi_start import SAME_HEIGHT
 from relpack.analyses.fit.solver.newton import Summits, climb, maximise
 from relpack.analyses.life_distributions import LifeDistribution
 from relpack.core.quantities.units import Floats
@@ -62,7 +62,9 @@ class Search:
     most promising. Later rounds mix the best values so far (the leaders) into their draws.
     """
 
-    def __init__(self, law: Law, data: LifeData, distribution: LifeDistribution, sigma: float | None, share: float | None = 1.0) -> None:
+    def __init__(
+        self, law: Law, data: LifeData, distribution: LifeDistribution, sigma: float | None, share: float | None = 1.0
+    ) -> None:
         self.law, self.data, self.distribution, self.sigma, self.share = law, data, distribution, sigma, share
         self.random = np.random.default_rng(0)
         self.conditions = Conditions(len(data), data.stresses)

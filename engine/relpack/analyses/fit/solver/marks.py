@@ -59,9 +59,9 @@ class Marks:
         self.distribution, self.sigma, self.share = distribution, sigma, share
         entered, entries = np.empty(0, np.intp), np.empty(0)
         if data.entry is not None:
-            data = replace(data, lower=np.maximum(data.lower, data.entry))
             entered = data.entry.nonzero()[0]
             entries = data.entry[entered]
+            data = replace(data, lower=np.maximum(data.lower, data.entry))
         self.observed = observed = Observations.of(data)
         ends, self.closed = last_times(data), observed.width < np.inf
         starts = np.where(self.closed, data.lower[observed.bracketed], ends[observed.bracketed])

@@ -111,4 +111,4 @@ def highest(likelihood: ExtendedLikelihood, points: Floats) -> Summits:
     """Climb from each point, and return the highest end. Among equally high ends, a verified maximum wins."""
     ends = maximise(likelihood, points, 150)
     heights = np.where(np.isfinite(ends.value), ends.value, -np.inf)
-    return ends.take(np.argmax(heights + SAME_HEIGHT * ends.found)[None])
+    return ends.take(np.array([np.argmax(heights + SAME_HEIGHT * ends.found)]))
