@@ -1,0 +1,1 @@
+"""Readers of board files and netlists."""

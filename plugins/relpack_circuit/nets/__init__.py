@@ -1,0 +1,1 @@
+"""Working out stresses from the nets alone."""

@@ -1,0 +1,102 @@
+"""Nets that a rail feeds through a diode, a small resistor or a pull-up, with nothing else that could lift them."""
+
+from relpack_circuit.nets import names
+from relpack_circuit.nets.components import DECOUPLING, Component, Role
+from relpack_circuit.nets.graph import Graph, Level, Node
+
+#: The drop that is taken off. A real one is between 0.2 V and 0.8 V.
+_DROP = 0.4
+#: From this voltage, the doubt about the drop is at most 2 % of the rail.
+_LEAST_EXACT_VOLTS = 20.0
+#: A filter's resistor of this many ohms for each volt of its rail drops 2 % at 4 mA.
+_FILTER_OHMS_PER_VOLT = 5
+#: A power IC with more nets than this is a controller or a monitor, whose load does not pass through its supply pin.
+_REGULATOR_NETS = 16
+#: Above this voltage, a pin may clamp the net that a pull-up lifts.
+_HIGHEST_LOGIC_VOLTS = 5.5
+
+
+def feed_through_diodes(graph: Graph) -> dict[Node, Node]:
+    """Give a voltage to each supply that only diodes feed, if it is high enough for their drop not to matter.
+
+    Returns:
+        The other such supplies, each with the highest rail that feeds it.
+    """
+    below = {}
+    for node in graph.nodes:
+        if node.level or node.disputed or not (feeds := _feeds(graph, node)):
+            continue
+        rail, diode = max(feeds, key=lambda feed: feed[0].level.volts if feed[0].level else 0)
+        assert rail.level
+        if rail.level.volts >= _LEAST_EXACT_VOLTS and not diode.is_a("diode.zener", "diode.tvs"):
+            level = graph.levels[diode.polarity[0]] if diode.polarity else rail.level
+            cathode = next(net for net in diode.nets if graph.node[net] is node)
+            graph.spread(node, {cathode: Level(level.volts - _DROP, level.net, "diode", (*level.through, diode.ref))})
+            node.domains = rail.domains
+        else:
+            below[node] = rail
+    return below
+
+
+def _feeds(graph: Graph, node: Node) -> list[tuple[Node, Component]]:
+    """Return the rails and diodes that feed a node. There are none if anything else could lift it above them."""
+    if node.having(Role.PORT, Role.WINDING) or any(pin.kind == "power_out" for pin in graph.pins(node, Role.IC)):
+        return []
+    if any(len(graph.ends(part)) > 1 for part in node.having(Role.INDUCTOR, Role.OPTION)):
+        return []
+    if not graph.is_smoothed(node, DECOUPLING):
+        return []
+    feeds = []
+    for part, other in graph.beyond(node, Role.PASSIVE):
+        if other.is_ground or (part.polarity and graph.node[part.polarity[0]] is node):
+            continue
+        if not (part.polarity and other.level and other.level.volts > 0 and part.is_a("diode")):
+            return []
+        feeds.append((other, part))
+    # A converter that has both the rail and the node may lift one above the other, with the diode only as a bypass.
+    ics = set(node.having(Role.IC))
+    for rail, _ in feeds:
+        coils = [other for _, other in graph.beyond(rail, Role.INDUCTOR)]
+        if any(ics.intersection(each.having(Role.IC)) for each in (rail, *coils)):
+            return []
+    return feeds
+
+
+def _only_resistor(graph: Graph, node: Node) -> tuple[Component, Node] | None:
+    """Return the one resistor on an unknown node and the rail at its other end, if that is how it is fed."""
+    feeds = list(graph.beyond(node, Role.RESISTOR))
+    if node.level or node.disputed or len(feeds) != 1 or not feeds[0][1].level or feeds[0][1].is_ground:
+        return None
+    return feeds[0]
+
+
+def feed_through_filters(graph: Graph) -> None:
+    """Give its rail's voltage to each supply pin behind an RC filter whose resistor is too small to matter."""
+    for node in graph.nodes:
+        if not (feed := _only_resistor(graph, node)) or not graph.is_smoothed(node, DECOUPLING):
+            continue
+        resistor, rail = feed
+        outer, inner = sorted(resistor.nets, key=lambda net: graph.node[net] is node)
+        level = graph.levels[outer]
+        # A resistor before a regulator is there to drop volts, and one before a shunt reference is its load.
+        loads = [part for part in node.parts if part is not resistor and part.role is not Role.CAPACITOR]
+        light = all(
+            part.role is Role.IC and len(part.nets) > (_REGULATOR_NETS if part.is_a("ic.regulator") else 3)
+            for part in loads
+        )
+        driven = any(pin.kind in ("output", "power_out") for pin in graph.pins(node, Role.IC))
+        if light and not driven and (resistor.amount or 0) <= _FILTER_OHMS_PER_VOLT * abs(level.volts):
+            graph.spread(node, {inner: Level(level.volts, level.net, level.origin, (*level.through, resistor.ref))})
+            node.domains = rail.domains
+
+
+def find_pull_ups(graph: Graph) -> None:
+    """Mark the resets and enables that a pull-up holds at a logic rail."""
+    for node in graph.nodes:
+        if not (feed := _only_resistor(graph, node)) or node.having(Role.INDUCTOR, Role.WINDING):
+            continue
+        pins, rail = graph.pins(node, Role.IC), feed[1]
+        named = any(map(names.is_reset, [*node.nets, *(pin.name for pin in pins)]))
+        driven = any(pin.kind in ("output", "power_out", "power_in") for pin in pins)
+        if named and pins and not driven and rail.level and 0 < rail.level.volts <= _HIGHEST_LOGIC_VOLTS:
+            node.rests_at = rail

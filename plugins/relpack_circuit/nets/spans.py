@@ -1,0 +1,189 @@
+"""Bounding the nets whose voltage is not known.
+
+Resistors, diodes and transistors can't take a net beyond the nets around it, and an IC is taken to keep its pins
+between its supplies. So a group of such nets lies between the lowest and the highest rail that reaches it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from relpack_circuit.nets import names
+from relpack_circuit.nets.components import DECOUPLING, RESERVOIR, Component, Role
+from relpack_circuit.nets.graph import Graph, Node, flood, share_a_ground
+
+#: A supply that a rail feeds through at most this many ohms is that rail, filtered.
+_FILTER_OHMS = 1000
+
+
+@dataclass(frozen=True)
+class Span:
+    """The voltages between which a node lies, and the known nodes that hold it there."""
+
+    low: float
+    high: float
+    rails: tuple[Node, ...]
+
+
+class Spans:
+    """Works out the span of each node, or else why it has none.
+
+    Args:
+        graph: The circuit, with its known voltages.
+        below: The nodes that only a rail can lift, through a diode, each with that rail.
+    """
+
+    def __init__(self, graph: Graph, below: Mapping[Node, Node]) -> None:
+        self.graph = graph
+        self._found: dict[Node, Span | str] = {}
+        self._ics: dict[Component, list[Node] | str] = {}
+        for node in graph.nodes:
+            if node.level:
+                self._found[node] = Span(node.level.volts, node.level.volts, (node,))
+        for node, rail in [*below.items(), *((node, node.rests_at) for node in graph.nodes if node.rests_at)]:
+            assert rail.level
+            self._found[node] = Span(0, rail.level.volts, (rail,))
+        self._fixed = dict(self._found)
+
+    def of(self, node: Node) -> Span | str:
+        """Return a node's span, or a few words on why it has none."""
+        if node not in self._found:
+            group = flood(node, lambda each: (other for other in self._conducting(each) if other not in self._fixed))
+            self._found.update(dict.fromkeys(group, self._span_of(group)))
+        return self._found[node]
+
+    def _conducting(self, node: Node) -> list[Node]:
+        """Return the nodes to which a direct current can flow. None flows through the gate of a grounded FET."""
+        found = []
+        for part, other in self.graph.beyond(node, Role.RESISTOR, Role.PASSIVE, Role.OPTION, Role.LINK, Role.OPEN):
+            gates = [self.graph.node[net] for net in part.nets_named("gate")] if part.is_a("transistor") else []
+            if not (self._is_grounded(part) and (node in gates or other in gates)):
+                found.append(other)
+        return found
+
+    def _is_grounded(self, part: Component) -> bool:
+        return any(end.is_ground for end in self.graph.ends(part))
+
+    def _span_of(self, group: list[Node]) -> Span | str:
+        inside = set(group)
+        for node in group:
+            if reason := self._opening(node, inside):
+                return reason
+        edge = [other for node in group for other in self._conducting(node) if other in self._fixed]
+        for ic in dict.fromkeys(part for node in group for part in node.having(Role.IC)):
+            if ic not in self._ics:
+                self._ics[ic] = self._supplies_of(ic)
+            supplies = self._ics[ic]
+            if isinstance(supplies, str):
+                return supplies
+            edge += supplies
+        spans = [span for node in dict.fromkeys(edge) if isinstance(span := self._fixed[node], Span)]
+        rails = tuple(dict.fromkeys(rail for span in spans for rail in span.rails))
+        if all(rail.is_ground for rail in rails):
+            return f"no known rail reaches {_name(group[0])}"
+        if not share_a_ground(rails):
+            return f"{_name(group[0])} lies between rails whose grounds are not joined"
+        # A rail may be switched off or loaded, so the span always reaches down to the ground.
+        return Span(min(0, *(span.low for span in spans)), max(0, *(span.high for span in spans)), rails)
+
+    def _opening(self, node: Node, group: set[Node]) -> str | None:
+        """Say what could take a node beyond the rails around it, if anything."""
+        if node.disputed:
+            return f"the voltage of {_name(node)} is in doubt"
+        if self.is_supply(node) and not self._is_filtered_rail(node):
+            return f"the voltage of the supply {_name(node)} is not known"
+        if ports := node.having(Role.PORT):
+            return (
+                f"{_name(node)} leaves the board at {ports[0].ref}"
+                if ports[0].is_a("connector")
+                else (f"{ports[0].ref} may put any voltage on {_name(node)}")
+            )
+        if coil := self._coil_on(node):
+            return f"{coil.ref} may swing {_name(node)} beyond the rails"
+        for part, other in self.graph.beyond(node, Role.CAPACITOR):
+            if other not in self._fixed and other not in group:
+                return f"{part.ref} may pump {_name(node)} beyond the rails"
+        if self.is_internal(node):
+            return f"{node.having(Role.IC)[0].ref} makes the voltage on {_name(node)} itself"
+        fets = [part for part in node.parts if part.is_a("transistor") and not part.is_a("transistor.bjt")]
+        if node.having(Role.IC) and (high_side := [part for part in fets if not self._is_grounded(part)]):
+            return f"the gate of {high_side[0].ref} may be driven beyond the rails"
+        return None
+
+    def _coil_on(self, node: Node) -> Component | None:
+        coils = node.having(Role.INDUCTOR, Role.WINDING)
+        return next((part for part in coils if part.role is Role.WINDING or len(self.graph.ends(part)) > 1), None)
+
+    def is_internal(self, node: Node) -> bool:
+        """Whether a node has only one IC and capacitors, as the output of the IC's own regulator or pump has."""
+        others = [part for part in node.parts if part.role is not Role.CAPACITOR and len(self.graph.ends(part)) > 1]
+        alone = len(others) == 1 and others[0].role is Role.IC and not node.having(Role.PORT)
+        return alone and bool(node.having(Role.CAPACITOR))
+
+    def is_supply(self, node: Node) -> bool:
+        """Whether a node's name, its pins or its capacitors show that it is a supply."""
+        pins = self.graph.pins(node, Role.IC)
+        if any(pin.kind in ("power_in", "power_out") for pin in pins):
+            return True
+        if any(part.at_least(RESERVOIR) for part in node.parts):
+            return not any(map(names.is_reset, node.nets))
+        named = any(map(names.is_supply, [*node.nets, *(pin.name for pin in pins)]))
+        return named and (not pins or bool(node.having(Role.CAPACITOR, Role.PORT, Role.OPEN)))
+
+    def _is_filtered_rail(self, node: Node) -> bool:
+        """Whether a supply is fed only through a small resistor from a known rail."""
+        feeds = list(self.graph.beyond(node, Role.RESISTOR))
+        only_loads = all(part.role in (Role.RESISTOR, Role.CAPACITOR, Role.IC) for part in node.parts)
+        driven = any(pin.kind in ("power_out", "output") for pin in self.graph.pins(node, Role.IC))
+        if len(feeds) != 1 or not only_loads or driven:
+            return False
+        resistor, rail = feeds[0]
+        return rail in self._fixed and not rail.is_ground and (resistor.amount or 0) <= _FILTER_OHMS
+
+    def _supplies_of(self, ic: Component) -> list[Node] | str:
+        """Return the known nodes between which an IC keeps its pins, or say why there are none."""
+        ends = self.graph.ends(ic)
+        supplies = [
+            node for node in ends if node in self._fixed and not (node.level and node.level.origin == "divider")
+        ]
+        typed = any(pin.kind == "power_in" for pin in ic.pins)
+        for node in ends:
+            if node in self._fixed:
+                continue
+            if self._coil_on(node) or any(
+                self._is_pump(part, other, ends) for part, other in self.graph.beyond(node, Role.CAPACITOR)
+            ):
+                return f"{ic.ref} may make voltages beyond its rails"
+            if self._is_filtered_rail(node):
+                supplies += [rail for _, rail in self.graph.beyond(node, Role.RESISTOR)]
+            elif not self.is_internal(node) and (self.is_supply(node) or (not typed and self._may_be_supply(node))):
+                return f"the voltage of {ic.ref}'s supply {_name(node)} is not known"
+        if all(node.is_ground for node in supplies):
+            return f"no supply of {ic.ref} is known"
+        if not any(node.is_ground or (node.level and node.level.volts < 0) for node in supplies):
+            return f"the ground of {ic.ref} is not known"
+        return supplies
+
+    def _is_pump(self, capacitor: Component, other: Node, ends: list[Node]) -> bool:
+        """Whether a capacitor on an IC's pin is a flying or a bootstrap capacitor, and not one for feedback."""
+        if other in self._fixed:
+            return False
+        sides = self.graph.ends(capacitor)
+        if other in ends:
+            return capacitor.at_least(DECOUPLING / 5) and not all(side.having(Role.RESISTOR) for side in sides)
+        return any(part.is_a("diode") for part in other.parts)
+
+    def _may_be_supply(self, node: Node) -> bool:
+        """Whether a decoupled net may be fed from elsewhere, in a file that does not say which pins are supplies."""
+        if any(map(names.is_signal, node.nets)):
+            return False
+        resistors = [other for _, other in self.graph.beyond(node, Role.RESISTOR)]
+        if any(other in self._fixed for other in resistors) or not any(
+            part.at_least(DECOUPLING) for part in node.parts
+        ):
+            return False
+        diodes = any(part.is_a("diode", "transistor") for part in node.parts)
+        return diodes or bool(node.having(Role.PORT)) or any(map(self.is_supply, resistors))
+
+
+def _name(node: Node) -> str:
+    return names.label(node.name)

@@ -1,0 +1,1 @@
+"""Stresses from a SPICE netlist and the raw file of its simulation."""
