@@ -90,6 +90,15 @@ def test_the_system_can_set_a_value_for_an_included_part(system, write, top):
     assert (fits(result), result.warnings) == ({"a/R1": 30, "b/R1": 60}, [])
 
 
+@pytest.mark.parametrize(("pattern", "doubled"), [("rack/*", 90), ("*/R1", 90), ("r*/card/*", 60), ("R*", 0)])
+def test_a_pattern_reaches_every_design_that_it_names(system, pattern, doubled):
+    card = 'parts = [{ ref = "R1", category = "resistor" }, { category = "resistor" }]'
+    rule = f'rules = [{{ match.ref = "{pattern}", set.load = 2 }}]'
+    result = system(rule, rack=f'{PLAIN}assemblies.card.design = "inner.toml"', inner=card, b=PLAIN)
+    assert result.fit == approx(120 + doubled)
+    assert said(result, "matches no part") == (doubled == 0)
+
+
 @pytest.mark.parametrize(
     ("top", "own", "share"),
     [

@@ -67,6 +67,13 @@ def test_a_reference_temperature_that_outlives_its_figure_is_reported(predict):
     assert any("fit_temperature that came with it is still used" in warning for warning in result.warnings)
 
 
+@pytest.mark.parametrize(
+    ("part", "text"), [({"fit": 1, "fit_temperature": 328}, "write K after"), ({"mtbf": 20}, "bare mtbf is in hours")]
+)
+def test_a_figure_in_the_wrong_unit_is_doubted(predict, part, text):
+    assert text in predict(part).warnings[0]
+
+
 def test_figures_come_from_a_bom_and_a_library(write):
     write("bom.csv", "ref,part_number,fit,fit_temperature,mtbf\nU1,A,10,55,\nU2,B,,,\nPS1,C,,,500000\n")
     write("library.csv", "part_number,fit,fit_temperature,fit_ea\nB,4,85 degC,0.4\n")

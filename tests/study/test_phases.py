@@ -117,6 +117,11 @@ def test_a_dormant_factor_with_no_off_phase_is_reported(predict):
     assert "dormant_factor has no effect" in predict({}, conditions={"dormant_factor": 0.1}).warnings[0]
 
 
+def test_doubtful_dormant_rates_are_reported(predict, on_and_off):
+    assert "above 1" in predict({}, phases=on_and_off(dormant_factor=10)).warnings[0]
+    assert any("off in every phase" in each for each in predict({}, phases=on_and_off()[1:]).warnings)
+
+
 def test_a_profile_gives_its_phases_with_no_false_warning(predict):
     result = predict({}, {"fit": 100}, standard="yearly", profile="Office")
     assert result.fit == approx((40 + 4) / 4 + 0.75 * 8 + 25)

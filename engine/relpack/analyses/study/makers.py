@@ -18,6 +18,7 @@ from relpack.core.evaluation.nested_model import NestedModel
 from relpack.core.formulas.nodes import Name
 from relpack.core.formulas.parser import Formula, Scope, parse_formula
 from relpack.core.packs.pack import Pack
+from relpack.core.quantities.glossary import usual_measure
 from relpack.core.quantities.units import FIT, Floats
 from relpack.core.quantities.values import Measure, measure_of
 from relpack.data.columns.column import cell_text
@@ -32,6 +33,9 @@ _FIGURES = (OWN_RATE.name, OWN_MTBF.name)
 _FACTOR = "temperature_factor"
 #: A `fit` and an `mtbf` from one source must agree within this fraction, which allows for rounding.
 _AGREEMENT = 0.05
+_REFERENCE = Variable("fit_temperature", measure=usual_measure("fit_temperature"))
+_HOTTEST_CELSIUS = 200
+_SHORTEST_MTBF_HOURS = 2_000
 
 
 @dataclass(frozen=True)
@@ -218,6 +222,26 @@ def makers_warnings(study: Study) -> Iterator[str]:
                     f"{study.lines.name(stale)}: the figure from the {layer.label} is replaced by another, but the "
                     f"{key} that came with it is still used. Give {key} beside the figure that replaces it."
                 )
+
+
+def doubtful_figures(study: Study) -> Iterator[str]:
+    """Warn of a figure that is possible, but is far more likely to have been meant in another unit."""
+    stack = study.stack
+    if "fit_temperature" in stack and len(lines := study.counted[has_key(study, study.counted, "fit_temperature")]):
+        lines = lines[has_figure(study, lines)]
+        if len(hot := lines[np.broadcast_to(stack.read(_REFERENCE, lines) > _HOTTEST_CELSIUS, len(lines))]):
+            yield (
+                f"{study.lines.name(hot)}: fit_temperature is above {_HOTTEST_CELSIUS} °C. A bare temperature is in "
+                "°C, so write K after one in kelvin."
+            )
+    if OWN_MTBF.name in stack:
+        lines = study.counted[stack.ranks(OWN_MTBF.name, study.counted) > stack.ranks(OWN_RATE.name, study.counted)]
+        lines = lines[has_figure(study, lines)]
+        if len(short := lines[np.broadcast_to(stack.read(OWN_MTBF, lines) < _SHORTEST_MTBF_HOURS, len(lines))]):
+            yield (
+                f"{study.lines.name(short)}: the mtbf is under {_SHORTEST_MTBF_HOURS:,} h. A bare mtbf is in hours, so "
+                "write the unit of one in years or in thousands of hours."
+            )
 
 
 def _replaced_figures(stack: Stack, layer: Layer, lines: Indices) -> Indices:

@@ -10,7 +10,7 @@ import numpy as np
 from relpack.analyses.conditions import is_single
 from relpack.analyses.study.assemblies import Tree, build_tree
 from relpack.analyses.study.lines import Lines, join_lines
-from relpack.analyses.study.settings.check_keys import Keys
+from relpack.analyses.study.settings.check_keys import Keys, fold_key
 from relpack.analyses.study.settings.clock import Clock, require_size, set_clock, with_profile
 from relpack.analyses.study.settings.included import Inclusion
 from relpack.analyses.study.settings.phases import PhaseSet, phase_sets, phase_stacks, values_for_one_phase
@@ -186,19 +186,21 @@ def prepare(
     ]
     is_cad_export = design.bom is not None and design.bom.is_export
     known_packs = [*packs, *map(registry.pack, design_packs), *registry.added_packs()]
-    weighted_by = [key for each in mechanisms for key in weight_keys(each.binding.model)]
-    keys = Keys(known_packs, is_cad_export, warnings, weighted_by, design.plugin_keys, around.shared_keys)
-    warnings += unused_column_warnings(design, keys.known)
 
     set_layer = _set_layer(conditions or {})
     layers = [Layer("conditions", Rank.CONDITIONS, design.conditions), set_layer, *around.layers, *tree.layers()]
     layers = [_mission_layer(design, clock, mechanisms), *layers, *own.layers]
+    for_one_phase = one_phase_layers(design, lines, own)
+    written = {key for layer in (*layers, *for_one_phase) for key in layer.values}
+    written.update(key for phase in design.phases for key in phase.conditions)
+    law = _makers_law(registry, standard_pack) if "fit_temperature" in map(fold_key, written) else None
+    others = [*(law.variables if law else ()), *(key for each in mechanisms for key in weight_keys(each.binding.model))]
+    keys = Keys(known_packs, is_cad_export, warnings, others, design.plugin_keys, around.shared_keys)
+    warnings += unused_column_warnings(design, keys.known)
     stack = Stack(map(keys.checked, layers), len(lines), warnings)
-    phases = phase_stacks(design.phases, stack, one_phase_layers(design, lines, own), keys, clock.calendar)
+    phases = phase_stacks(design.phases, stack, for_one_phase, keys, clock.calendar)
     if keys.problems:
         raise RelpackError(*keys.problems)
-    has_reference = any("fit_temperature" in each for _, each in phases)
-    law = _makers_law(registry, standard_pack) if has_reference else None
     warnings += registry.warnings
     return Study(
         design=design,

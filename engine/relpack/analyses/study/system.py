@@ -18,7 +18,7 @@ from relpack.analyses.study.rating import Rates
 from relpack.analyses.study.settings.check_keys import SharedKeys
 from relpack.analyses.study.settings.clock import is_on_calendar, with_profile
 from relpack.analyses.study.settings.included import Inclusion, hand_down, renamed, with_mission
-from relpack.analyses.study.settings.precedence import Rank
+from relpack.analyses.study.settings.precedence import Rank, no_match_warning
 from relpack.analyses.study.settings.stack import Layer
 from relpack.analyses.study.settings.unused import unused_warnings
 from relpack.analyses.study.study import Study, prepare
@@ -169,6 +169,7 @@ def prepare_system(
 
     add(top, Inclusion(calendar=calendar, profile=top.profile, shared_keys=shared_keys))
     shared_keys.require_known()
+    _judge_rules([member.study for member in members], warnings)
     tree = joined_tree([(member.study.tree, member.study.design.mission) for member in members])
     tree.require_size()
     system = System(members, tree, warnings)
@@ -243,6 +244,26 @@ def _inside(around: Inclusion, outer: Study, inner: _Node) -> Inclusion:
     layers += [Layer(f"assembly {each.name}", Rank.ASSEMBLY, each.conditions, assembly=each.name) for each in holders]
     layers = [*around.layers, *(layer for layer in layers if layer.values)]
     return replace(around, name=inner.name, copies=int(tree.copies[index]), layers=layers, profile=inner.profile)
+
+
+def _judge_rules(studies: list[Study], warnings: list[str]) -> None:
+    """Warn that a rule matches no part only if it matches none in any design that it was handed to."""
+    rules = [
+        (study, study.design.rules[layer.rule_number - 1], layer.lines is not None and len(layer.lines) > 0)
+        for study in studies
+        for layer in study.stack.layers
+        if layer.rule_number
+    ]
+    # The copies of a rule share its table of settings.
+    matching = {id(rule.settings) for _, rule, matches in rules if matches}
+    for study, rule, matches in rules:
+        if matches:
+            continue
+        study.warnings.remove(no_match_warning(rule))
+        if id(rule.settings) not in matching:
+            inner = next((each.name for each in study.design.assemblies if each.design), None)
+            hint = f' A rule reaches an included design only by a `ref` such as "{inner}/*".' if inner else ""
+            warnings.append(no_match_warning(rule) + (hint if "ref" not in rule.match else ""))
 
 
 def _mixing_warnings(system: System) -> Iterator[str]:

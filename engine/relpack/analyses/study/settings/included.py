@@ -1,7 +1,9 @@
 """What a design takes from the system that includes it, and the names that its parts have there."""
 
 import math
+import re
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 from typing import Any, TypeVar
 
 from relpack.analyses.study.settings.check_keys import SharedKeys
@@ -99,9 +101,12 @@ def hand_down(outer: Design, inner: Design, name: str) -> tuple[Design, Design]:
             kept["parts"].append(replace(part, refs=ours, quantity=None) if theirs else part)
     for rule in outer.rules:
         ours, theirs = divide(rule.match.get("ref", []))
+        # A pattern such as "card*/R1" or "rack/*" may match parts of several designs, so each of them gets it.
+        theirs += [each for each in ours if "/" in each and _may_start_with(each, prefix)]
         if theirs:
-            patterns = ["*" if ref[len(prefix) :] == "*" and not _includes(inner) else ref for ref in theirs]
-            rules.append(replace(rule, match=rule.match | {"ref": patterns}))
+            takes_all = any(each.endswith("*") and fnmatchcase(prefix.casefold(), each.casefold()) for each in theirs)
+            # Only a lone star also matches the lines that have no designator.
+            rules.append(replace(rule, match=rule.match | {"ref": [*theirs, "*"] if takes_all else theirs}))
         if ours or not theirs:
             kept["rules"].append(replace(rule, match=rule.match | {"ref": ours}) if theirs else rule)
     outer = replace(outer, parts=kept["parts"], supplied=kept["supplied"], rules=kept["rules"])
@@ -139,5 +144,6 @@ def with_mission(design: Design, standard: Pack | None, outer: Design, clock: Cl
     return replace(design, mission=mission)
 
 
-def _includes(design: Design) -> bool:
-    return any(assembly.design for assembly in design.assemblies)
+def _may_start_with(pattern: str, prefix: str) -> bool:
+    head, *wild = re.split(r"[*?[]", pattern, maxsplit=1)
+    return bool(wild) and prefix.casefold().startswith(head.casefold())

@@ -138,13 +138,18 @@ def _rule_layers(rules: list[DesignRule], lines: Lines, stack: Stack, categories
                 columns[key] = _MatchColumn(key, stack.under(*layers), rules, categories)
             matched = columns[key].among(matched, patterns)
         if not len(matched):
-            stack.warnings.append(f"{rule.place}: this rule matches no part.")
+            stack.warnings.append(no_match_warning(rule))
         layers.append(Layer("rule", Rank.RULE + number - 1, rule.settings, matched, rule_number=number))
         present.update(rule.settings)
         stated.update(rule.settings)
         for column in columns.values():
             column.follow(layers[-1])
     return layers
+
+
+def no_match_warning(rule: DesignRule) -> str:
+    """Word the warning for a rule that matches no part."""
+    return f"{rule.place}: this rule matches no part."
 
 
 def _match_key(written: str, present: Collection[str], stated: Collection[str], rule: DesignRule) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from relpack.analyses.study.blocks import Block
-from relpack.analyses.study.makers import makers_warnings
+from relpack.analyses.study.makers import doubtful_figures, makers_warnings
 from relpack.analyses.study.settings.fitted import fitted_names
 from relpack.analyses.study.settings.phases import values_for_one_phase
 from relpack.analyses.study.settings.precedence import Rank
@@ -39,6 +39,7 @@ def unused_warnings(studies: Iterable[tuple[Study, Sequence[Block]]]) -> list[st
         warnings += _shared_warnings(study, blocks, verdicts)
         warnings += _phase_warnings(study, blocks, verdicts)
         warnings += [*_fitted_warnings(study, blocks), *makers_warnings(study), *_one_phase_warnings(study, blocks)]
+        warnings += [*doubtful_figures(study), *_dormant_warnings(study)]
         warnings += idle_entry_warnings(study, blocks, Rank.WORKSHEET)
         for key, verdict in verdicts.items():
             idle[key] = verdict and idle.get(key, verdict)
@@ -172,6 +173,18 @@ def _is_overridden(run: Run, name: str, rank: int) -> bool:
         and any(name in formula.names for formula in run.model.variables[other].derivations)
         for other, used in run.inputs.items()
     )
+
+
+def _dormant_warnings(study: Study) -> Iterator[str]:
+    """Warn of a `dormant_factor` that looks like a percentage, and of a product that is never on and has none."""
+    off = [phases for phases in study.phase_sets if not phases.powered]
+    if not off or not len(study.counted):
+        return
+    stating = [phases for phases in off if DORMANT_FACTOR.name in phases.stacks[0]]
+    if any(np.any(phases.read(phases.stacks[0], DORMANT_FACTOR, study.counted) > 1) for phases in stating):
+        yield "A dormant_factor is above 1, so a part fails faster off than on. For a percentage, write its % sign."
+    if len(off) == len(study.phase_sets) and not stating and not (study.standard and study.standard.calendar_time):
+        yield "The product is off in every phase, and with no dormant_factor its rates count as 0."
 
 
 def _fitted_warnings(study: Study, blocks: Sequence[Block]) -> Iterator[str]:
