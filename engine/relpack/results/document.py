@@ -16,6 +16,8 @@ from relpack.results.result import Result, notes_on_columns
 Cell = str | float | None
 #: The working behind one row: lists of (name, value, remark, ...) under their headings.
 RowWorking = Mapping[str, Sequence[Sequence[str]]]
+#: In the summary table, a longer text goes with the notes, so that the column of values stays narrow.
+_LONGEST_VALUE = 40
 
 
 @dataclass(frozen=True)
@@ -216,6 +218,7 @@ class Document:
         make_details: Returns the further tables that only reports show.
         assumptions: A table of what was assumed.
         sources_in_terminal: Whether the terminal lists the result's sources. Reports always do.
+        make_basis: Returns further facts that only reports show, such as the conditions that the answer holds for.
         title_block: What identifies a controlled document, such as its number and revision, by label. Reports start
             with it, and repeat it at the foot of each printed page.
         signers: The names of those who sign a printed report, by role. A name may be "", to be written in by hand.
@@ -244,6 +247,7 @@ class Document:
     make_details: Callable[[], Iterable[ReportTable]] = tuple
     assumptions: ReportTable = field(default_factory=lambda: assumptions_table({}))
     sources_in_terminal: bool = False
+    make_basis: Callable[[], Iterable[Fact]] = tuple
     title_block: dict[str, str] = field(default_factory=dict)
     signers: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list, init=False)
@@ -263,6 +267,11 @@ class Document:
         if not result.ok and not document.problems:
             document.problems.append(Problem("NOT OK", "The result is incomplete, or a requirement is not met."))
         return document
+
+    @cached_property
+    def report_facts(self) -> list[Fact]:
+        """The facts that a report shows below the headline."""
+        return [*self.make_basis(), *self.facts]
 
     @cached_property
     def figures(self) -> list[Figure]:
@@ -288,9 +297,12 @@ class Document:
             yield [self.title, None, None, ". ".join(filter(None, [self.subject, self.summary]))]
             for label, text in (self.title_block | self.signers).items():
                 yield [label, None, None, text]
-            for fact in [*self.headline, *self.facts]:
+            for fact in [*self.headline, *self.report_facts]:
                 label = f"{fact.label}, {fact.bound}" if fact.bound else fact.label
-                yield [label, "unknown" if fact.value is None else fact.value, fact.unit, fact.note]
+                if isinstance(fact.value, str) and len(fact.value) > _LONGEST_VALUE:
+                    yield [label, None, None, ". ".join(filter(None, [fact.text.rstrip("."), fact.note]))]
+                else:
+                    yield [label, "unknown" if fact.value is None else fact.value, fact.unit, fact.note]
             yield from (["Finding", None, None, text] for text in self.advice)
             yield from (["Warning", None, None, text] for text in self.warnings)
             yield from (["Note", None, None, text] for text in self.notes)

@@ -52,7 +52,7 @@ def _answer(document: relpack.Document, most_rows: int) -> Iterator[str]:
     if block := {label: text for label, text in (document.title_block | document.signers).items() if text}:
         yield from [*_rows(ReportTable("", list(map(ReportColumn, block)), [list(block.values())]), 0, 1), ""]
     yield from [f"{_escaped(document.summary)}.", ""] if document.summary else []
-    if facts := [(fact.label, fact.text, fact.note) for fact in [*document.headline, *document.facts]]:
+    if facts := [(fact.label, fact.text, fact.note) for fact in [*document.headline, *document.report_facts]]:
         table = ReportTable("", list(map(ReportColumn, ("Figure", "Value", "Note"))), facts).for_reading()
         yield from [*_rows(table, 0, len(facts)), ""]
     yield from (f"- {_escaped(text)}" for text in document.advice)

@@ -102,13 +102,13 @@ def _parts(study: Study, lines: set[int]) -> tuple[list[str], int]:
 
 
 def _least_ratings(study: Study, ratings: dict[tuple[int, str], tuple[float, Binding]]) -> Iterator[LeastRating]:
-    """Group the lines that need the same rating for the same rule."""
-    alike: dict[tuple[str, float | None, str, str], set[int]] = defaultdict(set)
+    """Group the lines that need the same rating."""
+    alike: dict[tuple[str, float | None, str], dict[int, str]] = defaultdict(dict)
     for (line, name), (value, binding) in ratings.items():
         unit = binding.model.variables[name].measure.unit.symbol
-        alike[name, rounded_up(value) if math.isfinite(value) else None, unit, binding.model.name].add(line)
-    for (name, least, unit, rule), lines in alike.items():
-        yield LeastRating(*_parts(study, lines), name, least, unit, rule)
+        alike[name, rounded_up(value) if math.isfinite(value) else None, unit][line] = binding.model.name
+    for (name, least, unit), rules in alike.items():
+        yield LeastRating(*_parts(study, set(rules)), name, least, unit, list(dict.fromkeys(rules.values())))
 
 
 def _check_rule(study: Study, binding: Binding, lines: Indices, bounds: list[Layer]) -> _RuleOutcome:

@@ -71,7 +71,7 @@ class LeastRating:
         name: The missing input, such as "rated_voltage".
         value: The lowest value that passes every rule that lacks it, in `unit`. It is None if no value would pass.
         unit: The unit of `value`.
-        rule: The rule that needs the most.
+        rules: The rules that need that much.
     """
 
     refs: list[str]
@@ -79,7 +79,7 @@ class LeastRating:
     name: str
     value: float | None
     unit: str
-    rule: str
+    rules: list[str]
 
 
 @dataclass

@@ -9,7 +9,7 @@ import numpy as np
 
 from relpack.analyses.predict.limits.records import LeastRating, Margin, Unchecked
 from relpack.core.errors import counted, listing
-from relpack.results.document import Fact, Problem, ReportColumn, ReportTable, flagged
+from relpack.results.document import Cell, Fact, Problem, ReportColumn, ReportTable, flagged
 from relpack.results.figure import MOST_BARS, Colour, Figure, first_bars_note
 from relpack.results.formatting import format_refs, number, with_unit
 
@@ -61,7 +61,7 @@ def advice(result: Checked) -> Iterator[str]:
     for each in result.least_ratings:
         if each.value is None:
             parts = format_refs(each.refs) or counted(each.quantity, "part")
-            yield f"{parts} would fail {each.rule} with any {each.name}. Lower the stress."
+            yield f"{parts} would fail {listing(each.rules)} with any {each.name}. Lower the stress."
 
 
 def digests(result: Checked) -> list[ReportTable]:
@@ -122,10 +122,10 @@ def _margins(result: Checked) -> ReportTable:
 
 def _least_ratings(result: Checked, most_refs: int = 12) -> ReportTable:
     columns = [*_columns("Parts", "Qty", "Rating", "At least", "Unit"), ReportColumn("For the rule", shown="wide")]
-    rows = [
-        (format_refs(each.refs, most_refs), each.quantity, each.name, each.value or "none passes", each.unit, each.rule)
-        for each in result.least_ratings
-    ]
+    rows: list[Sequence[Cell]] = []
+    for each in result.least_ratings:
+        parts, least = format_refs(each.refs, most_refs), each.value or "none passes"
+        rows.append((parts, each.quantity, each.name, least, each.unit, listing(each.rules)))
     note = (
         "The stress on these parts is known, and their rating is not. Look it up, and enter it to complete the check."
     )
@@ -135,7 +135,8 @@ def _least_ratings(result: Checked, most_refs: int = 12) -> ReportTable:
 
 def _unchecked(result: Checked, most_refs: int = 12) -> ReportTable:
     rows = [(format_refs(each.refs, most_refs), each.quantity, each.reason) for each in result.unchecked]
-    return ReportTable("Derating not checked", _columns("Parts", "Qty", "Why"), rows)
+    note = "Enter these in a worksheet. A value that most parts share can be given once, with --set or as a condition."
+    return ReportTable("Derating not checked", _columns("Parts", "Qty", "Why"), rows, note)
 
 
 def _plot(name: str, checks: Sequence[Margin]) -> Figure:

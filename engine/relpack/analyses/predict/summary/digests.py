@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
+from relpack.analyses.predict.records import FirstToWear
 from relpack.analyses.predict.result import Prediction
 from relpack.analyses.predict.summary import tables
 from relpack.analyses.predict.summary.wording import (
@@ -74,11 +75,10 @@ def worst_parts(result: Prediction) -> ReportTable:
     return of(ReportTable("Worst parts", columns, rows))
 
 
-def first_to_wear(result: Prediction) -> ReportTable:
+def first_to_wear(soonest: Sequence[FirstToWear]) -> ReportTable:
     """List the lines that wear out first. A single line needs no table, since the facts name it."""
     rows = [
-        (format_refs(each.refs) or "(no designator)", each.model, each.b10_hours, each.life_hours)
-        for each in result._soonest_to_wear
+        (format_refs(each.refs) or "(no designator)", each.model, each.b10_hours, each.life_hours) for each in soonest
     ]
     columns = [ReportColumn("Parts"), ReportColumn("Model"), ReportColumn("B10", "h"), ReportColumn("Life", "h")]
     return of(ReportTable("Wear-out", columns, rows if len(rows) > 1 else []))

@@ -35,6 +35,7 @@ def parts_table(result: Prediction) -> ReportTable:
         rate_column(result, "Rate each", "wide"),
         rate_column(result, "Rate"),
         SHARE,
+        ReportColumn("Maker's rate, from", shown="wide"),
         *(ReportColumn(title, shown="sheet") for title in ("Status", "Designators", "Rated by", "Assumed", *factors)),
     ]
     rows = [_unrated_row(line, factors) for line in result.unresolved]
@@ -49,7 +50,7 @@ def _first_cells(line: records.CountedLine) -> list[Cell]:
 
 def _unrated_row(line: records.UnresolvedLine, factors: list[str]) -> list[Cell]:
     status = [f"NOT RATED: {line.reason}", ", ".join(line.refs), None, None]
-    return [*_first_cells(line), None, "not rated", None, *status, *(None for _ in factors)]
+    return [*_first_cells(line), None, "not rated", None, None, *status, *(None for _ in factors)]
 
 
 def _rated_row(result: Prediction, line: records.RatedLine, factors: list[str]) -> list[Cell]:
@@ -57,7 +58,7 @@ def _rated_row(result: Prediction, line: records.RatedLine, factors: list[str]) 
     rates = [unit.of(line.fit_each), unit.of(line.fit), share_of_total(result, line.fit)]
     assumed = "; ".join(f"{name}: {text}" for name, text in line.assumed.items())
     status = ["rated", ", ".join(line.refs), rated_by(line), assumed]
-    return [*_first_cells(line), *rates, *status, *map(line.factors.get, factors)]
+    return [*_first_cells(line), *rates, line.fit_source, *status, *map(line.factors.get, factors)]
 
 
 def _about(line: records.Line) -> list[Sequence[str]]:
@@ -66,14 +67,10 @@ def _about(line: records.Line) -> list[Sequence[str]]:
     return [*about, ("Part", line.label), ("Assembly", line.assembly or "")]
 
 
-def _steps(result: Prediction, line: records.RatedLine) -> list[records.Step]:
-    """Run a line's rate and life models again, to get their working."""
-    if not line.refs:
-        return []
-    explanation = result.explain(line.refs[0])
-    if explanation.line != line:  # Several lines share this designator, and it found another of them.
-        return []
-    return [step for step in explanation.steps if step.purpose != "limit"]
+def _steps(result: Prediction, rank: int) -> list[records.Step]:
+    """Run the rate and life models of one line of `result.parts` again, to get their working."""
+    ledger, line = result._ledger.worst_first[rank]
+    return [step for step in ledger.explain(line).steps if step.purpose != "limit"]
 
 
 def _working(result: Prediction, row: int) -> RowWorking:
@@ -83,7 +80,7 @@ def _working(result: Prediction, row: int) -> RowWorking:
         return {"Line": [*_about(unrated), ("Not rated", unrated.reason)]}
     rank = row - len(result.unresolved)
     line = result.parts[rank]
-    steps = _steps(result, line) if rank < _MOST_EXPLAINED else []
+    steps = _steps(result, rank) if rank < _MOST_EXPLAINED else []
     formulas = dict.fromkeys(step.working.formula for step in steps if step.purpose == "failure rate")
     meanings = {factor.name: factor.description for step in steps for factor in step.working.factors}
     reasons = {each.name: each.reason for step in steps for each in step.working.inputs if each.assumed}

@@ -1,12 +1,16 @@
 """The document of a prediction: its answer, its problems and its notes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 from relpack.analyses.predict import records
 from relpack.analyses.predict.limits import summary as derating
 from relpack.analyses.predict.result import Prediction
+from relpack.analyses.predict.signing import basis, datasheet_life
+from relpack.analyses.predict.signing.datasheet_life import DatasheetLife
+from relpack.analyses.predict.signing.values import UsedValue, used_values
+from relpack.analyses.predict.signing.working_table import working_table
 from relpack.analyses.predict.summary import breakdown, digests, field_record, figures, systems, tables
 from relpack.analyses.predict.summary import range as range_summary
 from relpack.analyses.predict.summary.explanation import explanation_tables
@@ -30,30 +34,34 @@ MTBF_NOTE = "MTBF is not a service life: it tells how often a large population f
 
 
 def prediction_document(result: Prediction) -> Document:
+    lives, values = datasheet_life.datasheet_lives(result), cache(partial(used_values, result))
     return Document(
         "Reliability prediction",
         result.name,
         f"{counted(result.quantity, 'part')} rated{by_standard(result)}",
-        headline=list(_headline(result)),
+        headline=list(_headline(result, lives)),
         facts=[
             *systems.repair_facts(result),
             *field_record.facts(result),
-            *_facts(result),
+            *_facts(result, lives),
             *derating.facts(result),
             *requirements_met(result),
             *_report_only_facts(result),
         ],
         problems=[*incompleteness(result), *shortfalls(result)],
-        advice=list(derating.advice(result)),
+        advice=[*datasheet_life.advice(result, lives), *derating.advice(result)],
         notes=[*_notes(result), *systems.notes(result), *field_record.notes(result), *_plugin_notes(result)],
         make_figures=partial(_figures, result),
-        make_tables=partial(_terminal_tables, result),
-        make_details=partial(_report_tables, result),
+        make_tables=partial(_terminal_tables, result, lives),
+        make_details=partial(_report_tables, result, values),
         assumptions=tables.assumptions(result),
+        make_basis=lambda: basis.basis_facts(result, values()),
+        title_block=basis.title_block(result),
+        signers=basis.signers(result),
     )
 
 
-def _terminal_tables(result: Prediction) -> list[ReportTable]:
+def _terminal_tables(result: Prediction, lives: list[DatasheetLife]) -> list[ReportTable]:
     """List what the terminal prints. A part's working replaces the usual tables, and reports show it too."""
     requested = [*derating.digests(result), digests.of(tables.sweep(result))]
     if result.explanation:
@@ -66,7 +74,8 @@ def _terminal_tables(result: Prediction) -> list[ReportTable]:
         digests.of(systems.spares_table(result)),
         *(replace(table, digest=True) for table in breakdown.tables(result)),
         digests.worst_parts(result),
-        digests.first_to_wear(result),
+        datasheet_life.table(result, lives),
+        digests.first_to_wear(datasheet_life.with_distributions(result, lives)),
         digests.reliability(result),
         *(replace(table, digest=True) for table in _plugin_tables(result)),
         range_summary.other_assumptions(result),
@@ -74,12 +83,13 @@ def _terminal_tables(result: Prediction) -> list[ReportTable]:
     ]
 
 
-def _report_tables(result: Prediction) -> list[ReportTable]:
+def _report_tables(result: Prediction, values: Callable[[], list[Mapping[str, UsedValue]]]) -> list[ReportTable]:
     return [
         tables.not_rated(result),
         range_summary.table(result),
         *breakdown.tables(result),
         parts_table(result),
+        working_table(result, values()),
         tables.assemblies(result),
         systems.designs_table(result),
         systems.spares_table(result),
@@ -154,23 +164,39 @@ def _b10_fact(result: Prediction) -> Fact:
     return replace(fact, in_terminal=bool(_effects(result)))
 
 
-def _headline(result: Prediction) -> Iterator[Fact]:
-    yield from (rate_fact(result), *range_summary.range_facts(result), *mtbf_facts(result))
+def _life_facts(result: Prediction) -> list[Fact]:
+    """Return the figures that count wear-out, early life and redundancy. The last is the B10 life."""
     if not has_lives(result):
-        return
+        return []
+    found = []
     if effects := _effects(result):
-        yield life_fact(result, "Mean life", result.mean_life_hours, joined(f"with {effects}", _unrepaired(result)))
+        note = joined(f"with {effects}", _unrepaired(result))
+        found.append(life_fact(result, "Mean life", result.mean_life_hours, note))
     if result.mission_reliability is not None and result.mission.service_life_hours:
         after = f"after {number(result.mission.service_life_hours / HOURS_PER_YEAR)} calendar years"
-        yield Fact("Mission reliability", result.mission_reliability * 100, "%", after, upper_bound(result), 4)
-    else:
-        yield _b10_fact(result)
+        found.append(Fact("Mission reliability", result.mission_reliability * 100, "%", after, upper_bound(result), 4))
+    return [*found, _b10_fact(result)]
 
 
-def _facts(result: Prediction) -> Iterator[Fact]:
-    if has_lives(result) and result.mission_reliability is not None:
-        yield _b10_fact(result)
-    if first := result.first_to_wear:
+def _has_mission(result: Prediction) -> bool:
+    return result.mission_reliability is not None and bool(result.mission.service_life_hours)
+
+
+def _headline(result: Prediction, lives: list[DatasheetLife]) -> list[Fact]:
+    steady = [rate_fact(result), *range_summary.range_facts(result), *mtbf_facts(result)]
+    if lives:
+        shortest = list(datasheet_life.facts(result, lives))
+        return [*shortest, *steady] if only_wears_out(result) else [*steady, *shortest]
+    return [*steady, *_life_facts(result)[: -1 if _has_mission(result) else None]]
+
+
+def _facts(result: Prediction, lives: list[DatasheetLife]) -> Iterator[Fact]:
+    if lives:  # These figures then rest on a distribution that nobody stated, so only reports show them.
+        note = "if a datasheet life is the mean of an exponential"
+        yield from (replace(each, note=joined(each.note, note), in_terminal=False) for each in _life_facts(result))
+    elif _has_mission(result):
+        yield from _life_facts(result)[-1:]
+    for first in datasheet_life.with_distributions(result, lives)[:1]:
         part = format_refs(first.refs) or "a part without a designator"
         life = joined(
             f"B10 life {number(first.b10_hours, 5)} h", in_years(first.b10_hours, result.mission.hours_per_day)
@@ -190,9 +216,6 @@ def _report_only_facts(result: Prediction) -> Iterator[Fact]:
         yield Fact("Operation", result.mission.hours_per_day, "h a day", in_terminal=False)
     if names := list(dict.fromkeys(each.name for each in result.assumptions)):
         yield Fact("Assumed", listing(names, 5), note="see Assumptions", in_terminal=False)
-    if result.skipped:
-        count = counted(sum(line.quantity for line in result.skipped), "part")
-        yield Fact("Left out on purpose", count, note="see Left out for the reasons", in_terminal=False)
 
 
 def _required(result: Prediction, requirement: records.Requirement) -> str:

@@ -1,0 +1,66 @@
+"""The table that gives, on paper, each part's stresses, ratings, factors and rate."""
+
+from collections.abc import Iterator, Mapping
+
+from relpack.analyses.predict import records
+from relpack.analyses.predict.result import Prediction
+from relpack.analyses.predict.signing.values import UsedValue
+from relpack.analyses.predict.summary.wording import line_name, part_count, rate_column, rate_unit
+from relpack.core.quantities.glossary import GLOSSARY, RATINGS
+from relpack.results.document import Cell, ReportColumn, ReportTable
+
+_GROUPS = ("Stresses", "Ratings", "Other inputs", "Factors")
+#: An input of a pack's own is a stress if it has one of these dimensions.
+_STRESS_DIMENSIONS = ("temperature", "voltage", "current", "power")
+_NOTE = (
+    "A * marks a value that is assumed, and the Assumptions say why. A † marks a rate that is the maker's, not the "
+    "standard's. A value that differs between phases is given as its lowest and its highest."
+)
+
+
+def working_table(result: Prediction, values: list[Mapping[str, UsedValue]]) -> ReportTable:
+    """Build the table. `values` has the inputs and factors of each line of `result.parts`."""
+    columns = [
+        *map(ReportColumn, ("Parts", "Qty", "Part")),
+        *(ReportColumn(title, shown="always" if title == "Factors" else "wide") for title in _GROUPS),
+        rate_column(result, "Rate each", "wide"),
+        rate_column(result, "Rate"),
+    ]
+    rows = [_row(result, line, used) for line, used in zip(result.parts, values, strict=True)]
+    return ReportTable("Working by part", columns, rows, _NOTE)
+
+
+def _row(result: Prediction, line: records.RatedLine, used: Mapping[str, UsedValue]) -> list[Cell]:
+    groups: dict[str, list[str]] = {title: [] for title in _GROUPS}
+    groups["Factors"] += _makers_figure(line)
+    for name, each in used.items():
+        if not (line.makers_figure and name == line.makers_figure.key):
+            groups[_group(name, each)].append(
+                f"{name} {each.text}{' *' if each.assumed or name in line.assumed else ''}"
+            )
+    # These are the assumptions that are no input, such as a model that stands in for another.
+    groups["Other inputs"] += [f"{name}: {text} *" for name, text in line.assumed.items() if name not in used]
+    part = "; ".join(filter(None, [line.label, line.category]))
+    unit = rate_unit(result)
+    cells = ("; ".join(texts) for texts in groups.values())
+    return [line_name(line, 40), part_count(line), part, *cells, unit.of(line.fit_each), unit.of(line.fit)]
+
+
+def _group(name: str, used: UsedValue) -> str:
+    """Return the column in which a value belongs."""
+    if used.variable is None:
+        return "Factors"
+    if name in RATINGS or name.startswith("rated_"):
+        return "Ratings"
+    if used.variable.choices or used.variable.is_parameter or name.startswith("fit_"):
+        return "Other inputs"
+    dimension = used.variable.measure.unit.dimension
+    return (
+        "Stresses" if dimension in _STRESS_DIMENSIONS or (name in GLOSSARY and dimension == "ratio") else "Other inputs"
+    )
+
+
+def _makers_figure(line: records.RatedLine) -> Iterator[str]:
+    if figure := line.makers_figure:
+        yield f"† maker's {figure.key} {figure.written}"
+        yield f"source: {figure.source or 'none is given'} ({figure.place})"
