@@ -78,7 +78,8 @@ def test_rates_are_in_the_unit_asked_for(report, examples, ballast):
     assert sum(float(row["Rate (fpmh)"]) for row in csv_rows(report(result, "csv"))) == pytest.approx(ballast.fit / 1e3)
     page = re.sub("<[^>]*>", "", report(result, "html").read_text(encoding="utf-8"))
     assert "8.5044&nbsp;fpmh" in page
-    assert "FIT" not in page
+    assert "FIT" not in page.partition("Working by part")[0]  # That table gives inputs in the pack's own units.
+    assert "(FIT)" not in page
 
 
 def test_a_report_says_how_to_reproduce_it(run, examples, tmp_path, monkeypatch):

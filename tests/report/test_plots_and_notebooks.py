@@ -58,7 +58,7 @@ def test_a_label_is_not_mathematics_and_a_gap_is_in_the_title(awkward, ax, texts
 
 
 def test_a_wrong_name_lists_the_plots(ballast):
-    with pytest.raises(relpack.RelpackError, match="It has: parts, categories, reliability"):
+    with pytest.raises(relpack.RelpackError, match="It has: parts, categories, drivers, reliability"):
         ballast.plot("pareto")
 
 

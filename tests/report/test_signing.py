@@ -38,6 +38,10 @@ rated_voltage = "16 V"
 [[rules]]
 match = { ref = "C1" }
 set = { voltage = "13.5 V" }
+
+[[parts]]
+ref = "R1"
+category = "resistor"
 """
 #: Lists the words that a page breaks across two lines anywhere but after a hyphen or a slash.
 BROKEN_WORDS = """() => {

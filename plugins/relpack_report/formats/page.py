@@ -24,7 +24,7 @@ _BROAD = 330
 #: A word of more characters than this may be broken anywhere, since it could make a table wider than the page.
 _LONG_WORD = 30
 #: An item of a list such as "voltage 12 V; quality commercial" stays on one line, if it is no longer than this.
-_SHORT_ITEM = 44
+_SHORT_ITEM = 30
 
 
 def _resource(name: str) -> str:
@@ -53,6 +53,13 @@ def _lengths(table: ReportTable) -> list[int]:
 
 def _is_broad(table: ReportTable) -> bool:
     return sum(_lengths(table)) > _BROAD and len(table.columns) > 5
+
+
+def _widths(table: ReportTable) -> list[str]:
+    """Share a broad table's width by how much text each column has. A browser would go by the longest cell alone."""
+    rows = table.rows[:500]
+    texts = [sum(len(each.text(row[place])) for row in rows) / len(rows) for place, each in enumerate(table.columns)]
+    return [f"{100 * each / (sum(texts) or 1):.0f}%" for each in texts]
 
 
 def _breakable(text: str) -> Markup:
@@ -90,7 +97,9 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(zip=zip, lengths=_lengths, working=_working, is_broad=_is_broad, breakable=_breakable)
+    environment.globals.update(
+        zip=zip, lengths=_lengths, working=_working, is_broad=_is_broad, widths=_widths, breakable=_breakable
+    )
     return environment
 
 

@@ -38,7 +38,7 @@ def signers(result: Prediction) -> dict[str, str]:
 
 def basis_facts(result: Prediction, values: list[Mapping[str, UsedValue]]) -> Iterator[Fact]:
     """Yield the facts that only reports show. `values` has the inputs of each line of `result.parts`."""
-    standards = result._ledger.standards
+    standards = result._ledger.system.standards
     for pack in standards:
         yield Fact("Standard", pack.full_title, note=_about(result, pack), in_terminal=False)
     for name in [*_EXPECTED, *(name for name, term in GLOSSARY.items() if term.shared and name not in _EXPECTED)]:
@@ -90,10 +90,10 @@ def _not_counted(result: Prediction) -> Iterator[str]:
     """Yield each thing that the total leaves out."""
     if result.unresolved:
         yield f"{counted(sum(map(part_count, result.unresolved)), 'part')} that could not be rated"
-    standards = result._ledger.standards
+    standards = result._ledger.system.standards
     listed = {line.category.partition(".")[0] for line in result.parts if line.category}
     for category, words in _seldom_listed().items():
-        uncovered = [pack.name for pack in standards if category not in pack.covers]
+        uncovered = [pack.name for pack in standards]
         if category not in listed and (uncovered or not standards):
             yield words if len(uncovered) == len(standards) else f"{words}, under {' and '.join(uncovered)}"
     skipped = Counter[str]()

@@ -12,10 +12,8 @@ from relpack.results.document import Cell, ReportColumn, ReportTable
 _GROUPS = ("Stresses", "Ratings", "Other inputs", "Factors")
 #: An input of a pack's own is a stress if it has one of these dimensions.
 _STRESS_DIMENSIONS = ("temperature", "voltage", "current", "power")
-_NOTE = (
-    "A * marks a value that is assumed, and the Assumptions say why. A † marks a rate that is the maker's, not the "
-    "standard's. A value that differs between phases is given as its lowest and its highest."
-)
+_NOTE = "A * marks an assumed value. A † marks a rate that is the maker's, not the standard's."
+_PHASES_NOTE = "A value that differs between phases is given as its lowest and its highest."
 
 
 def working_table(result: Prediction, values: list[Mapping[str, UsedValue]]) -> ReportTable:
@@ -26,15 +24,29 @@ def working_table(result: Prediction, values: list[Mapping[str, UsedValue]]) -> 
         rate_column(result, "Rate each", "wide"),
         rate_column(result, "Rate"),
     ]
-    rows = [_row(result, line, used) for line, used in zip(result.parts, values, strict=True)]
-    return ReportTable("Working by part", columns, rows, _NOTE)
+    common = _common_choices(values)
+    rows = [_row(result, line, used, common) for line, used in zip(result.parts, values, strict=True)]
+    notes = [_NOTE, *(f"The {name} is {text} throughout." for name, text in common.items())]
+    return ReportTable("Working by part", columns, rows, " ".join([*notes, _PHASES_NOTE] if result.phases else notes))
 
 
-def _row(result: Prediction, line: records.RatedLine, used: Mapping[str, UsedValue]) -> list[Cell]:
+def _common_choices(values: list[Mapping[str, UsedValue]]) -> dict[str, str]:
+    """Return the design-wide choices, such as the environment, that are stated and are the same for every part."""
+    common = {}
+    for name in (name for name, term in GLOSSARY.items() if term.shared and term.choice):
+        found = [used[name] for used in values if name in used]
+        if len(texts := {each.text for each in found}) == 1 and not any(each.assumed for each in found):
+            common[name] = texts.pop()
+    return common
+
+
+def _row(
+    result: Prediction, line: records.RatedLine, used: Mapping[str, UsedValue], common: Mapping[str, str]
+) -> list[Cell]:
     groups: dict[str, list[str]] = {title: [] for title in _GROUPS}
     groups["Factors"] += _makers_figure(line)
     for name, each in used.items():
-        if not (line.makers_figure and name == line.makers_figure.key):
+        if name not in common and not (line.makers_figure and name == line.makers_figure.key):
             groups[_group(name, each)].append(
                 f"{name} {each.text}{' *' if each.assumed or name in line.assumed else ''}"
             )
