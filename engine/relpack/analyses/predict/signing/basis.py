@@ -93,7 +93,7 @@ def _not_counted(result: Prediction) -> Iterator[str]:
     standards = result._ledger.system.standards
     listed = {line.category.partition(".")[0] for line in result.parts if line.category}
     for category, words in _seldom_listed().items():
-        uncovered = [pack.name for pack in standards]
+        uncovered = [pack.name for pack in standards if category not in pack.covers]
         if category not in listed and (uncovered or not standards):
             yield words if len(uncovered) == len(standards) else f"{words}, under {' and '.join(uncovered)}"
     skipped = Counter[str]()
