@@ -46,6 +46,11 @@ class ModelView:
         distribution: For a life model, "weibull" or "lognormal" if it states one, or None.
         shape: The Weibull shape that it states, or None.
         sigma: The lognormal standard deviation of ln(life) that it states, or None.
+
+    Examples:
+        >>> import relpack
+        >>> relpack.describe_model("thermal:arrhenius").inputs["temperature"].unit
+        'K'
     """
 
     address: str

@@ -9,8 +9,8 @@ from typing import Any
 
 from relpack.analyses.predict.result import Prediction
 from relpack.analyses.worksheet.delimited import csv_bytes
-from relpack.analyses.worksheet.layout import Layout, lay_out
-from relpack.analyses.worksheet.parts import Line, Urgency, design_lines
+from relpack.analyses.worksheet.layout import SheetLayout, lay_out
+from relpack.analyses.worksheet.parts import PartLine, Urgency, design_lines
 from relpack.analyses.worksheet.result import Worksheet
 from relpack.analyses.worksheet.xlsx import user_sheets, xlsx_bytes
 from relpack.api.arguments import several
@@ -148,7 +148,7 @@ def _is_a_worksheet(sheet: FilledSheet) -> bool:
 
 
 def _write(
-    path: Path, design: Design, prediction: Prediction, lines: dict[Slot, Line], bare: Design, registry: Registry
+    path: Path, design: Design, prediction: Prediction, lines: dict[Slot, PartLine], bare: Design, registry: Registry
 ) -> Worksheet:
     old, is_xlsx = design.filled_sheet, path.suffix.lower() == ".xlsx"
     kept = read_kept_workbook(old.path) if old and old.path and is_xlsx else KeptWorkbook()
@@ -199,7 +199,7 @@ def _backup_path(path: Path, number: int) -> Path:
     return path.with_name(f"{path.stem}-before-{number}{path.suffix}")
 
 
-def _blank_cells(layout: Layout, urgency: Urgency) -> int:
+def _blank_cells(layout: SheetLayout, urgency: Urgency) -> int:
     cells = (
         row.input(column.key)
         for column in layout.columns

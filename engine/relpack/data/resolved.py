@@ -40,7 +40,14 @@ class ResolvedLine:
         assembly: The assembly that holds the line, or None.
         skipped: None for a line that is counted. Otherwise "not_fitted", "not_electronic" or "excluded".
         settings: Every key that is set for the line, by name. That includes the BOM's columns, such as `value` and
-            `footprint`, but not a model's defaults.
+            `footprint`, but not a model's defaults. Each has a `value` as it was written, an `origin` and a `reason`,
+            and says whether it is a `bound`, is `assumed`, is `for_part`, or comes from an `extension`.
+
+    Examples:
+        >>> import relpack
+        >>> line = relpack.resolve({"parts": [{"ref": "R1-R3", "category": "resistor", "power": "50 mW"}]}).lines[0]
+        >>> line.refs, line.settings["power"].value
+        (['R1', 'R2', 'R3'], '50 mW')
     """
 
     refs: list[str]

@@ -17,7 +17,7 @@ IN_USE = " in use"
 NO_DESIGNATOR = "(no designator)"
 #: How the remarks under `TO_CHECK` start. A change is flagged until the user clears that cell.
 CHANGED, GONE, NEW, LEFT_OUT, NOT_RATED = "changed, was: ", "gone from the design", "new part", "left out", "not rated"
-FILL_IN = "fill in "
+CHANGED_BEFORE_ENTRY, FILL_IN = "changed from ", "fill in "
 _BETWEEN_PIECES = " | "
 
 
@@ -114,7 +114,7 @@ def is_same_text(old: str, new: str) -> bool:
 
 
 @dataclass(frozen=True)
-class Formula:
+class CellFormula:
     """A cell's formula as an xlsx file stores it, without "=". An array formula also has the range that it fills."""
 
     text: str
@@ -126,7 +126,7 @@ class KeptSheet:
     """The cells of one sheet of a workbook, with the formulas by (row, column), counted from 0."""
 
     rows: list[list[Any]]
-    formulas: dict[tuple[int, int], Formula] = field(default_factory=dict)
+    formulas: dict[tuple[int, int], CellFormula] = field(default_factory=dict)
     hidden: bool = False
 
 

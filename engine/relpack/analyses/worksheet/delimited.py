@@ -4,12 +4,12 @@ import csv
 import io
 from typing import Any
 
-from relpack.analyses.worksheet.layout import Layout, SheetColumn
+from relpack.analyses.worksheet.layout import SheetColumn, SheetLayout
 from relpack.data.columns.column import cell_text
 from relpack.data.worksheet import REF
 
 
-def csv_bytes(layout: Layout, separator: str) -> bytes:
+def csv_bytes(layout: SheetLayout, separator: str) -> bytes:
     """Write the layout with the earlier file's separator, so that the user's decimal marks keep their meaning."""
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator if separator in (";", "\t") else ",")

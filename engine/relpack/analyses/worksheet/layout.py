@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from relpack.analyses.worksheet.parts import CATEGORY, MAKERS_KEYS, Input, Line, Urgency
+from relpack.analyses.worksheet.parts import CATEGORY, MAKERS_KEYS, PartInput, PartLine, Urgency
 from relpack.core.evaluation.model import Variable
 from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data import worksheet as names
@@ -44,7 +44,7 @@ class SheetColumn:
 
 
 @dataclass
-class Row:
+class LayoutRow:
     """A row of the worksheet.
 
     Attributes:
@@ -55,18 +55,18 @@ class Row:
     """
 
     cells: dict[SheetColumn, Any]
-    lines: list[Line] = field(default_factory=list)
+    lines: list[PartLine] = field(default_factory=list)
     is_part: bool = True
     is_flagged: bool = False
 
-    def input(self, key: str) -> Input | None:
+    def input(self, key: str) -> PartInput | None:
         """Return the most urgent of its parts' inputs of this name, or None if they have none."""
         found = (line.inputs[key] for line in self.lines if key in line.inputs)
         return max(found, key=lambda each: each.urgency, default=None)
 
 
 @dataclass
-class Layout:
+class SheetLayout:
     """A worksheet that is ready to be written.
 
     Attributes:
@@ -83,7 +83,7 @@ class Layout:
 
     above: list[list[Any]]
     columns: list[SheetColumn]
-    rows: list[Row]
+    rows: list[LayoutRow]
     variables: dict[str, Variable]
     added: list[str]
     changed: list[str]
@@ -92,7 +92,7 @@ class Layout:
     in_place: bool
 
 
-def lay_out(lines: Mapping[Slot, Line], old: FilledSheet | None, in_place: bool) -> Layout:
+def lay_out(lines: Mapping[Slot, PartLine], old: FilledSheet | None, in_place: bool) -> SheetLayout:
     """Arrange the worksheet.
 
     Args:
@@ -107,7 +107,7 @@ def lay_out(lines: Mapping[Slot, Line], old: FilledSheet | None, in_place: bool)
     main, minor = _ordered_inputs(lines.values())
     variables = main | minor
     columns = _columns(main, minor, lines.values(), old, in_place)
-    layout = Layout(old.cells[: old.header] if old else [], columns, [], variables, [], [], [], 0, in_place)
+    layout = SheetLayout(old.cells[: old.header] if old else [], columns, [], variables, [], [], [], 0, in_place)
     by_header = {column.header: column for column in columns}
     ref_column = next(column for column in columns if column.key == names.REF)
     for at in body:
@@ -118,7 +118,7 @@ def lay_out(lines: Mapping[Slot, Line], old: FilledSheet | None, in_place: bool)
     new_rows = []
     for slot, line in lines.items():
         if slot not in covered:
-            new_rows.append(Row({ref_column: slot.ref}, [line]))
+            new_rows.append(LayoutRow({ref_column: slot.ref}, [line]))
             _describe(new_rows[-1], [slot], names.NEW if old else "", columns)
             layout.added += [slot.ref] if old else []
     if in_place:
@@ -128,14 +128,14 @@ def lay_out(lines: Mapping[Slot, Line], old: FilledSheet | None, in_place: bool)
     return layout
 
 
-def _precedence(row: Row) -> tuple[bool, bool, float, float]:
+def _precedence(row: LayoutRow) -> tuple[bool, bool, float, float]:
     """Order the rows: parts that could not be rated, then those whose assumptions matter most, then the rest."""
     is_rated = all(line.rate is not None for line in row.lines)
     swing, rate = sum(line.swing for line in row.lines), sum(line.rate or 0 for line in row.lines)
     return not row.lines, is_rated, -float(f"{swing:.6g}"), -float(f"{rate:.6g}")
 
 
-def _ordered_inputs(lines: Iterable[Line]) -> tuple[dict[str, Variable], dict[str, Variable]]:
+def _ordered_inputs(lines: Iterable[PartLine]) -> tuple[dict[str, Variable], dict[str, Variable]]:
     """Order the inputs. The main ones are the category, those that matter, and a maker's figure. The rest are minor."""
     variables: dict[str, Variable] = {}
     urgency: dict[str, int] = defaultdict(int)
@@ -182,7 +182,7 @@ def header_unit(variable: Variable) -> str:
 def _columns(
     main: dict[str, Variable],
     minor: dict[str, Variable],
-    lines: Iterable[Line],
+    lines: Iterable[PartLine],
     old: FilledSheet | None,
     in_place: bool,
 ) -> list[SheetColumn]:
@@ -217,12 +217,12 @@ def _columns(
 
 
 def _kept_row(
-    layout: Layout,
+    layout: SheetLayout,
     cells: list[Any],
     read: SheetRow | None,
-    lines: Mapping[Slot, Line],
+    lines: Mapping[Slot, PartLine],
     by_header: dict[str, SheetColumn],
-) -> Row | None:
+) -> LayoutRow | None:
     """Carry one row of the earlier sheet over. It is dropped only if it holds nothing and has no counted part."""
     kept = {
         column: cells[column.old]
@@ -230,12 +230,12 @@ def _kept_row(
         if column.old is not None and cell_text(cells[column.old]) and not (read and column.is_own)
     }
     if read is None:
-        return Row(kept, is_part=False) if layout.in_place else None
+        return LayoutRow(kept, is_part=False) if layout.in_place else None
     if read.strays:
         notes = by_header[names.NOTES]
         kept[notes] = "; ".join(filter(None, [cell_text(kept.get(notes)), *read.strays]))
     layout.kept += len(kept) - 1
-    row = Row(kept, [lines[slot] for slot in read.slots if slot in lines])
+    row = LayoutRow(kept, [lines[slot] for slot in read.slots if slot in lines])
     layout.gone += read.absent
     if not row.lines and len(kept) == 1 and not layout.in_place:
         return None
@@ -243,7 +243,7 @@ def _kept_row(
     if read.absent:
         remark = f"{names.GONE}: {', '.join(read.absent)}" if read.slots else names.GONE
     elif read.was:
-        remark = names.CHANGED + read.was
+        remark = (names.CHANGED if read.has_entries else names.CHANGED_BEFORE_ENTRY) + read.was
         layout.changed.append(read.ref)
     row.is_flagged = bool(read.absent or read.was)
     _describe(row, read.slots, remark, layout.columns)
@@ -252,7 +252,7 @@ def _kept_row(
     return row
 
 
-def _describe(row: Row, slots: list[Slot], remark: str, columns: list[SheetColumn]) -> None:
+def _describe(row: LayoutRow, slots: list[Slot], remark: str, columns: list[SheetColumn]) -> None:
     """Fill in relpack's own cells of a row."""
     problem = next((line.problem for line in row.lines if line.problem), "")
     highlighted = (each for line in row.lines for each in line.inputs.values() if each.urgency == Urgency.MATTERS)

@@ -47,7 +47,7 @@ class Urgency(IntEnum):
 
 
 @dataclass
-class Input:
+class PartInput:
     """One input of one line.
 
     Attributes:
@@ -69,7 +69,7 @@ class Input:
 
 
 @dataclass(eq=False)
-class Line:
+class PartLine:
     """A line of the design, which gives a row to each of its designators.
 
     Attributes:
@@ -83,7 +83,7 @@ class Line:
     count: float
     rate: float | None
     problem: str
-    inputs: dict[str, Input] = field(default_factory=dict)
+    inputs: dict[str, PartInput] = field(default_factory=dict)
     categories: Sequence[str] = ()
 
     @property
@@ -92,12 +92,12 @@ class Line:
         return sum(each.swing for each in self.inputs.values())
 
 
-def design_lines(design: Design, prediction: Prediction) -> dict[Slot, Line]:
+def design_lines(design: Design, prediction: Prediction) -> dict[Slot, PartLine]:
     """Describe each part that a design's prediction counted, including those of the designs that it includes."""
     slots = defaultdict(list)
     for slot in design_slots(design):
         slots[slot.prefix].append(slot)
-    found: dict[Slot, Line] = {}
+    found: dict[Slot, PartLine] = {}
     system = prediction._ledger
     for member, ledger in zip(system.system.members, system.ledgers, strict=True):
         life_blocks = [block for life in ledger.lives for block in life.blocks]
@@ -110,7 +110,7 @@ def design_lines(design: Design, prediction: Prediction) -> dict[Slot, Line]:
 
 def _describe_lines(
     study: Study, rates: Rates, life_blocks: list[Block], swings: Mapping[str, Floats]
-) -> dict[int, Line]:
+) -> dict[int, PartLine]:
     """Describe each counted line of a study. `swings` gives the FIT by which each assumption could move each line."""
     lines = {}
     categories = sorted(study.standard.categories) if study.standard else []
@@ -118,9 +118,9 @@ def _describe_lines(
         rows = max(1, len(set(study.lines.refs_of(line))))
         rate = None if line in rates.unresolved else float(rates.each[line] * study.parts[line] / rows)
         count = int(study.lines.quantity[line]) / rows
-        lines[line] = Line(count, rate, rates.unresolved.get(line, ""), categories=categories)
+        lines[line] = PartLine(count, rate, rates.unresolved.get(line, ""), categories=categories)
         for variable in (CATEGORY, *MAKERS_KEYS):
-            lines[line].inputs[variable.name] = Input(variable, _stated(study, study.stack, variable.name, line))
+            lines[line].inputs[variable.name] = PartInput(variable, _stated(study, study.stack, variable.name, line))
     for blocks, urgency in (
         ([*rates.blocks, *life_blocks], Urgency.NEEDED),
         (_limit_blocks(study), Urgency.FOR_LIMITS),
@@ -155,7 +155,7 @@ def _slot_lines(study: Study, slots: Sequence[Slot]) -> Iterator[tuple[Slot, int
             yield slot, line
 
 
-def _mark_what_matters(lines: Sequence[Line]) -> None:
+def _mark_what_matters(lines: Sequence[PartLine]) -> None:
     """Mark the fewest cells that hold most of the doubt. `lines` has an entry for each row. Ties go alike."""
     doubtful = (each for line in lines for each in line.inputs.values() if each.swing and not each.is_shared)
     cells = sorted(doubtful, key=lambda each: -each.swing)
@@ -178,7 +178,7 @@ def _limit_blocks(study: Study) -> list[Block]:
     ]
 
 
-def _add_inputs(study: Study, blocks: list[Block], lines: dict[int, Line], if_missing: Urgency) -> None:
+def _add_inputs(study: Study, blocks: list[Block], lines: dict[int, PartLine], if_missing: Urgency) -> None:
     """Give the lines the inputs that some runs used or lacked, and the inputs from which those can be derived."""
     # A line may be in several blocks, one for each set of phases. Its cell shows the span of all their values.
     values: dict[tuple[int, str], tuple[Model, list[float | str], list[str]]] = {}
@@ -191,9 +191,9 @@ def _add_inputs(study: Study, blocks: list[Block], lines: dict[int, Line], if_mi
             behind = [model.variables[each] for each in _inputs_behind(model, name, {name})]
             for line in block.lines_where(run.rows_using(name)).tolist():
                 inputs = lines[line].inputs
-                cell = inputs.setdefault(name, Input(variable))
+                cell = inputs.setdefault(name, PartInput(variable))
                 for each in behind:
-                    inputs.setdefault(each.name, Input(each, _stated(study, block.stack, each.name, line, each)))
+                    inputs.setdefault(each.name, PartInput(each, _stated(study, block.stack, each.name, line, each)))
                 if used:
                     first, found, origins = values.setdefault((line, name), (model, [], []))
                     if first is model:
@@ -218,7 +218,7 @@ def _inputs_behind(model: Model, name: str, seen: set[str]) -> Iterator[str]:
             yield from _inputs_behind(model, other, seen)
 
 
-def _to_type(inputs: dict[str, Input], name: str) -> Input:
+def _to_type(inputs: dict[str, PartInput], name: str) -> PartInput:
     """Return the cell that best settles an input. For a stress ratio, that is the half of it which is not yet known."""
     halves = [inputs[each] for each in (GLOSSARY[name].quotient if name in GLOSSARY else ()) if each in inputs]
     lacking = [each for each in halves if not each.in_use]
@@ -274,7 +274,7 @@ def _with_reason(layer: Layer, stated: Stated) -> str:
     return f"{layer.label}: {stated.reason}" if stated.reason else layer.label
 
 
-def _add_bounds(study: Study, lines: dict[int, Line]) -> None:
+def _add_bounds(study: Study, lines: dict[int, PartLine]) -> None:
     """Show the upper bounds that a plugin found, where an input has no value."""
     for layer in bound_layers(study.design, study.lines, Rank.DERIVED):
         assert layer.lines is not None

@@ -3,9 +3,10 @@
 import io
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any
 
-from relpack.analyses.worksheet.layout import Layout, Row, SheetColumn
+from relpack.analyses.worksheet.layout import LayoutRow, SheetColumn, SheetLayout
 from relpack.analyses.worksheet.parts import CATEGORY
 from relpack.analyses.worksheet.xlsx_cells import (
     CELL,
@@ -17,24 +18,28 @@ from relpack.analyses.worksheet.xlsx_cells import (
     OWN,
     OWN_HEADER,
     TYPED,
-    Book,
     Style,
+    StyledBook,
     wrapped_lines,
 )
 from relpack.analyses.worksheet.xlsx_guide import write_guide
 from relpack.data import worksheet as names
 from relpack.data.columns.column import cell_text
-from relpack.data.worksheet import Formula, KeptWorkbook
+from relpack.data.worksheet import CellFormula, KeptWorkbook
 
 _WIDTHS = {names.WHAT: 14, names.HOW_MANY: 5.5, names.TO_CHECK: 8, names.RATE: 8, names.SWING: 8}
 #: The width of a character of the small grey text, as a share of the unit of a column's width.
 _SMALL = 0.8
 #: The width that fits across a printed page, with room for a spreadsheet that substitutes a wider font.
 _PAGE_WIDTH = 188
+#: The most separate ranges that get one drop-down list. Only a sheet with thousands of rows has more.
+_MOST_AREAS = 1000
 _LINE_HEIGHT = 12.5
 
 
-def xlsx_bytes(layout: Layout, title: str, facts: Sequence[tuple[str, str]], kept: KeptWorkbook, name: str) -> bytes:
+def xlsx_bytes(
+    layout: SheetLayout, title: str, facts: Sequence[tuple[str, str]], kept: KeptWorkbook, name: str
+) -> bytes:
     """Write the workbook.
 
     Args:
@@ -45,7 +50,7 @@ def xlsx_bytes(layout: Layout, title: str, facts: Sequence[tuple[str, str]], kep
         name: The name of the worksheet's own sheet.
     """
     file = io.BytesIO()
-    book = Book(file)
+    book = StyledBook(file)
     sheet = book.book.add_worksheet(name)
     _write_parts(book, sheet, layout, kept.sheets[name].formulas if name in kept.sheets else {})
     _set_up_page(sheet, layout, title)
@@ -72,7 +77,7 @@ def user_sheets(kept: KeptWorkbook, name: str) -> dict[str, names.KeptSheet]:
     }
 
 
-def _style(column: SheetColumn, row: Row) -> Style:
+def _style(column: SheetColumn, row: LayoutRow) -> Style:
     if not row.is_part:
         return {}
     if column.key == names.REF:
@@ -95,7 +100,7 @@ def _style(column: SheetColumn, row: Row) -> Style:
     return style | {"num_format": "@"} if cell.variable.choices and column not in row.cells else style
 
 
-def _width(column: SheetColumn, rows: list[Row]) -> float:
+def _width(column: SheetColumn, rows: list[LayoutRow]) -> float:
     """Choose a column's width in characters. No word of its header is broken."""
     longest = max((len(cell_text(row.cells.get(column))) for row in rows if row.is_part), default=0)
     longest_word = max(map(len, column.header.split()), default=0)
@@ -106,7 +111,9 @@ def _width(column: SheetColumn, rows: list[Row]) -> float:
     return max(least, longest_word + 1, min(longest * 1.1 + 1, 30))
 
 
-def _write_parts(book: Book, sheet: Any, layout: Layout, formulas: dict[tuple[int, int], Formula]) -> None:
+def _write_parts(
+    book: StyledBook, sheet: Any, layout: SheetLayout, formulas: dict[tuple[int, int], CellFormula]
+) -> None:
     top = len(layout.above)
     last = top + len(layout.rows)
     widths = [_width(column, layout.rows) for column in layout.columns]
@@ -140,12 +147,12 @@ def _write_parts(book: Book, sheet: Any, layout: Layout, formulas: dict[tuple[in
     sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
 
-def _leading_columns(layout: Layout) -> int:
+def _leading_columns(layout: SheetLayout) -> int:
     """Return how many columns stay in view: the ref, and the description if it comes next."""
     return 2 if [column.header for column in layout.columns[1:2]] == [names.WHAT] else 1
 
 
-def _set_up_page(sheet: Any, layout: Layout, title: str) -> None:
+def _set_up_page(sheet: Any, layout: SheetLayout, title: str) -> None:
     """Print in landscape, with the parts' names on every page. The minor inputs are left off unless they are typed."""
     is_printed = [not each.is_minor or _has_entries(each, layout.rows) for each in layout.columns]
     printed = layout.columns[: len(is_printed) - is_printed[::-1].index(True)]
@@ -172,11 +179,11 @@ def _set_up_page(sheet: Any, layout: Layout, title: str) -> None:
     sheet.set_footer("&RPage &P of &N")
 
 
-def _has_entries(column: SheetColumn, rows: list[Row]) -> bool:
+def _has_entries(column: SheetColumn, rows: list[LayoutRow]) -> bool:
     return not column.is_own and any(column in row.cells for row in rows)
 
 
-def _add_lists(book: Book, sheet: Any, layout: Layout) -> None:
+def _add_lists(book: StyledBook, sheet: Any, layout: SheetLayout) -> None:
     """Give each choice a drop-down list. The lists are on a hidden sheet, since Excel limits one in a rule's text."""
     from xlsxwriter.utility import xl_range, xl_range_abs
 
@@ -195,7 +202,9 @@ def _add_lists(book: Book, sheet: Any, layout: Layout) -> None:
         rule = {
             "validate": "list",
             "source": f"='{names.LISTS_SHEET}'!{xl_range_abs(0, position, len(choices) - 1, position)}",
-            "multi_range": " ".join(xl_range(first, place, last, place) for first, last in _runs(some)),
+            "multi_range": " ".join(
+                xl_range(first, place, last, place) for first, last in islice(_runs(some), _MOST_AREAS)
+            ),
             "show_error": False,  # Other spellings are valid too, and sorting moves a row away from its list.
         }
         sheet.data_validation(some[0], place, some[0], place, rule)

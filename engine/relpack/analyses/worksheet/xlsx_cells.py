@@ -8,7 +8,7 @@ from typing import Any
 from relpack.analyses.worksheet.parts import Urgency
 from relpack.data.columns.cells import Percent
 from relpack.data.columns.column import cell_text
-from relpack.data.worksheet import Formula
+from relpack.data.worksheet import CellFormula
 
 Style = dict[str, Any]
 NAVY, _SLATE, _RULE = "#1F3A5F", "#5B6B7F", "#D5DAE0"
@@ -30,7 +30,7 @@ TYPED: Style = {"bg_color": "#DDF0DC", "font_color": "#14532D", "bold": True}
 HIGHLIGHTS = {Urgency.NEEDED: "#F8C9C4", Urgency.MATTERS: "#FFE699", Urgency.FOR_LIMITS: "#DCEAFA"}
 
 
-class Book:
+class StyledBook:
     """An XlsxWriter workbook that makes each format once, and writes a cell of any type."""
 
     def __init__(self, file: io.BytesIO) -> None:
@@ -45,7 +45,9 @@ class Book:
             self._formats[key] = self.book.add_format(style)
         return self._formats[key]
 
-    def write(self, sheet: Any, at: tuple[int, int], value: Any, style: Style, formula: Formula | None = None) -> None:
+    def write(
+        self, sheet: Any, at: tuple[int, int], value: Any, style: Style, formula: CellFormula | None = None
+    ) -> None:
         """Write a cell. A text is never taken for a formula or a link."""
         if number_format := _number_format(value):
             style = style | {"num_format": number_format}

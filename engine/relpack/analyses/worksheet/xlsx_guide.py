@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from relpack.analyses.worksheet.layout import Layout, header_unit
+from relpack.analyses.worksheet.layout import SheetLayout, header_unit
 from relpack.analyses.worksheet.parts import Urgency
 from relpack.analyses.worksheet.xlsx_cells import (
     CELL,
@@ -13,8 +13,8 @@ from relpack.analyses.worksheet.xlsx_cells import (
     NAVY,
     OWN,
     TYPED,
-    Book,
     Style,
+    StyledBook,
     wrapped_lines,
 )
 from relpack.data import worksheet as names
@@ -31,11 +31,14 @@ _ADVICE = [
     "A bare number is in the unit of its column's header. You may also type a unit, as in 250 mV.",
     "Sort and filter as you like, and add columns and sheets. Leave the first two columns as they are.",
     "The inputs to the right of the notes matter little. They are not printed unless you fill them in.",
+    "This guide is rewritten at every run, so keep your own remarks in the column notes or on a sheet of your own.",
     "After a new export of the BOM, run relpack worksheet again. It keeps your entries, and flags what changed.",
 ]
 
 
-def write_guide(book: Book, sheet: Any, layout: Layout, title: str, facts: Sequence[tuple[str, str]]) -> None:
+def write_guide(
+    book: StyledBook, sheet: Any, layout: SheetLayout, title: str, facts: Sequence[tuple[str, str]]
+) -> None:
     """Write the sheet that says what the colours and the columns mean."""
     text: Style = {"font_size": 10, "text_wrap": True, "valign": "vcenter", "indent": 1}
     label: Style = {"font_size": 10, "bold": True, "valign": "vcenter"}

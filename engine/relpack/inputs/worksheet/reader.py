@@ -31,7 +31,15 @@ _REF_HEADERS = (
 #: Columns that only say which part a row is about, or hold the user's remarks. They are left unused without a warning.
 _DESCRIPTIVE = {*LABEL_KEYS, "mpn", "part", "quantity", "qty", "status"}
 _REMARKS = ("note", "comment", "remark")
-_OWN_REMARKS = (names.CHANGED, names.GONE, names.NEW, names.LEFT_OUT, names.NOT_RATED, names.FILL_IN)
+_OWN_REMARKS = (
+    names.CHANGED,
+    names.GONE,
+    names.NEW,
+    names.LEFT_OUT,
+    names.NOT_RATED,
+    names.FILL_IN,
+    names.CHANGED_BEFORE_ENTRY,
+)
 #: The role of the columns that relpack fills in. They are read only to notice what has changed.
 _INFORMATION = "information"
 #: How far down a sheet its header may be.
@@ -173,7 +181,7 @@ def _row_warnings(roles: ColumnRoles, rows: dict[int, SheetRow]) -> list[str]:
         details = listing(f"{row.ref} (was {row.was}, is {names.description_of(row.slots)})" for row in changed)
         warnings.append(
             f"{origin}: entries are used for {counted(len(changed), 'part')} that changed after they were typed: "
-            f"{details}. Run `relpack worksheet` again, check them, and clear their cells under {names.TO_CHECK!r}."
+            f"{details}. `relpack worksheet` flags them under {names.TO_CHECK!r}. Check them, and clear those cells."
         )
     strays = [
         f"{row.ref} {stray}" for row in rows.values() for stray in row.strays if not stray.startswith(names.TO_CHECK)

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
 
-from relpack.data.worksheet import Formula, KeptSheet, KeptWorkbook
+from relpack.data.worksheet import CellFormula, KeptSheet, KeptWorkbook
 from relpack.inputs.table.formats.workbook import read_workbook
 from relpack.inputs.table.formats.xlsx_ods_metadata import Archive
 
@@ -52,7 +52,7 @@ def _tree(archive: Archive, member: str) -> Element:
     return builder.close()
 
 
-def _formulas(sheet: Element) -> dict[tuple[int, int], Formula]:
+def _formulas(sheet: Element) -> dict[tuple[int, int], CellFormula]:
     """Find a sheet's formulas. Excel stores one that was filled down only once, so it is moved to each of its cells."""
     from xlsxwriter.utility import xl_cell_to_rowcol
 
@@ -66,12 +66,12 @@ def _formulas(sheet: Element) -> dict[tuple[int, int], Formula]:
                 continue
             if formula.text:
                 shared[formula.get("si")] = formula.text, row, column
-                found[row, column] = Formula(
+                found[row, column] = CellFormula(
                     formula.text, formula.get("ref", "") if formula.get("t") == "array" else ""
                 )
             elif formula.get("t") == "shared" and formula.get("si") in shared:
                 text, top, left = shared[formula.get("si")]
-                found[row, column] = Formula(_moved(text, row - top, column - left))
+                found[row, column] = CellFormula(_moved(text, row - top, column - left))
     return found
 
 
