@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from relpack.analyses.accelerate.acceleration import Acceleration
     from relpack.analyses.derate.result import Derating
     from relpack.analyses.evaluate import Evaluation
+    from relpack.analyses.fit.modes.result import ModesFit
     from relpack.analyses.fit.result import Fit, GroupedFit
     from relpack.analyses.model_view import ModelView
     from relpack.analyses.plan.planning import Plan
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from relpack.api.designs import load_design
     from relpack.api.evaluate import evaluate
     from relpack.api.fit import fit
+    from relpack.api.fitted_pack import save_fit
     from relpack.api.packs import check_packs
     from relpack.api.plan import plan
     from relpack.api.predict import compare, predict
@@ -60,6 +62,7 @@ _HOMES = {
     "Fit": "analyses.fit.result",
     "GroupedFit": "analyses.fit.result",
     "ModelView": "analyses.model_view",
+    "ModesFit": "analyses.fit.modes.result",
     "PartSetting": "data.extensions",
     "Plan": "analyses.plan.planning",
     "Prediction": "analyses.predict.result",
@@ -92,6 +95,7 @@ _HOMES = {
     "read_value": "api.resolve",
     "resolve": "api.resolve",
     "result_command": "cli.options",
+    "save_fit": "api.fitted_pack",
     "table_options": "cli.options",
     "terminal_summary": "cli.render",
     "worksheet": "api.worksheet",
@@ -114,6 +118,7 @@ __all__ = [
     "Fit",
     "GroupedFit",
     "ModelView",
+    "ModesFit",
     "PartSetting",
     "Plan",
     "Prediction",
@@ -152,6 +157,7 @@ __all__ = [
     "read_value",
     "resolve",
     "result_command",
+    "save_fit",
     "table_options",
     "terminal_summary",
     "worksheet",

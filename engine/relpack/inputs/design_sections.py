@@ -30,7 +30,7 @@ from relpack.data.design import (
     Stated,
 )
 from relpack.data.extensions import path_in_design
-from relpack.inputs.designators import expand
+from relpack.inputs.design_refs import expand_in_system
 
 T = TypeVar("T")
 _TIME = measure_of("h", positive=True)
@@ -56,6 +56,7 @@ class DesignSections:
         self.file, self.data = file, file.data
         self.problems: list[str] = []
         self.warnings: list[str] = []
+        self.included = [name for name, entry in file.data.get("assemblies", {}).items() if "design" in entry]
         self.designators = 0
         self.empty_phases: set[str] = set()
 
@@ -168,7 +169,7 @@ class DesignSections:
 
     def _expand(self, text: str) -> list[str]:
         """Expand a list or range of designators. Past the size limit it returns none, and `design` reports that."""
-        refs = expand(text) if self.designators <= size_limits.DESIGNATORS else []
+        refs = expand_in_system(text, self.included) if self.designators <= size_limits.DESIGNATORS else []
         self.designators += len(refs)
         return refs
 

@@ -1,17 +1,17 @@
 """Finding the parts of a design that a worksheet's row names."""
 
-import re
 from collections import defaultdict
 
 from relpack.data.design import Design
 from relpack.data.worksheet import NO_DESIGNATOR, Slot, design_slots, is_same_part, is_same_text
-from relpack.inputs.designators import expand
+from relpack.inputs.design_refs import expand_in_system
 
 
 class PartFinder:
     """Looks up a design's parts by designator, and by description where a designator is missing or repeated."""
 
     def __init__(self, design: Design) -> None:
+        self._included = [assembly.name for assembly in design.assemblies if assembly.design]
         self._by_ref: dict[str, list[Slot]] = defaultdict(list)
         self._by_description: dict[tuple[str, str], Slot] = {}
         for slot in design_slots(design):
@@ -49,11 +49,4 @@ class PartFinder:
     def _names(self, ref: str) -> list[str]:
         if ref.upper() in self._by_ref or ref.endswith(NO_DESIGNATOR):
             return [ref]
-        if "/" not in ref:
-            return expand(ref)
-        names = []
-        for piece in filter(None, map(str.strip, re.split("[,;]", ref))):
-            path, slash, rest = piece.rpartition("/")
-            is_whole = piece.upper() in self._by_ref
-            names += [piece] if is_whole else [path + slash + name for name in expand(rest.rpartition("/")[2])]
-        return names or [ref]
+        return expand_in_system(ref, self._included) or [ref]
