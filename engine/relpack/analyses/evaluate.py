@@ -35,6 +35,8 @@ class Evaluation(Result):
         factors: The value of each intermediate factor, by name.
         assumed: Each default or stand-in that was used, as text by name.
         stress: For a derating limit, the value of the stress that is limited, in `unit`. Otherwise None.
+        terms: For a failure rate that its pack splits into terms, such as heat and vibration, each term in `unit`.
+            Otherwise None.
         working: Each input with its origin, and each factor with its formula. It is None if any condition was an
             array, and it is not in the JSON.
 
@@ -54,6 +56,7 @@ class Evaluation(Result):
     factors: dict[str, Any]
     assumed: dict[str, str]
     stress: Any = field(default=None, metadata=IF_PRESENT)
+    terms: dict[str, Any] | None = field(default=None, metadata=IF_PRESENT)
     working: Working | None = field(repr=False, metadata=NOT_IN_JSON)
 
     def to_document(self) -> "Document":
@@ -91,6 +94,10 @@ def evaluate(subject: Subject, conditions: Mapping[str, Any], origin: str = "--s
     )
     if model.stress:
         result.stress = _full_size(_joined([(run.stress, rows) for run, rows in parts], shape), shape, given)
+    if model.terms:
+        split = [(run.terms(), rows) for run, rows in parts]
+        joined = {name: _joined([(terms[name], rows) for terms, rows in split], shape) for name in model.terms}
+        result.terms = {name: _full_size(value, shape, given) for name, value in joined.items()}
     warnings += [f"{note.text.rstrip('.')}." for run in runs for note in warning_notes(run) + idle_input_notes(run)]
     credit(result, [subject.pack], [source for run in runs for source in run.sources], warnings)
     return result

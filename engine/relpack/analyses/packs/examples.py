@@ -73,12 +73,14 @@ def _misses(example: Example, pack: Pack, registry: Registry) -> list[str]:
     """Run an example, and describe each value that differs from the expected one."""
     entry = example.entry
     subject = find_subject(registry, entry.get("model"), pack.name, entry.get("category"))
-    value, unit, factors = _outcome(subject, entry)
+    value, unit, factors, terms = _outcome(subject, entry, registry)
     number, unit_text = split_value(entry["expect"])
     written = Measure(unit).written_unit(unit_text) if unit_text else unit
     value = units.convert(value, unit, written, _is_difference(subject.binding.model, unit, written))
     pairs = {entry.get("result", "the result"): (value, number, written.symbol)}
     pairs |= {name: (factors.get(name, math.nan), wanted, "") for name, wanted in entry.get("factors", {}).items()}
+    for name, wanted in entry.get("terms", {}).items():
+        pairs[f"the term {name}"] = (terms.get(name, math.nan), wanted, unit.symbol)
     rtol = entry.get("rtol", _DEFAULT_RTOL)
     return [
         f"{name} is {units.show(found, symbol)}, but {units.show(wanted, symbol)} is expected (rtol {rtol:g})"
@@ -87,13 +89,27 @@ def _misses(example: Example, pack: Pack, registry: Registry) -> list[str]:
     ]
 
 
-def _outcome(subject: Subject, entry: dict[str, Any]) -> tuple[float, units.Unit, dict[str, float]]:
-    """Return an example's result, its unit and its factors. The unit is the one that a bare `expect` is in."""
-    model = subject.binding.model
-    if entry.keys() & {"use", "test", "result", *_DURATION_KEYS}:
-        return *_acceleration(subject, entry), {}
-    result = evaluate(subject, entry.get("given", {}))
-    return units.convert(result.value, model.result_unit, model.unit), model.unit, result.factors
+def _outcome(
+    subject: Subject, entry: dict[str, Any], registry: Registry
+) -> tuple[float, units.Unit, dict[str, float], dict[str, float]]:
+    """Return an example's result, its unit, its factors and its terms. A bare `expect` is in that unit."""
+    model, given = subject.binding.model, entry.get("given", {})
+    ways = [key for key in ("profile", "phases") if key in entry]
+    ways += sorted(entry.keys() & {"use", "test", "result", *_DURATION_KEYS})[:1]
+    if len(ways) > 1:
+        raise RelpackError(f"an example can't have both `{ways[0]}` and `{ways[1]}`.")
+    if ways in (["profile"], ["phases"]):
+        from relpack.analyses.study.example import phased_result
+
+        phases = entry.get("phases") or subject.pack.profile(entry["profile"])
+        value, terms, factors = phased_result(registry, subject.pack, subject.binding, given, phases)
+    elif ways:
+        return *_acceleration(subject, entry), {}, {}
+    else:
+        result = evaluate(subject, given)
+        value, factors, terms = result.value, result.factors, result.terms or {}
+    terms = {name: units.convert(each, model.result_unit, model.unit) for name, each in terms.items()}
+    return units.convert(value, model.result_unit, model.unit), model.unit, factors, terms
 
 
 def _acceleration(subject: Subject, entry: dict[str, Any]) -> tuple[float, units.Unit]:

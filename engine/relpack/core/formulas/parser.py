@@ -299,15 +299,15 @@ class _Parser:
 
     def comparison(self, left: ast.expr, op: ast.cmpop, right: ast.expr, bound: dict[str, Node], depth: int) -> Node:
         subject = self.term(left, bound, depth)
+        table = self.scope.tables.get(right.id) if isinstance(right, ast.Name) else None
         if subject is _UNKNOWN:
-            if not isinstance(right, ast.List | ast.Tuple):
+            if not (isinstance(right, ast.List | ast.Tuple) or isinstance(table, KeyedTable)):
                 self.term(right, bound, depth)
             return _UNKNOWN
         if not (choices := self.choices(subject)):
             if type(op) not in _COMPARISONS:
                 return self.fail("numbers are compared with < <= > >= == or !=.")
             return nodes.Compare((subject, self.number(right, bound, depth)), _COMPARISONS[type(op)])
-        table = self.scope.tables.get(right.id) if isinstance(right, ast.Name) else None
         if isinstance(table, KeyedTable) and isinstance(op, ast.In | ast.NotIn):
             held = nodes.IsOneOf((subject,), frozenset(choices).difference(_absent(choices, table.keys)))
             return held if isinstance(op, ast.In) else _negation(held)

@@ -8,7 +8,7 @@ from typing import Any
 from relpack.core.errors import RelpackError, listing, nearest, suggestion
 from relpack.core.evaluation.model import Binding, Model
 from relpack.core.formulas.lookup_tables import BandTable, LookupTable
-from relpack.core.packs.categories import Categories, fold_category
+from relpack.core.packs.categories import Categories, ancestors, fold_category
 from relpack.core.sources import Source
 from relpack.core.tomlfile import TomlFile
 
@@ -149,7 +149,8 @@ class Pack:
         steps = name.split(".")
         dropped = steps[depth] if depth < len(steps) else ""
         close = nearest(dropped, {each.split(".")[depth] for each in known} - {dropped}, cutoff=0.75)
-        return close and self.spellings.normalise(f"{parent}.{close}")
+        meant = close and self.spellings.normalise(f"{parent}.{close}")
+        return None if meant in ancestors(name) else meant
 
     def _advice(self, name: str) -> str:
         top = name.partition(".")[0]
