@@ -7,7 +7,7 @@ from relpack.core.evaluation.model import Binding
 from relpack.core.formulas.parser import Formula
 
 REGISTRY = relpack.Registry()
-PACKS = ["cycling", "electrical", "humidity", "jis", "mil217f", "mil217f-count", "sr332", "thermal"]
+PACKS = ["cycling", "electrical", "fides", "humidity", "jis", "mil217f", "mil217f-count", "sr332", "thermal", "vita51"]
 
 
 def defaults_of(pack):
