@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from relpack.analyses.accelerate import acceleration as analysis
 from relpack.analyses.accelerate.service_time import Durations, read_amount
 from relpack.analyses.accelerate.sides import read_side
-from relpack.analyses.conditions import find_subject
+from relpack.analyses.conditions import find_subject, read_conditions
 from relpack.api.arguments import require_mappings, require_text
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
@@ -50,14 +50,14 @@ def accelerate(
         use: The conditions in use.
         test: The conditions of the test.
         use_log: A table of conditions of use that vary: a path, a mapping of columns or a DataFrame.
-        columns: The log's header for an input, or for "duration", "share", "time" or "cycles". It is needed only
-            for a header that is not recognised.
+        columns: The log's header for an input, or for "duration", "share", "time", "start", "end", "cycles" or
+            "repeats". It is needed only for a column that is not recognised.
         max_gap: The longest time between two readings of the log that does not count as a gap. By default it is
             five times the usual step.
         test_duration: The length of the test.
         use_duration: The operating time, or the cycles, that the test should stand for.
         service_life: The calendar time that the test should stand for.
-        hours_per_day: Operating hours per day (default 24).
+        hours_per_day: Operating hours per day. The default is 24, unless the log gives hours per day, week or year.
         cycles_per_day: Cycles per day in use, for a model whose life is in cycles.
         standard: The pack in which to look up `category`.
         category: A kind of part. The pack then supplies the model and its constants.
@@ -93,6 +93,7 @@ def accelerate(
             use_log,
             subject.binding.model,
             steady=read_side(subject, use or {}, "use", warnings=[]),
+            shared=read_conditions(subject.binding.model, subject.pack, conditions or {}, "--set", []),
             columns=columns,
             max_gap=None if max_gap is None else read_amount(max_gap, units.HOUR, "max_gap"),
             options=table_options,

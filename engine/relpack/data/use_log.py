@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
 from relpack.core.quantities.units import Floats
+
+if TYPE_CHECKING:
+    from relpack.results.column_readings import ColumnReading
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,8 @@ class UseLog:
         left_out: The total weight of the gaps and of the rows with a blank reading, in `unit`.
         gaps: The stretches of time without readings.
         warnings: Sentences that say what was guessed or left out.
+        per_day: The hours or cycles of use in a day, if the log states them, as a column "hours per week" does.
+        columns: How each column was read.
     """
 
     origin: str
@@ -47,3 +52,5 @@ class UseLog:
     left_out: float
     gaps: list[Gap]
     warnings: list[str]
+    per_day: float | None
+    columns: list["ColumnReading"]

@@ -8,7 +8,8 @@ import numpy as np
 from relpack.analyses.accelerate import exposure
 from relpack.analyses.accelerate.exposure import Exposure
 from relpack.analyses.accelerate.factor_curves import FactorCurve, factor_curves
-from relpack.analyses.accelerate.service_time import Durations, convert_times
+from relpack.analyses.accelerate.likely_slips import kelvin_warnings, reversed_stress_warnings
+from relpack.analyses.accelerate.service_time import Durations, convert_times, with_logged_use
 from relpack.analyses.accelerate.sides import (
     Conditions,
     free_units,
@@ -144,6 +145,8 @@ def accelerate(
     sides = read_sides(subject, conditions, use, test, warnings)
     written_units = free_units(model, [conditions, use, test], log)
     arrays = has_arrays(sides, log)
+    warnings += kelvin_warnings(model, {"--set": conditions, "--use": use, "--test": test})
+    durations = with_logged_use(durations, log, warnings)
     sides, durations = share_cycles_per_day(model, sides, durations, log, warnings)
     stand_in = stand_in_scale(binding, sides.shared | sides.test)
     shared = sides.shared | stand_in
@@ -154,6 +157,7 @@ def accelerate(
     if times.service_years is not None and times.hours_per_day and durations.hours_per_day is None:
         assumed["hours_per_day"] = "24 h"
     warnings += _model_warnings(used, tested) + _unused_warnings(used, tested)
+    warnings += [] if arrays else reversed_stress_warnings(used, tested)
     parameters = _texts(tested, written_units, parameters=True)
     plotted = list(sides.test) or [name for name in sides.shared if name in model.inputs]
     result = Acceleration(
@@ -173,6 +177,7 @@ def accelerate(
         curves=[] if arrays else factor_curves(used, tested, plotted, written_units),
         files=[log.path] if log and log.path else [],
     )
+    result.record_columns(log.columns if log else [])
     credit(result, [subject.pack], [each for run in [*used.runs, *tested.runs] for each in run.sources], warnings)
     return result
 

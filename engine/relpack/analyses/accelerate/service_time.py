@@ -1,15 +1,18 @@
 """Converting between test time, operating time and calendar years."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.quantities import units
 from relpack.core.quantities.values import Measure, read_value, split_value
+from relpack.data.use_log import UseLog
 
 Amount = str | float | None
 _DAYS_PER_YEAR = units.HOURS_PER_YEAR / 24
+#: Figures of daily use that differ by less than this share are taken to agree.
+_ROUNDING = 0.01
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,23 @@ class Times:
 def read_amount(raw: Amount, unit: units.Unit, argument: str, most: float = float("inf")) -> float:
     """Read a positive amount and convert it to `unit`. `argument` is the Python argument that an error names."""
     return read_value(raw, Measure(unit, low=0.0, high=most, above=True), argument_name(argument))
+
+
+def with_logged_use(durations: Durations, log: UseLog | None, warnings: list[str]) -> Durations:
+    """Take the use in a day from a log that states it, unless the user gave it."""
+    if log is None or not log.per_day:
+        return durations
+    name, unit = ("cycles_per_day", units.CYCLE) if log.unit == units.CYCLE.symbol else ("hours_per_day", units.HOUR)
+    logged = f"The rows of {log.origin} add up to {units.show(round(log.per_day, 3), unit)} a day"
+    if (given := getattr(durations, name)) is not None:
+        if abs(read_amount(given, unit, name) / log.per_day - 1) > _ROUNDING:
+            warnings.append(f"{logged}, but --{name.replace('_', '-')} {given} is used.")
+        return durations
+    if unit == units.CYCLE:
+        return replace(durations, cycles_per_day=log.per_day)
+    if log.per_day > 24 * (1 + _ROUNDING):
+        warnings.append(f"{logged}, which is more than a day has. They are used only as shares of 24 h.")
+    return replace(durations, hours_per_day=min(log.per_day, 24.0))
 
 
 def _per_day(durations: Durations, in_cycles: bool, warnings: list[str]) -> float | None:

@@ -71,8 +71,6 @@ def _facts(result: Acceleration) -> Iterator[Fact]:
 def _log_facts(log: LogSummary) -> Iterator[Fact]:
     covered = "" if log.unit == "%" else f" over {_amount(log.covered, log.unit)}"
     yield Fact("Log of use", log.file, note=counted(log.rows, "row") + covered)
-    if log.columns:
-        yield Fact("Columns read", ", ".join(f"{name} from {header!r}" for name, header in log.columns.items()))
     for name, text in log.equivalent.items():
         yield Fact("Same damage as", f"a steady {name} of {text}")
 

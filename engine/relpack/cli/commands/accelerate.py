@@ -6,7 +6,7 @@ import click
 
 from relpack.analyses.accelerate.acceleration import Acceleration
 from relpack.api.accelerate import accelerate
-from relpack.cli.options import packs_option, pairs_option, result_command, table_options
+from relpack.cli.options import column_option, packs_option, pairs_option, result_command, table_options
 from relpack.cli.render import terminal_summary
 
 
@@ -23,7 +23,7 @@ from relpack.cli.render import terminal_summary
 @click.option("--hours-per-day", metavar="N", help="Operating hours per day (default 24).")
 @click.option("--cycles-per-day", metavar="N", help="Cycles per day in use, for a model whose life is in cycles.")
 @click.option("--use-log", metavar="TABLE", help="A table of varying conditions of use, with durations or timestamps.")
-@pairs_option("--column", "columns", "The log's column for an input, duration, share, time or cycles.", "INPUT=COLUMN")
+@column_option("an input in the log, or its duration, share, time, start, end, cycles or repeats")
 @click.option("--max-gap", metavar="TIME", help="Treat a longer time between two of the log's readings as a gap.")
 @table_options
 @packs_option

@@ -16,13 +16,27 @@ class Percent(float):
         return f"{self * 100:.12g}%"
 
 
+class Suffixed(float):
+    """A number that a spreadsheet shows with a unit after it, such as 104 °F."""
+
+    suffix: str
+
+    def __new__(cls, number: float, suffix: str = "") -> "Suffixed":
+        cell = super().__new__(cls, number)
+        cell.suffix = suffix
+        return cell
+
+    def __str__(self) -> str:
+        return f"{float(self):.12g} {self.suffix}"
+
+
 def cell_text(cell: object) -> str:
     """Return a cell as stripped text. None and NaN give "", and 3.0 gives "3"."""
     if isinstance(cell, str):
         return cell.strip()
     if cell is None:
         return ""
-    if isinstance(cell, float | np.floating) and not isinstance(cell, Percent):
+    if isinstance(cell, float | np.floating) and not isinstance(cell, Percent | Suffixed):
         return "" if math.isnan(cell) else str(int(cell) if cell.is_integer() and -1e16 < cell < 1e16 else cell)
     if isinstance(cell, bytes):
         return cell.decode(errors="replace").strip()
@@ -34,6 +48,8 @@ def stored_number(cell: object) -> tuple[float, str | Unreadable]:
     """Return the number and the unit of a cell that is not text, such as a spreadsheet's duration."""
     if isinstance(cell, Percent):
         return round(cell * 100, 12), "%"
+    if isinstance(cell, Suffixed):
+        return float(cell), cell.suffix
     if isinstance(cell, datetime.time):  # a spreadsheet stores a duration of under a day as a time of day
         return cell.hour + cell.minute / 60 + (cell.second + cell.microsecond / 1e6) / 3600, "h"
     if isinstance(cell, datetime.timedelta):

@@ -10,9 +10,7 @@ from relpack.core.evaluation.model import Variable
 from relpack.core.quantities import units
 from relpack.inputs.life.words import hints
 from relpack.inputs.table.stated_units import clock_unit
-
-#: The usual stress of each dimension.
-USUAL_STRESSES = {"temperature": "temperature", "ratio": "humidity", "voltage": "voltage", "current": "current"}
+from relpack.inputs.table.stress_columns import USUAL_STRESSES
 
 _VALUE = re.compile(
     r"(?<![\d.,])((?:(?<!\w)-)?\d+(?:[.,]\d+)?)[ _]?((?:°|deg\.?) ?[CFK]|% ?(?:RH|rh)?|[^\W\d_]+(?:/[^\W\d_]+\b)?)"

@@ -11,19 +11,14 @@ from numpy.typing import NDArray
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
 from relpack.core.evaluation.model import Variable
-from relpack.core.quantities import units
-from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Indices
 from relpack.data.life_data import Steps
 from relpack.inputs.life.columns import Columns, is_clock
-from relpack.inputs.life.level_headers import USUAL_STRESSES
 from relpack.inputs.life.times import Times, least
 from relpack.inputs.life.words import hints
-from relpack.inputs.table.stated_units import restated, split_multiplier, take_unit_column
-
-#: If all temperatures without a unit are above this, they may be in kelvin rather than °C.
-_LIKE_KELVIN = 273.0
+from relpack.inputs.table.stated_units import take_unit_column
+from relpack.inputs.table.stress_columns import guess_column, kelvin_warnings, with_own_units
 
 
 class Stresses:
@@ -42,17 +37,9 @@ class Stresses:
 
     def guess(self, given: Collection[str]) -> None:
         """Give each input that has no other value the only spare column of its kind, as "Oven (°C)" is."""
-        columns = self._columns
-        for dimension, name in USUAL_STRESSES.items():
-            variable = self._variables.get(name)
-            if variable is None or name in self.found or name in given or name in columns.named:
-                continue
-            if variable.implied or variable.default is not None or variable.value is not None:
-                continue
-            likely = [each for each in columns.spare if _could_give(each, name, dimension)]
-            if len(likely) == 1:
-                self.found[name] = columns.assign(name, likely[0])
-                columns.warnings.append(f"{likely[0].where} is taken to give the {name}.")
+        for name, variable in self._variables.items():
+            if name not in self.found and name not in given and (column := guess_column(self._columns, variable)):
+                self.found[name] = column
 
     def read(self, zero_allowed: bool = False) -> dict[str, NDArray[Any]]:
         """Return each input's value in each row. An input whose whole column is blank is left out."""
@@ -67,10 +54,7 @@ class Stresses:
         variable, warnings = self._variables[name], self._columns.warnings
         measure = replace(variable.measure, above=False) if zero_allowed else variable.measure
         dimension = measure.unit.dimension
-        if split_multiplier(column.header)[1] != 1 and dimension != "any":
-            raise RelpackError(f"{column.where} has a multiplier. Give the {name} itself, with a plain unit.")
-        if not variable.choices and (own := take_unit_column(self._columns, f"{name}_unit", [column], dimension)):
-            column = restated(column, column.unit, 1.0, own)
+        column = with_own_units(self._columns, column, variable)
         numbers = None if variable.choices else column.numbers(measure, warnings)
         lowest = math.nan if numbers is None else least(numbers)
         if math.isnan(lowest):  # a number is missing, or the column holds choices
@@ -78,28 +62,13 @@ class Stresses:
                 return None
             if not blanks:
                 column.refuse(~column.present, f"every row needs its {name}")
-        is_temperature = dimension == "temperature" and measure.difference is False
-        if is_temperature and lowest > measure.convert(_LIKE_KELVIN, units.CELSIUS) and not column.unit_texts():
-            warnings.append(
-                f"{column.where} has no unit, so it is read in °C. If it is in kelvin, add (K) to the header."
-            )
+        warnings += kelvin_warnings(column, variable, lowest)
         if dimension == "any":
             self.written_units[name] = list(dict.fromkeys([*self.written_units.get(name, []), *column.unit_texts()]))
         if numbers is not None:
             return numbers
         texts, codes = column.factorize()
         return np.array([variable.read(text, column.where) for text in texts])[codes]
-
-
-def _could_give(column: Column, name: str, dimension: str) -> bool:
-    said = hints(column.header)
-    if "not_applied" in said or (column.key in GLOSSARY and column.key != name) or not column.holds("number", "value"):
-        return False
-    written = [units.find_unit(text, dimension) for text in column.unit_texts()]
-    if not written:
-        return name in said and "lot" not in said and not is_clock(column)
-    # Any temperature in a life test is likely to be the stress, but a voltage or a percentage may be a measurement.
-    return all(unit and unit.dimension == dimension for unit in written) and (name in said or name == "temperature")
 
 
 def read_steps(columns: Columns, stresses: Stresses, times: Times, given: Collection[str]) -> Steps:

@@ -162,8 +162,8 @@ def _by_hints(columns: Columns, model: Model | None) -> _Trio:
         return pair
     if found := [each for each in numeric if is_clock(each) or "read_out" in hints(each.header)]:
         return columns.take("time", _in_models_unit(found, model)), None, None
-    others = {"stress", "identity", "lot", "count", "perhaps_count", "sample", "several", "temperature", "status"}
-    found = [each for each in numeric if not each.unit and others.isdisjoint(hints(each.header))]
+    others = {"stress", "identity", "lot", "count", "perhaps_count", "sample", "several", "status"}
+    found = [each for each in numeric if not each.unit and (each.key == "t" or others.isdisjoint(hints(each.header)))]
     if len(found) > 1:
         found = [each for each in found if not (could_be_counts(each) and np.nanmin(each.numerals.values) <= 1)]
     # A header that is a number is the first time of a table that has no header.

@@ -5,9 +5,10 @@ from pathlib import Path
 import tomli
 
 from relpack.inputs.table.table import comparable
-from relpack.inputs.table.words import Vocabulary
+from relpack.inputs.table.words import STRESS_HINTS, Vocabulary
 
 _WORDS = tomli.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
+_STRESS_NAMES = [STRESS_HINTS[name] for name in ("temperature", "humidity", "voltage", "current")]
 
 
 def _spelt_out(headers: str) -> list[str]:
@@ -30,4 +31,4 @@ EXPECTED_HEADERS = (
     *("start", "end", "sample_size"),
 )
 #: Gives the groups of hints that a header has a word of.
-hints = Vocabulary(_WORDS["hints"]).groups
+hints = Vocabulary(_WORDS["hints"] | {"stress": " ".join([_WORDS["hints"]["stress"], *_STRESS_NAMES])}).groups

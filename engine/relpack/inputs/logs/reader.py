@@ -1,22 +1,28 @@
 """Reading a table of conditions of use: a profile with durations, or a logger's file."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relpack.core.arguments import argument_name
-from relpack.core.errors import RelpackError, counted, listing, suggestion
+from relpack.core.errors import RelpackError, counted, listing
 from relpack.core.evaluation.model import Model, Variable
 from relpack.core.plugins.registry import Registry
 from relpack.core.quantities import units
 from relpack.core.quantities.glossary import SPELLINGS
-from relpack.data.columns.column import Column, cell_text
+from relpack.data.columns.column import Column
+from relpack.data.columns.numbers import Numerals
 from relpack.data.use_log import UseLog
-from relpack.inputs.logs.weights import DATES, EITHER, ROLES, Weights, cycle_weights, headers_of, time_weights
-from relpack.inputs.table import Table, TableOptions, read_table
+from relpack.inputs.logs.unused import warn_of_unused
+from relpack.inputs.logs.weights import ROLES, Weights, cycle_weights, headers_of, time_weights
+from relpack.inputs.logs.words import HEADERS
+from relpack.inputs.table import ColumnRoles, TableOptions, read_table
+from relpack.inputs.table.stress_columns import guess_column, kelvin_warnings, with_own_units
+
+#: No electronics is used above this temperature in °C, but a broken thermocouple reads far higher.
+_HOTTEST = 400.0
 
 
 def read_use_log(
@@ -24,6 +30,7 @@ def read_use_log(
     model: Model,
     *,
     steady: Collection[str] = (),
+    shared: Collection[str] = (),
     columns: Mapping[str, str] | None = None,
     max_gap: float | None = None,
     options: TableOptions | None = None,
@@ -35,30 +42,38 @@ def read_use_log(
         source: Anything that `read_table` accepts.
         model: The life model, whose inputs are the columns to look for.
         steady: The inputs for which the user gave one fixed value. Their columns are not read.
+        shared: The inputs that have one value for use and the test. No column is guessed for them.
         columns: The headers that the user gave, by the model's input or by a role such as "duration".
         max_gap: The longest step between readings that is not a gap, in hours. By default the log's own pace decides.
         options: How to read the file.
         registry: The registry whose readers to use.
     """
-    columns = columns or {}
     inputs = {name: each for name, each in model.variables.items() if not each.is_parameter}
     spellings = [spelling for spelling, name in SPELLINGS.items() if name in inputs]
-    roles = [header for headers in ROLES.values() for header in headers]
-    expect = [*inputs, *spellings, *roles, *DATES, *EITHER, *columns.values()]
-    table = read_table(_with_dates(source), expect=expect, options=options, registry=registry)
+    usual = [header for group, headers in HEADERS.items() if group != "loose_share" for header in headers]
+    table = read_table(
+        source, expect=[*inputs, *spellings, *usual], options=options, registry=registry, columns=columns
+    )
     if not len(table):
         raise RelpackError(f"{table.origin} has no rows below its header.")
-    warnings = list(table.warnings)
-    chosen = dict(_chosen_column(table, name, header, [*inputs, *ROLES]) for name, header in columns.items())
-    found = _input_columns(table, model, inputs, chosen, steady, warnings)
-    rest = replace(table, columns=[column for column in table.columns if column not in found.values()])
-    if model.result_unit == units.CYCLE:
-        weights = cycle_weights(rest, chosen, warnings)
-    else:
-        weights = time_weights(rest, chosen, max_gap, warnings)
-    found = {name: _without_dropouts(column, inputs[name]) for name, column in found.items()}
+    roles = ColumnRoles(table, [*inputs, *ROLES, *(f"{name}_unit" for name in inputs)])
+    warnings = roles.warnings
+    found = _input_columns(roles, inputs, steady)
+    open_inputs = {name: each for name, each in inputs.items() if name not in steady and name not in shared}
+    if not found:
+        found = _guessed_columns(roles, open_inputs, found)
+    if not found:
+        raise _no_inputs(roles, model, steady)
+    weights = cycle_weights(roles) if model.result_unit == units.CYCLE else time_weights(roles, max_gap)
+    found = _guessed_columns(roles, open_inputs, found)
+    found = {
+        name: _without_dropouts(with_own_units(roles, each, inputs[name]), inputs[name]) for name, each in found.items()
+    }
     values = {name: _values(column, inputs[name], warnings) for name, column in found.items()}
     rows, left_out = _usable_rows(weights, found.values(), warnings)
+    for name, column in found.items():
+        warnings += _temperature_warnings(column, inputs[name], values[name])
+    warn_of_unused(roles, open_inputs, weights)
     return UseLog(
         origin=table.origin,
         path=table.path,
@@ -71,76 +86,68 @@ def read_use_log(
         left_out=left_out,
         gaps=weights.gaps,
         warnings=warnings,
+        per_day=float(np.nansum(weights.values)) / weights.period_days if weights.period_days else None,
+        columns=roles.readings(),
     )
 
 
-def _with_dates(source: Any) -> Any:
-    """Name a DataFrame's unnamed index of dates, so that it is read as a column."""
-    index = getattr(source, "index", None)
-    if getattr(getattr(index, "dtype", None), "kind", "") == "M" and getattr(index, "name", "") is None:
-        return source.rename_axis("timestamp")
-    return source
-
-
-def _chosen_column(table: Table, name: str, header: str, known: list[str]) -> tuple[str, Column]:
-    """Return `name` with the column that the user chose for it."""
-    if name not in known:
-        given = argument_name("columns", name, header)
-        raise RelpackError(f"{given}: the model has no input {name!r}. {suggestion(name, known)}")
-    exact = [column for column in table.columns if column.header.strip() == header.strip()]
-    column = exact[0] if len(exact) == 1 else table.find(header)
-    if column is None:
-        option = argument_name("columns", name)
-        raise RelpackError(f"{option}: {table.origin} has no column {header!r}. It has {headers_of(table)}.")
-    return name, column
-
-
-def _input_columns(
-    table: Table,
-    model: Model,
-    inputs: Mapping[str, Variable],
-    chosen: Mapping[str, Column],
-    steady: Collection[str],
-    warnings: list[str],
-) -> dict[str, Column]:
-    """Find the column for each of the model's inputs. At least one input must have a column."""
+def _input_columns(roles: ColumnRoles, inputs: Mapping[str, Variable], steady: Collection[str]) -> dict[str, Column]:
+    """Take the column that the user named for each of the model's inputs, or the one whose header names it."""
     found = {}
     for name in inputs:
-        free = [column for column in table.find_all(name) if column not in chosen.values()]
-        candidates = [chosen[name]] if name in chosen else free
-        headers = listing(repr(column.header) for column in candidates)
+        candidates = list(filter(None, [roles.named[name]])) if name in roles.named else roles.matching(name)
         if candidates and name in steady:
-            warnings.append(f"--use {name} takes the place of the column {headers} of {table.origin}.")
+            roles.warnings.append(
+                f"--use {name} takes the place of the column {headers_of(candidates)} of {roles.table.origin}."
+            )
         elif len(candidates) > 1:
             option = argument_name("columns", name, "COLUMN")
-            raise RelpackError(f"{table.origin}: {headers} all give {name}. Choose with {option}.")
+            raise RelpackError(f"{roles.table.origin}: {headers_of(candidates)} all give {name}. Choose with {option}.")
         elif candidates:
-            found[name] = candidates[0]
-    if not found:
-        wanted = [name for name in model.inputs if name not in steady]
-        option = argument_name("columns", wanted[0] if wanted else "INPUT", "COLUMN")
-        raise RelpackError(
-            f"{table.origin} has no column for an input of {model.address} ({listing(wanted) or 'none is left'}). "
-            f"It has {headers_of(table)}. Name one with {option}."
-        )
+            found[name] = roles.assign(name, candidates[0])
     return found
+
+
+def _guessed_columns(roles: ColumnRoles, inputs: Mapping[str, Variable], found: dict[str, Column]) -> dict[str, Column]:
+    """Add to `found` the inputs whose columns can be told by their units."""
+    guesses = {name: guess_column(roles, variable) for name, variable in inputs.items() if name not in found}
+    return found | {name: column for name, column in guesses.items() if column}
+
+
+def _no_inputs(roles: ColumnRoles, model: Model, steady: Collection[str]) -> RelpackError:
+    wanted = [name for name in model.inputs if name not in steady]
+    option = argument_name("columns", wanted[0] if wanted else "INPUT", "COLUMN")
+    return RelpackError(
+        f"{roles.table.origin} has no column for an input of {model.address} ({listing(wanted) or 'none is left'}). "
+        f"It has {headers_of(roles.table.columns)}. Name one with {option}."
+    )
 
 
 def _without_dropouts(column: Column, variable: Variable) -> Column:
     """Return the column with each "NaN" made blank. Loggers write that where a sensor gave no reading."""
-    try:
-        _values(column, variable, [])  # most logs have no "NaN", and the column caches this result
-    except RelpackError:
-        return Column(
-            column.header,
-            [None if cell_text(cell).casefold() == "nan" else cell for cell in column.cells],
-            unit=column.unit,
-            origin=column.origin,
-            rows=column.rows,
-            decimal=column.decimal,
-            decimal_hint=column.decimal_hint,
-        )
-    return column
+    if not variable.choices and column.numerals.codes is None:
+        return column
+    texts, codes = column.factorize()
+    missing = np.array([text.casefold() == "nan" for text in texts])[codes]
+    if not missing.any():
+        return column
+    blanked = column.altered(cells=[None if gone else cell for cell, gone in zip(column.cells, missing, strict=True)])
+    found = column.numerals
+    if found.codes is not None:  # The units stay, since they may have come from another column.
+        blanked.numerals = Numerals(found.values, found.labels, np.where(missing, 0, found.codes))
+    return blanked
+
+
+def _temperature_warnings(column: Column, variable: Variable, values: NDArray[Any]) -> list[str]:
+    """Warn of temperatures that may be in kelvin, and of a reading so high that it would do nearly all the damage."""
+    measure = variable.measure
+    if variable.choices or measure.unit.dimension != "temperature" or measure.difference is not False:
+        return []
+    if warnings := kelvin_warnings(column, variable, float(np.fmin.reduce(values))):
+        return warnings
+    hot = np.flatnonzero(values > measure.convert(_HOTTEST, units.CELSIUS))
+    advice = "so hot that it outweighs the other rows. If the sensor gave no reading, leave the cell blank"
+    return [column.problem(int(hot[0]), advice)] if len(hot) else []
 
 
 def _values(column: Column, variable: Variable, warnings: list[str]) -> NDArray[Any]:

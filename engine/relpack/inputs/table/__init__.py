@@ -4,6 +4,7 @@ from relpack.core.encoding import decode
 from relpack.inputs.table.from_grid import make_table
 from relpack.inputs.table.grid import Grid
 from relpack.inputs.table.header_row import find_header
+from relpack.inputs.table.layered import spread_merges
 from relpack.inputs.table.options import TableOptions, with_columns
 from relpack.inputs.table.reader import choose_sheet, read_sheets, read_table, reader_for
 from relpack.inputs.table.roles import ColumnRoles
@@ -23,5 +24,6 @@ __all__ = [
     "read_sheets",
     "read_table",
     "reader_for",
+    "spread_merges",
     "with_columns",
 ]

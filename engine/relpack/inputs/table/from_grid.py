@@ -18,10 +18,10 @@ from relpack.data.columns.numbers import EITHER_MARK, marks_shown
 from relpack.data.columns.string_array import Indices
 from relpack.inputs.table.grid import Grid
 from relpack.inputs.table.guessed_encoding import GuessedColumn
+from relpack.inputs.table.layered import spread_merges
 from relpack.inputs.table.non_data_rows import is_rule, without_remarks
 from relpack.inputs.table.options import TableOptions
 from relpack.inputs.table.table import Table
-from relpack.inputs.table.words import is_item_header
 
 _DATE_FORMAT = re.compile(r"(?:(?:yy|yyyy|mm|dd|hh|ss|utc)[-/.: ]*)+", re.IGNORECASE)
 _ANY_NUMERAL = re.compile(r"^[-+]?\d[\d.,]*[.,]\d+(?= ?%?$)", re.MULTILINE)
@@ -37,10 +37,11 @@ def make_table(
 ) -> Table:
     """Build the table whose header is row `header`, from all the rows below it or only from `rows`.
 
-    `header` and `rows` are indices into the grid. Blank rows, comments, a row of units and repeats of the header are
-    left out. A column without a header is dropped if it is blank, and otherwise gets the header "".
+    `header` and `rows` are indices into the grid. Blank rows, comments, totals, a row of units and repeats of the
+    header are left out. A column without a header is dropped if it is blank, and otherwise gets the header "".
     """
     options = options or TableOptions()
+    spread_merges(grid, header)
     headers = [" ".join(text.split()) for text in grid.texts(header)]
     body = np.arange(header + 1, len(grid)) if rows is None else np.asarray(rows, dtype=np.intp)
     body = body[grid.filled[body] > 0]
@@ -77,7 +78,6 @@ def make_table(
         )
         for position, (text, cells) in enumerate(zip(headers, grid.columns(range(len(headers)), body), strict=True))
     ]
-    _fill_merged(grid, body, columns)
     columns = [column for column in columns if column.header or column.present.any()]
     return Table(grid.origin, columns, numbered, path, warnings, options.columns or {})
 
@@ -104,21 +104,6 @@ def _units_row(grid: Grid, body: Indices, width: int) -> dict[int, str]:
     if any(text.isdigit() for text in found.values()) or not any(map(any, numeric)):
         return {}
     return found if all(any(cells) or not cells for cells in numeric) else {}
-
-
-def _fill_merged(grid: Grid, body: Indices, columns: list[Column]) -> None:
-    """Copy each merged cell's value into all the rows that it covers.
-
-    Rows that share a merged designator or quantity describe one item. Nothing is copied into those, since the item
-    would then be counted several times.
-    """
-    merged = [merge for merge in grid.merged if merge[2] < len(columns)]
-    one_item = {(top, bottom) for top, bottom, position in merged if is_item_header(columns[position].key)}
-    for top, bottom, position in merged:
-        first, end = np.searchsorted(body, (top, bottom + 1)).tolist()
-        cells = columns[position].cells
-        if (top, bottom) not in one_item and first < end and body[first] == top and isinstance(cells, list):
-            cells[first:end] = [cells[first]] * (end - first)
 
 
 def _check_widths(grid: Grid, body: Indices, headers: list[str], warnings: list[str]) -> None:

@@ -1,6 +1,6 @@
 """A sheet's raw rows of cells, before its header row is found."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, overload
 
@@ -72,6 +72,25 @@ class Grid(Sequence[list[Any]]):
     def texts(self, index: int) -> list[str]:
         """Return one row's cells as stripped text."""
         return [cell_text(cell) for cell in self[index]]
+
+    def write(self, changes: Mapping[int, Mapping[int, Any]]) -> None:
+        """Replace some cells, given by row and then by column. A row that is too short is lengthened."""
+        if not changes:
+            return
+        pieces: list[Any] = []
+        widths, done = self.widths.copy(), 0
+        cells = self.cells.tolist()
+        for index in sorted(changes):
+            row = self[index] + [""] * (max(changes[index]) + 1 - int(widths[index]))
+            pieces += cells[done : self.offsets[index]]
+            pieces += [changes[index].get(position, cell) for position, cell in enumerate(row)]
+            widths[index], done = len(row), int(self.offsets[index + 1])
+        pieces += cells[done:]
+        require_cells(self.origin, len(pieces))
+        self.cells = Packed.of(pieces) if isinstance(self.cells, Packed) else np.fromiter(pieces, object, len(pieces))
+        self.widths, self.offsets = widths, np.append(0, np.cumsum(widths))
+        for cached in ("filled", "_filled_cells"):
+            self.__dict__.pop(cached, None)
 
     def place(self, index: int) -> str:
         """Return a row's place for a message, such as "bom.csv:12"."""

@@ -4,14 +4,18 @@ import re
 
 import numpy as np
 
+from relpack.data.columns.cells import cell_text
+from relpack.data.columns.contents import is_of_kind
 from relpack.data.columns.string_array import Indices, Packed
 from relpack.inputs.table.grid import Grid
-from relpack.inputs.table.words import is_statistic_label, is_sum_label
+from relpack.inputs.table.words import SUM_LABEL, is_statistic_label, is_sum_label
 
 #: Matches the start of a comment. It does not match "#PWR01", "#3" or "#N/A", which are values.
 COMMENT = re.compile(r"#+(?:\s+\D|\s*$)|//")
 _SENTENCE = re.compile(r"[^\W\d]{3}[:.,]? .*[^\W\d]{2}|^[^\W\d]{3,}: |^[-=*_]{3}|^(?i:end|eof)$")
 _FOOTER_ROWS = 10
+#: A total's label stands in one of the first few columns.
+_LABEL_COLUMNS = 4
 
 
 def without_remarks(grid: Grid, body: Indices, header: int, has_units: bool, warnings: list[str]) -> Indices:
@@ -44,7 +48,38 @@ def without_remarks(grid: Grid, body: Indices, header: int, has_units: bool, war
             dropped.append(at)
             if has_units and at + 1 < len(body) and grid.texts(body[at + 1]) == grid.texts(header + 1):
                 dropped.append(at + 1)
-    return np.delete(body, dropped) if dropped else body
+    body = np.delete(body, dropped) if dropped else body
+    return _without_totals(grid, body, warnings)
+
+
+def _without_totals(grid: Grid, body: Indices, warnings: list[str]) -> Indices:
+    """Leave out the totals and subtotals, wherever they stand. They must not affect how any column is read."""
+    labelled: set[int] = set()
+    pending = body
+    for position in range(_LABEL_COLUMNS):
+        cells = grid.columns([position], pending)[0]
+        texts = cells if isinstance(cells, Packed) else Packed.of(map(cell_text, cells))
+        worded = np.flatnonzero((texts.initials() >= ord("A")) & (texts.lengths > 2))
+        if len(worded) and SUM_LABEL.search("\n".join(texts.take(worded).tolist())):
+            labelled.update(pending[worded].tolist())
+        if not len(pending := pending[texts.lengths == 0]):
+            break
+    totals = [row for row in sorted(labelled) if is_total(grid.texts(row))]
+    if not totals or len(totals) == len(body):
+        return body
+    warnings.append(total_warning(grid.place(totals[0]), len(totals)))
+    return np.setdiff1d(body, totals, assume_unique=True)
+
+
+def is_total(texts: list[str]) -> bool:
+    """Return whether a row has a label such as "Total", and otherwise no words."""
+    label, *rest = [text for text in texts if text] or [""]
+    return is_sum_label(label[:200]) and not any(is_of_kind(text, "words") for text in rest)
+
+
+def total_warning(place: str, count: int) -> str:
+    """Word the warning that rows of totals were left out. `place` is that of the first."""
+    return f"{place}: this row is a total, so it is left out" + (f" ({count:,} such rows)." if count > 1 else ".")
 
 
 def is_rule(texts: list[str]) -> bool:
@@ -79,7 +114,7 @@ def _footer_kind(grid: Grid, row: int, header: int) -> str | None:
     """Return "sum" or "note" if the row looks like part of a footer, or else None."""
     texts = grid.texts(row)
     label = next(filter(None, texts))[:200]
-    if is_sum_label(label):
+    if is_sum_label(label) and (is_total(texts) or " " not in label or label.casefold().startswith("grand")):
         return "sum"
     alone = grid.filled[row] == 1 and grid.filled[header] > 1 and bool(texts[0])
     return "note" if is_statistic_label(label) or (alone and _SENTENCE.search(label)) else None

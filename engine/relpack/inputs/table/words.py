@@ -9,6 +9,8 @@ import tomli
 from relpack.data.columns.headers import fold
 
 _WORDS = tomli.loads(Path(__file__).with_name("words.toml").read_text(encoding="utf-8"))
+#: The words that hint at each usual stress, for a `Vocabulary`.
+STRESS_HINTS: dict[str, str] = _WORDS["stress_hints"]
 #: Chinese, Japanese and Korean characters start here.
 _FIRST_UNSPACED = 0x2E80
 
@@ -49,15 +51,22 @@ def is_unit_header(key: str) -> bool:
     return any(word in key for word in _WORDS["unit_headers"]["containing"])
 
 
-def is_item_header(key: str) -> bool:
-    """Return whether the column with this snake_case header names or counts items, as "ref" and "qty" do."""
-    headers = _WORDS["item_headers"]
-    return key in headers["whole"] or any(word in key for word in headers["containing"])
+def item_header_kind(key: str) -> str | None:
+    """Return "names" for a snake_case header such as "ref", "counts" for one such as "qty", or else None."""
+    for kind, headers in _WORDS["item_headers"].items():
+        if key in headers["whole"] or any(word in key for word in headers["containing"]):
+            return str(kind)
+    return None
+
+
+_SUMS, _SUMMED = ("|".join(_WORDS["footer_labels"][key]) for key in ("sums", "summed"))
+#: Matches a line that labels a row of sums: "Total:", "Total units", or "Lot A Total" as a spreadsheet writes it.
+SUM_LABEL = re.compile(rf"^(?:(?:{_SUMS})(?: (?:{_SUMMED}))?|.{{1,30}} (?:sub)?total) ?[:：]?$", re.I | re.M)
 
 
 def is_sum_label(text: str) -> bool:
     """Return whether a cell labels a row of sums, as "Total:" does."""
-    return text.casefold().removesuffix(":") in _WORDS["footer_labels"]["sums"]
+    return bool(SUM_LABEL.fullmatch(text))
 
 
 def is_statistic_label(text: str) -> bool:

@@ -3,7 +3,10 @@
 import csv
 import re
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
+from threading import Lock
 
 import numpy as np
 
@@ -21,11 +24,13 @@ _ODD_SPACES = "\x0b\x0c\x1c\x1d\x1e\x1f\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3
 )
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\x1a"
 _QUOTE, _NEWLINE = ord('"'), ord("\n")
+_CSV_LIMIT_LOCK = Lock()
 
 
 def read_delimited(text: str, origin: str, decimal: str | None = None) -> Grid:
     """Split text into rows and cells. A stated `decimal` mark helps to tell whether commas separate cells."""
     text = _tidy(text)
+    require_size(origin, text.count("\n") if len(text) > size_limits.TABLE_ROWS else 0, 0)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise RelpackError(
@@ -39,10 +44,11 @@ def read_delimited(text: str, origin: str, decimal: str | None = None) -> Grid:
         separator = _find_separator(text, decimal)
     if not separator:
         separator, text = "\t", _aligned_as_tabs(text)
-    require_size(origin, text.count("\n") if len(text) > size_limits.TABLE_ROWS else 0, 0)
     if len(text) > size_limits.TABLE_CELLS:
         require_cells(origin, text.count(separator))
-    grid = _split_at_once(text, separator, origin) or _split_by_row(text, separator, origin)
+    if not (grid := _split_at_once(text, separator, origin)):
+        with _cells_of_any_length():
+            grid = _split_by_row(text, separator, origin)
     if '"' in text:
         _refuse_swallowed_rows(grid)
     return grid
@@ -168,6 +174,17 @@ def _strip(cells: Packed) -> None:
     last = solid[np.searchsorted(solid, starts[padded_cells] + lengths[padded_cells]) - 1]
     lengths[padded_cells] = np.maximum(last + 1 - first, 0)
     starts[padded_cells] = np.where(last >= first, first, 0)
+
+
+@contextmanager
+def _cells_of_any_length() -> Iterator[None]:
+    """Lift the csv module's limit on a cell's length. The limit belongs to the whole process, so it is put back."""
+    with _CSV_LIMIT_LOCK:
+        before = csv.field_size_limit(size_limits.TABLE_BYTES)
+        try:
+            yield
+        finally:
+            csv.field_size_limit(before)
 
 
 def _split_by_row(text: str, separator: str, origin: str) -> Grid:

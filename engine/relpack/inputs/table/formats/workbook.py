@@ -2,16 +2,16 @@
 
 import io
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from threading import Lock
 from typing import Any
 
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError
-from relpack.data.columns.cells import Percent
-from relpack.inputs.table.formats.cell_metadata import Survey
+from relpack.data.columns.cells import Percent, Suffixed
+from relpack.inputs.table.formats.cell_metadata import FRACTION, Survey
 from relpack.inputs.table.formats.xls_metadata import survey_xls
 from relpack.inputs.table.formats.xlsx_ods_metadata import Archive, survey_archive
 from relpack.inputs.table.grid import Grid, require_size
@@ -21,7 +21,6 @@ _UNCALCULATED = "#UNCALCULATED!"
 # A workbook with more cells than this is refused if almost all of them are blank.
 _SMALL_SHEET = 3_000_000
 _BLANKS_PER_CELL = 50
-_STDERR_LOCK = Lock()
 
 
 def read_workbook(data: bytes, origin: str, only: str | None = None) -> dict[str, Grid]:
@@ -38,8 +37,14 @@ def read_workbook(data: bytes, origin: str, only: str | None = None) -> dict[str
 
 @contextmanager
 def _panics_unprinted() -> Iterator[None]:
-    """Silence standard error for a moment, because Rust prints a panic there before Python can catch it."""
-    with _STDERR_LOCK, Path(os.devnull).open("wb") as nowhere:
+    """Silence standard error for a moment, because Rust prints a panic there before Python can catch it.
+
+    The stream belongs to the whole process, so it is left alone if another thread might write to it.
+    """
+    if threading.active_count() > 1:
+        yield
+        return
+    with Path(os.devnull).open("wb") as nowhere:
         try:
             saved = os.dup(2)
         except OSError:  # a program without a console has no standard error
@@ -97,22 +102,24 @@ def _require_room(surveys: list[Survey], origin: str) -> None:
 
 
 def _grid(rows: list[list[Any]], survey: Survey, origin: str) -> Grid:
-    """Build a grid from calamine's rows, putting back the percentages, errors and merges that the survey found."""
+    """Build a grid from calamine's rows, putting back the units, errors and merges that the survey found."""
     rows += [[] for _ in range(survey.height - len(rows))]
     for cells in rows:
         cells += [""] * (survey.width - len(cells))
     results = [rows[row][column] for row, column in survey.formulas]
-    for row, column in survey.percents:
-        if type(rows[row][column]) in (int, float):
-            rows[row][column] = Percent(rows[row][column])
+    for (row, column), suffix in survey.suffixes.items():
+        if type(number := rows[row][column]) in (int, float):
+            rows[row][column] = Percent(number) if suffix == FRACTION else Suffixed(number, suffix)
     uncalculated = [cell for cell, result in zip(survey.formulas, results, strict=True) if result == ""]
     for (row, column), text in (dict.fromkeys(uncalculated, _UNCALCULATED) | survey.errors).items():
         rows[row][column] = text
     grid = Grid.of(rows, origin)
     grid.merged = [(top, bottom, left) for (top, left), (bottom, _) in survey.merged if bottom > top]
-    if results and all(result == 0 for result in results):
+    all_blank = survey.blank_formulas > 0 and not survey.other_formulas
+    if all_blank or (results and all(result == 0 for result in results)):
         grid.warnings.append(
-            f"{origin}: every formula gives 0, so the formulas may never have been calculated. If a program wrote "
+            f"{origin}: every formula gives {'a blank' if all_blank else 0}, so the formulas may never have been "
+            "calculated. If a program wrote "
             "this workbook, open it in a spreadsheet and save it."
         )
     return grid

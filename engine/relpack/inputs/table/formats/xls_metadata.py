@@ -8,7 +8,7 @@ import struct
 from collections.abc import Iterator, Sequence
 
 from relpack.core.errors import RelpackError
-from relpack.inputs.table.formats.cell_metadata import Survey, percent_styles
+from relpack.inputs.table.formats.cell_metadata import Survey, style_suffixes
 
 _ERRORS = {0x00: "#NULL!", 0x07: "#DIV/0!", 0x0F: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!", 0x2A: "#N/A"}
 _FORMULA, _END, _PASSWORD, _SHEET, _NUMBERS, _STYLE, _MERGED = 0x06, 0x0A, 0x2F, 0x85, 0xBD, 0xE0, 0xE5
@@ -25,14 +25,15 @@ def survey_xls(data: bytes, origin: str) -> list[Survey]:
     for kind, record in _records(stream, 0):
         if kind == _PASSWORD:
             raise _protected(origin)
-        if kind == _FORMAT:  # only a format's ASCII characters matter, so dropping zeros is enough for UTF-16
-            custom[_words(record, 1)[0]] = record[5:].replace(b"\0", b"").decode("latin-1")
+        if kind == _FORMAT:
+            is_wide = record[4:5] == b"\x01"
+            custom[_words(record, 1)[0]] = record[5:].decode("utf-16-le" if is_wide else "latin-1", "replace")
         elif kind == _STYLE:
             formats.append(_words(record, 2)[1])
         elif kind == _SHEET:
             starts.append(int.from_bytes(record[:4], "little"))
-    percent = percent_styles(formats, custom)
-    surveys = {start: _survey_sheet(stream, start, percent) for start in set(starts)}
+    suffixes = style_suffixes(formats, custom)
+    surveys = {start: _survey_sheet(stream, start, suffixes) for start in set(starts)}
     return [surveys[start] for start in starts]
 
 
@@ -58,14 +59,20 @@ def _records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
         position += 4 + size
 
 
-def _survey_sheet(stream: bytes, start: int, percent: set[int]) -> Survey:
+def _survey_sheet(stream: bytes, start: int, suffixes: dict[int, str]) -> Survey:
     survey = Survey()
     for kind, record in _records(stream, start):
         if kind in _CELLS:
             row, column = _words(record, 2)
             count = (len(record) - 6) // 6 if kind == _NUMBERS else 1
             survey.include(row, column + count - 1, count)
-            survey.percents += [(row, column + i) for i in range(count) if _words(record, 1, 4 + 6 * i)[0] in percent]
+            for offset in range(count):
+                if suffix := suffixes.get(_words(record, 1, 4 + 6 * offset)[0]):
+                    survey.suffixes[row, column + offset] = suffix
+            if kind == _FORMULA:
+                is_blank = record[6] == 3 and record[12:14] == b"\xff\xff"
+                survey.blank_formulas += is_blank
+                survey.other_formulas += not is_blank
             if kind == _BOOLEAN_OR_ERROR and record[7]:
                 survey.errors[row, column] = _ERRORS.get(record[6], "#ERROR!")
             elif kind == _FORMULA and record[6] == 2 and record[12:14] == b"\xff\xff":

@@ -4,12 +4,14 @@ import io
 import posixpath
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from xml.parsers import expat
 
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError
-from relpack.inputs.table.formats.cell_metadata import Cell, Survey, percent_styles
+from relpack.core.quantities.values import parse_number, split_numeral
+from relpack.inputs.table.formats.cell_metadata import FRACTION, Cell, Survey, known_suffix, style_suffixes
 
 Attributes = dict[str, str]
 
@@ -92,7 +94,7 @@ def _survey_xlsx(archive: Archive) -> dict[str, Survey]:
         for tag, attributes in archive.elements("xl/_rels/workbook.xml.rels")
         if tag == "Relationship"
     }
-    styles = {str(style) for style in _xlsx_percent_styles(archive)}
+    styles = {str(style): suffix for style, suffix in _xlsx_suffixes(archive).items()}
     members = {
         attributes["name"]: targets[attributes["id"]]
         for tag, attributes in archive.elements("xl/workbook.xml")
@@ -102,7 +104,7 @@ def _survey_xlsx(archive: Archive) -> dict[str, Survey]:
     return {name: surveys[member] for name, member in members.items()}
 
 
-def _xlsx_percent_styles(archive: Archive) -> set[int]:
+def _xlsx_suffixes(archive: Archive) -> dict[int, str]:
     custom, formats, section = {}, [], ""
     for tag, attributes in archive.elements("xl/styles.xml"):
         if tag in ("numFmts", "cellXfs", "cellStyleXfs", "dxfs"):
@@ -111,10 +113,10 @@ def _xlsx_percent_styles(archive: Archive) -> set[int]:
             custom[int(attributes["numFmtId"])] = attributes.get("formatCode", "")
         elif tag == "xf" and section == "cellXfs":
             formats.append(int(attributes.get("numFmtId", 0)))
-    return percent_styles(formats, custom)
+    return style_suffixes(formats, custom)
 
 
-def _survey_xlsx_sheet(archive: Archive, member: str, percent: set[str]) -> Survey:
+def _survey_xlsx_sheet(archive: Archive, member: str, suffixes: dict[str, str]) -> Survey:
     survey, parser = Survey(), archive.parser()
     row, column, cell = -1, -1, Attributes()
 
@@ -133,8 +135,8 @@ def _survey_xlsx_sheet(archive: Archive, member: str, percent: set[str]) -> Surv
             survey.include(row, column)
             if cell.get("t") == "e":
                 parser.CharacterDataHandler = error_text
-            elif percent and cell.get("s", "0") in percent:
-                survey.percents.append((row, column))
+            elif suffixes and (suffix := suffixes.get(cell.get("s", "0"))):
+                survey.suffixes[row, column] = suffix
         elif tag == "row":
             row, column = int(attributes.get("r", row + 2)) - 1, -1
         elif tag == "f" and cell.get("t") != "str" and column >= 0:
@@ -171,6 +173,7 @@ class _OdsSurveyor:
             self.row_count, self.column = _repeats(attributes, "rows-repeated"), 0
         elif tag in ("table:table-cell", "table:covered-table-cell"):
             count = _repeats(attributes, "columns-repeated")
+            self.parser.CharacterDataHandler = None
             if any(name.startswith("office:") or name == "table:formula" for name in attributes):
                 self._note(attributes, count)
             self.column += count
@@ -184,12 +187,27 @@ class _OdsSurveyor:
             survey.merged.append(((row, column), (row + down - 1, column)))
         kind = attributes.get("office:value-type")
         is_error = attributes.get("calcext:value-type") == "error"
-        if is_error or kind in ("percentage", None):
+        if is_error or kind in ("percentage", "float", None):
             cells = [(row + i, column + j) for i in range(self.row_count) for j in range(count)]
             if is_error:
                 self.parser.CharacterDataHandler = self._error_text(cells)
-            elif kind or "table:formula" in attributes:
-                (survey.percents if kind else survey.formulas).extend(cells)
+            elif kind == "float":
+                self.parser.CharacterDataHandler = self._shown_text(cells, attributes.get("office:value", ""))
+            elif kind:
+                survey.suffixes.update(dict.fromkeys(cells, FRACTION))
+            elif "table:formula" in attributes:
+                survey.formulas.extend(cells)
+
+    def _shown_text(self, cells: list[Cell], stored: str) -> Callable[[str], None]:
+        """Note the unit that a cell shows, unless its format also scales the number."""
+
+        def note(text: str) -> None:
+            self.parser.CharacterDataHandler = None
+            parts = None if text[-1:].isdigit() else split_numeral(text)
+            if parts and (suffix := known_suffix(parts[1])) and _is_shown_as(stored, parts[0]):
+                self.survey.suffixes.update(dict.fromkeys(cells, suffix))
+
+        return note
 
     def _error_text(self, cells: list[Cell]) -> Callable[[str], None]:
         def note(text: str) -> None:
@@ -197,6 +215,15 @@ class _OdsSurveyor:
             self.parser.CharacterDataHandler = None
 
         return note
+
+
+def _is_shown_as(stored: str, shown: str) -> bool:
+    """Return whether a stored number rounds to the one shown, with either decimal mark."""
+    for mark in ".,":
+        with suppress(ValueError):
+            if abs(parse_number(shown, mark) - float(stored)) <= 0.5:
+                return True
+    return False
 
 
 def _repeats(attributes: Attributes, name: str) -> int:
