@@ -1,5 +1,7 @@
 """What a plugin adds to a prediction and to a starter design, and the options that `init` carries into its file."""
 
+import tomllib
+
 import pytest
 
 import relpack
@@ -36,3 +38,19 @@ def test_a_contribution_is_in_the_summary_the_json_and_the_working(run, bom):
     assert "One part was measured." in run(*arguments).text
     assert "probe.log: next to the heater" in run(*arguments, "--explain", "C1").text
     assert relpack.predict(bom, "sr332").to_dict()["extensions"] == {"heat": {"probes": 1}}
+
+
+def test_a_starter_holds_a_plugins_text_and_the_named_columns(run, bom):
+    assert run("init", bom, "--standard", "sr332", "--column", "quantity=Sztuk", "--set", "quality=I").exit_code == 0
+    design = tomllib.loads(bom.with_suffix(".toml").read_text(encoding="utf-8"))
+    assert (design["probe"], design["probes"], design["conditions"]) == ("north", {"north": 1}, {"quality": "I"})
+    assert relpack.predict(bom.with_suffix(".toml")).quantity == 3
+
+
+def test_the_result_says_how_each_column_was_read(bom):
+    columns = relpack.predict(bom, "sr332", columns={"quantity": "Sztuk"}).to_dict()["columns"]
+    assert {each["header"]: each["read_as"] for each in columns} == {
+        "ref": "ref",
+        "category": "category",
+        "Sztuk": "quantity",
+    }

@@ -9,6 +9,7 @@ import numpy as np
 
 from relpack.analyses.predict import field_record, records
 from relpack.analyses.predict.first_year import first_year_multiplier
+from relpack.analyses.predict.inputs_read import record_inputs
 from relpack.analyses.predict.limits.checks import check_limits
 from relpack.analyses.predict.limits.records import LimitCheck, Unchecked
 from relpack.analyses.predict.line_results import Ledger
@@ -74,7 +75,7 @@ def predict(design: Design, registry: Registry, request: PredictRequest) -> Pred
     if record := field_record.read_record(request.field_hours, request.field_failures):
         result.field = field_record.update(result.fit, *record, warnings)
         sources.append(field_record.METHOD)
-    _record_inputs(result)
+    record_inputs(result)
     earlier = [text for each in ledger.ledgers for text in each.study.warnings]
     credit(result, ledger.system.packs, sources, [*earlier, *ledger.system.warnings, *warnings])
     return result
@@ -179,17 +180,6 @@ def _add_repair(result: Prediction, warnings: list[str]) -> None:
     stock, cautions = spares(system, result._survival)
     result.spares = stock or None
     warnings += cautions
-
-
-def _record_inputs(result: Prediction) -> None:
-    """Record the files that were read, how their columns were read, and the data that plugins add."""
-    extensions: dict[str, Any] = {}
-    for ledger in result._ledger.ledgers:
-        design = ledger.study.design
-        result.files += [path for path in design.files if path not in result.files]
-        prefix = f"{ledger.name}/" if ledger.name else ""
-        extensions |= {prefix + name: dict(each.data) for name, each in design.contributions.items() if each.data}
-    result.extensions = extensions or None
 
 
 def _requirements(result: Prediction, request: PredictRequest) -> list[records.Requirement]:
