@@ -24,7 +24,9 @@ from relpack.analyses.predict.summary.wording import (
 from relpack.results.document import Cell, ReportColumn, ReportTable
 from relpack.results.formatting import format_refs, shortened
 
+#: A design of up to this many rated lines shows them all. A larger one shows its `_WORST_PARTS`.
 _MOST_PARTS = 16
+_WORST_PARTS = 10
 _MOST_ASSEMBLIES = 32
 _MOST_REASONS = 24
 
@@ -61,7 +63,9 @@ def assemblies(result: Prediction) -> ReportTable:
 def worst_parts(result: Prediction) -> ReportTable:
     """List the lines with the highest rates, and the sum of all the others."""
     unit = rate_unit(result)
-    worst = [] if only_wears_out(result) else result.worst(_MOST_PARTS)
+    worst = [] if only_wears_out(result) else result.worst(_MOST_PARTS + 1)
+    if len(worst) > _MOST_PARTS:
+        worst = worst[:_WORST_PARTS]
     rows: list[Sequence[Cell]] = []
     for line in worst:
         label = shortened(line.label, 20) if line.refs else ""  # A line without designators is named by its label.

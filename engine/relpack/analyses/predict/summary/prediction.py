@@ -174,6 +174,7 @@ def _life_facts(result: Prediction) -> list[Fact]:
         found.append(life_fact(result, "Mean life", result.mean_life_hours, note))
     if result.mission_reliability is not None and result.mission.service_life_hours:
         after = f"after {number(result.mission.service_life_hours / HOURS_PER_YEAR)} calendar years"
+        after = joined(after, _unrepaired(result))
         found.append(Fact("Mission reliability", result.mission_reliability * 100, "%", after, upper_bound(result), 4))
     return [*found, _b10_fact(result)]
 
