@@ -51,7 +51,7 @@ class LayoutRow:
         cells: Its cells that are not blank.
         lines: The counted lines of the parts that it names.
         is_part: Whether it names parts. Any other row is the user's own, and is copied as it is.
-        is_flagged: Whether the user should look at it, because its part has changed or gone.
+        is_flagged: Whether the user should look at it, because its part has gone, or has changed since its entries.
     """
 
     cells: dict[SheetColumn, Any]
@@ -129,10 +129,10 @@ def lay_out(lines: Mapping[Slot, PartLine], old: FilledSheet | None, in_place: b
 
 
 def _precedence(row: LayoutRow) -> tuple[bool, bool, float, float]:
-    """Order the rows: parts that could not be rated, then those whose assumptions matter most, then the rest."""
+    """Order the rows: parts that need a look or have no rate, then by how much their assumptions matter."""
     is_rated = all(line.rate is not None for line in row.lines)
     swing, rate = sum(line.swing for line in row.lines), sum(line.rate or 0 for line in row.lines)
-    return not row.lines, is_rated, -float(f"{swing:.6g}"), -float(f"{rate:.6g}")
+    return not row.lines, is_rated and not row.is_flagged, -float(f"{swing:.6g}"), -float(f"{rate:.6g}")
 
 
 def _ordered_inputs(lines: Iterable[PartLine]) -> tuple[dict[str, Variable], dict[str, Variable]]:
@@ -245,7 +245,7 @@ def _kept_row(
     elif read.was:
         remark = (names.CHANGED if read.has_entries else names.CHANGED_BEFORE_ENTRY) + read.was
         layout.changed.append(read.ref)
-    row.is_flagged = bool(read.absent or read.was)
+    row.is_flagged = bool(read.absent or (read.was and read.has_entries))
     _describe(row, read.slots, remark, layout.columns)
     if read.described:
         row.cells[by_header[names.WHAT]] = read.described

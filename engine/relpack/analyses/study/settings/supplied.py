@@ -102,7 +102,7 @@ def unused_column_warnings(design: Design, known: Collection[str]) -> list[str]:
     warnings = []
     for key, stated in first.items():
         if not _spelt(key, known):
-            close = nearest(key, known)
+            close = nearest(key, known, cutoff=0.82)
             hint = f"Did you mean {close}?" if close else "If it holds your own notes, start its header with 'note'."
             warnings.append(f"{stated.place}: the column {key} is not used, as no pack in use has that input. {hint}")
     return warnings
