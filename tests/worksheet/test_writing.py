@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import zipfile
+from itertools import pairwise
 
 import pytest
 import xlsxwriter
@@ -194,6 +195,7 @@ def test_under_fides_the_phases_values_are_shown_as_a_span(board):
     options = {"standard": "fides", "profile": "car"}
     written = relpack.worksheet(board.bom, board.bom.with_name("w.csv"), **options)
     assert " to " in board.row("w.csv", "R1")["temperature in use"]
+    assert "temperature" not in written.shared
     assert {"powered", "hours"}.isdisjoint(written.inputs)
     assert_same(relpack.predict(board.bom, worksheet=written.output, **options), relpack.predict(board.bom, **options))
 
@@ -212,3 +214,30 @@ def test_a_plugins_stresses_show_with_their_reasons(board):
     board.write("w.csv", registry=relpack.Registry(plugins=[Nets()]))
     assert board.row("w.csv", "C1")["voltage in use"] == "12 V (nets: +12V to GND)"
     assert board.row("w.csv", "C2")["voltage in use"] == "at most 5 V (nets: between +5V and GND)"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"standard": "mil217f", "conditions": {"environment": "GF"}},
+        {"standard": "sr332"},
+        {"standard": "fides", "profile": "car"},
+    ],
+)
+def test_typing_the_values_in_use_gives_the_same_total(board, examples, options):
+    """This holds only if every header reads back as its input, in its unit."""
+    board.bom.write_bytes((examples / "board" / "board.csv").read_bytes())
+    written = relpack.worksheet(board.bom, board.bom.with_name("w.csv"), **options)
+    assert ("pi_process" if "profile" in options else "temperature") in written.shared
+    entries = {}
+    for row in board.rows("w.csv"):
+        for header, following in pairwise(row):
+            value = row[following].partition(" (")[0]
+            if following.endswith(" in use") and row[following].endswith(("(assumed)", "(guessed)", "(BOM)")):
+                if " to " not in value:
+                    entries.setdefault(row["ref"], {})[header] = value.split()[0] if "(" in header else value
+    before = relpack.predict(board.bom, **options)
+    after = relpack.predict(board.bom, worksheet=board.type("w.csv", **entries), **options)
+    assert after.fit == approx(before.fit, rel=1e-3)
+    assert after.range.high - after.range.low < 0.1 * (before.range.high - before.range.low)
+    assert not [warning for warning in after.warnings if "is not used" in warning]

@@ -35,6 +35,8 @@ MAKERS_KEYS = [
 _OF_A_PHASE = ("powered", "hours")
 #: The highlighted cells hold this share of the doubt.
 _HIGHLIGHTED_SHARE = 0.8
+#: An assumption that this share of the rows have, and at least this many, is taken to be about the whole design.
+_NEARLY_ALL, _FEW_ROWS = 0.9, 5
 
 
 class Urgency(IntEnum):
@@ -55,17 +57,14 @@ class PartInput:
         in_use: Its value today with the origin in brackets, such as "50 % (assumed)", or "".
         swing: How far, in FIT for one designator, the total could move with what this cell would settle.
         urgency: Why it should be filled in.
+        is_shared: Whether it has one value for the whole design, so that a condition settles it better than a cell.
     """
 
     variable: Variable
     in_use: str = ""
     swing: float = 0.0
     urgency: Urgency = Urgency.OPTIONAL
-
-    @property
-    def is_shared(self) -> bool:
-        """Whether it usually has one value for the whole design, so that a condition settles it better than a cell."""
-        return self.variable.name in GLOSSARY and GLOSSARY[self.variable.name].shared
+    is_shared: bool = False
 
 
 @dataclass(eq=False)
@@ -104,6 +103,7 @@ def design_lines(design: Design, prediction: Prediction) -> dict[Slot, PartLine]
         lines = _describe_lines(member.study, ledger.rates, life_blocks, ledger.swings.widths())
         own = slots[f"{member.name}/" if member.name else ""]
         found |= {slot: lines[line] for slot, line in _slot_lines(member.study, own) if line in lines}
+    _mark_shared(list(found.values()))
     _mark_what_matters(list(found.values()))
     return found
 
@@ -153,6 +153,20 @@ def _slot_lines(study: Study, slots: Sequence[Slot]) -> Iterator[tuple[Slot, int
             yield from ((slot, line) for line in own if ref in lines.refs[line].upper().split(","))
         elif (line := line_of.get((slot.bom_line, ref))) is not None:
             yield slot, line
+
+
+def _mark_shared(lines: Sequence[PartLine]) -> None:
+    """Mark the glossary's design-wide inputs, and each of a pack's own that has one assumed value on nearly all rows."""
+    cells = defaultdict(list)
+    for line in lines:
+        for name, cell in line.inputs.items():
+            if cell.swing and cell.variable is not CATEGORY:
+                cells[name].append(cell)
+    nearly_all = max(_FEW_ROWS, _NEARLY_ALL * sum(bool(line.swing) for line in lines))
+    for name, some in cells.items():
+        is_alike = len(some) >= nearly_all and len({each.in_use for each in some}) == 1
+        for cell in some:
+            cell.is_shared = GLOSSARY[name].shared if name in GLOSSARY else is_alike
 
 
 def _mark_what_matters(lines: Sequence[PartLine]) -> None:

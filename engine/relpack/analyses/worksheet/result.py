@@ -82,7 +82,8 @@ class Worksheet(Result):
             )
         how = "run predict again" if self._is_in_design else f"give it to predict with --worksheet {self.output}"
         advice = [f"Type the values that you know, save the file, and {how}."]
-        advice += [f"{name} is assumed. Set it once for all parts, as in --set {name}=VALUE." for name in self.shared]
+        if self.shared:
+            advice.append(f"Set {listing(self.shared)} once for all parts, as in --set {self.shared[0]}=VALUE.")
         return Document(
             "Worksheet",
             self.name,
