@@ -233,9 +233,8 @@ def test_typing_the_values_in_use_gives_the_same_total(board, examples, options)
     for row in board.rows("w.csv"):
         for header, following in pairwise(row):
             value = row[following].partition(" (")[0]
-            if following.endswith(" in use") and row[following].endswith(("(assumed)", "(guessed)", "(BOM)")):
-                if " to " not in value:
-                    entries.setdefault(row["ref"], {})[header] = value.split()[0] if "(" in header else value
+            if row[following].endswith(("(assumed)", "(guessed)", "(BOM)")) and " to " not in value:
+                entries.setdefault(row["ref"], {})[header] = value.split()[0] if "(" in header else value
     before = relpack.predict(board.bom, **options)
     after = relpack.predict(board.bom, worksheet=board.type("w.csv", **entries), **options)
     assert after.fit == approx(before.fit, rel=1e-3)

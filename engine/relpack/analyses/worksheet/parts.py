@@ -156,7 +156,7 @@ def _slot_lines(study: Study, slots: Sequence[Slot]) -> Iterator[tuple[Slot, int
 
 
 def _mark_shared(lines: Sequence[PartLine]) -> None:
-    """Mark the glossary's design-wide inputs, and each of a pack's own that has one assumed value on nearly all rows."""
+    """Mark the glossary's design-wide inputs, and a pack's own if nearly all rows assume one value."""
     cells = defaultdict(list)
     for line in lines:
         for name, cell in line.inputs.items():
