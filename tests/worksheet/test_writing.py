@@ -132,6 +132,16 @@ def test_formulas_percent_cells_and_other_sheets_survive(board):
     assert board.predict(path).fit == approx(expected.fit)
 
 
+def test_a_unit_in_a_cells_number_format_is_kept(board):
+    with xlsxwriter.Workbook(path := board.bom.with_name("w.xlsx")) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["ref", "R1"])
+        sheet.write(0, 1, "power")
+        sheet.write(1, 1, 50, book.add_format({"num_format": '0" mW"'}))
+    board.write("w.xlsx")
+    assert board.predict(path).fit == approx(board.with_rules(R1={"power": "50 mW"}).fit)
+
+
 def test_a_users_units_decimal_commas_and_own_rows_are_kept(board, write):
     path = write("w.csv", "Measured in May\nref;voltage;power\n;mV;mW\nC1-C2;12500,5;\nR1;;50\n")
     before = board.predict(path).fit

@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from relpack.analyses.worksheet.parts import Urgency
-from relpack.data.columns.cells import Percent
+from relpack.data.columns.cells import Percent, Suffixed
 from relpack.data.columns.column import cell_text
 from relpack.data.worksheet import CellFormula
 
@@ -72,6 +72,8 @@ class StyledBook:
 def _number_format(value: Any) -> str:
     if isinstance(value, Percent):
         return "0%" if math.isclose(value * 100, round(value * 100)) else "0.0##%"
+    if isinstance(value, Suffixed):
+        return 'General" {}"'.format(value.suffix.replace('"', ""))
     if isinstance(value, datetime.date):
         return "yyyy-mm-dd hh:mm" if isinstance(value, datetime.datetime) else "yyyy-mm-dd"
     return "[h]:mm:ss" if isinstance(value, datetime.time | datetime.timedelta) else ""
