@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,7 @@ class Test:
         last = first + (self.end_volts / REFERENCE_VOLTS - first) * spent / self.durations
         n = n[..., None]
         if self.kind == "ramps":
-            parts = np.where(n > -1, spent * (last ** (n + 1) - first ** (n + 1)) / (n + 1) / (last - first), np.nan)
+            parts = spent * (last ** (n + 1) - first ** (n + 1)) / (n + 1) / (last - first)
         else:
             parts = spent * first**n
         now = last[np.arange(len(times)), np.maximum((spent > 0).sum(1) - 1, 0)]
@@ -187,13 +188,20 @@ def search(test: Test, seed: int) -> tuple[np.ndarray, float]:
 
 
 def is_a_peak(point: np.ndarray, test: Test) -> bool:
-    """Whether a point lies inside the box, with the likelihood clearly curving down in every direction."""
-    box, steps = BOX[: len(point)], 1e-3 * np.eye(len(point))
+    """Whether a point lies inside the box, and the likelihood falls on every side, even with the rest fitted again."""
+    box, height = BOX[: len(point)], log_likelihood(point, test)[0]
     if np.any(point < box[:, 0]) or np.any(point > box[:, 1]):
         return False
-    corners = [(a * b, (point + a * steps[:, None] + b * steps).reshape(-1, len(point))) for a in (1, -1) for b in (1, -1)]
-    hessian = sum(sign * log_likelihood(each.T, test) for sign, each in corners).reshape(steps.shape) / 4e-6
-    return bool(np.linalg.eigvalsh(-hessian)[0] > 1e-3)
+
+    def loss(others: np.ndarray, place: int, value: float) -> float:
+        return -log_likelihood(np.insert(others, place, value), test)[0]
+
+    options = {"xatol": 1e-6, "fatol": 1e-8}
+    for place, step in product(range(len(point)), (-0.3, 0.3)):
+        moved = (place, point[place] + step)
+        if -optimize.minimize(loss, np.delete(point, place), moved, "Nelder-Mead", options=options).fun > height - 1e-5:
+            return False
+    return True
 
 
 def point_of(fit: Any) -> np.ndarray:

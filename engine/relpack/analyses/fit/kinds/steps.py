@@ -9,7 +9,6 @@ from relpack.analyses.fit.solver.estimate import Estimate
 from relpack.analyses.fit.solver.exposure import ROUNDING, StressProfile, histories_of, last_times, profiles_of
 from relpack.analyses.fit.solver.extended import ExtendedLikelihood
 from relpack.analyses.fit.solver.law import Conditions
-from relpack.analyses.fit.solver.marks import Marks
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
 from relpack.core.quantities import units
@@ -116,9 +115,7 @@ def standardised_along(fitted: Estimate, row: int, times: Floats) -> Floats:
     likelihood = fitted.likelihood
     assert isinstance(likelihood, ExtendedLikelihood)
     alike = replace(fitted.data.take(np.full(len(times), row)), lower=times, upper=times, entry=None)
-    marks = Marks(alike, fitted.distribution, likelihood.sigma, likelihood.marks.share)
-    along = ExtendedLikelihood(alike, marks, likelihood.terms_at, likelihood.knees, likelihood)
-    return np.asarray(along.standardised(fitted.summit.points)[0])
+    return np.asarray(likelihood.of_other(alike).standardised(fitted.summit.points)[0])
 
 
 def named_histories(fitted: Estimate) -> list[tuple[str, StressProfile, np.typing.NDArray[np.intp]]]:

@@ -22,6 +22,8 @@ ROUNDING = 1e-9
 _RAMP_PIECES = 12
 #: Near a stress of zero, a power law needs pieces whose ends have at most this ratio.
 _RAMP_RATIO = 1.35
+#: Further cuts toward a stress of zero, as shares of the first of those pieces.
+_TOWARD_ZERO = np.array([0.3, 0.08, 0.015, 2e-3, 2e-4, 1e-5, 1e-6])
 _NARROW = 0.004
 _RULES = {points: np.polynomial.legendre.leggauss(points) for points in (1, 2, 6)}
 
@@ -129,14 +131,23 @@ def _ramp_cuts(profile: StressProfile, segment: int, times: Floats) -> Floats:
             earliest = (times[times > begun].min(initial=begun + length) - begun) / length
             least = min(earliest if first < last else 1, 1 / 3) / 3
             fine = least * _RAMP_RATIO ** np.arange(np.log(1 / 3 / least) / np.log(_RAMP_RATIO))
-            graded = np.concatenate([least * 0.2 ** np.arange(1, 7), fine])
+            graded = np.concatenate([least * _TOWARD_ZERO, fine])
             graded = graded[graded * high > low / 4]
             shares.append(graded if first < last else 1 - graded)
     return np.asarray(begun + length * np.concatenate(shares))
 
 
-def _nodes(profile: StressProfile, times: Floats) -> tuple[dict[str, NDArray[Any]], Floats, NDArray[np.intp]]:
-    """Return the stresses and the durations of a history's nodes, and the last node before each of `times`."""
+class _Nodes(NamedTuple):
+    """The nodes of one history. `Exposure` explains the fields."""
+
+    stresses: dict[str, NDArray[Any]]
+    durations: Floats
+    last: NDArray[np.intp]
+    beside_zero: NDArray[np.bool_] | bool
+
+
+def _nodes(profile: StressProfile, times: Floats) -> _Nodes:
+    """Cut a history into nodes, up to the latest of `times`."""
     times, ramps = profile.snapped(times), profile.ramps
     cuts = np.concatenate(
         [times, profile.edges, *(_ramp_cuts(profile, each, times) for each in ramps.nonzero()[0].tolist())]
@@ -145,7 +156,7 @@ def _nodes(profile: StressProfile, times: Floats) -> tuple[dict[str, NDArray[Any
     starts = np.concatenate([[0.0], ends[:-1]])
     lengths, segments, places = ends - starts, np.searchsorted(profile.edges, ends), np.searchsorted(ends, times)
     if not ramps.any():
-        return {name: values[segments] for name, values in profile.start.items()}, lengths, places
+        return _Nodes({name: values[segments] for name, values in profile.start.items()}, lengths, places, False)
     is_narrow = lengths < _NARROW * (ends - profile.beginnings[segments])
     counts = np.where(ramps[segments], np.where(is_narrow, 2, 6), 1)
     last = np.cumsum(counts) - 1
@@ -154,7 +165,9 @@ def _nodes(profile: StressProfile, times: Floats) -> tuple[dict[str, NDArray[Any
         pieces = counts == count
         own, halves = last[pieces, None] + np.arange(1 - count, 1), lengths[pieces, None] / 2
         moments[own], durations[own] = starts[pieces, None] + halves * (1 + points), halves * weights
-    return profile.at(moments, np.repeat(segments, counts)), durations, last[places]
+    at_ends = zip(profile.at(starts, segments).values(), profile.at(ends, segments).values(), strict=True)
+    beside_zero = np.any([(first == 0) != (second == 0) for first, second in at_ends], axis=0).repeat(counts)
+    return _Nodes(profile.at(moments, segments.repeat(counts)), durations, last[places], beside_zero)
 
 
 class Exposure:
@@ -169,6 +182,7 @@ class Exposure:
         durations: The time that each node stands for. It has a row for each history, padded with zeros.
         conditions: The stresses of the nodes in that layout, flattened, and then of each data row at its last time.
         last: For each time of interest, the flat index of the last node before it.
+        beside_zero: A mask, laid out as `durations`, of the nodes in the tiny piece where a ramp touches zero.
         history: The history of each data row.
     """
 
@@ -179,13 +193,14 @@ class Exposure:
             self.history[own] = index
         members = [some for _, some in _split(self.history[rows])]
         parts = [_nodes(profile, times[some]) for (profile, _), some in zip(histories, members, strict=True)]
-        width = max(len(durations) for _, durations, _ in parts)
+        width = max(len(each.durations) for each in parts)
         self.durations, self.last = np.zeros((len(parts), width)), np.empty(len(times), np.intp)
-        self.size = self.durations.size
+        self.size, self.beside_zero = self.durations.size, np.zeros(self.durations.shape, bool)
         source = np.concatenate([np.repeat([own[0] for _, own in histories], width), np.arange(len(data))])
         stresses = {name: values[source] for name, values in data.stresses.items()}
-        for index, ((profile, own), (nodes, durations, last)) in enumerate(zip(histories, parts, strict=True)):
+        for index, ((profile, own), (nodes, durations, last, beside_zero)) in enumerate(zip(histories, parts, strict=True)):
             self.durations[index, : len(durations)] = durations
+            self.beside_zero[index, : len(durations)] = beside_zero
             self.last[members[index]] = index * width + last
             padded = np.minimum(np.arange(width), len(durations) - 1)
             for name, now in profile.at(times[own]).items():

@@ -25,6 +25,8 @@ TermsAt = Callable[[Conditions, Floats], Floats]
 
 #: A rest at which life is unlimited counts for this share of its time. It is not zero, so that z stays finite.
 _IDLE = 1e-100
+#: A law that puts more of an exposure than this where a ramp touches zero has no finite integral, and is ruled out.
+_MOST_BESIDE_ZERO = 1e-3
 
 
 def is_extended(data: LifeData, share: float | None) -> bool:
@@ -46,7 +48,7 @@ class ExtendedLikelihood(Likelihood):
     def __init__(
         self, data: LifeData, marks: Marks, terms_at: TermsAt, knees: Floats, like: "ExtendedLikelihood | None" = None
     ) -> None:
-        self.marks, self.terms_at, self._like = marks, terms_at, like
+        self.test, self.marks, self.terms_at, self._like = data, marks, terms_at, like
         self.data, self.distribution, self.sigma = marks.observed, marks.distribution, marks.sigma
         self.knees, self.curved, self.leading = knees, len(knees), int(marks.share is None)
         self.exposure = exposure = Exposure(data, marks.rows, marks.times) if data.steps else None
@@ -68,10 +70,15 @@ class ExtendedLikelihood(Likelihood):
             self.idle = exposure.at_zero & ~np.isfinite(self.terms(np.ones((1, self.curved)))[0]).all(0)
             self.terms = partial(_without, self.terms, self.idle)
         centre = self._like._y[0] if self._like else self.weights @ self.data.y
-        durations = exposure.durations.ravel()
+        durations, self._touches_zero = exposure.durations.ravel(), exposure.beside_zero.any()
         self._durations = durations * np.where(self.idle[: exposure.size], _IDLE, 1) / np.exp(centre)
         weights = np.concatenate([durations / durations.sum(), self.weights]) * ~self.idle
         self.weights, self._y = weights / weights.sum(), np.full(len(weights), centre)
+
+    def of_other(self, data: LifeData) -> "ExtendedLikelihood":
+        """Return the likelihood of other data in this one's coordinates, so that a point means the same in both."""
+        marks = Marks(data, self.distribution, self.sigma, self.marks.share)
+        return ExtendedLikelihood(data, marks, self.terms_at, self.knees, self)
 
     def frame(self, u: Floats) -> Frame:
         return self._like.frame(u) if self._like else super().frame(u)
@@ -115,7 +122,11 @@ class ExtendedLikelihood(Likelihood):
         amounts = np.exp(at_nodes - top) * self._durations
         totals = self.exposure.totals(amounts)
         logs = np.log(totals) + top
-        return amounts, totals, logs, (now - logs[:, : now.shape[1]]) @ self.data.seen
+        from_rates = (now - logs[:, : now.shape[1]]) @ self.data.seen
+        if self._touches_zero:
+            beside_zero = self.exposure.totals(amounts * self.exposure.beside_zero.ravel())
+            from_rates[(beside_zero > _MOST_BESIDE_ZERO * totals).any(1)] = -np.inf
+        return amounts, totals, logs, from_rates
 
     def standardised(self, points: Floats) -> Floats:
         """Return z at each mark."""
@@ -182,7 +193,7 @@ class ExtendedLikelihood(Likelihood):
 
     def level_direction(self, u: Floats) -> Floats:
         """Return the change of g that comes nearest to raising every z by 1."""
-        return np.asarray(self.frame(u).rows[:, :-1] @ self.weights)
+        return np.asarray(self.frame(u).rows[:, :-1] @ (self._like or self).weights)
 
     def line_through(self, logs: Floats, share: Floats, steepness: Floats | float = 1.0) -> Floats:
         """Guess the line z = shift + slope × `logs`, and return points (w, shift, slope).

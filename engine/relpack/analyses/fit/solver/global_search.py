@@ -4,7 +4,6 @@ Each curved parameter is searched in a coordinate u, where parameter = knee × s
 below the knee, and logarithmic above it.
 """
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -25,7 +24,6 @@ from relpack.data.life_data import LifeData
 TINY_KNEE = 1e-100
 _TRIALS = 1500
 _CLIMBERS = 24
-_MOST_ROWS = 300
 _MOST_ROUNDS = 8
 _RIDGE_VARIANCE = 1e3
 _FARTHEST_PROBE = 6.0
@@ -77,24 +75,6 @@ class Search:
         terms = partial(_possible_terms, self.law, Conditions(len(data), data.stresses))
         return Likelihood(Observations.of(data), self.distribution, self.sigma, terms, knees)
 
-    def _digest(self) -> LifeData:
-        """Return the data sorted, so that the order of the file's rows can't change the search.
-
-        A large table is cut to an even sample that keeps the lowest and highest value of each stress.
-        """
-        data = self.data
-        order = np.lexsort([data.count, data.upper, data.lower, *data.stresses.values(), data.failed])
-        if len(data) <= _MOST_ROWS:
-            return data.take(order)
-        ends = [np.argsort(values[order], kind="stable")[[0, -1]] for values in data.stresses.values()]
-        picks, counts = ends, [np.ones(2)] * len(ends)
-        for rows in (np.flatnonzero(data.failed[order]), np.flatnonzero(~data.failed[order])):
-            if len(rows):
-                running, size = np.cumsum(data.count[order[rows]]), _MOST_ROWS // 2
-                picks.append(rows[np.searchsorted(running, (np.arange(size) + 0.5) * running[-1] / size)])
-                counts.append(np.full(size, running[-1] / size))
-        return replace(data.take(order[np.concatenate(picks)]), count=np.concatenate(counts))
-
     def _screened(self, likelihood: Likelihood, values: Floats) -> Floats:
         """Choose the trial values to climb from.
 
@@ -113,7 +93,7 @@ class Search:
 
     def _leaders(self) -> Floats:
         """Return the curved parameters at the ends of the highest climbs, best first."""
-        likelihood = self._likelihood(self._digest(), self.knees)
+        likelihood = self._likelihood(multi_start.digest(self.data), self.knees)
         leaders, heights, idle = np.empty((0, len(self.knees))), np.empty(0), 0
         for _ in range(_MOST_ROUNDS):
             values = trial_values(self.law, self.conditions, _TRIALS, self.random)

@@ -5,6 +5,7 @@ scale, the spread and any weak share remain, and a few cheap steps fit those. Fu
 the scan. If a climb that ends at no maximum gets higher than all that do, there is no estimate.
 """
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,14 @@ from relpack.analyses.fit.solver.likelihood import BATCH_CELLS, Likelihood, Loca
 from relpack.analyses.fit.solver.marks import Marks, climbable
 from relpack.analyses.fit.solver.newton import Summits, climb, maximise
 from relpack.core.quantities.units import Floats
+from relpack.data.life_data import LifeData
 
 SAME_HEIGHT = 1e-6
 #: The places on a line of the scan, as the standard deviation of log life over the tested stresses.
 _STEPPED_CONTRASTS = np.array([0.15, 0.35, 0.6, 0.9, 1.3, 1.8, 2.5, 3.5, 5, 7, 10, 15, 25, 45])
 #: The same at constant stresses, where a line runs through the least-squares law.
 _STEADY_CONTRASTS = np.array([0.3, 0.8, 2, 5])
+_MOST_ROWS = 300
 _MOST_LINES = 24
 _SCAN_ROUNDS = 5
 _CLIMBERS = 3
@@ -42,6 +45,25 @@ class _LawHeld(Likelihood):
     def at(self, points: Floats, *, u_held: bool = False, exact: bool = False) -> Local:
         z = (points[:, None, -2:] @ self.design)[:, 0]
         return climbable(self.marks.local(self.marks.sums(z, self.design, points), points))
+
+
+def digest(data: LifeData) -> LifeData:
+    """Return the data sorted, so that the order of the file's rows can't change the search.
+
+    A large table is cut to an even sample that keeps the lowest and highest value of each stress.
+    """
+    further = [each for each in (data.entry, data.profiles) if each is not None]
+    order = np.lexsort([data.count, data.upper, data.lower, *further, *data.stresses.values(), data.failed])
+    if len(data) <= _MOST_ROWS:
+        return data.take(order)
+    ends = [np.argsort(values[order], kind="stable")[[0, -1]] for values in data.stresses.values()]
+    picks, counts = ends, [np.ones(2)] * len(ends)
+    for rows in (np.flatnonzero(data.failed[order]), np.flatnonzero(~data.failed[order])):
+        if len(rows):
+            running, size = np.cumsum(data.count[order[rows]]), _MOST_ROWS // 2
+            picks.append(rows[np.searchsorted(running, (np.arange(size) + 0.5) * running[-1] / size)])
+            counts.append(np.full(size, running[-1] / size))
+    return replace(data.take(order[np.concatenate(picks)]), count=np.concatenate(counts))
 
 
 def _directions(level: Floats) -> Floats:
@@ -89,6 +111,8 @@ def starts(likelihood: ExtendedLikelihood, u: Floats) -> Floats:
     level = likelihood.level_direction(u)[0]
     if not np.isfinite(level).all():
         return likelihood.start(u)
+    if len(likelihood.test) > 2 * _MOST_ROWS and likelihood.test.stresses:
+        likelihood = likelihood.of_other(digest(likelihood.test))
     directions = _directions(level) if level @ level > 1 - 1e-6 else np.eye(len(level))
     half = _STEPPED_CONTRASTS if likelihood.exposure else _STEADY_CONTRASTS
     contrasts = np.concatenate([-half[::-1], [0], half])

@@ -12,7 +12,6 @@ from relpack.analyses.fit.solver.bootstrap import inspection_times, stops
 from relpack.analyses.fit.solver.estimate import Estimate
 from relpack.analyses.fit.solver.exposure import last_times, profiles_of
 from relpack.analyses.fit.solver.extended import ExtendedLikelihood
-from relpack.analyses.fit.solver.marks import Marks
 from relpack.analyses.fit.solver.newton import Summits, maximise
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
@@ -48,15 +47,9 @@ class _TestPlan:
             self.stop = np.minimum(self.stop, last_times(data).max())
         self.times = np.where(self.stop < np.inf, self.stop, 1)[:, None] * (_GRID if data.steps else _GRID[-1:])
         alike = data.take(np.repeat(every, self.times.shape[1]))
-        along = self.likelihood_of(replace(alike, lower=self.times.ravel(), upper=self.times.ravel(), entry=None))
+        along = self.likelihood.of_other(replace(alike, lower=self.times.ravel(), upper=self.times.ravel(), entry=None))
         self.used = np.exp(along.standardised(estimate.summit.points) * estimate.sigma).reshape(self.times.shape)
         self.at_entry, self.at_stop = self._share_failed(self.entry), self._share_failed(self.stop)
-
-    def likelihood_of(self, data: LifeData) -> ExtendedLikelihood:
-        """Return the likelihood of other data, in the coordinates of the real fit."""
-        real = self.likelihood
-        marks = Marks(data, real.distribution, real.sigma, real.marks.share)
-        return ExtendedLikelihood(data, marks, real.terms_at, real.knees, real)
 
     def _share_failed(self, times: Floats) -> Floats:
         """Return the share of each row's units that can fail and have done so by its time."""
@@ -101,7 +94,7 @@ def refits(estimate: Estimate, samples: int, seed: int) -> Summits:
     test, parts = _TestPlan(estimate, np.random.default_rng(seed)), [estimate.summit.take(np.empty(0, np.intp))]
     for _ in range(samples):
         if (data := test.outcome()).failures:
-            end = maximise(test.likelihood_of(data), estimate.summit.points, rounds=60, tolerance=1e-4)
+            end = maximise(test.likelihood.of_other(data), estimate.summit.points, rounds=60, tolerance=1e-4)
             is_whole = estimate.likelihood.leading and abs(end.points[0, 0]) < 1e-3  # Its odds have no logarithm.
             parts.append(end.take(end.found & (not is_whole)))
     return Summits(*map(np.concatenate, zip(*parts, strict=True)))
