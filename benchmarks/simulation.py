@@ -4,11 +4,13 @@ import os
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from typing import Any
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # there is a process for each core
 
 import numpy as np
+import simulation_kinds
 import workloads
 from scipy import optimize, special
 
@@ -124,8 +126,10 @@ def main() -> None:
     for outcome, count in Counter(verdicts).most_common():
         print(f"| {count:,} | {outcome} |")
     wrong = [seed for seed, each in enumerate(verdicts) if not each.startswith((RIGHT, REFUSED))]
-    print(f"\nWrong maxima or refusals: {len(wrong)}")
-    sys.exit(f"Their seeds: {wrong}" if wrong else 0)
+    print(f"\nWrong maxima or refusals: {len(wrong)}\n")
+    with ProcessPoolExecutor() as pool:
+        further = simulation_kinds.run(each=partial(pool.map, chunksize=20))
+    sys.exit(f"Their seeds: {wrong + further}" if wrong or further else 0)
 
 
 if __name__ == "__main__":

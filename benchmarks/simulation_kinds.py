@@ -19,7 +19,8 @@ import relpack
 KINDS = ("late entry", "weak share", "modes", "steps", "ramps")
 RANDOM_TESTS, COVERAGE_TESTS, BOOTSTRAP_TESTS, RESAMPLES = 1000, 500, 100, 100
 MODEL, REFERENCE_VOLTS, USE_VOLTS = "electrical:voltage-power", 10.0, 6.0
-RIGHT, REFUSED = "right", "refused"
+#: WARNED is the highest point of any law under which stress shortens life, with a warning of a higher backward limit.
+RIGHT, WARNED, REFUSED = "right", "warned", "refused"
 #: The box of the independent search: log life at the reference, exponent, log sigma, and the log odds of a weak share.
 BOX = np.array([(-25, 25), (-40, 60), (-4.5, 3.5), (-9, 12)])
 
@@ -139,7 +140,9 @@ def random_test(kind: str, seed: int) -> Test:
     if kind == "weak share":
         truths[0] = np.append(truths[0], random.uniform(-1.5, 1.5))
     if kind == "modes":
-        truths.append(np.array([truths[0][0] + random.uniform(-0.5, 0.5), random.uniform(1, 9), random.uniform(-1.8, 0.6)]))
+        truths.append(
+            np.array([truths[0][0] + random.uniform(-0.5, 0.5), random.uniform(1, 9), random.uniform(-1.8, 0.6)])
+        )
     looks = random.integers(5, 20) if kind != "modes" and random.random() < 0.25 else 0
     return drawn(test, truths, random, looks)
 
@@ -180,17 +183,44 @@ def search(test: Test, seed: int) -> tuple[np.ndarray, float]:
 
     box = BOX[: 4 if test.kind == "weak share" else 3]
     best = optimize.differential_evolution(
-        loss, box, rng=seed, popsize=12, maxiter=120, tol=0, atol=1e-3, polish=False, updating="deferred", vectorized=True
+        loss,
+        box,
+        rng=seed,
+        popsize=12,
+        maxiter=120,
+        tol=0,
+        atol=1e-3,
+        polish=False,
+        updating="deferred",
+        vectorized=True,
     )
     options = {"xatol": 1e-5, "fatol": 1e-9, "maxfev": 1500}
     best = optimize.minimize(lambda point: loss(point)[0], best.x, method="Nelder-Mead", options=options)
     return best.x, -best.fun
 
 
+def highest_limit(test: Test, exponents: Iterable[float] = (-300, -100, -50, -25, -12, 100, 300, 1500)) -> float:
+    """How high the likelihood gets at extreme exponents, where its ridges are too narrow for the search."""
+
+    def loss(point: np.ndarray, n: float, middle: float, spread: float) -> float:
+        return -log_likelihood(np.array([middle + point[0] * spread, n, np.log(spread) + point[1]]), test)[0]
+
+    heights = [-np.inf]
+    for n in exponents if test.kind in ("steps", "ramps") else ():
+        logs = np.log(test.exposure(np.array([[n]]), test.upper.clip(0, test.durations.sum(1)))[0][0])
+        failed = logs[test.upper < np.inf]
+        if 1e-9 < (spread := failed.std() or 1.0) < np.inf:
+            options = {"initial_simplex": [[0, 0], [1, 0], [0, 1]], "fatol": 1e-7}
+            heights.append(
+                -optimize.minimize(loss, [0, 0], (n, failed.mean(), spread), "Nelder-Mead", options=options).fun
+            )
+    return max(heights)
+
+
 def is_a_peak(point: np.ndarray, test: Test) -> bool:
     """Whether a point lies inside the box, and the likelihood falls on every side, even with the rest fitted again."""
     box, height = BOX[: len(point)], log_likelihood(point, test)[0]
-    if np.any(point < box[:, 0]) or np.any(point > box[:, 1]):
+    if np.any(point < box[:, 0]) or np.any(point > box[:, 1]) or highest_limit(test) > height - 1e-5:
         return False
 
     def loss(others: np.ndarray, place: int, value: float) -> float:
@@ -222,15 +252,22 @@ def verdict(case: tuple[str, int]) -> str:
         try:
             result = test.fit()
         except relpack.RelpackError:
-            has_peaks = np.any(test.upper < np.inf) and all(is_a_peak(search(each, seed)[0], each) for each in parts.values())
+            has_peaks = np.any(test.upper < np.inf) and all(
+                is_a_peak(search(each, seed)[0], each) for each in parts.values()
+            )
             return "WRONGLY refused" if has_peaks else REFUSED
         for name, part in parts.items():
             fit = result.modes[name] if name else result
             point = point_of(fit)
             ours = log_likelihood(point, part)[0] if np.isfinite(point).all() else fit.log_likelihood
-            if not abs(ours - fit.log_likelihood) < 1e-4 or search(part, seed)[1] > ours + 1e-5:
+            best, height = search(part, seed)
+            if is_passed_over := any("is passed over" in each for each in fit.warnings):
+                height = max(height if best[1] > 0 else -np.inf, highest_limit(part, (100, 300, 1500)))
+            else:
+                height = max(height, highest_limit(part))
+            if not abs(ours - fit.log_likelihood) < 1e-4 or height > ours + 1e-5:
                 return "WRONG maximum"
-    return RIGHT
+    return WARNED if is_passed_over else RIGHT
 
 
 def typical_test(kind: str, seed: int) -> tuple[Test, float]:
@@ -291,19 +328,21 @@ def demonstrates(seed: int) -> tuple[bool, bool]:
 def run(kinds: Iterable[str] = KINDS, each: Callable[..., Iterable[Any]] = map) -> list[tuple[str, int]]:
     """Print both tables, and return the cases that went wrong. `each` is `map`, or a pool's."""
     wrong = []
-    print(f"| Kind | Right, of {RANDOM_TESTS:,} | Rightly refused | Wrong | wald | likelihood | bootstrap | No bounds |")
-    print("|---|---|---|---|---|---|---|---|")
+    print("| Kind | Right | Beside a backward limit | Refused | Wrong | wald | likelihood | bootstrap | No bounds |")
+    print("|---|---|---|---|---|---|---|---|---|")
     for kind in kinds:
         verdicts = list(each(verdict, [(kind, seed) for seed in range(RANDOM_TESTS)]))
-        bad = [(kind, seed) for seed, found in enumerate(verdicts) if found not in (RIGHT, REFUSED)]
+        bad = [(kind, seed) for seed, found in enumerate(verdicts) if found not in (RIGHT, WARNED, REFUSED)]
         sizes = {"wald": COVERAGE_TESTS, "likelihood": COVERAGE_TESTS, "bootstrap": BOOTSTRAP_TESTS}
         counts = [Counter(each(covers, [(kind, way, seed) for seed in range(size)])) for way, size in sizes.items()]
         shares = " | ".join(f"{100 * count[True] / (count[True] + count[False]):.1f} %" for count in counts)
-        outcomes = f"{verdicts.count(RIGHT)} | {verdicts.count(REFUSED)} | {len(bad)}"
+        outcomes = f"{verdicts.count(RIGHT)} | {verdicts.count(WARNED)} | {verdicts.count(REFUSED)} | {len(bad)}"
         print(f"| {kind} | {outcomes} | {shares} | {' / '.join(str(count[None]) for count in counts)} |", flush=True)
         wrong += bad
     agrees, holds = zip(*each(demonstrates, range(RANDOM_TESTS)), strict=True)
-    print(f"\nFew failures: {sum(agrees):,} of {RANDOM_TESTS:,} bounds equal the χ² formula's, and {sum(holds):,} hold.")
+    print(
+        f"\nFew failures: {sum(agrees):,} of {RANDOM_TESTS:,} bounds equal the χ² formula's, and {sum(holds):,} hold."
+    )
     return wrong + [("few failures", seed) for seed, agreed in enumerate(agrees) if not agreed]
 
 

@@ -21,7 +21,9 @@ def sample(distribution, share, is_late, is_inspected):
     lower, upper = np.minimum(life, 1500), np.where(life < 1500, life, np.inf)
     if is_inspected:
         lower, upper = np.floor(lower / 100) * 100, np.ceil(upper / 100) * 100
-    return {name: each[life > entry] for name, each in {"entry": entry, "time_lower": lower, "time_upper": upper}.items()}
+    return {
+        name: each[life > entry] for name, each in {"entry": entry, "time_lower": lower, "time_upper": upper}.items()
+    }
 
 
 def height(data, distribution, scale, spread, share=1):
@@ -49,7 +51,9 @@ def test_the_maximum_and_its_curvature(distribution, is_inspected, share, is_lat
     def at(point):
         return height(data, distribution, *point)
 
-    hessian = [[at(best + a + b) - at(best + a - b) - at(best - a + b) + at(best - a - b) for a in steps] for b in steps]
+    hessian = [
+        [at(best + a + b) - at(best + a - b) - at(best - a + b) + at(best - a - b) for a in steps] for b in steps
+    ]
     assert fit.log_likelihood == approx(at(best), abs=1e-9)
     assert [(at(best + step) - at(best - step)) / 2e-4 for step in steps] == approx(np.zeros(len(best)), abs=1e-4)
     errors = np.sqrt(np.diag(np.linalg.inv(-np.array(hessian) / 4e-8))) * best
@@ -75,7 +79,8 @@ def test_likelihood_bounds_lie_on_the_contour():
 def test_bootstrap_bounds_are_near_the_likelihood_bounds():
     data = sample("weibull", 0.4, True, True)
     drawn, exact = (
-        relpack.fit(data, weak_share=True, bounds=way, samples=150).parameters["scale"] for way in ("bootstrap", "likelihood")
+        relpack.fit(data, weak_share=True, bounds=way, samples=150).parameters["scale"]
+        for way in ("bootstrap", "likelihood")
     )
     assert (drawn.lower, drawn.upper) == approx((exact.lower, exact.upper), rel=0.08)
 
@@ -87,7 +92,7 @@ def test_the_lives_are_those_of_all_the_units():
     assert fit.life["B10"].estimate == fit.life["mean"].estimate == np.inf
     assert 0 < fit.life["B1"].lower < np.inf  # The share may be over 1 %.
     assert fit.weak_life["B50"].estimate < 70
-    assert "never" in relpack.terminal_summary(fit)
+    assert "never" in "\n".join(relpack.terminal_summary(fit))
 
 
 @pytest.mark.parametrize("written", ["2 %", 0.02, "2"])

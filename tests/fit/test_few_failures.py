@@ -34,7 +34,12 @@ def test_a_known_shape(failures):
     scale = (2 * counts @ hours**2.5 / stats.chi2.ppf(0.9, 2 * failures + 2)) ** 0.4
     life = stats.weibull_min(2.5, scale=scale)
     shown = fit.demonstrated
-    assert (shown.scale, shown.B10, shown.mean, shown.fit) == (approx(scale), approx(life.ppf(0.1)), approx(life.mean()), None)
+    assert (shown.scale, shown.B10, shown.mean, shown.fit) == (
+        approx(scale),
+        approx(life.ppf(0.1)),
+        approx(life.mean()),
+        None,
+    )
 
 
 def test_a_lognormal_bound_leaves_the_chance_of_no_failure_at_one_minus_the_confidence():
@@ -75,4 +80,4 @@ def test_a_group_with_no_failure_gets_its_bound():
     fits = relpack.fit(data, distribution="exponential", group="lot")
     assert fits.ok
     assert fits.groups["B"].demonstrated.mean == approx(50_000 / np.log(10))
-    assert "at least" in relpack.terminal_summary(fits)
+    assert "at least" in "\n".join(relpack.terminal_summary(fits))

@@ -23,7 +23,9 @@ def lives(fit):
 
 def test_a_mode_is_an_ordinary_fit_with_the_others_as_survivors():
     fit = pickle.loads(pickle.dumps(relpack.fit(DATA, modes="mode")))
-    alone = {name: relpack.fit({"hours": DATA["hours"], "failed": np.array(DATA["mode"]) == name}) for name in fit.modes}
+    alone = {
+        name: relpack.fit({"hours": DATA["hours"], "failed": np.array(DATA["mode"]) == name}) for name in fit.modes
+    }
     for name, own in alone.items():
         assert vars(fit.modes[name].life["B10"]) == approx(vars(own.life["B10"]), rel=1e-5)
     assert fit.log_likelihood == approx(sum(each.log_likelihood for each in alone.values()))
@@ -41,7 +43,9 @@ def test_the_life_of_all_together(distribution):
     assert working(fit.life["B10"].estimate) == approx(0.9)
     assert fit.life["mean"].estimate == approx(integrate.quad(working, 0, 5000)[0])
     assert fit.reliability[0].estimate == approx(working(500))
-    assert fit.shares["short"].use == approx(integrate.quad(lambda t: short.pdf(t) * dryout.sf(t), 0, 5000)[0], rel=1e-5)
+    assert fit.shares["short"].use == approx(
+        integrate.quad(lambda t: short.pdf(t) * dryout.sf(t), 0, 5000)[0], rel=1e-5
+    )
 
 
 def test_bounds_on_constant_rates_are_those_of_their_sum():

@@ -25,7 +25,9 @@ def predict(saved):
 
 def test_a_bound_is_said_wherever_it_is_used(examples, saved, predict):
     use = {"temperature": 55}
-    fit = relpack.fit(examples / "life-test/no-failures.csv", "arrhenius", fix={"ea": 0.7, "shape": 2}, use=use, save_pack=saved)
+    fit = relpack.fit(
+        examples / "life-test/no-failures.csv", "arrhenius", fix={"ea": 0.7, "shape": 2}, use=use, save_pack=saved
+    )
     prediction = predict(**use)
     assert prediction.b10_hours == approx(fit.demonstrated.B10)
     for result in (
@@ -57,13 +59,17 @@ def test_the_pack_of_modes_counts_them_all(examples, saved, predict):
 
 def test_a_step_test(examples, saved, predict):
     folder = examples / "life-test"
-    fit = relpack.fit(folder / "step-test.csv", "voltage-power", steps=folder / "steps.csv", use={"voltage": 12}, save_pack=saved)
+    fit = relpack.fit(
+        folder / "step-test.csv", "voltage-power", steps=folder / "steps.csv", use={"voltage": 12}, save_pack=saved
+    )
     prediction = predict(voltage=12)
     assert prediction.b10_hours == approx(fit.life["B10"].estimate)
     assert any("ends at 20 V" in each for each in prediction.warnings)
 
 
-@pytest.mark.parametrize(("unit", "in_design"), [("mV", "0.4 V"), ("V/mil", "400 V/mil"), ("N", "0.4 kN"), ("°C", "400 degC")])
+@pytest.mark.parametrize(
+    ("unit", "in_design"), [("mV", "0.4 V"), ("V/mil", "400 V/mil"), ("kPa", "0.4 MPa"), ("°C", "400 degC")]
+)
 def test_a_stress_keeps_its_unit(saved, predict, unit, in_design):
     data = {name.replace("mV", unit): values for name, values in MILLIVOLTS.items()}
     fit = relpack.fit(data, "inverse-power", use={"stress": 400}, save_pack=saved)
@@ -81,12 +87,15 @@ def test_a_law_with_the_wrong_sign_is_said_in_the_fit_and_in_the_design(saved, p
 
 def test_a_held_constant_with_the_wrong_sign():
     data = {"temperature": [85], "humidity": [85], "hours": [1000], "status": ["S"], "count": [77]}
-    fit = relpack.fit(data, "peck", "exponential", fix={"ea": 0.79, "n": -2.66}, use={"temperature": 30, "humidity": 60})
+    fit = relpack.fit(
+        data, "peck", "exponential", fix={"ea": 0.79, "n": -2.66}, use={"temperature": 30, "humidity": 60}
+    )
     assert any("life growing as humidity rises" in each for each in fit.warnings)
 
 
 @pytest.mark.parametrize(
-    "content", [b'format = 1\nbom = "board.csv"\n', b'[pack]\nname = "saved"\n', b"sources = 1\npack = 2", b"notes", b"\xff\x00"]
+    "content",
+    [b'format = 1\nbom = "board.csv"\n', b'[pack]\nname = "saved"\n', b"sources = 1\npack = 2", b"notes", b"\xff\x00"],
 )
 def test_only_a_saved_fit_is_replaced(saved, content):
     saved.write_bytes(content)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from relpack.analyses.fit import warnings as fit_warnings
+from relpack.analyses.fit.kinds.direction import backward_stresses
 from relpack.analyses.fit.labels import in_user_unit
 from relpack.analyses.fit.modes.result import ModesFit
 from relpack.analyses.fit.pack_builder import Entry, PackBuilder
@@ -160,7 +161,7 @@ def _caveats(fit: Fit) -> Iterator[Entry]:
         }
     if fit.acceleration_valid is False:
         yield {"warning": "the test to which this life was fitted did not show a valid acceleration"}
-    if backward := fit_warnings.backward_stresses(findings):
+    if backward := backward_stresses(findings.estimate, findings.use):
         yield {"warning": f"this life was fitted to grow with {listing(backward)}, which is the wrong way for a stress"}
     if findings.estimate.has_weak_share:
         share = number(100 * findings.estimate.weak_share, 3)

@@ -126,7 +126,7 @@ def _fitted(whole: Estimate, parts: list[LifeData], own_scales: bool = True) -> 
     else:
         marks = Marks(data, whole.distribution, whole.likelihood.sigma, whole.weak_share)
         likelihood = ExtendedLikelihood(data, marks, partial(_at_any_conditions, terms), np.empty(0))
-        summit = multi_start.highest(likelihood, multi_start.starts(likelihood, NO_CURVES))
+        summit = multi_start.ends(likelihood).take(np.array([0]))
     return Estimate(constant_law({}), data, likelihood, summit, NO_CURVES[:0]) if summit.found[0] else None
 
 

@@ -8,14 +8,13 @@ import numpy as np
 from relpack.analyses.diagnostics import assumptions, warning_notes
 from relpack.analyses.fit.findings import Findings
 from relpack.analyses.fit.kinds import weak_share
+from relpack.analyses.fit.kinds.direction import backward_stresses
 from relpack.analyses.fit.records import Bounded, Parameter
 from relpack.analyses.fit.solver.exposure import histories_of
 from relpack.analyses.fit.solver.identifiability import too_few_failing_levels
-from relpack.analyses.fit.solver.law import Conditions
 from relpack.analyses.fit.solver.linear_terms import LOG
-from relpack.core.errors import RelpackError, counted, listing
+from relpack.core.errors import counted, listing
 from relpack.core.quantities import units
-from relpack.core.quantities.glossary import GLOSSARY
 
 _FEW_FAILURES = 20
 _FEW_TO_RESAMPLE = 10
@@ -24,8 +23,6 @@ _LONG_ACCELERATION = 100
 _LONG_REACH = 3
 _LONG_WAIT = 10
 _TOLERATED_LOSS = 0.02
-#: More of a stress in one of these dimensions normally shortens life.
-_HARSHER_WHEN_HIGHER = ("temperature", "ratio", "voltage", "current", "power", "any")
 _ELECTRONVOLT = units.declared_unit("eV")
 
 
@@ -39,7 +36,7 @@ def cautions(findings: Findings, parameters: Mapping[str, Parameter]) -> Iterato
     """Yield every warning about the fit itself. Warnings about reading the data come from the reader."""
     yield from findings.validity.warnings
     yield from _of_parameters(findings, parameters)
-    for name in backward_stresses(findings):
+    for name in backward_stresses(findings.estimate, findings.use):
         yield (
             f"The law has life growing as {name} rises, which is the wrong way for a stress. Check the sign of any "
             f"held value and the column of {name}. If both are right, the test does not show that {name} does harm."
@@ -49,26 +46,6 @@ def cautions(findings: Findings, parameters: Mapping[str, Parameter]) -> Iterato
     if not findings.is_bound:
         yield from _of_bounds(findings, parameters)
     yield from (f"{note.text}." for run in [*findings.tested_runs, *findings.use_runs] for note in warning_notes(run))
-
-
-def backward_stresses(findings: Findings) -> list[str]:
-    """Name each stress whose highest value, in test or use, gives a longer life than its lowest."""
-    estimate, in_use = findings.estimate, findings.use.stresses if findings.use else {}
-    lower_ends = {term.span[1] for term in GLOSSARY.values() if term.span}
-    names = []
-    for name, tested in estimate.data.stresses.items():
-        is_stress = estimate.law.variable(name).measure.unit.dimension in _HARSHER_WHEN_HIGHER
-        if not is_stress or name in lower_ends or (name in GLOSSARY and GLOSSARY[name].rating):
-            continue
-        values = np.append(tested, in_use.get(name, []))
-        others = {key: each[0].item() for key, each in estimate.data.stresses.items()}
-        try:
-            ends = estimate.location(Conditions(2, others | {name: np.array([values.min(), values.max()])}))[0]
-        except RelpackError:  # This mix of stresses takes a branch of the formula that the test says nothing about.
-            continue
-        if ends[1] > ends[0] + 1e-9:
-            names.append(name)
-    return names
 
 
 def _of_weak_share(findings: Findings) -> Iterator[str]:
@@ -112,6 +89,11 @@ def _of_parameters(findings: Findings, parameters: Mapping[str, Parameter]) -> I
     for rival in estimate.rivals[:1]:
         values = listing(f"{name} = {value:.4g}" for name, value in zip(law.curved, rival, strict=True))
         yield f"The data fit just as well with {values}. The two fits may differ away from the tested levels."
+    if estimate.passed_over:
+        yield (
+            "The data fit a little better in a limit where life grows with the stress, which is no estimate and is "
+            "passed over. So these steps say little about the law. Test on a second profile, or hold it with --fix."
+        )
     if law.binding and (stated := law.binding.model.distribution) not in (None, estimate.distribution.name):
         yield f"{law.binding.model.address} states a {stated} life, but this fit is {estimate.distribution.name}."
 

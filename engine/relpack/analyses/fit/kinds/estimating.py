@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from relpack.analyses.fit.kinds.direction import backward_stresses
 from relpack.analyses.fit.solver import identifiability, multi_start
 from relpack.analyses.fit.solver.estimate import Estimate, estimate, no_life, require_determined
 from relpack.analyses.fit.solver.exposure import last_times, profiles_of
@@ -13,7 +14,7 @@ from relpack.analyses.fit.solver.identifiability import how_to_fix
 from relpack.analyses.fit.solver.law import Conditions, Law
 from relpack.analyses.fit.solver.linear_terms import LOG
 from relpack.analyses.fit.solver.marks import Marks
-from relpack.analyses.fit.solver.newton import NO_CURVES, Summits
+from relpack.analyses.fit.solver.newton import NO_CURVES, Summits, maximise
 from relpack.analyses.life_distributions import LifeDistribution
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
@@ -23,6 +24,7 @@ from relpack.data.life_data import LifeData
 #: A weak share whose logarithm is above this is 100 %.
 WHOLE_SHARE = -1e-6
 _DEPENDENT = 1e-5
+_A_LITTLE_HIGHER = 3.0
 
 
 class NoWeakShare(RelpackError):
@@ -56,6 +58,7 @@ def estimate_extended(
     if not data.failures and (law.free or not sigma or share is None):
         raise identifiability.no_failures(data, law, spread, share != 1)
     likelihood, rivals = held_likelihood(law, data, distribution, sigma, share), NO_CURVES[:0]
+    passed_over = False
     if law.curved:
         require_determined(law, _tested(likelihood, data))
         if (searched := Search(law, data, distribution, sigma, share).run()) is None:
@@ -64,9 +67,9 @@ def estimate_extended(
         assert isinstance(found, ExtendedLikelihood)
         likelihood = found
     elif data.failures:
-        summit = multi_start.highest(likelihood, multi_start.starts(likelihood, NO_CURVES))
+        summit, passed_over = _chosen(law, data, likelihood, multi_start.ends(likelihood))
     else:
-        summit = multi_start.highest(likelihood, np.array([[1 / (sigma or 1)]]))
+        summit = maximise(likelihood, np.array([[1 / (sigma or 1)]]))
     if spread and data.steps and data.steps.end and _hides_the_spread(likelihood, summit):
         raise RelpackError(
             f"The ramps can't tell {listing(_constants(law))} from {spread}: other pairs of values give the very same "
@@ -84,7 +87,26 @@ def estimate_extended(
     if share is None and summit.points[0, 0] < 0:  # The likelihood is the same at w and at -w.
         signs = np.append(-1, np.ones(summit.points.shape[1] - 1))
         summit = summit._replace(points=summit.points * signs, covariance=summit.covariance * np.outer(signs, signs))
-    return Estimate(law, data, likelihood, summit, rivals)
+    fitted = Estimate(law, data, likelihood, summit, rivals)
+    fitted.passed_over = passed_over
+    return fitted
+
+
+def _chosen(law: Law, data: LifeData, likelihood: ExtendedLikelihood, ends: Summits) -> tuple[Summits, bool]:
+    """Return the highest end, and whether a higher one was passed over.
+
+    If all the units share one profile, a law that runs backward without limit can mimic a hazard that starts with the
+    second step. No part behaves so. If that limit is only a little higher than a peak of a forward law, the peak wins.
+    """
+    top = ends.take(np.array([0]))
+    if data.steps and not top.found[0] and ends.found.any():
+        peak = ends.take(np.array([ends.found.argmax()]))
+        at_top, at_peak = (
+            backward_stresses(Estimate(law, data, likelihood, each, NO_CURVES[:0])) for each in (top, peak)
+        )
+        if at_top and not at_peak and top.value[0] < peak.value[0] + _A_LITTLE_HIGHER:
+            return peak, True
+    return top, False
 
 
 def _constants(law: Law) -> list[str]:

@@ -82,9 +82,11 @@ class Estimate(Maximum):
         sigma: The spread of log life. For a Weibull it is 1 / shape.
         size: The number of estimated parameters, including the spread.
         weak_share: The share of the units that can fail. It is 1 unless `has_weak_share`.
+        passed_over: Whether the likelihood is a little higher toward a limit where life grows with the stress.
     """
 
     likelihood: Likelihood
+    passed_over = False
 
     def __init__(self, law: Law, data: LifeData, likelihood: Likelihood, summit: Summits, rivals: Floats) -> None:
         self.law, self.data, self.likelihood, self.summit, self.rivals = law, data, likelihood, summit, rivals

@@ -198,7 +198,9 @@ class Exposure:
         self.size, self.beside_zero = self.durations.size, np.zeros(self.durations.shape, bool)
         source = np.concatenate([np.repeat([own[0] for _, own in histories], width), np.arange(len(data))])
         stresses = {name: values[source] for name, values in data.stresses.items()}
-        for index, ((profile, own), (nodes, durations, last, beside_zero)) in enumerate(zip(histories, parts, strict=True)):
+        for index, ((profile, own), (nodes, durations, last, beside_zero)) in enumerate(
+            zip(histories, parts, strict=True)
+        ):
             self.durations[index, : len(durations)] = durations
             self.beside_zero[index, : len(durations)] = beside_zero
             self.last[members[index]] = index * width + last

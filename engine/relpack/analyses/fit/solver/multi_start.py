@@ -2,7 +2,7 @@
 
 The law's coefficients are scanned along lines, far out in both directions. At each place the law is held, so only the
 scale, the spread and any weak share remain, and a few cheap steps fit those. Full climbs then start from the peaks of
-the scan. If a climb that ends at no maximum gets higher than all that do, there is no estimate.
+the scan.
 """
 
 from dataclasses import replace
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from relpack.analyses.fit.solver.extended import ExtendedLikelihood
 from relpack.analyses.fit.solver.likelihood import BATCH_CELLS, Likelihood, Local
 from relpack.analyses.fit.solver.marks import Marks, climbable
-from relpack.analyses.fit.solver.newton import Summits, climb, maximise
+from relpack.analyses.fit.solver.newton import NO_CURVES, Summits, climb, maximise
 from relpack.core.quantities.units import Floats
 from relpack.data.life_data import LifeData
 
@@ -131,8 +131,8 @@ def starts(likelihood: ExtendedLikelihood, u: Floats) -> Floats:
     return points[peaks] if len(peaks) else points[:1]
 
 
-def highest(likelihood: ExtendedLikelihood, points: Floats) -> Summits:
-    """Climb from each point, and return the highest end. Among equally high ends, a verified maximum wins."""
-    ends = maximise(likelihood, points, 150)
-    heights = np.where(np.isfinite(ends.value), ends.value, -np.inf)
-    return ends.take(np.array([np.argmax(heights + SAME_HEIGHT * ends.found)]))
+def ends(likelihood: ExtendedLikelihood) -> Summits:
+    """Search a log-linear law, and return the climbs' ends, highest first. In a tie, a verified maximum wins."""
+    found = maximise(likelihood, starts(likelihood, NO_CURVES), 150)
+    heights = np.where(np.isfinite(found.value), found.value, -np.inf)
+    return found.take(np.argsort(-heights - SAME_HEIGHT * found.found))
