@@ -11,6 +11,7 @@ from relpack_fmea.modes import Fmea, fmea
 
 @click.command("fmea")
 @click.argument("source", metavar="TABLE")
+@relpack.column_option("the part, mode, occurrence, severity, detection, rpn or effect")
 @relpack.table_options
 @relpack.result_command(relpack.terminal_summary)
 def fmea_command(**arguments: Any) -> Fmea:
@@ -26,6 +27,7 @@ def fmea_command(**arguments: Any) -> Fmea:
 @click.argument("tests")
 @click.option("--weights", metavar="A,B,C", help="The numbers that ◎, ○ and △ stand for (default 5,3,1).")
 @click.option("--tests-sheet", metavar="NAME", help="The sheet to read in TESTS, if it differs from --sheet.")
+@relpack.column_option("the name of each row, or its weight, in either table")
 @relpack.table_options
 @relpack.result_command(relpack.terminal_summary)
 def qfd_command(**arguments: Any) -> Qfd:

@@ -4,16 +4,16 @@ Step 1 scores each failure mechanism by how strongly the stresses of use provoke
 strongly it brings out the mechanisms, weighted by their scores from step 1.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from difflib import get_close_matches
 from itertools import product
-from pathlib import Path
 from typing import Any, ClassVar
 
 import relpack
-from relpack_fmea.cells import folded, is_one_of, number, plain, texts, words
+from relpack_fmea.cells import folded, is_one_of, number, plain, words
+from relpack_fmea.matrix_reader import Matrix, column_roles, read_matrix
 
 _USUAL_WEIGHTS = (5, 3, 1)
 
@@ -66,30 +66,6 @@ class Qfd(relpack.Result):
         return qfd_document(self)
 
 
-@dataclass(frozen=True)
-class _Matrix:
-    """One QFD table, in which `cells[row][column]` says how strongly the two are related.
-
-    `corner` is the header of the first column. `row_weights` and `column_weights` are empty unless the sheet has a
-    column or a row of weights.
-    """
-
-    origin: str
-    path: Path | None
-    corner: str
-    cells: dict[str, dict[str, Decimal]]
-    row_weights: dict[str, Decimal]
-    column_weights: dict[str, Decimal]
-
-    @property
-    def columns(self) -> list[str]:
-        return list(next(iter(self.cells.values())))
-
-    def transposed(self) -> "_Matrix":
-        cells = {column: {row: cells[column] for row, cells in self.cells.items()} for column in self.columns}
-        return replace(self, cells=cells, row_weights=self.column_weights, column_weights=self.row_weights)
-
-
 def qfd(
     stresses: Any,
     tests: Any,
@@ -97,6 +73,7 @@ def qfd(
     weights: Sequence[float | str] | str | None = None,
     table_options: relpack.TableOptions | None = None,
     tests_sheet: str | None = None,
+    columns: Mapping[str, str] | None = None,
 ) -> Qfd:
     """Choose tests by a two-step quality function deployment (QFD).
 
@@ -110,6 +87,7 @@ def qfd(
         weights: The numbers that ◎, ○ and △ stand for, as a sequence or as text such as "9,3,1" (default 5, 3, 1).
         table_options: How to read both tables, if their sheet, encoding or decimal mark is ambiguous.
         tests_sheet: The sheet that holds `tests`, if it differs from the sheet in `table_options`.
+        columns: The header to read for each row's "name" or "weight", in whichever table has that header.
 
     Returns:
         The scores of the mechanisms and of the tests. The result is incomplete if a mechanism is in only one table.
@@ -125,9 +103,14 @@ def qfd(
         {'Damp heat': 45, 'Oven': 25}
     """
     worth, options = _symbol_weights(weights), table_options or relpack.TableOptions()
-    warnings: list[str] = []
-    first = _read(stresses, worth, options, warnings)
-    second = _read(tests, worth, replace(options, sheet=tests_sheet or options.sheet), warnings)
+    named, options = {**(options.columns or {}), **(columns or {})}, replace(options, columns=None)
+    tables = [
+        relpack.read_table(stresses, options=options),
+        relpack.read_table(tests, options=replace(options, sheet=tests_sheet or options.sheet)),
+    ]
+    accounts = column_roles(tables, named)
+    first, second = (read_matrix(roles, worth, options) for roles in accounts)
+    warnings = [warning for roles in accounts for warning in roles.warnings]
     first, second = _oriented(first, second, warnings)
     importance = {stress: first.row_weights.get(stress, Decimal(1)) for stress in first.cells}
     mechanisms = _scores(first, importance)
@@ -137,7 +120,7 @@ def qfd(
     unmatched |= _unmatched(list(second.cells), second.origin, first.columns, first.origin)
     warnings += [*unmatched.values(), *_disagreements(second, carried)]
     usual = ", ".join(f"{symbol} {value}" for symbol, value in worth.items())
-    return Qfd(
+    result = Qfd(
         name=" and ".join(dict.fromkeys(each.path.stem if each.path else "data" for each in (first, second))),
         complete=not unmatched,
         mechanisms=_plain(mechanisms),
@@ -151,13 +134,15 @@ def qfd(
         warnings=list(dict.fromkeys(warnings)),
         files=list(dict.fromkeys(each.path for each in (first, second) if each.path)),
     )
+    result.record_columns(reading for roles in accounts for reading in roles.readings())
+    return result
 
 
 def _plain(scores: dict[str, Decimal]) -> dict[str, float]:
     return {name: plain(score) for name, score in scores.items()}
 
 
-def _scores(matrix: _Matrix, weights: dict[str, Decimal]) -> dict[str, Decimal]:
+def _scores(matrix: Matrix, weights: dict[str, Decimal]) -> dict[str, Decimal]:
     """Sum each column, with each row multiplied by its weight. The highest sum comes first."""
     totals = {
         column: sum((weights[row] * cells[column] for row, cells in matrix.cells.items()), Decimal(0))
@@ -179,74 +164,13 @@ def _symbol_weights(given: Sequence[float | str] | str | None) -> dict[str, Deci
     return dict(zip(words()["symbols"], values, strict=True))
 
 
-def _read(source: Any, worth: dict[str, Decimal], options: relpack.TableOptions, warnings: list[str]) -> _Matrix:
-    table, known = relpack.read_table(source, options=options), words()["qfd"]
-    warnings += table.warnings
-    columns = table.columns
-    if len(columns) > 1 and is_one_of(columns[0].header, words()["headers"]["numbering"]):
-        columns = columns[1:]
-    labels, *others = columns
-    worked_out = known["total"] + known["rank"]
-    others = [column for column in others if not is_one_of(column.header, worked_out)]
-    strengths = {look: worth[symbol] for symbol, looks in words()["symbols"].items() for look in looks}
-    problems = _header_problems(table.origin, [column.header for column in others])
-    cells: dict[str, dict[str, Decimal]] = {}
-    seen = set()
-    for index, (label, *row) in enumerate(zip(*map(texts, [labels, *others]), strict=True)):
-        if is_one_of(label, worked_out) or not (label or any(row)):
-            continue
-        if not label or folded(label) in seen:
-            what = f"{label!r} is listed twice. Keep one" if label else "this row has no name in its first column"
-            problems.append(f"{labels.place(index)}: {what}.")
-        seen.add(folded(label))
-        cells[label] = {}
-        for column, text in zip(others, row, strict=True):
-            # An invisible variation selector may follow a symbol, to choose its text or emoji form.
-            strength = strengths.get(text.rstrip("\ufe0e\ufe0f"), number(text or "0", options))
-            if strength is None or (not text and is_one_of(column.header, known["weight"])):
-                problems.append(
-                    f"{labels.place(index)}: {column.header} = {text!r:.60}; write ◎, ○, △ or a number from 0 up."
-                )
-            cells[label][column.header] = strength or Decimal(0)
-    if problems:
-        raise relpack.RelpackError(*problems)
-    return _with_weights_apart(_Matrix(table.origin, table.path, labels.header, cells, {}, {}))
-
-
-def _header_problems(origin: str, headers: list[str]) -> list[str]:
-    problems, seen = [], set()
-    for header in headers:
-        if not header:
-            problems.append(f"{origin}: a column has no header.")
-        elif folded(header) in seen:
-            problems.append(f"{origin}: the column {header!r} is there twice. Keep one.")
-        seen.add(folded(header))
-    return problems
-
-
-def _with_weights_apart(matrix: _Matrix) -> _Matrix:
-    """Move any row or column of weights out of the cells, and check that some relation is left."""
-    names, cells = words()["qfd"]["weight"], matrix.cells
-    for row in [row for row in cells if is_one_of(row, names)]:
-        matrix.column_weights.update(cells.pop(row))
-    for row, strengths in cells.items():
-        for column in [column for column in strengths if is_one_of(column, names)]:
-            matrix.row_weights[row] = strengths.pop(column)
-    if not any(any(strengths.values()) for strengths in cells.values()):
-        raise relpack.RelpackError(
-            f"{matrix.origin} relates nothing: every cell is blank or 0. Put names in the first column and in the "
-            "header row, and ◎, ○, △ or a number where a row and a column are related."
-        )
-    return matrix
-
-
-def _oriented(first: _Matrix, second: _Matrix, warnings: list[str]) -> tuple[_Matrix, _Matrix]:
+def _oriented(first: Matrix, second: Matrix, warnings: list[str]) -> tuple[Matrix, Matrix]:
     """Transpose either table if needed, so that the mechanisms are the first one's columns and the second one's rows.
 
     The mechanisms are recognised as the names that both tables have.
     """
 
-    def shared(pair: tuple[_Matrix, _Matrix]) -> int:
+    def shared(pair: tuple[Matrix, Matrix]) -> int:
         return len(set(map(folded, pair[0].columns)) & set(map(folded, pair[1].cells)))
 
     if first.path and first.origin == second.origin:
@@ -284,7 +208,7 @@ def _unmatched(names: list[str], origin: str, other_names: list[str], other_orig
     return found
 
 
-def _disagreements(second: _Matrix, carried: dict[str, Decimal]) -> Iterator[str]:
+def _disagreements(second: Matrix, carried: dict[str, Decimal]) -> Iterator[str]:
     """Warn where the second table states a weight for a mechanism that differs from its score in step 1."""
     for name, stated in second.row_weights.items():
         if stated != carried[name]:

@@ -2,18 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, ClassVar
 
 import relpack
 from relpack_fmea.cells import is_one_of, number, plain, ranks, texts, words
+from relpack_fmea.roles import SCORES, find_columns, spellings, without_wording
 
-_SCORES = ("occurrence", "severity", "detection")
-_REQUIRED = ("part", "mode", *_SCORES)
-#: The words after a score, as in "8 - High" or "8 (high)".
-_WORDING = re.compile(r"(?<=\d)\s*(?:[-–:=(]\s*|\s)[^\W\d]\D*$")
 #: The highest RPN, written with a thousands separator.
 _THOUSAND = re.compile(r"1[,.' ]000(?:[.,]0+)?")
 
@@ -86,12 +83,16 @@ class _Row:
         return math.prod(self.scores.values(), start=Decimal(1))
 
 
-def fmea(source: Any, *, table_options: relpack.TableOptions | None = None) -> Fmea:
+def fmea(
+    source: Any, *, columns: Mapping[str, str] | None = None, table_options: relpack.TableOptions | None = None
+) -> Fmea:
     """Rank a table's failure modes by RPN = occurrence × severity × detection.
 
     Args:
         source: A table with columns for the part, the failure mode, occurrence, severity and detection. Each score is
             from 1 to 10. The table is a path, a mapping of columns, a list of dicts or a DataFrame.
+        columns: The header to read for "part", "mode", "occurrence", "severity", "detection", "rpn" or "effect". It is
+            needed only for a column that is not recognised, or to choose between two sets of scores.
         table_options: How to read the table, if its sheet, encoding or decimal mark is ambiguous.
 
     Returns:
@@ -106,8 +107,8 @@ def fmea(source: Any, *, table_options: relpack.TableOptions | None = None) -> F
         >>> relpack_fmea.fmea([row]).modes[0].rpn
         56
     """
-    expected = [name for role in words()["fmea"] for name in _spellings(role)]
-    sheet = _Sheet(relpack.read_table(source, expect=expected, options=table_options), table_options)
+    expected = [name for role in words()["fmea"] for name in spellings(role)]
+    sheet = _Sheet(relpack.read_table(source, expect=expected, options=table_options, columns=columns), table_options)
     table, rows = sheet.table, sorted(sheet.rows(), key=lambda row: -row.rpn)
     modes = [
         Mode(
@@ -122,14 +123,9 @@ def fmea(source: Any, *, table_options: relpack.TableOptions | None = None) -> F
         for row, rank in zip(rows, ranks([row.rpn for row in rows]), strict=True)
     ]
     files = [table.path] if table.path else []
-    return Fmea(name=table.path.stem if table.path else "data", modes=modes, warnings=sheet.warnings, files=files)
-
-
-def _spellings(role: str) -> list[str]:
-    """List the headers that a column with this role may have."""
-    names: list[str] = words()["fmea"][role]
-    endings = words()["headers"]["score_endings"] if role in _SCORES else []
-    return names + [f"{name} {ending}" for name in names for ending in endings]
+    result = Fmea(name=table.path.stem if table.path else "data", modes=modes, warnings=sheet.warnings, files=files)
+    result.record_columns(sheet.roles.readings())
+    return result
 
 
 class _Sheet:
@@ -137,35 +133,12 @@ class _Sheet:
 
     def __init__(self, table: Any, options: relpack.TableOptions | None) -> None:
         self.table, self.options = table, options
-        self.warnings: list[str] = list(table.warnings)
+        self.roles = relpack.ColumnRoles(table, words()["fmea"])
+        self.warnings = self.roles.warnings
         self.problems: list[str] = []
-        self.columns = {role: column for role in words()["fmea"] if (column := self._column(role)) is not None}
-        if missing := [role for role in _REQUIRED if role not in self.columns]:
-            found = ", ".join(repr(column.header) for column in table.columns[:20])
-            raise relpack.RelpackError(
-                f"{table.origin}: no column gives {' or '.join(words()['fmea'][role][0] for role in missing)}. "
-                f"The headers are {found}. An FMEA needs part, failure mode, occurrence, severity and detection."
-            )
+        self.columns = find_columns(self.roles)
         self.cells = {role: texts(column) for role, column in self.columns.items()}
         self.others = self._other_columns()
-
-    def _column(self, role: str) -> Any:
-        """Find the column that has a role, or return None."""
-        named = list(dict.fromkeys(column for name in _spellings(role) for column in self.table.find_all(name)))
-        if not named:
-            return None
-        if role not in (*_SCORES, "rpn"):
-            # Prefer a column with words in it, because one headed "Item" may only number the rows.
-            return next((column for column in named if any(map(_has_letters, column.texts()))), named[0])
-        # Prefer the leftmost column of numbers. Many worksheets repeat the scores on the right, as they stand after
-        # the corrective actions, and a column headed "Detection" may describe the controls in words.
-        named.sort(key=self.table.columns.index)
-        scored = [column for column in named if not all(map(_is_wording, filter(None, texts(column))))]
-        if len(scored) > 1:
-            self.warnings.append(
-                f"{self.table.origin}: {len(scored)} columns give {role}. The leftmost, {scored[0].header!r}, is used."
-            )
-        return scored[0] if scored else named[0]
 
     def _other_columns(self) -> dict[str, list[str]]:
         """Collect the columns that are kept as notes. A repeated header gets an apostrophe to make it unique."""
@@ -202,7 +175,7 @@ class _Sheet:
             notes = {header: column[index] for header, column in self.others.items() if column[index]}
             if cells["part"] and cells["part"] != part:
                 part, above = cells["part"], None
-            if not any(cells[role] for role in ("mode", *_SCORES)):
+            if not any(cells[role] for role in ("mode", *SCORES)):
                 # This row is a heading, or it continues the text of the row above.
                 if above:
                     for header, text in notes.items():
@@ -216,14 +189,14 @@ class _Sheet:
             # A row that adds a cause to the mode above, with no new effect, may leave its severity blank.
             kept = {"severity": same_mode.scores["severity"]} if same_mode and not cells.get("effect") else {}
             scores = {
-                role: kept[role] if role in kept and not cells[role] else self._score(role, index) for role in _SCORES
+                role: kept[role] if role in kept and not cells[role] else self._score(role, index) for role in SCORES
             }
             above = _Row(index, part, mode, scores, notes)
             yield above
 
     def _score(self, role: str, index: int) -> Decimal:
         text = self.cells[role][index]
-        score = number(_WORDING.sub("", text[:200]), self.options)
+        score = number(without_wording(text), self.options)
         if score is None or not 1 <= score <= 10:
             found = f"= {text!r:.60}" if text else "is blank"
             self.problems.append(f"{self._place(index)}: {self.columns[role].header} {found}; a score is from 1 to 10.")
@@ -242,12 +215,3 @@ class _Sheet:
 
     def _place(self, index: int) -> str:
         return str(self.columns["part"].place(index))
-
-
-def _has_letters(text: str) -> bool:
-    return any(map(str.isalpha, text))
-
-
-def _is_wording(text: str) -> bool:
-    """Return whether a cell is a description. A score with a label, such as "8 - High", is not one."""
-    return _has_letters(_WORDING.sub("", text[:200]))

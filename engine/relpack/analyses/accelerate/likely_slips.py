@@ -44,7 +44,7 @@ def reversed_stress_warnings(use: Exposure, test: Exposure) -> list[str]:
         if variable.is_parameter or variable.choices or not is_stress or name not in use.inputs:
             continue
         other = max(use.span(name), key=lambda value: abs(value - given.value))
-        life = Run(run.binding, run.given | {name: given._replace(value=other)}).result
+        life = Run(run.binding, {**run.given, name: given._replace(value=other)}).result
         if (life - test.life) * np.sign(other - given.value) > 1e-9 * test.life:
             constants = [each for each in variables if variables[each].is_parameter and each != run.model.scale]
             negative = [each for each in constants if each in test.inputs and test.span(each)[0] < 0]

@@ -1,6 +1,6 @@
 """Turning counts of failures into rows of life data. Rows may be separate lots, or read-outs of the same units."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,7 +18,8 @@ from relpack.inputs.life.words import hints
 _MANY_SUSPENDED = 5
 
 
-class Rows(NamedTuple):
+@dataclass(frozen=True)
+class Rows:
     """Rows of life data, as `LifeData` defines them. `source` is the row of the table that each one comes from."""
 
     lower: Floats
