@@ -115,19 +115,20 @@ def _lettered(roles: relpack.ColumnRoles, role: str) -> list[Any]:
 def _warn_of_unused(roles: relpack.ColumnRoles, found: dict[str, Any]) -> None:
     """Warn of each spare column of scores. A sheet often has a second set, as they stand after corrective actions."""
     others = [each for each in roles.spare if _holds_scores(each)]
-    for role in SCORES:
+    for role in [each for each in (*SCORES, "rpn") if each in found]:
         usual = roles.matching(*spellings(role)) + _hinted(roles, role) + _lettered(roles, role)
-        rivals = [each for each in others if each in usual]
+        rivals = [each for each in roles.spare if each in usual and (each in others or role == "rpn") and each.sample]
         others = [each for each in others if each not in rivals]
         if rivals and role not in roles.named:
             is_leftmost = roles.table.columns.index(found[role]) < roles.table.columns.index(rivals[0])
             used = f"The leftmost, {found[role].header!r}," if is_leftmost else repr(found[role].header)
             roles.warnings.append(
-                f"{roles.table.origin}: {len(rivals) + 1} columns give {role}. {used} is used. To rank by the other, "
+                f"{roles.table.origin}: {len(rivals) + 1} columns give {role}. {used} is used. To use the other, "
                 f"add {roles.option(role, rivals[0])}."
             )
     for column in others:
-        if len(set(column.sample)) > 1 and not set(SCORES) <= roles.named.keys():
+        is_label = _hint_of(column.header) in ("part", "mode")
+        if len(set(column.sample)) > 1 and not is_label and not set(SCORES) <= roles.named.keys():
             roles.warnings.append(
                 f"{column.where} holds numbers from 1 to 10, but has no part in the RPN. If it is one of the three "
                 f"scores, say which, as in {roles.option('severity', column)}."
@@ -152,4 +153,4 @@ def _holds_names(column: Any) -> bool:
 def _holds_wording(column: Any) -> bool:
     """Return whether most cells are descriptions. A score with a label, such as "8 - High", is not one."""
     cells = list(filter(None, texts(column)))
-    return 2 * sum(any(map(str.isalpha, without_wording(text))) for text in cells) > len(cells)
+    return 2 * sum(any(map(str.isalpha, without_wording(text))) for text in cells) >= len(cells)

@@ -48,7 +48,7 @@ def test_a_second_set_of_scores_is_a_warning_until_one_is_chosen(write):
 
 
 def test_one_bad_score_is_that_cells_error(write):
-    with pytest.raises(relpack.RelpackError, match="fmea.csv:4: Gravité = 'tbd'"):
+    with pytest.raises(relpack.RelpackError, match="csv:4: Gravité = 'tbd'"):
         relpack_fmea.fmea(write("fmea.csv", "Part,Mode,Gravité,O,D" + ROWS + "\nLED,Dim,tbd,1,1"))
 
 

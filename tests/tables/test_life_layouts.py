@@ -177,7 +177,7 @@ def test_an_unused_column_is_a_warning_if_it_could_change_the_answer(header, cel
         ("hours,125 C,150 C\n168,0,4\n500,1,2", "how many units were tested"),
         ("start,end,status\n2024-01-01,2023-01-01,F\n2024-01-01,2025-01-01,F", "before the row's start"),
         ("start,end,status\n2024-01-01,,S\n2024-01-01,2025-01-01,F", "last seen working"),
-        ("start,end\n01/02/2024,03/04/2024\n01/02/2024,05/06/2024", "--date-order"),
+        ("start,end\n01/02/2024,03/09/2024\n01/02/2024,05/11/2024", "--date-order"),
         ("hours,status\n100,F\n200+,F", "test.csv:3"),
         ("time,unit\n5,h\n6,\n7,d", "needs its unit"),
         ("100\n200\n300\n400", "no column of times"),

@@ -137,7 +137,10 @@ def _by_status(table: Table) -> LongTable | None:
     # With both times in every row, the second may be the planned end of the test.
     is_ragged = not (failed[0].present & working[0].present).all()
     is_unnamed = any(each.holds("number") and not hints(each.header) for each in shared) and not is_clock(failed[0])
-    if not is_ragged or is_unnamed or working[0].holds("yes_no"):
+    # A time at which a unit still worked, before the one at which it had failed, is the start of an interval.
+    steps = failed[0].numerals.values - working[0].numerals.values
+    is_interval = "removed" not in hints(working[0].header) and np.any(steps > 0) and not np.any(steps < 0)
+    if not is_ragged or is_interval or is_unnamed or working[0].holds("yes_no"):
         return None
     blocks = [_Block({"time": failed[0]}, {"status": "F"}), _Block({"time": working[0]}, {"status": "S"})]
     return _stack(table, blocks)

@@ -25,7 +25,7 @@ def warn_of_unused(roles: ColumnRoles, open_inputs: Mapping[str, Variable], weig
         if name := next((name for name, each in open_inputs.items() if _could_be(column, each, roles)), None):
             used = next((each for each in roles.table.columns if roles.role_of(each) == name), None)
             roles.doubt(column, name, f"only {used.header!r} gives the {name}" if used else "it has no effect")
-        elif not varies or column.numbers_rows or "numbering" in said:
+        elif not (varies or _is_share(column)) or column.numbers_rows or "numbering" in said:
             continue
         elif column.holds("yes_no") or ("state" in said and 1 < len(set(column.sample)) <= _FEW_STATES and is_clock):
             roles.warnings.append(

@@ -10,6 +10,7 @@ from relpack.core.quantities import units
 from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import Measure
 from relpack.data.columns.column import Column
+from relpack.data.columns.headers import split_header
 from relpack.data.use_log import Gap
 from relpack.inputs.logs.clock import clock_weights
 from relpack.inputs.logs.words import HEADERS, hints, split_period
@@ -42,11 +43,12 @@ class Weights:
 def _without_period(column: Column) -> tuple[Column, float | None]:
     """Return a column such as "Duration (h/day)" with a plain unit, and its period in days."""
     header, days = split_period(column.header)
-    unit, unit_days = split_period(column.unit)
+    own = split_header(header).unit
+    unit, unit_days = (own, None) if days else split_period(column.unit)
     if not (days or unit_days):
         return column, None
-    named = clock_header(header, Column(header, []).unit).unit
-    return column.altered(unit=unit.strip() or (named.symbol if named else "")), days or unit_days
+    named = clock_header(header, own).unit
+    return column.altered(header=header, unit=unit.strip() or (named.symbol if named else "")), days or unit_days
 
 
 def _amounts(roles: ColumnRoles, column: Column, unit: units.Unit) -> Weights:
@@ -57,8 +59,7 @@ def _amounts(roles: ColumnRoles, column: Column, unit: units.Unit) -> Weights:
         named = clock_header(plain.header, plain.unit).unit
         if not plain.unit and named and named.dimension == unit.dimension:
             plain = plain.altered(unit=named.symbol)
-        if not days or unit_column or split_multiplier(column.header)[1] != 1:
-            plain = as_clock(plain, unit_column)
+        plain = as_clock(plain, unit_column)
     values = plain.numbers(Measure(unit, low=0.0), roles.warnings)
     if repeats := roles.named.get("repeats"):
         values = values * repeats.altered(unit="").numbers(Measure(low=0.0), roles.warnings)
@@ -176,7 +177,8 @@ def _time_column(roles: ColumnRoles) -> tuple[str, Column, Column | None]:
 def _by_hints(roles: ColumnRoles) -> tuple[str, Column, Column | None]:
     """Find the column of times in a table that has none of the usual headers for it."""
     stamps = [column for column in roles.spare if column.holds_timestamps()]
-    timed = [each for each in roles.spare if clock_header(_without_period(each)[0].header, each.unit).unit]
+    plain = {each: _without_period(each)[0] for each in roles.spare}
+    timed = [each for each, own in plain.items() if clock_header(own.header, own.unit).unit]
     timed = [each for each in dict.fromkeys([*timed, *_hinting(roles, "clock", "duration")]) if _is_duration(each)]
     starts, ends = ([each for each in stamps or timed if end in hints(each.header)] for end in ("start", "end"))
     if len(starts) == len(ends) == 1 and starts != ends:
