@@ -55,7 +55,7 @@ def test_the_summary_shows_the_key_factors_and_calendar_hours(result):
     text = " ".join(" ".join(relpack.terminal_summary(result)).split())
     assert result.calendar_time
     assert "failures per billion calendar hours" in text
-    assert "pi_process 4 (assumed) 4 The maker's process" in text
+    assert "pi_process 4 (assumed) 1.73 The maker's process" in text  # 57 FIT, against 32 / 4 + 25
     assert "shelf off 75.0 12.0" in text
     assert "Operating" not in text
 

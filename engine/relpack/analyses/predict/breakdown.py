@@ -1,7 +1,8 @@
 """Splitting a total by the standard's terms and by phase, and the factors that scale all of it."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,7 +11,8 @@ import numpy as np
 from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.study.blocks import Block
 from relpack.analyses.study.breakdown import by_phase, by_term
-from relpack.core.quantities.units import Floats
+from relpack.core.evaluation.run import Given, Run
+from relpack.core.quantities.units import PURE, Floats
 from relpack.results.result import IF_PRESENT
 
 
@@ -57,8 +59,8 @@ class KeyFactor:
         description: What the pack says of it.
         low: Its lowest value on any part, in any phase.
         high: Its highest value.
-        effect: How many times it multiplies the rate of those parts together. It is their rate divided by what that
-            would be if the factor were 1, taking the rate as proportional to the factor.
+        effect: How many times it multiplies the total: the total divided by what it would be if the factor were 1.
+            It is None for an input that has a unit, or if a model is undefined at 1.
         parts: The number of parts whose models have it.
         assumed: Whether it rests on a default for any of them.
     """
@@ -67,7 +69,7 @@ class KeyFactor:
     description: str
     low: float
     high: float
-    effect: float
+    effect: float | None
     parts: int
     assumed: bool
 
@@ -80,16 +82,20 @@ class Breakdown:
         terms: The rate of each term that the standard declares, the highest first.
         phases: The rate of each phase, in the design's order.
         key_factors: The factors that the standard marks as the most important.
+        key_effect: How many times they multiply the total together, or None.
     """
 
     terms: list[TermRate]
     phases: list[PhaseRate]
     key_factors: list[KeyFactor]
+    key_effect: float | None = field(default=None, metadata=IF_PRESENT)
 
 
 def find_breakdown(ledgers: Sequence[Ledger]) -> Breakdown:
     """Break down the total of the designs that have parts."""
-    return Breakdown(_terms(ledgers), _phases(ledgers), list(_key_factors(ledgers)))
+    factors = list(_key_factors(ledgers))
+    multipliers = {each.name for each in factors if each.effect is not None}
+    return Breakdown(_terms(ledgers), _phases(ledgers), factors, _effect(ledgers, multipliers) if multipliers else None)
 
 
 def _terms(ledgers: Sequence[Ledger]) -> list[TermRate]:
@@ -129,7 +135,7 @@ def _key_factors(ledgers: Sequence[Ledger]) -> Iterator[KeyFactor]:
             having = (block for block in ledger.rates.blocks if _value(block, name) is not None)
             found.setdefault(name, []).extend((ledger, block) for block in having)
     for name, blocks in found.items():
-        if factor := _key_factor(name, blocks):
+        if factor := _key_factor(ledgers, name, blocks):
             yield factor
 
 
@@ -140,31 +146,51 @@ def _value(block: Block, name: str) -> Any:
     return None if isinstance(value, str) else value
 
 
-def _key_factor(name: str, blocks: list[tuple[Ledger, Block]]) -> KeyFactor | None:
+def _key_factor(ledgers: Sequence[Ledger], name: str, blocks: list[tuple[Ledger, Block]]) -> KeyFactor | None:
     values: list[Floats] = []
     lines = defaultdict(list)
-    rate = without = 0.0
     for ledger, block in blocks:
-        rated, value = ~np.isnan(ledger.rates.each[block.lines]), _value(block, name)
-        parts = ledger.parts[block.lines[rated]]
-        values.append(block.grid(value)[:, rated].ravel())
+        rated = ~np.isnan(ledger.rates.each[block.lines])
+        values.append(block.grid(_value(block, name))[:, rated].ravel())
         lines[ledger].append(block.lines[rated])
-        rate += float(block.total(block.run.result)[rated] @ parts)
-        without += float(block.total(block.run.result / np.where(value == 0, np.inf, value))[rated] @ parts)
-    if not without > 0:
-        return None
-    model = blocks[0][1].run.model
     count = sum(ledger.parts[np.unique(np.concatenate(pieces))].sum() for ledger, pieces in lines.items())
-    flat = np.concatenate(values)
+    if not count:
+        return None
+    model, flat = blocks[0][1].run.model, np.concatenate(values)
+    variable = model.variables.get(name)
     return KeyFactor(
         name,
-        model.variables[name].description if name in model.variables else model.factors[name].description,
+        variable.description if variable else model.factors[name].description,
         float(np.nanmin(flat)),
         float(np.nanmax(flat)),
-        rate / without,
+        None if variable and variable.measure.unit != PURE else _effect(ledgers, {name}),
         int(count),
         any(_rests_on_default(block, name) for _, block in blocks),
     )
+
+
+class _RunAtOne(Run):
+    """A run again, with some of its inputs and factors at 1."""
+
+    def __init__(self, run: Run, names: Collection[str]) -> None:
+        self._at_one = names
+        ones = {name: Given(1.0, rank=0) for name in names if name in run.inputs}
+        super().__init__(run.binding, {**run.given, **ones})
+
+    def value(self, name: str) -> Any:
+        return np.float64(1) if name in self._at_one else super().value(name)
+
+
+def _effect(ledgers: Sequence[Ledger], names: Collection[str]) -> float | None:
+    """Return the total divided by what it would be with these inputs and factors at 1."""
+    total = without = sum(float(each.fit.sum()) for each in ledgers)
+    for ledger in ledgers:
+        for block in ledger.rates.blocks:
+            if any(_value(block, name) is not None for name in names):
+                rated = ~np.isnan(ledger.rates.each[block.lines])
+                change = block.total(_RunAtOne(block.run, names).result - block.run.result)
+                without += float(change[rated] @ ledger.parts[block.lines[rated]])
+    return total / without if 0 < without < math.inf else None
 
 
 def _rests_on_default(block: Block, name: str) -> bool:

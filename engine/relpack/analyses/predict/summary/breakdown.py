@@ -57,12 +57,14 @@ def _values(factor: KeyFactor) -> str:
 
 
 def _key_factors(result: Prediction) -> ReportTable:
-    columns = [*map(ReportColumn, ("Factor", "Value", "Multiplies by", "Meaning")), ReportColumn("Parts", shown="wide")]
+    columns = [*map(ReportColumn, ("Factor", "Value", "Total ×", "Meaning")), ReportColumn("Parts", shown="wide")]
     columns[2] = replace(columns[2], digits=3)
     rows = [
         (each.name, _values(each), each.effect, each.description, each.parts) for each in result.breakdown.key_factors
     ]
-    return ReportTable("Factors that scale the total", columns, rows)
+    together = result.breakdown.key_effect
+    note = f"Together they multiply the total by {number(together, 3)}." if together and len(rows) > 1 else ""
+    return ReportTable("Factors that scale the total", columns, rows, note)
 
 
 def figures(result: Prediction) -> Iterator[Figure]:

@@ -51,6 +51,12 @@ def _is_shared(name: str) -> bool:
     return name in GLOSSARY and GLOSSARY[name].shared
 
 
+def _is_for_the_design(result: Prediction, driver: Driver) -> bool:
+    """Tell whether one value for the whole design settles a driver, as it does for a pack's uniform key factor."""
+    is_key = any(driver.name in pack.key_factors for pack in result._ledger.system.standards)
+    return _is_shared(driver.name) or (is_key and driver.leading_value == driver.assumed)
+
+
 def _few_that_matter(result: Prediction) -> list[Driver]:
     first = result.drivers[:_MOST_IN_TERMINAL]
     return [each for each in first if each.high - each.low >= _LEAST_OF_WIDEST * (first[0].high - first[0].low)]
@@ -61,14 +67,14 @@ def digest(result: Prediction) -> ReportTable:
     shown = _few_that_matter(result)
     rows = [
         (
-            f"--set {each.name}=…" if _is_shared(each.name) else each.name,
+            f"--set {each.name}=…" if _is_for_the_design(result, each) else each.name,
             *(shortened(each.leading, 30), each.leading_value, span(result, each.low, each.high, "–")),
         )
         for each in shown
     ]
     columns = [*map(ReportColumn, ("Enter", "For", "Assumed")), ReportColumn("Total", rate_unit(result).symbol)]
     notes = []
-    if not all(_is_shared(each.name) for each in shown):
+    if not all(_is_for_the_design(result, each) for each in shown):
         notes.append("Enter parts' values in the sheet that `relpack worksheet` writes, or as BOM columns.")
     if others := [f"{each.keys[1]} for {each.name}" for each in shown if each.keys[1:]]:
         notes.append(f"You can give {' and '.join(others)}.")
