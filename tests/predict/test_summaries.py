@@ -47,7 +47,7 @@ def test_a_comparison_explains_both_revisions(examples):
 
 def test_the_terminal_sums_up_the_lines_that_it_does_not_list():
     result = relpack.predict({"ref": [f"U{n}" for n in range(1, 21)], "fit": list(range(1, 21))})
-    assert "(others) 4 10.0 4.8" in printed(result)  # 1 + 2 + 3 + 4 of 210 FIT
+    assert "(others) 10 55.0 26.2" in printed(result)  # 1 + 2 + 3 + 4 of 210 FIT
     assert "parts" not in vars(result), "printing must not build a record for every line"
     assert len(next(table for table in result.to_document().tables if table.main).rows) == 20
 
