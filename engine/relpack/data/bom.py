@@ -1,14 +1,17 @@
 """The lines of a bill of materials, kept as columns."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Bools
+
+if TYPE_CHECKING:
+    from relpack.results.column_readings import ColumnReading
 
 #: The category of things that a BOM lists but that have no failure rate, such as holes and screws.
 NOT_ELECTRONIC = "not_electronic"
@@ -90,6 +93,8 @@ class Bom:
         plausible: What each guess could really be. It is keyed by "category" or by the name of a guessed input, and
             then by the line's index. Lines with the same doubt share one object. An entry holds only while the line's
             value comes from `inferred`. A guessed input with no entry is as good as certain.
+        readings: How each of the file's columns was read. Results use `read_columns`, which completes it.
+        spare: The columns that the reader did not use, by their name in `columns`, with their index in `readings`.
     """
 
     origin: str
@@ -105,3 +110,18 @@ class Bom:
     is_export: bool = False
     guessed: dict[str, Bools] = field(default_factory=dict)
     plausible: dict[str, dict[int, Alternatives]] = field(default_factory=dict)
+    readings: list["ColumnReading"] = field(default_factory=list)
+    spare: dict[str, int] = field(default_factory=dict)
+
+    def read_columns(self, used: Collection[str]) -> list["ColumnReading"]:
+        """List how each of the file's columns was read.
+
+        Args:
+            used: The keys that the design uses: the inputs of its packs, and the keys that its rules match on. The
+                reader does not know these, so it leaves a column with such a name spare.
+
+        Returns:
+            One record for each column.
+        """
+        names = {at: name for name, at in self.spare.items() if name in used}
+        return [replace(each, read_as=names[at]) if at in names else each for at, each in enumerate(self.readings)]

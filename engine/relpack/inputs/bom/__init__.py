@@ -6,19 +6,22 @@ distributor, whose parts must be recognised from their text.
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from relpack.core.errors import RelpackError, listing
+from relpack.core.errors import RelpackError
 from relpack.data.bom import Bom
-from relpack.inputs.bom.columns.naming import stated_name
-from relpack.inputs.bom.columns.roles import Layout, find_layout, is_export
+from relpack.inputs.bom.checks import require_parts
+from relpack.inputs.bom.columns.account import close_account
+from relpack.inputs.bom.columns.layout import Layout, PackInputs
+from relpack.inputs.bom.columns.roles import find_layout, is_export
 from relpack.inputs.bom.columns.vocabulary import Dialect, load_dialect
-from relpack.inputs.bom.fields import WORDING
 from relpack.inputs.bom.native import lines_without_category, read_plain
 from relpack.inputs.bom.rule_loader import RuleFiles, find_rule_files
 from relpack.inputs.bom.sheets import export_table, find_sheet
-from relpack.inputs.table import Table, TableOptions, make_table, read_table
+from relpack.inputs.table import TableOptions, make_table, read_table
 
 if TYPE_CHECKING:
     from relpack.core.plugins.registry import Registry
@@ -61,36 +64,38 @@ def read_bom(
             table, sections = export_table(sheet, dialect, options)
     else:
         table, sections = read_table(source, options=options, registry=registry), []
-    layout = find_layout(table, dialect)
-    _require_parts(table, layout)
-    if is_export(layout, registry.categories, any(map(stated_name, table.columns))):
+    pack_inputs = cache(lambda: _pack_inputs(registry))
+    layout = find_layout(table, dialect, pack_inputs)
+    if is_export(layout, registry.categories):
         from relpack.inputs.bom.cad_export import read_export
 
         if sections is None:
             table, sections = export_table(sheet, dialect, options)
-        bom = read_export(table, sections, dialect, registry.categories, files)
+            layout = find_layout(table, dialect, pack_inputs)
+        bom = read_export(layout, sections, dialect, registry.categories, files, pack_inputs)
     else:
-        bom = _read_plain_bom(table, layout, dialect, files)
+        bom = _read_plain_bom(layout, dialect, files, pack_inputs)
     if not bom.refs:
         raise RelpackError(f"{bom.origin} lists no parts.")
     return bom
 
 
-def _require_parts(table: Table, layout: Layout) -> None:
-    """Refuse a table in which no column identifies a part."""
-    if not (layout.designators or layout.all(*WORDING) or table.find_all("fit") or table.find_all("mtbf")):
-        headers = listing(repr(column.header) for column in table.columns)
-        raise RelpackError(
-            f"{table.origin} is not a BOM: it has no column of designators (ref), categories (category) or "
-            f"descriptions. Its columns are {headers}."
-        )
+def _pack_inputs(registry: "Registry") -> set[str]:
+    """Collect the names of the inputs of all packs. A broken pack is reported only when it is used."""
+    names: set[str] = set()
+    for name in registry.pack_names():
+        with suppress(RelpackError):
+            names.update(registry.pack(name).variable_names)
+    return names
 
 
-def _read_plain_bom(table: Table, layout: Layout, dialect: Dialect, files: RuleFiles) -> Bom:
+def _read_plain_bom(layout: Layout, dialect: Dialect, files: RuleFiles, pack_inputs: PackInputs) -> Bom:
     """Read a plain BOM. The recognition rules are loaded only if some line has no category."""
-    bom, layout = read_plain(table, layout, dialect)
+    bom, layout = read_plain(layout, dialect, pack_inputs)
     if lacking := lines_without_category(bom):
         from relpack.inputs.bom.recognition.inference import infer_lines
 
         infer_lines(bom, lacking, layout, dialect, files)
+    require_parts(layout)
+    close_account(bom, layout, bom.columns, dialect, pack_inputs)
     return bom

@@ -10,32 +10,40 @@ from relpack.core.errors import counted, listing
 from relpack.core.packs.categories import Categories
 from relpack.data.bom import NOT_ELECTRONIC, Bom
 from relpack.data.columns.column import Column
-from relpack.inputs.bom.checks import mismatch_warnings, warn_of_duplicates
-from relpack.inputs.bom.columns.input_columns import foreign_columns
+from relpack.inputs.bom.checks import mismatch_warnings, require_parts, warn_of_duplicates
+from relpack.inputs.bom.columns.account import close_account, warn_of_error_cells
+from relpack.inputs.bom.columns.input_columns import foreign_columns, only_rows
+from relpack.inputs.bom.columns.layout import Layout, PackInputs
 from relpack.inputs.bom.columns.naming import has_own_rate, name_columns
-from relpack.inputs.bom.columns.roles import find_layout, is_our_category
+from relpack.inputs.bom.columns.roles import is_our_category
 from relpack.inputs.bom.columns.vocabulary import Dialect
+from relpack.inputs.bom.lines import ExportLine
 from relpack.inputs.bom.not_fitted import find_marks
 from relpack.inputs.bom.recognition.finding import Finding
 from relpack.inputs.bom.recognition.inference import Inference
 from relpack.inputs.bom.recognition.scoring import Verdict
-from relpack.inputs.bom.rows import ExportLine, LineReader
+from relpack.inputs.bom.rows import LineReader
 from relpack.inputs.bom.rule_loader import RuleFiles
 from relpack.inputs.table import Table
 
 
 def read_export(
-    table: Table,
+    layout: Layout,
     sections: list[int],
     dialect: Dialect,
     categories: Categories,
     files: RuleFiles,
+    pack_inputs: PackInputs,
 ) -> Bom:
     """Turn an export's table into BOM lines. `sections` holds the row numbers at which the header is repeated."""
-    warnings = list(table.warnings)
-    layout = find_layout(table, dialect)
-    foreign = foreign_columns(table, layout, dialect, categories, warnings)
-    columns = name_columns(table, layout, foreign)
+    table, warnings = layout.account.table, layout.account.warnings
+    inference = Inference(layout, dialect, files)
+    require_parts(layout)
+    reader = LineReader(table, layout, dialect, warnings)
+    lines = reader.read(sections)
+    foreign = foreign_columns(layout, [line.index for line in lines], dialect, categories)
+    names = name_columns(table, layout, foreign)
+    columns = dict(names)
     if "category" in columns:
         columns["category"] = _stated_categories(columns["category"], categories)
     if len(values := layout.all("value")) > 1:
@@ -45,9 +53,8 @@ def read_export(
     stated = columns["category"].texts() if "category" in columns else [""] * len(table)
     has_rate = has_own_rate(columns, len(table))
 
-    marks = find_marks(layout, table.columns, dialect, warnings)
-    inference = Inference(layout, dialect, files)
-    lines = LineReader(table, layout, dialect, warnings).read(marks, sections)
+    lines = reader.marked(lines, find_marks(layout, table.columns, dialect, warnings))
+    warn_of_error_cells(layout)
     warnings += _quantity_warnings(table, lines)
     parts = [part for line in lines for part in _by_kind(line, inference, categories.normalise(stated[line.index]))]
     parts = [(line, _with_own_rate(found) if has_rate[line.index] else found) for line, found in parts]
@@ -59,7 +66,7 @@ def read_export(
         [",".join(line.refs) for line, _ in parts],
         np.array([line.quantity for line, _ in parts], np.int64),
         [table.rows[index] for index in indices],
-        {name: _take(column, indices, len(table), dialect) for name, column in columns.items()},
+        {name: _take(column, indices, dialect) for name, column in columns.items()},
         skipped={at: line.skip for at, (line, _) in enumerate(parts) if line.skip},
         warnings=warnings,
         is_export=True,
@@ -70,14 +77,15 @@ def read_export(
         warnings.append(
             f"{table.origin} has no designators, so its quantities may be those bought and not those on one board."
         )
+    close_account(bom, layout, names, dialect, pack_inputs)
     return bom
 
 
-def _take(column: Column, indices: list[int], rows: int, dialect: Dialect) -> Column:
+def _take(column: Column, indices: list[int], dialect: Dialect) -> Column:
     """Return the column's cells at these indices. A placeholder for no value, such as KiCad's "~", becomes blank."""
     if placeholders := {text for text in column.factorize()[0] if dialect.is_a("no_value", text)}:
         column = _with_cells(column, ["" if text in placeholders else text for text in column.texts()])
-    return column if indices == list(range(rows)) else column.take(indices)
+    return only_rows(column, indices)
 
 
 def _with_cells(column: Column, cells: list[str]) -> Column:

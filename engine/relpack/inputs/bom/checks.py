@@ -1,12 +1,26 @@
-"""Warnings that apply to both plain BOMs and exports."""
+"""Checks that apply to both plain BOMs and exports."""
 
 from collections.abc import Sequence
 
-from relpack.core.errors import counted, listing
+from relpack.core.arguments import argument_name
+from relpack.core.errors import RelpackError, counted, listing
 from relpack.data.bom import Bom
+from relpack.inputs.bom.columns.layout import Layout
+from relpack.inputs.bom.fields import WORDING
 from relpack.inputs.designators import expand_column
 
 _MOST_LINES = 5
+
+
+def require_parts(layout: Layout) -> None:
+    """Refuse a table in which no column identifies a part."""
+    if not (layout.designators or layout.all(*WORDING) or {"fit", "mtbf"}.intersection(layout.inputs.values())):
+        table = layout.account.table
+        raise RelpackError(
+            f"{table.origin} is not a BOM: it has no column of designators (ref), categories (category) or "
+            f"descriptions. Its columns are {listing(repr(column.header) for column in table.columns)}. "
+            f"If one of them describes the parts, name it with {argument_name('columns', 'description', 'COLUMN')}."
+        )
 
 
 def warn_of_duplicates(bom: Bom) -> None:

@@ -2,7 +2,7 @@
 
 import re
 
-from relpack.inputs.bom.columns.roles import looks_like_designators
+from relpack.inputs.bom.columns.designator_columns import looks_like_designators
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.designators import expand
 
@@ -12,6 +12,7 @@ _NUMBERS = re.compile(r"\d+(?:-\d+)?")
 _LETTERS = re.compile(r"([^\W\d]+)[\d-]+")
 _PHRASE = re.compile(r"[A-Z]?[a-z]+(?: [A-Z]?[a-z]+)+")  # Plain words, such as "Push Button Cap".
 _LABELLED = re.compile(r"([A-Z]{1,3}[1-9]\d{0,2}) [^\d,;]{1,30}")  # "D1 POWER LED"
+_MEASURE = re.compile(r"[\d.]+[a-z]{2,}")  # "2pos" and "5.08mm" describe a part, and do not name it.
 _UNIT = re.compile(r"(?<=\d)[A-Z]$")  # The A of U1A, which names one gate or half of a package.
 
 
@@ -21,14 +22,18 @@ def read_designators(cell: str, quantity: int | None, dialect: Dialect) -> list[
     Where a cell can be read in several ways, the line's `quantity` decides.
     """
     text = _REMARK.sub(" ", dialect.not_fitted.sub(" ", cell)).strip() or cell
-    names = _with_letters(expand(dialect.designator_joiner.sub(",", _SPACED.sub(r"\1\2", text))))
+    words = expand(dialect.designator_joiner.sub(",", _SPACED.sub(r"\1\2", text)))
+    # KiCad marks a group of parts with ">", and people write "/" for a part that has no designator.
+    names = _with_letters([word for word in words if any(map(str.isalnum, word))])
+    if not names:
+        return []
     packages = list(dict.fromkeys(_UNIT.sub("", name) for name in names))
     if len(packages) == quantity != len(names):
         return packages  # The quantity shows that U1A and U1B are one part, U1.
     if _PHRASE.fullmatch(text):
         # A few words are the name of one part. More words are a remark.
         return ["_".join(names)] if len(names) < 4 and quantity in (None, 1) else []
-    with_digits = sum(any(map(str.isdigit, name)) for name in names)
+    with_digits = sum(any(map(str.isdigit, name)) and not _MEASURE.fullmatch(name) for name in names)
     if len(names) in (quantity, 1) or with_digits > len(names) / 2:
         return names
     if labelled := _LABELLED.fullmatch(text):

@@ -11,8 +11,11 @@ from relpack.core.quantities.values import Measure
 from relpack.data.bom import Bom
 from relpack.data.columns.column import Column, cell_text
 from relpack.inputs.bom.checks import mismatch_warnings, warn_of_duplicates
+from relpack.inputs.bom.columns.designator_columns import looks_like_designators
+from relpack.inputs.bom.columns.input_columns import only_rows
+from relpack.inputs.bom.columns.layout import Layout, PackInputs
 from relpack.inputs.bom.columns.naming import has_own_rate, name_columns
-from relpack.inputs.bom.columns.roles import Layout, find_layout, looks_like_designators
+from relpack.inputs.bom.columns.roles import find_layout
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.not_fitted import find_marks
 from relpack.inputs.designators import expand_column
@@ -21,14 +24,17 @@ from relpack.inputs.table import Table
 _QUANTITY = Measure(low=0, high=size_limits.DESIGNATORS * 100)
 
 
-def read_plain(table: Table, layout: Layout, dialect: Dialect) -> tuple[Bom, Layout]:
+def read_plain(layout: Layout, dialect: Dialect, pack_inputs: PackInputs) -> tuple[Bom, Layout]:
     """Read a plain BOM. The layout is returned too, because it changes when rows of remarks are dropped."""
-    warnings = list(table.warnings)
-    if remarks := _remarks(table, layout, dialect, warnings):
-        kept = np.delete(np.arange(len(table)), remarks)
-        columns = [column.take(kept) for column in table.columns]
+    table = layout.account.table
+    noted: list[str] = []
+    if remarks := _remarks(table, layout, dialect, noted):
+        kept = np.delete(np.arange(len(table)), remarks).tolist()
+        columns = [only_rows(column, kept) for column in table.columns]
         table = replace(table, columns=columns, rows=np.asarray(table.rows)[kept].tolist())
-        layout = find_layout(table, dialect)
+        layout = find_layout(table, dialect, pack_inputs)
+    warnings = layout.account.warnings
+    warnings += noted
     refs, counts, has_duplicates = _designators(layout, len(table))
     bom = Bom(table.origin, refs, counts, table.rows, name_columns(table, layout, []), warnings=warnings)
     searched = layout.all("value", "notes", "description")

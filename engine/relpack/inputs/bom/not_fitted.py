@@ -8,8 +8,9 @@ import numpy as np
 
 from relpack.core.errors import listing
 from relpack.data.columns.column import Column
-from relpack.inputs.bom.columns.roles import Layout
+from relpack.inputs.bom.columns.layout import Layout
 from relpack.inputs.bom.columns.vocabulary import Dialect
+from relpack.inputs.bom.fields import WORDING
 
 _PROSE_WORDS = 8  # In a cell with more words than this, "do not fit" may be about something else.
 _LONGEST_VALUE = 40
@@ -41,7 +42,10 @@ def find_marks(
     for column in searched:
         if column not in flags:
             is_value = column in layout.all("value", "part_number", "notes")
-            _add(marks, column, _marked_texts(column, is_value, dialect, warnings))
+            marked = _marked_texts(column, is_value, dialect, warnings)
+            _add(marks, column, marked)
+            if marked and column not in (*layout.designators, layout.quantity, *layout.all(*WORDING, "notes")):
+                layout.note_use("not_fitted", column)
     marks |= _open_passives(layout, dialect)
     for column in flags:
         _add(marks, column, _flagged_texts(column, column in layout.all("not_fitted"), dialect, warnings))

@@ -1,57 +1,24 @@
 """Turning an export's rows into lines of parts: footers and headings are dropped, and wrapped rows are joined."""
 
 import re
-from bisect import bisect
-from dataclasses import dataclass
 
-from relpack.core import size_limits
 from relpack.core.errors import RelpackError, counted, listing
-from relpack.data.bom import SkipReason
 from relpack.data.columns.column import Column
 from relpack.data.columns.numbers import EITHER_MARK
-from relpack.inputs.bom.columns.roles import Layout, looks_like_designators
+from relpack.inputs.bom.columns.designator_columns import looks_like_designators
+from relpack.inputs.bom.columns.layout import Layout
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.designator_cells import marked_designators, read_designators
+from relpack.inputs.bom.lines import ExportLine
 from relpack.inputs.bom.not_fitted import FittingMark
+from relpack.inputs.bom.repeats import without_repeats
+from relpack.inputs.designators import require_few_enough
 from relpack.inputs.table import Table
 
-# A whole number, which may have thousands separators, a leading "x" or zero decimals: "1,000", "x2", "2.00".
-_COUNT = r"[x×]?\s*([1-9]\d{0,2}(?:[,' ]\d{3})+|\d{1,9})(?:[.,]0+)?"
 _LEGEND = re.compile(r"\s*[=:-]\s*\w")  # What follows the mark in a legend, such as "DNP = do not populate".
 # The roles of the columns that say what a part is, and of those that say what to order.
 _NAMING = ("value", "description", "footprint", "symbol")
 _ORDERING = ("part_number", "supplier_number")
-
-
-@dataclass
-class ExportLine:
-    """One line of parts in an export.
-
-    Attributes:
-        index: The index of its row in the table.
-        refs: Its designators.
-        stated: The quantity that the row states, or None if that is blank or unreadable.
-        unreadable: The text of a quantity that could not be read.
-        skip: The reason for leaving the line out, and what in the file shows it.
-    """
-
-    index: int
-    refs: list[str]
-    stated: int | None
-    unreadable: str = ""
-    skip: tuple[SkipReason, str] | None = None
-
-    @property
-    def is_numbered(self) -> bool:
-        """Whether the line has real designators, and not just a label such as "LEDs" or an unnumbered "R?"."""
-        return len(self.refs) > 1 or any(name[-1] != "?" and not name.isalpha() for name in self.refs)
-
-    @property
-    def quantity(self) -> int:
-        """The number of parts. Designators are trusted first, since a quantity may cover spares or several boards."""
-        if self.is_numbered or self.stated is None:
-            return max(len(self.refs), 1)
-        return self.stated or len(self.refs)
 
 
 class LineReader:
@@ -65,9 +32,6 @@ class LineReader:
         counting = [layout.quantity] if layout.quantity is not None else []
         self._quantities = ["".join(cells) for cells in self._rows_of(counting)]
         self._rest = self._rows_of([c for c in table.columns if c not in (*layout.designators, *counting)])
-        units = dialect.any_of("quantity_units")
-        self._quantity_pattern = re.compile(rf"{_COUNT}\s*{units}?\s*(?:\(.*\))?", re.IGNORECASE)
-        self._listed = 0
         self._dropped: list[str] = []
 
     def _rows_of(self, columns: list[Column]) -> list[list[str]]:
@@ -76,12 +40,12 @@ class LineReader:
         rows = zip(*(column.texts() for column in columns), strict=True) if columns else [()] * len(self._table)
         return [[text for text in row if not is_blank(text)] for row in rows]
 
-    def read(self, marks: dict[int, FittingMark], sections: list[int]) -> list[ExportLine]:
-        """Return the lines of parts.
-
-        `marks` holds the not-fitted marks by row index. `sections` holds the row numbers of repeated headers.
-        """
+    def read(self, sections: list[int]) -> list[ExportLine]:
+        """Return the lines of parts. `sections` holds the row numbers of repeated headers."""
+        if self._layout.designators:
+            require_few_enough(self._names, self._layout.designators[0].place)
         lines: list[ExportLine] = []
+        listed: set[str] = set()
         heading = ""  # The heading in force, if it says that the parts under it are not fitted.
         for line in map(self._line, range(len(self._table))):
             if lines and self._continues(lines[-1], line):
@@ -90,6 +54,8 @@ class LineReader:
                 continue
             elif (remark := self._remark(line)) is not None:
                 heading = self._apply_remark(remark, line.index, lines)
+            elif self._is_note(line, listed) and not self._is_alternate(lines, line):
+                self._dropped.append(self._quoted(self._names[line.index], line.index))
             elif not line.refs and not self._quantities[line.index] and self._layout.quantity is not None:
                 if self._naming[line.index] and not self._is_alternate(lines, line):
                     self._dropped.append(self._quoted(self._naming[line.index][0], line.index))
@@ -99,13 +65,18 @@ class LineReader:
                 elif self._is_alternate(lines, line):
                     line.skip = ("excluded", f"another source for row {self._table.rows[lines[-1].index]}")
                 lines.append(line)
+                listed.update(line.refs)
         if self._dropped:
             self._warnings.append(
                 f"{self._table.origin}: {counted(len(self._dropped), 'row')} with neither a designator nor a "
                 f"quantity left out: {listing(self._dropped, 3)}."
             )
-        unique = self._without_repeats(lines, sections)
-        return [piece for line in unique for piece in self._marked(line, marks)]
+        texts = {line.index: [*self._naming[line.index][:1], *self._ordering[line.index]] for line in lines}
+        return without_repeats(lines, texts, self._table, sections, self._warnings)
+
+    def marked(self, lines: list[ExportLine], marks: dict[int, FittingMark]) -> list[ExportLine]:
+        """Apply the not-fitted marks, which are keyed by row index, and the quantities of 0."""
+        return [piece for line in lines for piece in self._marked(line, marks)]
 
     def _quoted(self, text: str, index: int) -> str:
         return f"{text[:40]!r} (row {self._table.rows[index]})"
@@ -115,16 +86,12 @@ class LineReader:
         text, column = self._quantities[index], self._layout.quantity
         if column is not None and (column.decimal or column.decimal_hint) in (",", EITHER_MARK):
             text = text.removesuffix(",000")  # With a decimal comma, "2,000" is two.
-        match = self._quantity_pattern.fullmatch(text)
-        stated = int(re.sub(r"\D", "", match[1])) if match else None
+        stated = self._dialect.count(text)
         try:
             refs = read_designators(self._names[index], stated, self._dialect)
-            self._listed += len(refs)
-            if self._listed > size_limits.DESIGNATORS:
-                raise RelpackError(f"more than {size_limits.DESIGNATORS:,} designators are listed")
         except RelpackError as error:
             raise RelpackError(f"{self._layout.designators[0].place(index)}: {error}.") from None
-        return ExportLine(index, refs, stated, "" if match else text)
+        return ExportLine(index, refs, stated, text if stated is None else "")
 
     def _continues(self, above: ExportLine, line: ExportLine) -> bool:
         """Whether a row only continues the designators of the line above. OrCAD and others wrap long lists."""
@@ -148,6 +115,18 @@ class LineReader:
             return False
         # The row holds only numbers. It is a sum, unless one of them may be a part's value or order code.
         return not says_what or (bool(self._layout.designators) and not self._ordering[line.index])
+
+    def _is_note(self, line: ExportLine, listed: set[str]) -> bool:
+        """Whether a row without a quantity is a heading with a subtotal, or a remark about parts `listed` above it."""
+        index = line.index
+        if not line.refs or self._layout.quantity is None or self._quantities[index] or self._ordering[index]:
+            return False
+        if any(map(self._dialect.not_fitted.search, self._rest[index])):
+            return False
+        if looks_like_designators(self._names[index]):
+            return listed.issuperset(line.refs) and any(text.count(" ") > 3 for text in self._rest[index])
+        is_worded = any(character.isalpha() for text in self._rest[index] for character in text)
+        return not line.is_numbered and not is_worded and not self._dialect.is_part_name(self._names[index])
 
     def _remark(self, line: ExportLine) -> str | None:
         """Return the text of a row that is a heading or a note, or None. Such a row has only one filled cell."""
@@ -198,21 +177,6 @@ class LineReader:
             )
             return line.refs == above.refs and line.is_numbered and (says_so or (same_value and differs))
         return says_so or (same_words and line.stated in (None, above.stated))
-
-    def _without_repeats(self, lines: list[ExportLine], sections: list[int]) -> list[ExportLine]:
-        """Drop each section that later ones repeat. KiCad can list every part twice: one by one, then grouped."""
-        by_section: dict[int, list[ExportLine]] = {}
-        for line in lines:
-            by_section.setdefault(bisect(sections, self._table.rows[line.index]), []).append(line)
-        kept: list[ExportLine] = []
-        later: set[tuple[str, ...]] = set()
-        for section in reversed(by_section.values()):
-            parts = {(name, *self._naming[line.index][:1]) for line in section for name in line.refs or [""]}
-            is_repeated = parts <= later and all(line.refs for line in section)
-            if not is_repeated:
-                kept = section + kept
-                later |= parts
-        return kept
 
     def _marked(self, line: ExportLine, marks: dict[int, FittingMark]) -> list[ExportLine]:
         """Apply a line's not-fitted mark. A mark that names some designators ("R2 DNP") applies only to them."""

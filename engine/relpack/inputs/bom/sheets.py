@@ -9,7 +9,8 @@ import numpy as np
 
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted, listing
-from relpack.inputs.bom.columns.roles import looks_like_designators
+from relpack.data.columns.contents import is_of_kind
+from relpack.inputs.bom.columns.designator_columns import looks_like_designators
 from relpack.inputs.bom.columns.vocabulary import Dialect, squash
 from relpack.inputs.bom.formats.bad_quotes import read_loosely_quoted, unwrapped
 from relpack.inputs.bom.formats.fixed_width import read_aligned
@@ -55,21 +56,23 @@ def find_sheet(path: Path, registry: "Registry", dialect: Dialect, options: Tabl
         if not is_text or (grid := read_loosely_quoted(path, options)) is None:
             raise
         grids = {"": grid}
-    sheet = _choose({name: _sheet(unwrapped(grid, dialect), dialect) for name, grid in grids.items()}, path, dialect)
+    sheet = _choose(
+        {name: _sheet(unwrapped(grid, dialect), dialect, options) for name, grid in grids.items()}, path, dialect
+    )
     is_prose = is_bundled and path.suffix.lower() in (".txt", ".md") and sheet.known_headers < 2
     if is_prose and (grid := read_listed(path, options)) is not None:
         return Sheet(grid, 0, [dialect.column_roles(text) for text in grid.texts(0)])
     return sheet
 
 
-def _sheet(grid: Grid, dialect: Dialect) -> Sheet:
-    """Find a grid's header row, by looking for the headers that the rule files know."""
+def _sheet(grid: Grid, dialect: Dialect, options: TableOptions) -> Sheet:
+    """Find a grid's header row, by looking for the headers that the rule files know or the user named."""
     known: set[str] = set(_OUR_HEADERS)
     for count, index in enumerate(np.flatnonzero(grid.filled)[:_SEARCHED_ROWS].tolist()):
         known.update(text for text in grid.texts(index) if len(text) < 50 and dialect.roles(text))
         if count >= 30 and len(known) > len(_OUR_HEADERS) + 1:
             break
-    header = find_header(grid, known)[0]
+    header = find_header(grid, known.union((options.columns or {}).values()))[0]
     return Sheet(grid, header, [dialect.column_roles(text) for text in grid.texts(header)])
 
 
@@ -82,13 +85,15 @@ def _choose(sheets: Mapping[str, Sheet], path: Path, dialect: Dialect) -> Sheet:
         has_fitted_parts = not dialect.not_fitted.search(name) and not _lists_only_unfitted(sheet, dialect)
         has_bom_headers = sheet.known_headers > 1
         names_parts = sheet.has("designator", "category") or bool(_designators(sheet))
-        return has_rows, has_fitted_parts, has_bom_headers and names_parts, has_bom_headers
+        describes_parts = sheet.has("category", "value", "description", "part_number", "symbol")
+        return has_rows, has_fitted_parts, has_bom_headers and names_parts, has_bom_headers, describes_parts
 
     if len(sheets) == 1:
         return next(iter(sheets.values()))
     best = max(map(rank, sheets))
     names = [name for name in sheets if rank(name) == best]
     if len(names) == 1:
+        _warn_of_other_sheets(names[0], {name: sheets[name] for name in sheets if rank(name)[1]}, path)
         return sheets[names[0]]
     listed = {name: _designators(sheets[name]) for name in names}
     fullest = max(names, key=lambda name: len(listed[name]))
@@ -102,6 +107,19 @@ def _choose(sheets: Mapping[str, Sheet], path: Path, dialect: Dialect) -> Sheet:
         "is read. Choose another with --sheet."
     )
     return sheets[fullest]
+
+
+def _warn_of_other_sheets(chosen: str, sheets: Mapping[str, Sheet], path: Path) -> None:
+    """Warn if a sheet that is not read lists designators that the chosen one lacks."""
+    if chosen not in sheets:
+        return
+    listed = _designators(sheets[chosen])
+    for name, sheet in sheets.items():
+        if name != chosen and (others := sorted(_designators(sheet) - listed)):
+            sheets[chosen].grid.warnings.append(
+                f"{path}: the sheet {chosen!r} is read, so parts that only {name!r} lists are not counted: "
+                f"{listing(others, 4)}. Choose another sheet with --sheet."
+            )
 
 
 def _lists_only_unfitted(sheet: Sheet, dialect: Dialect) -> bool:
@@ -121,13 +139,14 @@ def export_table(sheet: Sheet, dialect: Dialect, options: TableOptions) -> tuple
     """Merge a sheet's sections into one table. Also return the row numbers at which the later sections start."""
     grid = sheet.grid
     first = grid.texts(sheet.header)
-    headless = not any(sheet.roles) and any(map(looks_like_designators, first))
+    headless = not any(sheet.roles) and any(map(_is_data, first)) and not _is_named(first, options)
     headers = [f"column {at + 1}" for at in range(int(grid.widths.max()))] if headless else list(first)
     start = int(np.argmax(grid.filled > 0)) if headless else sheet.header + 1
     designators_at = _designator_position(sheet)
     places = list(range(len(headers)))
     rows: list[list[Any]] = []
     lines, sections, spilled = [], [], []
+    moved: dict[int, tuple[int, list[int]]] = {}  # For each row that is kept: its new index, and its cells' places.
     for index in (start + np.flatnonzero(grid.filled[start:])).tolist():
         texts = grid.texts(index)
         if _is_header(texts, dialect):
@@ -146,9 +165,14 @@ def export_table(sheet: Sheet, dialect: Dialect, options: TableOptions) -> tuple
                 del cells[len(places) :]
             rows.append(_placed(cells, places))
             lines.append(int(grid.lines[index]))
+            moved[index] = (len(rows), places)
     tidy = Grid.of([headers, *rows], grid.origin)
     tidy.lines, tidy.separator = np.array([grid.lines[sheet.header], *lines]), grid.separator
     tidy.warnings += grid.warnings
+    for top, bottom, position in grid.merged:
+        if top in moved and position < len(moved[top][1]):
+            last = next(moved[row][0] for row in range(min(bottom, len(grid)), top - 1, -1) if row in moved)
+            tidy.merged.append((moved[top][0], last, moved[top][1][position]))
     tidy.encoding_guessed = grid.encoding_guessed
     if spilled:
         tidy.warnings.append(
@@ -157,6 +181,15 @@ def export_table(sheet: Sheet, dialect: Dialect, options: TableOptions) -> tuple
             f"If a cell holds {grid.separator!r}, put it in double quotes."
         )
     return make_table(tidy, 0, options=options), sections
+
+
+def _is_data(text: str) -> bool:
+    """Whether a cell belongs in a row of parts, and not in a header."""
+    return looks_like_designators(text) or any(is_of_kind(text, kind) for kind in ("number", "value"))
+
+
+def _is_named(headers: list[str], options: TableOptions) -> bool:
+    return not set(headers).isdisjoint((options.columns or {}).values())
 
 
 def _designator_position(sheet: Sheet) -> int | None:

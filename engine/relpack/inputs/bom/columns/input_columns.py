@@ -4,6 +4,7 @@ For example, `voltage` in a plain BOM is the applied voltage, but "Voltage" in a
 """
 
 import re
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from relpack.core.errors import RelpackError
@@ -11,11 +12,10 @@ from relpack.core.packs.categories import Categories
 from relpack.core.quantities.glossary import GLOSSARY, usual_measure
 from relpack.core.quantities.values import split_numeral
 from relpack.data.columns.column import Column
-from relpack.inputs.bom.columns.naming import stated_name
-from relpack.inputs.bom.columns.roles import Layout, has_known_categories, has_our_categories
+from relpack.inputs.bom.columns.layout import Layout
+from relpack.inputs.bom.columns.roles import has_known_categories, has_our_categories
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.fields import RATINGS
-from relpack.inputs.table import Table
 
 _APPLIED = ("voltage", "current", "power")
 _RANGE = re.compile(r"\d\s*(?:°?\s?[CFK℃]|deg\s?C)?\s*(?:~|\.\.|to|[-–/…])\s*\+?\d")
@@ -33,26 +33,33 @@ class _Signs(NamedTuple):
     known_categories: bool
 
 
-def foreign_columns(
-    table: Table, layout: Layout, dialect: Dialect, categories: Categories, warnings: list[str]
-) -> list[Column]:
+def foreign_columns(layout: Layout, rows: Sequence[int], dialect: Dialect, categories: Categories) -> list[Column]:
     """Return the columns that are named like one of relpack's inputs but mean something else.
 
-    `layout` is updated too: a column that does state an input is no longer searched for ratings.
+    Only the cells of `rows` are judged, so that totals and notes have no say. `layout` is updated too: a column that
+    does state an input is not searched for ratings.
     """
-    names = {column: name for column in table.columns if (name := stated_name(column))}
+    names, warnings = layout.inputs, layout.account.warnings
     ours = has_our_categories(layout, categories)
     foreign = layout.all("category")
-    if ours:
+    if ours or (foreign and not layout.is_open("category")):
         del foreign[0]  # The first of these columns holds relpack's categories.
     # A package is stated, and not read from its text, only in a column `package` beside a footprint's.
     footprints = layout.all("footprint")
     foreign += [c for c in footprints if c.key == "package" and (len(footprints) == 1 or not _is_written_as_ours(c))]
-    for column, name in names.items():
-        if name == "fit":
+    for whole, name in names.items():
+        column = only_rows(whole, rows)
+        rating = name.removeprefix("rated_")
+        if layout.is_named(whole):
+            is_ours = name in _APPLIED or rating not in RATINGS or _holds_only_values(column, name)
+            if not is_ours:
+                layout.roles.setdefault(rating, []).insert(0, whole)
+        elif not layout.is_open(name):
+            is_ours = False
+        elif name == "fit":
             is_ours = _is_failure_rate(column, dialect)
             if not is_ours:
-                layout.roles.setdefault("fitted", []).append(column)
+                layout.roles.setdefault("fitted", []).append(whole)
         elif name == "temperature":
             is_ours = _is_ambient(column, dialect, warnings)
         elif name in _APPLIED:
@@ -64,15 +71,29 @@ def foreign_columns(
             is_ours = name not in ("quality", "environment") or _is_written_as_ours(column)
         if is_ours:
             for role in RATINGS:
-                layout.roles[role] = [other for other in layout.all(role) if other is not column]
+                layout.roles[role] = [other for other in layout.all(role) if other is not whole]
         else:
-            foreign.append(column)
+            foreign.append(whole)
     return foreign
 
 
+def only_rows(column: Column, rows: Sequence[int]) -> Column:
+    """Return a column of only these rows, in which the others play no part even in telling percent from fractions."""
+    if len(rows) == len(column) and all(at == row for at, row in enumerate(rows)):
+        return column
+    part = column.take(rows)
+    part.taken_from = None
+    return part
+
+
+def _mostly(test: Callable[[str], object], texts: list[str]) -> bool:
+    """Whether at least half of the texts pass a test. One odd cell must not change what a column is."""
+    return 2 * sum(bool(test(text)) for text in texts) >= len(texts) > 0
+
+
 def _written(column: Column, dialect: Dialect) -> list[str]:
-    """Return the distinct texts of a column that are not blank."""
-    return [text for text in column.take(column.present).factorize()[0] if not dialect.is_a("no_value", text)]
+    """Return the texts by which a column is judged."""
+    return [text for text in column.sample if not dialect.is_a("no_value", text)]
 
 
 def _is_written_as_ours(column: Column) -> bool:
@@ -98,22 +119,25 @@ def _is_failure_rate(column: Column, dialect: Dialect) -> bool:
     texts = _written(column, dialect)
     if set(texts) <= {"0", "1"}:
         return column.header in ("fit", "FIT") and "0" not in texts
-    return not any(
-        not text[0].isdigit()
-        and (dialect.not_fitted.search(text) or any(dialect.is_a(m, text) for m in ("yes", "no", "fitted")))
+    marks = [
+        text
         for text in texts
-    )
+        if dialect.not_fitted.search(text) or any(dialect.is_a(mark, text) for mark in ("yes", "no", "fitted"))
+    ]
+    return all(text[0].isdigit() for text in marks) or 2 * len(marks) < len(texts)
 
 
 def _is_ambient(column: Column, dialect: Dialect, warnings: list[str]) -> bool:
     """Whether a temperature column holds the air temperature, and not the parts' ratings. Warn if it is unclear."""
     texts = _written(column, dialect)
-    if any(map(_RANGE.search, texts)) or not all(map(split_numeral, texts)):
-        # Keep a column with relpack's header despite a typo in a cell, so that reading it reports the typo.
-        return _is_written_as_ours(column) and not any(map(_RANGE.search, texts))
+    if _mostly(_RANGE.search, texts):
+        return False
+    if texts and not _mostly(split_numeral, texts):
+        # Keep a column with relpack's header despite its bad cells, so that reading it reports them.
+        return _is_written_as_ours(column)
     if not texts or "ambient" in column.key or "air" in column.key:
         return True
-    numerals = [parts[0].lstrip("+") for text in texts if (parts := split_numeral(text))]
+    numerals = [parts[0].lstrip("+") for text in texts if not _RANGE.search(text) and (parts := split_numeral(text))]
     like_ratings = all(dialect.is_a("rated_temperatures", numeral) for numeral in numerals)
     if _is_written_as_ours(column) and not like_ratings:
         return True

@@ -4,24 +4,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
-from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Bools
-from relpack.inputs.bom.columns.roles import Layout
+from relpack.inputs.bom.columns.layout import Layout
 from relpack.inputs.table import Table
-from relpack.inputs.table.table import comparable, keys_of
 
 _ROLES = ("category", "assembly", "value", "part_number", "footprint", "description")
 _RATES = ("fit", "mtbf")
-_PART_KEYS = (*_RATES, "fit_temperature", "fit_ea", "fit_source", "wearout", "exclude")
-# A "Package" column is a footprint, whose text `[[packages]]` turn into the input of that name.
-_STATED = {comparable(name): name for name in (*GLOSSARY, *_PART_KEYS) if name != "package"}
-
-
-def stated_name(column: Column) -> str | None:
-    """Return the input, or other key of a part, that a column's header names. Return None if it names none."""
-    return next((_STATED[key] for key in sorted(keys_of(column.header)) if key in _STATED), None)
 
 
 def has_own_rate(columns: Mapping[str, Column], lines: int) -> Bools:
@@ -44,14 +35,20 @@ def name_columns(table: Table, layout: Layout, foreign: list[Column]) -> dict[st
     for column in table.columns:
         if column is layout.quantity or column in layout.designators or not column.header:
             continue
-        name = f"listed_{column.key}" if column in foreign else (stated_name(column) or column.key)
+        name = layout.inputs.get(column, column.key)
+        # The user may have given this name to another column, or another role to this one.
+        is_overruled = layout.account.named.get(name, column) is not column or (
+            layout.is_named(column) and column not in layout.inputs and column not in layout.all(name)
+        )
+        if column in foreign or is_overruled:
+            name = f"listed_{column.key}"
         other = named.setdefault(name, column)
         if other is column:
             continue
-        if name in _STATED.values() or name in ("category", "assembly"):
+        if name in layout.inputs.values() or name in ("category", "assembly"):
             raise RelpackError(
                 f"{table.origin}: the columns {other.header!r} and {column.header!r} both give {name}. "
-                "Rename or remove one."
+                f"Rename or remove one, or choose with {argument_name('columns', name, 'COLUMN')}."
             )
         number = 2
         while f"{name}_{number}" in named:

@@ -1,14 +1,19 @@
 """The vocabulary of BOMs, from the rule files: headers, marks such as DNP, and the ways of writing part numbers."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
+from relpack.data.columns.contents import is_error
 from relpack.data.columns.headers import split_header
 from relpack.inputs.bom.rule_loader import FileVersion, entries, files_with
 
 _NUMBERED = re.compile(r"(?<=\D{3})\d$")
 _NEVER = "(?!)"  # A regular expression that matches nothing.
+# A whole number, which may have thousands separators, a leading "x" or zero decimals: "1,000", "x2", "2.00".
+_COUNT = r"[x×]?\s*([1-9]\d{0,2}(?:[,' ]\d{3})+|\d{1,9})(?:[.,]0+)?"
+_ACCENTS = re.compile("(?<=[A-Za-z])[\u0300-\u036f]+")
 _NOT_A_WORD = re.compile(r"[\W_]+")
 
 
@@ -18,7 +23,12 @@ def squash(text: str) -> str:
 
 
 def _header_key(text: str) -> str:
-    return squash(text.replace("#", "number"))
+    return squash(_without_accents(text).replace("#", "number"))
+
+
+def _without_accents(text: str) -> str:
+    """Remove the accents from Latin letters, since people often type a header without them."""
+    return text if text.isascii() else _ACCENTS.sub("", unicodedata.normalize("NFKD", text.replace("N°", "No")))
 
 
 @dataclass
@@ -49,8 +59,21 @@ class Dialect:
         return text.casefold() in self.marks.get(mark, ())
 
     def is_blank(self, text: str) -> bool:
-        """Whether a cell is empty, or holds a placeholder such as "-" or "n/a"."""
-        return not text or self.is_a("empty", text)
+        """Whether a cell is empty, or holds a placeholder such as "-" or a spreadsheet's error such as #N/A."""
+        return not text or self.is_a("empty", text) or (text[0] in "#E" and is_error(text))
+
+    def count(self, text: str) -> int | None:
+        """Read a number of parts, such as "2", "x2" or "2 pcs". Return None for any other text."""
+        match = self._quantity.fullmatch(text)
+        return int(re.sub(r"\D", "", match[1])) if match else None
+
+    def is_part_name(self, text: str) -> bool:
+        """Whether a text starts with a designator that is a name, such as Cin, Rtop or R_SENSE."""
+        return bool(self._part_name.match(text))
+
+    def is_order_code(self, text: str) -> bool:
+        """Whether a text has the shape of a distributor's code that does not hold the maker's part number."""
+        return any(pattern.fullmatch(text) for pattern in self.patterns("order_codes"))
 
     def is_total(self, text: str) -> bool:
         """Whether a cell labels a footer: "Total", "Total parts", "Component Count:"."""
@@ -76,6 +99,15 @@ class Dialect:
         """Return the text of a regular expression that matches any entry of a mark, trying the longest first."""
         words = [word.upper() if capitals else word for word in self._longest_first(mark)]
         return f"(?:{'|'.join(map(re.escape, words)) or _NEVER})"
+
+    @cached_property
+    def _quantity(self) -> re.Pattern[str]:
+        return re.compile(rf"{_COUNT}\s*{self.any_of('quantity_units')}?\s*(?:\(.*\))?", re.IGNORECASE)
+
+    @cached_property
+    def _part_name(self) -> re.Pattern[str]:
+        letters, purpose = self.any_of("common_designators", capitals=True), self.any_of("designator_purposes")
+        return re.compile(rf"{letters}(?:_[A-Za-z]{{2,}}\d?|(?i:{purpose})(?:_\w+|\d\d?|[a-cx])?)(?:$|\s?[,;])")
 
     @cached_property
     def contacts(self) -> re.Pattern[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from relpack.core import size_limits
-from relpack.inputs.bom.columns.roles import looks_like_designators
+from relpack.inputs.bom.columns.designator_columns import looks_like_designators
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.table import Grid, TableOptions, decode
 

@@ -3,11 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 from relpack.core.errors import listing
 from relpack.data.bom import NOT_ELECTRONIC, Alternatives, Bom, Evidence
 from relpack.data.columns.column import Column
-from relpack.inputs.bom.columns.roles import Layout
+from relpack.inputs.bom.columns.by_contents import add_roles_by_contents, holds_order_codes
+from relpack.inputs.bom.columns.layout import Layout
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.fields import FIELDS, PACKAGE, RATINGS
 from relpack.inputs.bom.recognition.alternatives import with_alternatives
@@ -24,7 +26,10 @@ _LINK = re.compile(r"(?:\w+://|www\.)[^/\s]*|\?\S*")
 
 
 class Inference:
-    """Recognises the rows of one table. Rows with the same text are worked out only once."""
+    """Recognises the rows of one table. Rows with the same text are worked out only once.
+
+    It first completes the `layout`, since only the rules can tell which of the unknown columns describe parts.
+    """
 
     def __init__(self, layout: Layout, dialect: Dialect, files: RuleFiles) -> None:
         rule_sets = [load_rules(files.installed)]
@@ -35,9 +40,15 @@ class Inference:
         self._packages = Packages([rule for rules in rule_sets for rule in rules.packages], dialect)
         self._alternatives = [rule for rules in rule_sets for rule in rules.alternatives]
         self._dialect = dialect
-        self._columns = _columns_by_field(layout)
-        self._others = layout.all("unknown", "notes", "manufacturer")
+        self._general = dialect.marks.get("general_categories", set())
+        self._layout = layout
+        add_roles_by_contents(layout, dialect, self._recogniser.has_clue)
+        self._others = [*layout.unknown, *layout.all("notes", "manufacturer", "link")]
         self._found: dict[tuple[str, str, tuple[Cell, ...]], Finding] = {}
+
+    @cached_property
+    def _columns(self) -> list[tuple[str, Column]]:
+        return _columns_by_field(self._layout, self._dialect)
 
     def letters(self, designator: str) -> str:
         """Return the letters of a designator that some rule knows."""
@@ -54,9 +65,15 @@ class Inference:
             if not self._dialect.is_blank(text := column.texts()[index]) and not text.startswith("http")
         )
         found = self._cached(letters, stated, cells)
-        if (found.verdict.doubt or found.verdict.by_designator) and (others := self._other_cells(index)):
-            second_try = self._cached(letters, stated, cells + others)
-            if not second_try.verdict.doubt:
+        verdict = found.verdict
+        is_vague = verdict.category in self._general
+        if (verdict.doubt or verdict.by_designator or is_vague) and (others := self._other_cells(index)):
+            second_try = self._cached(letters, stated, (*cells, *others.values()))
+            is_narrower = second_try.verdict.category.startswith(f"{verdict.category}.")
+            if not second_try.verdict.doubt and (verdict.doubt or verdict.by_designator or is_narrower):
+                for column, cell in others.items():
+                    if self._recogniser.has_clue(cell.text, cell.field):
+                        self._layout.note_use("notes", column)
                 return second_try
         return found
 
@@ -70,17 +87,17 @@ class Inference:
             self._found[key] = self._find(letters, stated, cells)
         return self._found[key]
 
-    def _other_cells(self, index: int) -> tuple[Cell, ...]:
+    def _other_cells(self, index: int) -> dict[Column, Cell]:
         """Return a row's links, notes, makers and unknown columns, which may hold a part number.
 
-        They are read only if the main columns leave the category in doubt, or add nothing to the designator.
+        They are read only if the main columns leave the category in doubt or general.
         """
-        texts = ((column.header or "a cell", column.texts()[index]) for column in self._others)
-        return tuple(
-            Cell("other", header, _LINK.sub("", text).replace("/", " ")[:_LONGEST_CELL])
-            for header, text in texts
+        texts = ((column, column.texts()[index]) for column in self._others)
+        return {
+            column: Cell("other", column.header or "a cell", _LINK.sub("", text).replace("/", " ")[:_LONGEST_CELL])
+            for column, text in texts
             if len(text) > 2 and not text.replace(".", "").isdecimal()
-        )
+        }
 
     def _find(self, letters: str, stated: str, cells: Sequence[Cell]) -> Finding:
         if stated:
@@ -112,17 +129,23 @@ class Inference:
         return Finding(verdict, inputs, evidence, frozenset(guessed), plausible)
 
 
-def _columns_by_field(layout: Layout) -> list[tuple[str, Column]]:
+def _columns_by_field(layout: Layout, dialect: Dialect) -> list[tuple[str, Column]]:
     """Pair each column that the rules should search with the name of its field."""
     columns = {field: layout.all(field) for field in FIELDS}
     columns["category"] += layout.all("kind")
-    if not layout.all("description", "value", "footprint", "symbol"):
-        # No column is known to describe the parts, so any spare column may do so.
-        spare = layout.all("unknown", "maybe_designator")
+    # A column headed "Part number" often holds a distributor's codes.
+    codes = [each for each in columns["part_number"] if not layout.is_named(each) and holds_order_codes(each, dialect)]
+    columns["part_number"] = [each for each in columns["part_number"] if each not in codes]
+    columns["supplier_number"] += codes
+    if not layout.all("description", "value", "footprint", "symbol") and layout.is_open("description"):
+        # No column is known to describe the parts, so any spare column of words may do so.
+        spare = [each for each in [*layout.unknown, *layout.all("maybe_designator")] if each.share("words") > 0.2]
         columns["description"] = [column for column in spare if column not in layout.all(*FIELDS)]
+        for column in columns["description"]:
+            layout.note_use("description", column)
     if not layout.designators and not columns["description"]:
-        # In a list without designators, a column such as "Name" or "Part" is a description.
-        columns["description"], columns["value"] = columns["value"], []
+        # In a list without designators, a column such as "Name" or "Part" holds descriptions as well as values.
+        columns["description"] = columns["value"]
     return [(field, column) for field, each in columns.items() for column in each]
 
 

@@ -18,6 +18,8 @@ def possible_part_numbers(text: str, field: str, dialect: Dialect) -> list[str]:
     if field in ("footprint", "symbol"):
         text = text.rpartition(":")[2]  # Drop the library's name from "Library:Name".
     suffix = dialect.distributor_suffix(text)
+    if (suffix or field in ("supplier_number", "other")) and dialect.is_order_code(text):
+        return []
     if suffix or field == "supplier_number":
         numbers = _pieces(_without_prefix(text.removesuffix(suffix), dialect.patterns("distributor_prefixes")))
     else:

@@ -17,6 +17,7 @@ from relpack.inputs.bom.recognition.rule_index import RecognitionRule, RuleMatch
 from relpack.inputs.bom.recognition.weights import ScoringWeights
 
 _LONGEST_LETTERS = 20
+_LONGEST_JUDGED = 100
 _LONGEST_NOTE = 30  # A note as long as this is prose, and may be about anything.
 _LETTERS = re.compile(r"[^\W\d_]+")
 _NUMBERED = re.compile(r"([^\W\d_]+)\d+[A-Za-z]?")
@@ -106,6 +107,11 @@ class Recogniser:
             if any(letters in rules.designators for rules in self._rule_sets):
                 return letters
         return ""
+
+    def has_clue(self, text: str, field: str) -> bool:
+        """Whether any rule finds a clue to a kind of part in a text, if it is read as this field."""
+        cells = [Cell(field, "", text[:_LONGEST_JUDGED])]
+        return any(self._clues(rules, "", cells, None) for rules in self._rule_sets)
 
     def recognise(self, letters: str, cells: Sequence[Cell]) -> Verdict:
         """Find the category of a part from its designator's letters and its cells."""
