@@ -52,7 +52,12 @@ def close_account(bom: Bom, layout: Layout, names: dict[str, Column], dialect: D
 
     warn_of_other_quantities(layout, dialect, inputs)
     for column in layout.unknown:
-        if column in account.spare and (doubt := _could_be(column, layout, dialect)) and column.key not in inputs():
+        if (
+            column in account.spare
+            and column.header
+            and (doubt := _could_be(column, layout, dialect))
+            and column.key not in inputs()
+        ):
             account.doubt(column, *doubt)
     bom.readings = account.readings()
     name_of = {column: name for name, column in names.items()}
@@ -81,7 +86,9 @@ def _could_be(column: Column, layout: Layout, dialect: Dialect) -> tuple[str, st
     if yes + no >= 0.9 * len(texts) and (min(yes, no) > 0 or len(column.sample) < len(column) <= 200):
         if layout.all("fitted", "not_fitted") or not (layout.is_open("fitted") and layout.is_open("not_fitted")):
             return None
-        return ("fitted" if 2 * yes > len(column) or not yes else "not_fitted"), "its marks leave no part out"
+        return (
+            "fitted" if 2 * yes > len(column) or not yes else "not_fitted"
+        ), "no part is left out because of its marks"
     if layout.designators and _lists_other_designators(column, layout, dialect):
         return "ref", "the designators in it are not counted"
     for symbol, (role, effect) in _BY_UNIT.items():

@@ -53,7 +53,7 @@ def _role(column: Column, dialect: Dialect, has_clue: HasClue) -> str | None:
         return None
     if column.share("value") >= 0.3 and share_with_clue("value") >= 0.4:
         return "value"
-    if column.share("part_number") >= 0.5 and share_with_clue("part_number") >= 0.3:
+    if column.share("part_number", "designator") >= 0.5 and share_with_clue("part_number") >= 0.3:
         return "part_number"
     if share_with_clue("description") >= 0.5 and (len(texts) > 1 or len(column) == 1):
         return "description"

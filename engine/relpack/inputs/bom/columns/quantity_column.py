@@ -66,6 +66,8 @@ def warn_of_other_quantities(layout: Layout, dialect: Dialect, pack_inputs: Pack
     for column in layout.all("quantity"):
         pairs = zip(_counts(used, dialect), _counts(column, dialect), strict=True)
         differing = [(ours, other) for ours, other in pairs if ours is not None and other not in (None, ours)]
+        if not any(_counts(column, dialect)):
+            continue  # A cart's spare columns of quantities hold only zeros.
         # Where the designators are counted, a quantity matters only if it is 0.
         if any(0 in pair or not has_designators for pair in differing):
             account.doubt(column, "quantity", f"the parts are counted by {used.header!r}, which differs from it")

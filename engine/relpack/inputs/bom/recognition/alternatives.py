@@ -26,9 +26,9 @@ def with_alternatives(findings: Mapping[int, Finding], rules: Sequence[Mapping[s
 
 
 def _doubted(found: Finding, rules: Collection[Mapping[str, Any]]) -> Finding:
+    verdict = found.verdict
     if "category" not in found.inputs:
         return found  # The line states its category, or has none.
-    verdict = found.verdict
     others, reasons = list(verdict.rivals), []
     if others:
         reasons.append("some clues on the line point elsewhere")

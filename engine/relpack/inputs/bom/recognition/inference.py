@@ -13,11 +13,12 @@ from relpack.inputs.bom.columns.layout import Layout
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.fields import FIELDS, PACKAGE, RATINGS
 from relpack.inputs.bom.recognition.alternatives import with_alternatives
+from relpack.inputs.bom.recognition.clues import Cell
 from relpack.inputs.bom.recognition.finding import Finding, record
 from relpack.inputs.bom.recognition.packages import Packages
 from relpack.inputs.bom.recognition.ratings import Ratings
 from relpack.inputs.bom.recognition.rule_index import load_rules
-from relpack.inputs.bom.recognition.scoring import Cell, Recogniser, Verdict
+from relpack.inputs.bom.recognition.scoring import Recogniser, Verdict
 from relpack.inputs.bom.recognition.weights import load_weights
 from relpack.inputs.bom.rule_loader import RuleFiles
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from relpack.data.bom import Evidence
 from relpack.inputs.bom.columns.vocabulary import Dialect, squash
+from relpack.inputs.bom.recognition.clues import Cell
 from relpack.inputs.bom.recognition.part_numbers import possible_part_numbers
 from relpack.inputs.bom.recognition.rule_index import FamilyIndex
-from relpack.inputs.bom.recognition.scoring import Cell
 from relpack.inputs.bom.rule_loader import entries
 
 #: The top-level categories whose package is read, unless an entry lists its own.

@@ -9,7 +9,7 @@ from relpack.core.packs.categories import ancestors
 from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data.bom import Alternatives, Evidence, EvidenceKind
 from relpack.inputs.bom.columns.vocabulary import squash
-from relpack.inputs.bom.recognition.scoring import Cell
+from relpack.inputs.bom.recognition.clues import Cell
 from relpack.inputs.bom.rule_loader import entries
 
 _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "M": 1e6, "g": 1e9}

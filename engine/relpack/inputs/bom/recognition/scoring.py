@@ -5,52 +5,21 @@ its children. The figures come from `standards/bom-rules/weights.toml`.
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 from relpack.data.bom import Evidence
 from relpack.inputs.bom.columns.vocabulary import Dialect
-from relpack.inputs.bom.fields import WORDING
-from relpack.inputs.bom.recognition.part_numbers import possible_part_numbers
-from relpack.inputs.bom.recognition.rule_index import RecognitionRule, RuleMatch, RuleSet, tokens
+from relpack.inputs.bom.recognition.clues import Cell, Clue, ClueFinder
+from relpack.inputs.bom.recognition.rule_index import RecognitionRule, RuleSet
 from relpack.inputs.bom.recognition.weights import ScoringWeights
 
 _LONGEST_LETTERS = 20
 _LONGEST_JUDGED = 100
-_LONGEST_NOTE = 30  # A note as long as this is prose, and may be about anything.
 _LETTERS = re.compile(r"[^\W\d_]+")
 _NUMBERED = re.compile(r"([^\W\d_]+)\d+[A-Za-z]?")
 _SUPPLY_NAME = re.compile(r"[+-]?\d+[A-Z]")  # "+5V" is a label, and its V is not a designator's letter.
-_FIELDS_WITH_PART_NUMBERS = ("value", "part_number", "supplier_number", "symbol", "other")
-
-
-class Cell(NamedTuple):
-    """One cell of a line, with the field under which rules search it."""
-
-    field: str
-    header: str
-    text: str
-
-    @property
-    def quoted(self) -> str:
-        """The header and the text, as a message shows them."""
-        shown = self.text if len(self.text) <= 50 else f"{self.text[:47]}..."
-        return f"{self.header} {shown!r}"
-
-
-class Clue(NamedTuple):
-    """One match of a rule on a line, and its score."""
-
-    rule: RecognitionRule
-    score: float
-    #: "designator", "part number" or the name of a field. Clues add up in full only if their sources differ.
-    source: str
-    #: Where the clue was found, in words for the user.
-    place: str
-
-    def as_evidence(self) -> Evidence:
-        return Evidence("category", "category", self.rule.category, self.place)
 
 
 @dataclass(frozen=True)
@@ -83,11 +52,9 @@ class Recogniser:
 
     def __init__(self, rule_sets: Sequence[RuleSet], dialect: Dialect, weights: ScoringWeights) -> None:
         self._rule_sets = rule_sets
-        self._dialect = dialect
+        self._finder = ClueFinder(dialect, weights)
         self._weights = weights
-        self._asides = dialect.marks.get("aside", set())
         self._automatic = re.compile(dialect.any_of("automatic_designator", capitals=True))
-        self._seen: dict[tuple[RuleSet, Cell, str | None, bool], list[Clue]] = {}
 
     def letters(self, designator: str) -> str:
         """Return the letters of a designator that some rule knows, or "" if there are none.
@@ -111,15 +78,15 @@ class Recogniser:
     def has_clue(self, text: str, field: str) -> bool:
         """Whether any rule finds a clue to a kind of part in a text, if it is read as this field."""
         cells = [Cell(field, "", text[:_LONGEST_JUDGED])]
-        return any(self._clues(rules, "", cells, None) for rules in self._rule_sets)
+        return any(self._finder.find(rules, "", cells, None) for rules in self._rule_sets)
 
     def recognise(self, letters: str, cells: Sequence[Cell]) -> Verdict:
         """Find the category of a part from its designator's letters and its cells."""
         *own, installed = self._rule_sets
         for rules in own:
-            if clues := self._clues(rules, letters, cells, None):
+            if clues := self._finder.find(rules, letters, cells, None):
                 return self._decide(clues, letters, cells, by_own_rule=True)
-        return self._decide(self._clues(installed, letters, cells, None), letters, cells, by_own_rule=False)
+        return self._decide(self._finder.find(installed, letters, cells, None), letters, cells, by_own_rule=False)
 
     def _decide(self, clues: list[Clue], letters: str, cells: Sequence[Cell], by_own_rule: bool) -> Verdict:
         """Choose the kind with the best score, if it is clear. A match of the user's own rule needs no least score."""
@@ -162,7 +129,7 @@ class Recogniser:
         sets: dict[str, Any] = {}
         rivals: list[str] = []
         for rules in self._rule_sets:
-            clues = _best_of_each(self._clues(rules, letters, cells, category.partition(".")[0]))
+            clues = _best_of_each(self._finder.find(rules, letters, cells, category.partition(".")[0]))
             while totals := _children(category, clues):
                 category = max(totals, key=totals.__getitem__)
                 close = self._weights.rival_share * totals[category]
@@ -175,108 +142,10 @@ class Recogniser:
                 evidence.append(fitting[-1].as_evidence())
         return Verdict(category, tuple(evidence), sets=sets, rivals=tuple(rivals))
 
-    def _clues(self, rules: RuleSet, letters: str, cells: Sequence[Cell], kind: str | None) -> list[Clue]:
-        """Collect a line's clues to its kind or, if `kind` is given, to the children of that kind."""
-        weights = self._weights
-        designator_rules = rules.designators.get(letters, ())
-        place = f"the designator {'ends' if letters.startswith('*') else 'starts'} with {letters.strip('*')}"
-        clues = [
-            Clue(rule, weights.designator * rule.weight, "designator", place)
-            for rule in designator_rules
-            if (not rule.refines if kind is None else rule.kind == kind)
-        ]
-        texts_read = set()
-        for cell in cells:
-            is_short_note = cell.field == "notes" and len(cell.text) < _LONGEST_NOTE
-            if cell.field in (*WORDING, "other") or (kind and is_short_note):
-                repeated = cell.text in texts_read
-                key = (rules, cell, kind, repeated)
-                if key not in self._seen:
-                    self._seen[key] = [
-                        *self._word_clues(rules, cell, kind, repeated),
-                        *self._part_number_clues(rules, cell, kind),
-                    ]
-                clues += self._seen[key]
-                texts_read.add(cell.text)
-        reliable = [rule for rule in designator_rules if rule.weight >= weights.reliable_weight and not rule.refines]
-        allowed = {each for rule in reliable for each in (rule.kind, *rule.also)}
-        for at, clue in enumerate(clues):
-            if allowed and clue.rule.kind not in allowed and _may_mislead(clue):
-                clues[at] = clue._replace(score=clue.score * weights.contradicted_share)
-        return clues
-
-    def _word_clues(self, rules: RuleSet, cell: Cell, kind: str | None, repeated: bool) -> Iterator[Clue]:
-        """Find the phrases and patterns in a cell. If its text is `repeated` from another column, skip the phrases."""
-        text = cell.text
-        if cell.field in _FIELDS_WITH_PART_NUMBERS:
-            for part_number in self._dialect.patterns("not_words"):
-                text = part_number.sub("0", text)
-        words = tokens(text)
-        matches = list(rules.in_text(cell.text, cell.field, kind))
-        if not repeated:
-            matches += rules.in_words(words, cell.field, kind)
-        matches = [match for match in matches if match.rule.kind != "none"]
-        if not matches:
-            return
-        aside = next((at for at in range(1, len(words)) if self._starts_aside(words, at)), len(words))
-        for match, share in _shares(matches, aside, self._weights):
-            place = cell.quoted if tokens(match.found) == words else f"{match.found!r} in {cell.quoted}"
-            yield Clue(match.rule, self._weights.words[cell.field] * share * match.rule.weight, cell.field, place)
-
-    def _part_number_clues(self, rules: RuleSet, cell: Cell, kind: str | None) -> Iterator[Clue]:
-        """Find the known families of part numbers in a cell."""
-        weights = self._weights
-        if cell.field not in weights.parts:
-            return
-        is_order_code = self._dialect.distributor_suffix(cell.text)
-        score = weights.distributor_code if is_order_code else weights.parts[cell.field]
-        for number in possible_part_numbers(cell.text, cell.field, self._dialect):
-            if len(number) >= weights.shortest_part_number[cell.field]:
-                for match in rules.in_part_number(number, cell.field, kind):
-                    yield Clue(
-                        match.rule, score * match.rule.weight, "part number", f"the part number in {cell.quoted}"
-                    )
-
-    def _starts_aside(self, words: list[str], at: int) -> bool:
-        """Whether the word at this position is one such as "with". The W of "1/4W" or "100mW" is a unit instead."""
-        is_unit = len(words[at]) == 1 and (words[at - 1].isdigit() or len(words[at - 1]) == 1)
-        return words[at] in self._asides and not is_unit
-
 
 def _identifies(clue: Clue) -> bool:
     """Whether a clue says which part this is or what it does. A designator and a package say neither."""
     return clue.source == "part number" or clue.rule.label
-
-
-def _may_mislead(clue: Clue) -> bool:
-    """Whether a clue is of a weak sort: makers reuse part numbers' letters, and a value is often only a label."""
-    return clue.source == "part number" or clue.rule.label or (clue.source == "value" and not clue.rule.pattern)
-
-
-def _shares(matches: list[RuleMatch], aside: int, weights: ScoringWeights) -> Iterator[tuple[RuleMatch, float]]:
-    """Pair each match in a cell with the share of its score that it keeps.
-
-    The kind that the cell names first, or with a sure word, keeps all of it. Words from the position `aside` on
-    describe something else, and keep little. So does a general word beside a more exact one, as in "Diode, LED".
-    """
-    main = [match for match in matches if match.position < aside]
-    specific = {match.rule.kind for match in main if match.rule.weight >= weights.specific_weight}
-    # A kind is general if each of its matches also allows a kind that the cell names specifically.
-    independent = {match.rule.kind for match in main if specific.isdisjoint(match.rule.also)}
-    general = {match.rule.kind for match in main} - independent
-    if specific <= general:
-        general = set()  # No kind is left for the general ones to give way to.
-    leading = [
-        match for match in main if match.rule.kind not in general and match.rule.weight >= weights.leading_weight
-    ]
-    first = min(leading, key=lambda match: (match.rule.weight < weights.sure_weight, match.position), default=None)
-    for match in matches:
-        if match.position >= aside or match.rule.kind in general:
-            yield match, weights.aside_share
-        elif first is None or first.rule.kind == match.rule.kind:
-            yield match, 1.0
-        else:
-            yield match, weights.later_share
 
 
 def _scores(clues: list[Clue], weights: ScoringWeights) -> dict[str, float]:

@@ -24,6 +24,8 @@ class ScoringWeights:
     reliable_weight: float
     specific_weight: float
     sure_weight: float
+    exact_family: float
+    supporting_score: float
     least_score: float
     least_score_without_designator: float
     least_lead: float
