@@ -142,6 +142,7 @@ def test_ratings_that_are_only_usual_are_told_apart():
     assert bom.is_export
     assert {name: mask.tolist() for name, mask in bom.guessed.items()} == {
         "rated_power": [True, False, False, False],
+        "rated_voltage": [True, True, False, False],
         "bits": [False, False, True, False],
         "pins": [False, False, False, True],
     }

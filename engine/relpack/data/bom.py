@@ -92,7 +92,7 @@ class Bom:
         guessed: For each inferred input, a mask of the lines whose value is only the usual one for such a part.
         plausible: What each guess could really be. It is keyed by "category" or by the name of a guessed input, and
             then by the line's index. Lines with the same doubt share one object. An entry holds only while the line's
-            value comes from `inferred`. A guessed input with no entry is as good as certain.
+            value comes from the BOM. A guessed input with no entry is as good as certain.
         readings: How each of the file's columns was read. Results use `read_columns`, which completes it.
         spare: The columns that the reader did not use, by their name in `columns`, with their index in `readings`.
     """

@@ -21,6 +21,7 @@ from relpack.inputs.bom.columns.vocabulary import Dialect, load_dialect
 from relpack.inputs.bom.native import lines_without_category, read_plain
 from relpack.inputs.bom.rule_loader import RuleFiles, find_rule_files
 from relpack.inputs.bom.sheets import export_table, find_sheet
+from relpack.inputs.bom.stated_categories import add_narrower_categories
 from relpack.inputs.table import TableOptions, make_table, read_table
 
 if TYPE_CHECKING:
@@ -77,6 +78,7 @@ def read_bom(
         bom = _read_plain_bom(layout, dialect, files, pack_inputs)
     if not bom.refs:
         raise RelpackError(f"{bom.origin} lists no parts.")
+    add_narrower_categories(bom, registry.categories, files)
     return bom
 
 

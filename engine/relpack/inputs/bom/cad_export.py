@@ -8,7 +8,7 @@ import numpy as np
 
 from relpack.core.errors import counted, listing
 from relpack.core.packs.categories import Categories
-from relpack.data.bom import NOT_ELECTRONIC, Bom
+from relpack.data.bom import NOT_ELECTRONIC, Alternatives, Bom
 from relpack.data.columns.column import Column
 from relpack.inputs.bom.checks import mismatch_warnings, require_parts, warn_of_duplicates
 from relpack.inputs.bom.columns.account import close_account, warn_of_error_cells
@@ -58,7 +58,9 @@ def read_export(
     warnings += _quantity_warnings(table, lines)
     parts = [part for line in lines for part in _by_kind(line, inference, categories.normalise(stated[line.index]))]
     parts = [(line, _with_own_rate(found) if has_rate[line.index] else found) for line, found in parts]
-    warnings += _leave_out_accessories(table, parts)
+    is_schematic = _is_mostly_named([line for line, _ in parts])
+    if is_schematic:
+        warnings += _leave_out_accessories(table, parts)
 
     indices = [line.index for line, _ in parts]
     bom = Bom(
@@ -72,6 +74,8 @@ def read_export(
         is_export=True,
     )
     inference.store(bom, {at: _if_countable(line, found) for at, (line, found) in enumerate(parts)})
+    if is_schematic:
+        _doubt_accessories(bom)
     warn_of_duplicates(bom)
     if not any(bom.refs) and (layout.all("price", "supplier_number") or layout.quantity is None):
         warnings.append(
@@ -162,16 +166,29 @@ def _quantity_warnings(table: Table, lines: list[ExportLine]) -> list[str]:
     return mismatch_warnings(table.origin, differing, "The designators are counted.")
 
 
-def _leave_out_accessories(table: Table, parts: list[tuple[ExportLine, Finding]]) -> list[str]:
-    """Leave out the unrecognised lines that have no designator, and return a warning about them.
+def _is_mostly_named(lines: list[ExportLine]) -> bool:
+    """Whether most of the BOM has designators. A line without one is then not on the schematic."""
+    named = [line for line in lines if line.refs]
+    return len(named) >= 0.7 * len(lines) or _count(named) >= 0.8 * _count(lines)
 
-    This applies only if most of the BOM has designators. A line without one is then not on the schematic.
-    """
-    named = [line for line, _ in parts if line.refs]
-    most_lines_named = len(named) >= 0.7 * len(parts)
-    most_parts_named = _count(named) >= 0.8 * _count(line for line, _ in parts)
-    if not (most_lines_named or most_parts_named):
-        return []
+
+def _doubt_accessories(bom: Bom) -> None:
+    """Note that each recognised line without a designator may be no part of the product."""
+    reason = "it has no designator, so it may be a spare, a mating connector or an accessory"
+    for line, refs in enumerate(bom.refs):
+        if (
+            not refs
+            and line not in bom.skipped
+            and "category" in bom.inferred
+            and bom.inferred["category"].present[line]
+        ):
+            doubts = bom.plausible.setdefault("category", {})
+            others = doubts[line].values if line in doubts else ()
+            doubts[line] = Alternatives(tuple(dict.fromkeys((NOT_ELECTRONIC, *others))), reason)
+
+
+def _leave_out_accessories(table: Table, parts: list[tuple[ExportLine, Finding]]) -> list[str]:
+    """Leave out the unrecognised lines that have no designator, and return a warning about them."""
     left_out = [line for line, found in parts if found.verdict.doubt and not line.refs and not line.skip]
     if not left_out:
         return []

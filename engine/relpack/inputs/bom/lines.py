@@ -9,7 +9,7 @@ from relpack.data.bom import SkipReason
 _NAME = re.compile(r"[^\W\d]+|[A-Z][a-z]{2,}\d")
 
 
-@dataclass
+@dataclass(eq=False)
 class ExportLine:
     """One line of parts in an export.
 

@@ -10,6 +10,8 @@ from relpack.inputs.table import Table
 
 # The share of a block's lines that must be found elsewhere for the block to be a second table of the same parts.
 _MOSTLY = 0.8
+# Two boards in one file do not give the same part to this many designators by chance.
+_LONG_LIST = 8
 
 #: For each row, the texts that identify its part: the value or description first, and then any part numbers.
 _Texts = Mapping[int, Sequence[str]]
@@ -30,11 +32,18 @@ def without_repeats(
     for block in blocks:
         repeated = [line for line in block if _is_listed(line, texts[line.index], named, totals)]
         if len(repeated) >= _MOSTLY * len(block) and sum(line.quantity for line in repeated) > 2:
+            # The rest of such a table is an older or a newer form of the same lines.
+            repeated += [
+                line for line in set(block).difference(repeated) if line.refs and named.keys() >= set(line.refs)
+            ]
+        else:
+            repeated = [line for line in repeated if len(line.refs) >= _LONG_LIST]
+        if repeated:
             for line in repeated:
                 line.skip = ("excluded", "it repeats parts that are listed elsewhere in the file")
             warnings.append(
-                f"{table.origin}:{table.rows[repeated[0].index]}: the table that starts here repeats parts that are "
-                f"listed elsewhere in the file, so they are counted once ({counted(len(repeated), 'line')} left out)."
+                f"{table.origin}:{table.rows[min(line.index for line in repeated)]}: parts that are listed elsewhere in the file are "
+                f"listed again here. They are counted once ({counted(len(repeated), 'line')} left out)."
             )
         for line in block:
             if not line.skip and line.refs:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from string import digits
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -114,8 +115,15 @@ def _warn_of_other_sheets(chosen: str, sheets: Mapping[str, Sheet], path: Path) 
     if chosen not in sheets:
         return
     listed = _designators(sheets[chosen])
+    letters = {each.rstrip(digits) for each in listed}
     for name, sheet in sheets.items():
-        if name != chosen and (others := sorted(_designators(sheet) - listed)):
+        # A part number such as LM324 has the shape of a designator, but not the letters of this BOM's designators.
+        others = sorted(
+            each
+            for each in _designators(sheet) - listed
+            if len(each.rstrip(digits)) == 1 or each.rstrip(digits) in letters
+        )
+        if others:
             sheets[chosen].grid.warnings.append(
                 f"{path}: the sheet {chosen!r} is read, so parts that only {name!r} lists are not counted: "
                 f"{listing(others, 4)}. Choose another sheet with --sheet."

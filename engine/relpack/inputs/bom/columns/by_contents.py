@@ -11,6 +11,8 @@ from relpack.inputs.bom.fields import WORDING
 HasClue = Callable[[str, str], bool]
 
 _JUDGED_CELLS = 40
+# A column that is filled in fewer rows than this holds headings or remarks.
+_LEAST_FILLED = 0.3
 
 
 def add_roles_by_contents(layout: Layout, dialect: Dialect, has_clue: HasClue) -> None:
@@ -38,7 +40,7 @@ def _role(column: Column, dialect: Dialect, has_clue: HasClue) -> str | None:
     """Return the role that a column's cells suggest, or None."""
     distinct = [text for text in dict.fromkeys(column.sample) if not dialect.is_blank(text)]
     texts = distinct[:: max(1, len(distinct) // _JUDGED_CELLS)]
-    if 2 * sum("://" in text for text in texts) >= len(texts):
+    if 2 * sum("://" in text for text in texts) >= len(texts) or column.present.mean() < _LEAST_FILLED:
         return None
 
     def share_with_clue(field: str) -> float:

@@ -47,7 +47,7 @@ def find_designators(layout: Layout, dialect: Dialect) -> list[Column]:
                 layout.give("unknown", column)
             return [best]
     # In a shopping list, "Reference" is a part number.
-    if named and layout.quantity is not None and _holds_part_numbers(named[0], dialect):
+    if named and _holds_part_numbers(named[0], layout):
         layout.give("part_number", named[0])
         return []
     if named and named[0].sample:
@@ -61,9 +61,12 @@ def _counts_parts(column: Column) -> bool:
     return len(set(texts)) < len(texts) and all(re.fullmatch(r"[xX]\d+", text) for text in texts)
 
 
-def _holds_part_numbers(column: Column, dialect: Dialect) -> bool:
-    texts = [text for text in column.sample if not dialect.is_part_name(text)]
-    return any(re.search(r"\d{5}", text) for text in texts) or (len(texts) > 2 and column.holds("part_number"))
+def _holds_part_numbers(column: Column, layout: Layout) -> bool:
+    """Whether a column holds part numbers. Without other signs of a shopping list, they may be names of parts."""
+    is_counted = layout.quantity is not None or bool(layout.unknown)
+    long_numbers = [text for text in column.sample if re.search(r"\d{5}", text)]
+    mostly = len(column.sample) > 2 and column.share("part_number") > 0.5 and not any("_" in t for t in column.sample)
+    return (layout.quantity is not None and bool(long_numbers)) or (is_counted and mostly)
 
 
 def _without_part_numbers(columns: list[Column], layout: Layout, dialect: Dialect) -> list[Column]:

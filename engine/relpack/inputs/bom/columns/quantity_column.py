@@ -1,5 +1,6 @@
 """Finding the column that says how many of each part one board has."""
 
+import math
 import re
 
 from relpack.core.arguments import argument_name
@@ -31,15 +32,20 @@ def quantity_by_contents(layout: Layout, dialect: Dialect, pack_inputs: PackInpu
     Beside designators, the column must agree with them. Without designators, it must be the only likely one.
     """
     columns = [each for each in layout.unknown if _holds_counts(each, dialect) and not _numbers_rows(each)]
+    hinted = [each for each in columns if _mentions_quantity(each.header, dialect)]
     if any(names.sample for names in layout.designators):
         columns = [each for each in columns if _agrees(each, layout.designators[0], dialect)][:1]
         return next((each for each in columns if each.key not in pack_inputs()), None)
-    columns = [each for each in columns if each.key not in pack_inputs() and each.present.mean() >= 0.5]
+    columns = [each for each in hinted or columns if each.key not in pack_inputs() and each.present.mean() >= 0.5]
     # Nearly every board has some part only once, which tells its quantities from stock, pins and prices.
     columns = [each for each in columns if 1 in _counts(each, dialect)] or columns
     if not columns:
         return None
     first, origin = columns[0], layout.account.table.origin
+    if hinted:
+        # Of several, the smallest is that for one board. A warning names the others.
+        layout.roles.setdefault("quantity", []).extend(columns)
+        return min(columns, key=lambda each: sum(filter(None, _counts(each, dialect))) or math.inf)
     if any(_counts(each, dialect) != _counts(first, dialect) for each in columns):
         raise RelpackError(
             f"{origin}: the columns {listing(repr(each.header) for each in columns)} could each give the quantity. "
@@ -71,6 +77,10 @@ def warn_of_other_quantities(layout: Layout, dialect: Dialect, pack_inputs: Pack
         # Where the designators are counted, a quantity matters only if it is 0.
         if any(0 in pair or not has_designators for pair in differing):
             account.doubt(column, "quantity", f"the parts are counted by {used.header!r}, which differs from it")
+
+
+def _mentions_quantity(header: str, dialect: Dialect) -> bool:
+    return any("quantity" in dialect.roles(word) for word in re.findall(r"[^\W\d_]{3,}", header))
 
 
 def _counts(column: Column, dialect: Dialect) -> list[int | None]:

@@ -77,7 +77,7 @@ class Dialect:
 
     def is_total(self, text: str) -> bool:
         """Whether a cell labels a footer: "Total", "Total parts", "Component Count:"."""
-        words = text.rstrip(":：").split()
+        words = text.rstrip(":：").replace("/", " ").split()
         return (
             bool(words)
             and len(words) < 5

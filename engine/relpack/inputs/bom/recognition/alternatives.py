@@ -5,6 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from relpack.core.packs.categories import ancestors
+from relpack.core.quantities.units import find_unit
+from relpack.core.quantities.values import split_numeral
 from relpack.data.bom import Alternatives, Evidence
 from relpack.inputs.bom.recognition.finding import Finding
 from relpack.inputs.bom.rule_loader import entries
@@ -52,9 +54,20 @@ def _fits(rule: Mapping[str, Any], found: Finding) -> bool:
     conditions = {"designator_alone": found.verdict.by_designator, "unidentified": not found.verdict.identified}
     if "only_if" in rule and not conditions[rule["only_if"]]:
         return False
+    if not found.verdict.sources.isdisjoint(entries(rule.get("unless_from"))):
+        return False
+    if "least_microfarads" in rule and _microfarads(found) < rule["least_microfarads"]:
+        return False
     if "packages" in rule and found.inputs.get("package") not in entries(rule["packages"]):
         return False
     if "least_pins" in rule or "most_pins" in rule:
         pins = found.inputs.get("pins")
         return isinstance(pins, int | float) and rule.get("least_pins", 0) <= pins <= rule.get("most_pins", pins)
     return True
+
+
+def _microfarads(found: Finding) -> float:
+    """Return a line's capacitance in µF, or 0 if it is not known."""
+    parts = split_numeral(str(found.inputs.get("capacitance", "")))
+    unit = find_unit(parts[1]) if parts else None
+    return float(parts[0]) * unit.factor * 1e6 if parts and unit else 0

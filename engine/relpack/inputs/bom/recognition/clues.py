@@ -11,6 +11,9 @@ from relpack.inputs.bom.recognition.part_numbers import possible_part_numbers, w
 from relpack.inputs.bom.recognition.rule_index import RecognitionRule, RuleMatch, RuleSet, tokens
 from relpack.inputs.bom.recognition.weights import ScoringWeights
 
+#: The source of a clue that is a known family of part numbers, in whichever field it stands.
+FAMILY = "family"
+
 _LONGEST_NOTE = 30  # A note as long as this is prose, and may be about anything.
 _FIELDS_WITH_PART_NUMBERS = ("value", "part_number", "supplier_number", "symbol", "other")
 _ONE_NUMBER = re.compile(r"[^\s_]{5,}")
@@ -36,7 +39,7 @@ class Clue(NamedTuple):
 
     rule: RecognitionRule
     score: float
-    #: "designator", "part number" or the name of a field. Clues add up in full only if their sources differ.
+    #: "designator", `FAMILY` or the name of a field. Clues add up in full only if their sources differ.
     source: str
     #: Where the clue was found, in words for the user.
     place: str
@@ -78,7 +81,23 @@ class ClueFinder:
                 clues += self._seen[key]
                 texts_read.add(cell.text)
         reliable = [rule for rule in designator_rules if rule.weight >= weights.reliable_weight and not rule.refines]
-        return self._against_designator(clues, reliable) if reliable and kind is None else clues
+        if kind is not None:
+            return clues
+        clues = self._against_description(clues)
+        return self._against_designator(clues, reliable) if reliable else clues
+
+    def _against_description(self, clues: list[Clue]) -> list[Clue]:
+        """Lower the loose matches of part numbers that contradict a plain description."""
+        plain = [clue.rule for clue in clues if clue.is_exact and clue.source != FAMILY and not clue.rule.label]
+        if not plain:
+            return clues
+        allowed = {each for rule in plain for each in (rule.kind, *rule.also)}
+        return [
+            clue._replace(score=clue.score * self._weights.contradicted_share)
+            if clue.source == FAMILY and not clue.is_exact and clue.rule.kind not in allowed
+            else clue
+            for clue in clues
+        ]
 
     def _against_designator(self, clues: list[Clue], reliable: list[RecognitionRule]) -> list[Clue]:
         """Settle the conflicts between a reliable designator and the other clues.
@@ -140,6 +159,9 @@ class ClueFinder:
 
         A distributor's description is no such phrase. It names the part first, and has commas or only capitals.
         """
+        words = [word for word in words if len(word) > 2 or word.isdigit()]
+        while words and words[-1].isdigit():  # An amount or a size may follow the noun.
+            words.pop()
         if cell.field not in ("description", "value") or len(words) < 2 or "," in cell.text or cell.text.isupper():
             return None
         if not self._dialect.is_a("head_nouns", words[-1].removesuffix("s")):
@@ -180,9 +202,9 @@ class ClueFinder:
                 for match in rules.in_part_number(number, cell.field, kind) or self._as_model(
                     rules, number, cell, kind
                 ):
-                    is_sure = match.specificity >= weights.exact_family and match.rule.weight >= weights.specific_weight
+                    is_sure = _is_sure(match, weights)
                     is_exact = bool(is_whole) and is_sure
-                    clues.append((number, Clue(match.rule, score * match.rule.weight, "part number", place, is_exact)))
+                    clues.append((number, Clue(match.rule, score * match.rule.weight, FAMILY, place, is_exact)))
         return clues
 
     def _as_model(self, rules: RuleSet, number: str, cell: Cell, kind: str | None) -> list[RuleMatch]:
@@ -202,6 +224,12 @@ class ClueFinder:
         return words[at] in self._asides and not is_unit
 
 
+def _is_sure(match: RuleMatch, weights: ScoringWeights) -> bool:
+    """Whether a family fixes enough of a part number that another maker is unlikely to use the same letters."""
+    needed = min(max(weights.exact_family, len(match.found) / 2), weights.exact_long_family)
+    return match.specificity >= needed and match.rule.weight >= weights.specific_weight
+
+
 def _is_plain(match: RuleMatch, phrases: list[RuleMatch], words: list[str], weights: ScoringWeights) -> bool:
     """Whether a description says little besides this kind of part: "NPN transistor", but not "LED current limit"."""
     if match.rule.weight < weights.specific_weight or match not in phrases:
@@ -213,7 +241,7 @@ def _is_plain(match: RuleMatch, phrases: list[RuleMatch], words: list[str], weig
 
 def _may_mislead(clue: Clue) -> bool:
     """Whether a clue is of a weak sort: makers reuse part numbers' letters, and a value is often only a label."""
-    return clue.source == "part number" or clue.rule.label or (clue.source == "value" and not clue.rule.pattern)
+    return clue.source == FAMILY or clue.rule.label or (clue.source == "value" and not clue.rule.pattern)
 
 
 def _shares(

@@ -23,6 +23,7 @@ from relpack.inputs.bom.recognition.weights import load_weights
 from relpack.inputs.bom.rule_loader import RuleFiles
 
 _LONGEST_CELL = 300
+_AFTER_NAME = re.compile(r"(?<=[a-z]{3})[-_]")
 _LINK = re.compile(r"(?:\w+://|www\.)[^/\s]*|\?\S*")
 
 
@@ -93,9 +94,10 @@ class Inference:
 
         They are read only if the main columns leave the category in doubt or general.
         """
-        texts = ((column, column.texts()[index]) for column in self._others)
+        texts = [(column, column.texts()[index]) for column in self._others]
+        texts += [(column, text) for _, column in self._columns if (text := column.texts()[index]).startswith("http")]
         return {
-            column: Cell("other", column.header or "a cell", _LINK.sub("", text).replace("/", " ")[:_LONGEST_CELL])
+            column: Cell("other", column.header or "a cell", _link_as_words(text)[:_LONGEST_CELL])
             for column, text in texts
             if len(text) > 2 and not text.replace(".", "").isdecimal()
         }
@@ -148,6 +150,12 @@ def _columns_by_field(layout: Layout, dialect: Dialect) -> list[tuple[str, Colum
         # In a list without designators, a column such as "Name" or "Part" holds descriptions as well as values.
         columns["description"] = columns["value"]
     return [(field, column) for field, each in columns.items() for column in each]
+
+
+def _link_as_words(text: str) -> str:
+    """Keep only the path of a link. Shops join a maker's name to its part number there with a hyphen."""
+    path = _LINK.sub("", text).replace("/", " ")
+    return _AFTER_NAME.sub(" ", path) if "://" in text else path
 
 
 def _plain(text: str) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 
 from relpack.data.bom import Evidence
 from relpack.inputs.bom.columns.vocabulary import Dialect
-from relpack.inputs.bom.recognition.clues import Cell, Clue, ClueFinder
+from relpack.inputs.bom.recognition.clues import FAMILY, Cell, Clue, ClueFinder
 from relpack.inputs.bom.recognition.rule_index import RecognitionRule, RuleSet
 from relpack.inputs.bom.recognition.weights import ScoringWeights
 
@@ -34,6 +34,8 @@ class Verdict:
         sets: The ratings that the matching rules give to every such part.
         rivals: The other categories whose clues nearly won.
         identified: Whether a part number or a word for its function says what the part is, and not only its package.
+        sources: The fields whose clues point to the category itself, and not only to one of its ancestors. A family of
+            part numbers counts as "family", wherever it stands.
         assumed: Why the category was assumed, if no clue points to it.
     """
 
@@ -44,6 +46,7 @@ class Verdict:
     sets: Mapping[str, Any] = field(default_factory=dict)
     rivals: tuple[str, ...] = ()
     identified: bool = False
+    sources: frozenset[str] = frozenset()
     assumed: str = ""
 
 
@@ -128,6 +131,7 @@ class Recogniser:
         evidence: list[Evidence] = []
         sets: dict[str, Any] = {}
         rivals: list[str] = []
+        sources: frozenset[str] = frozenset()
         for rules in self._rule_sets:
             clues = _best_of_each(self._finder.find(rules, letters, cells, category.partition(".")[0]))
             while totals := _children(category, clues):
@@ -140,12 +144,13 @@ class Recogniser:
             sets = {name: value for clue in fitting for name, value in clue.rule.sets.items()} | sets
             if fitting and fitting[-1].rule.category == category:
                 evidence.append(fitting[-1].as_evidence())
-        return Verdict(category, tuple(evidence), sets=sets, rivals=tuple(rivals))
+                sources = frozenset(clue.source for clue in fitting if clue.rule.category == category)
+        return Verdict(category, tuple(evidence), sets=sets, rivals=tuple(rivals), sources=sources)
 
 
 def _identifies(clue: Clue) -> bool:
     """Whether a clue says which part this is or what it does. A designator and a package say neither."""
-    return clue.source == "part number" or clue.rule.label
+    return clue.source == FAMILY or clue.rule.label
 
 
 def _scores(clues: list[Clue], weights: ScoringWeights) -> dict[str, float]:

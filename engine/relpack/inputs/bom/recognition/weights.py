@@ -25,6 +25,7 @@ class ScoringWeights:
     specific_weight: float
     sure_weight: float
     exact_family: float
+    exact_long_family: float
     supporting_score: float
     least_score: float
     least_score_without_designator: float
