@@ -23,34 +23,34 @@ def without_repeats(
     """Count each part once. `sections` holds the row numbers at which a header is repeated."""
     lines = _without_copied_sections(lines, texts, table, sections)
     blocks = list(_blocks(lines, table))
-    if len(blocks) < 2:
-        return lines
     # The table with the most designators is the BOM. Two boards may share designators, so the parts must match too.
     blocks.sort(key=lambda block: -sum(len(line.refs) for line in block))
     named: dict[str, set[str]] = {}
     totals: Counter[str] = Counter()
+    repeated: list[ExportLine] = []
     for block in blocks:
-        repeated = [line for line in block if _is_listed(line, texts[line.index], named, totals)]
-        if len(repeated) >= _MOSTLY * len(block) and sum(line.quantity for line in repeated) > 2:
-            # The rest of such a table is an older or a newer form of the same lines.
-            repeated += [
-                line for line in set(block).difference(repeated) if line.refs and named.keys() >= set(line.refs)
-            ]
-        else:
-            repeated = [line for line in repeated if len(line.refs) >= _LONG_LIST]
-        if repeated:
-            for line in repeated:
-                line.skip = ("excluded", "it repeats parts that are listed elsewhere in the file")
-            warnings.append(
-                f"{table.origin}:{table.rows[min(line.index for line in repeated)]}: parts that are listed elsewhere in the file are "
-                f"listed again here. They are counted once ({counted(len(repeated), 'line')} left out)."
-            )
+        listed = {line for line in block if named and _is_listed(line, texts[line.index], named, totals)}
+        is_second_table = len(listed) >= _MOSTLY * len(block) and sum(line.quantity for line in listed) > 2
         for line in block:
-            if not line.skip and line.refs:
+            if is_second_table:
+                # A line of such a table that does not match is an older or a newer form of the same line.
+                is_repeat = line in listed or (bool(line.refs) and named.keys() >= set(line.refs))
+            else:
+                is_repeat = len(line.refs) >= _LONG_LIST and _is_listed(line, texts[line.index], named, totals)
+            if is_repeat and not line.skip:
+                line.skip = ("excluded", "it repeats parts that are listed elsewhere in the file")
+                repeated.append(line)
+            elif not line.skip and line.refs:
                 folded = {text.casefold() for text in texts[line.index]}
-                totals.update(dict.fromkeys(folded, line.quantity))
+                for text in folded:
+                    totals[text] += line.quantity
                 for name in line.refs:
-                    named.setdefault(name, set()).update(folded)
+                    named[name] = named[name] | folded if name in named else folded
+    if repeated:
+        warnings.append(
+            f"{table.origin}:{table.rows[min(line.index for line in repeated)]}: parts that are listed elsewhere in "
+            f"the file are listed again here. They are counted once ({counted(len(repeated), 'line')} left out)."
+        )
     return lines
 
 

@@ -25,6 +25,8 @@ _BY_UNIT = {
     "FIT": ("fit", "the parts are rated by the standard"),
     "h": ("mtbf", "the parts are rated by the standard"),
 }
+# A header like these is reported as a likely slip for `fit` when the design's keys are checked.
+_RATE_HEADER = re.compile(r"failure_rate|^(?:mttf|lambda|fpmh)(?:_|$)")
 
 
 def close_account(bom: Bom, layout: Layout, names: dict[str, Column], dialect: Dialect, inputs: PackInputs) -> None:
@@ -93,7 +95,8 @@ def _could_be(column: Column, layout: Layout, dialect: Dialect) -> tuple[str, st
         return "ref", "the designators in it are not counted"
     for symbol, (role, effect) in _BY_UNIT.items():
         if _has_unit(column, texts, symbol):
-            return None if role in layout.inputs.values() else (role, effect)
+            is_reported = role in ("fit", "mtbf") and _RATE_HEADER.search(column.key)
+            return None if is_reported or role in layout.inputs.values() else (role, effect)
     return None
 
 

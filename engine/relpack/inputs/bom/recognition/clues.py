@@ -213,7 +213,7 @@ class ClueFinder:
             return []
         for prefix in self._dialect.patterns("simulator_prefixes"):
             if found := prefix.match(number):
-                suited = {each for rule in rules.designators.get(found[0], ()) for each in (rule.kind, *rule.also)}
+                suited = {rule.kind for rule in rules.designators.get(found[0], ())}
                 matches = rules.in_part_number(number[found.end() :], cell.field, kind)
                 return [match for match in matches if match.rule.kind in suited and match.specificity >= 3]
         return []
