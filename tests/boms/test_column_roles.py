@@ -44,21 +44,22 @@ def test_row_numbers_packages_and_stock_are_not_quantities(board):
 
 
 def test_two_likely_quantities_are_refused_until_one_is_named(board):
-    text = "Description,A,B\nresistor 1k,4,1\ncapacitor 1uF,1,3\nLED,2,2\n"
-    with pytest.raises(relpack.RelpackError, match="'A', 'B' could each give the quantity"):
+    text = "Description,Alef,Bet\nresistor 1k,4,1\ncapacitor 1uF,1,3\nLED,2,2\n"
+    with pytest.raises(relpack.RelpackError, match="'Alef', 'Bet' could each give the quantity"):
         board(text)
-    assert board(text, columns={"quantity": "B"}).placed == 6
+    assert board(text, columns={"quantity": "Bet"}).placed == 6
 
 
 def test_a_second_quantity_that_differs_is_a_warning(board):
-    found = board("Description,Qty,Quantity 2\nresistor 1k,4,8\ncapacitor 1uF,1,2\n")
+    found = board("Description,Quantity 1,Quantity 2\nresistor 1k,4,8\ncapacitor 1uF,1,2\n")
     assert found.placed == 5
     assert "--column 'quantity=Quantity 2'" in found.warnings
 
 
 @pytest.mark.parametrize("header", ["Ref,Arvo,Kotelo,Koodi", "a,b,c,d", "記号,ア,イ,ウ"])
 def test_contents_give_the_roles_in_any_language(board, header):
-    rows = "\nR1,10k,0805,RC0805FR-0710KL\nU1,,LQFP48,STM32F103C8T6\nC1,100n,0603,GRM188R71H104KA93D\nQ1,,SOT-23,MMBT3904\n"
+    rows = "\nR1,10k,0805,RC0805FR-0710KL\nU1,,LQFP48,STM32F103C8T6\n"
+    rows += "C1,100n,0603,GRM188R71H104KA93D\nQ1,,SOT-23,MMBT3904\n"
     found = board(header + rows, standard="mil217f")
     assert list(roles(found).values()) == ["ref", "value", "footprint", "part_number"]
     assert found.result["fit"] == board("Ref,Value,Footprint,MPN" + rows, standard="mil217f").result["fit"]
@@ -155,7 +156,7 @@ def test_a_library_finds_its_columns_by_contents(tmp_path):
     )
     (tmp_path / "b.csv").write_text("Ref,MPN\nU1,ZQX-100A\nU2,ZQX-200B\n")
     result = relpack.predict(
-        {**PLAIN, "bom": str(tmp_path / "b.csv"), "libraries": [str(tmp_path / "parts.csv")]}
+        {**PLAIN, "bom": str(tmp_path / "b.csv"), "library": str(tmp_path / "parts.csv")}
     ).to_dict()
     assert result["fit"] == pytest.approx(1500)
     read = {each["header"]: each["read_as"] for each in result["columns"] if each["file"].endswith("parts.csv")}

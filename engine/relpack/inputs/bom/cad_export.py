@@ -53,7 +53,8 @@ def read_export(
     stated = columns["category"].texts() if "category" in columns else [""] * len(table)
     has_rate = has_own_rate(columns, len(table))
 
-    lines = reader.marked(lines, find_marks(layout, table.columns, dialect, warnings))
+    searched = [column for column in table.columns if column not in layout.all("sheet")]
+    lines = reader.marked(lines, find_marks(layout, searched, dialect, warnings))
     warn_of_error_cells(layout)
     warnings += _quantity_warnings(table, lines)
     parts = [part for line in lines for part in _by_kind(line, inference, categories.normalise(stated[line.index]))]

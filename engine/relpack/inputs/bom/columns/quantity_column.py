@@ -99,7 +99,9 @@ def _holds_counts(column: Column, dialect: Dialect) -> bool:
 def _numbers_rows(column: Column) -> bool:
     """Whether a column only numbers the rows, perhaps with gaps."""
     numbers = [int(text) for text in column.sample if text.isdecimal() and len(text) < 10]
-    return (len(numbers) > 5 and numbers == sorted(set(numbers))) or (len(numbers) > 2 and column.numbers_rows)
+    return (len(numbers) > 5 and numbers == sorted(set(numbers))) or (
+        len(numbers) > 2 and numbers[0] == 1 and column.numbers_rows
+    )
 
 
 def _agrees(column: Column, designators: Column, dialect: Dialect) -> bool:

@@ -57,6 +57,7 @@ class Recogniser:
         self._rule_sets = rule_sets
         self._finder = ClueFinder(dialect, weights)
         self._weights = weights
+        self._is_part_name = dialect.is_part_name
         self._automatic = re.compile(dialect.any_of("automatic_designator", capitals=True))
 
     def letters(self, designator: str) -> str:
@@ -73,7 +74,8 @@ class Recogniser:
         first = "".join(leading)[:_LONGEST_LETTERS]
         ends = [f"*{first[at:]}" for at in range(1, len(first))]
         starts = [f"{first[:at]}*" for at in range(len(first) - 1, 0, -1)]
-        for letters in (*leading, *numbered, *later_pieces, *ends, *starts):
+        named = [name[0]] if self._is_part_name(designator) else []
+        for letters in (*leading, *named, *numbered, *later_pieces, *ends, *starts):
             if any(letters in rules.designators for rules in self._rule_sets):
                 return letters
         return ""

@@ -94,7 +94,7 @@ def _with_sheet_fields_named(properties: list[tuple[str, str]]) -> list[tuple[st
         if name == "Sheetname" or (value.endswith(".kicad_sch") and at):
             first = at if name == "Sheetname" else at - 1
             rest = [(name, value) for name, value in properties[first + 1 :] if not name.startswith("ki_")]
-            others = [("Sheetfile" if v.endswith(".kicad_sch") else f"Sheet field {n}", v) for n, v in rest]
+            others = [("Sheetfile" if v.endswith(".kicad_sch") else f"Sheet [{n}]", v) for n, v in rest]
             return [*properties[:first], ("Sheetname", properties[first][1]), *others]
     return properties
 
