@@ -74,6 +74,11 @@ def test_part_numbers_are_not_designators(board):
     assert found.categories == {"Q1": "transistor.bjt", "Q2": "transistor.mosfet", "U1": "ic.linear"}
 
 
+def test_the_long_numbers_of_a_long_list_are_still_designators(board):
+    rows = "".join(f"R{number},1k,0603,1\n" for number in range(1, 40_000, 20))
+    assert len(board("Reference,Value,Footprint,Qty\n" + rows).categories) == 2000
+
+
 def test_designators_may_be_names(board):
     found = board("Part,Quantity,Description\nCin,2,1 uF\nCout1,3,22 uF\nRtop,1,47 kOhm\nR_sense,1,10 mOhm\n")
     assert found.placed == 7

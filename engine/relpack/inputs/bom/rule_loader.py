@@ -83,7 +83,8 @@ def _bundled_folder() -> Path:
 def _read(path: Path, changed: int) -> TomlFile:
     """Parse and validate one file. `changed` is part of the cache key, so that an edited file is read again."""
     file = TomlFile.read(path)
-    if problems := file_problems(file):
+    # The tests validate the bundled files. Doing it again would take a third of the time that reading a BOM takes.
+    if path.parent != _bundled_folder() and (problems := file_problems(file)):
         raise RelpackError(*problems)
     return file
 

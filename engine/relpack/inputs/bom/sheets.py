@@ -17,7 +17,16 @@ from relpack.inputs.bom.formats.bad_quotes import read_loosely_quoted, unwrapped
 from relpack.inputs.bom.formats.fixed_width import read_aligned
 from relpack.inputs.bom.formats.free_text import read_listed
 from relpack.inputs.readers import read_by_content
-from relpack.inputs.table import Grid, Table, TableOptions, find_header, make_table, read_sheets, reader_for
+from relpack.inputs.table import (
+    Grid,
+    Table,
+    TableOptions,
+    find_header,
+    make_table,
+    read_sheets,
+    reader_for,
+    spread_merges,
+)
 
 if TYPE_CHECKING:
     from relpack.core.plugins.registry import Registry
@@ -146,6 +155,7 @@ def _designators(sheet: Sheet) -> set[str]:
 def export_table(sheet: Sheet, dialect: Dialect, options: TableOptions) -> tuple[Table, list[int]]:
     """Merge a sheet's sections into one table. Also return the row numbers at which the later sections start."""
     grid = sheet.grid
+    spread_merges(grid, sheet.header)
     first = grid.texts(sheet.header)
     headless = not any(sheet.roles) and any(map(_is_data, first)) and not _is_named(first, options)
     headers = [f"column {at + 1}" for at in range(int(grid.widths.max()))] if headless else list(first)
@@ -154,7 +164,6 @@ def export_table(sheet: Sheet, dialect: Dialect, options: TableOptions) -> tuple
     places = list(range(len(headers)))
     rows: list[list[Any]] = []
     lines, sections, spilled = [], [], []
-    moved: dict[int, tuple[int, list[int]]] = {}  # For each row that is kept: its new index, and its cells' places.
     for index in (start + np.flatnonzero(grid.filled[start:])).tolist():
         texts = grid.texts(index)
         if _is_header(texts, dialect):
@@ -173,14 +182,9 @@ def export_table(sheet: Sheet, dialect: Dialect, options: TableOptions) -> tuple
                 del cells[len(places) :]
             rows.append(_placed(cells, places))
             lines.append(int(grid.lines[index]))
-            moved[index] = (len(rows), places)
     tidy = Grid.of([headers, *rows], grid.origin)
     tidy.lines, tidy.separator = np.array([grid.lines[sheet.header], *lines]), grid.separator
     tidy.warnings += grid.warnings
-    for top, bottom, position in grid.merged:
-        if top in moved and position < len(moved[top][1]):
-            last = next(moved[row][0] for row in range(min(bottom, len(grid)), top - 1, -1) if row in moved)
-            tidy.merged.append((moved[top][0], last, moved[top][1][position]))
     tidy.encoding_guessed = grid.encoding_guessed
     if spilled:
         tidy.warnings.append(

@@ -2,10 +2,12 @@
 
 import re
 
-from relpack.data.columns.column import Column
+from relpack.data.columns.column import Column, cell_text
+from relpack.data.columns.contents import is_error
 from relpack.inputs.bom.columns.layout import Layout
 from relpack.inputs.bom.columns.vocabulary import Dialect
 
+_JUDGED_ROWS = 300
 _ONE_DESIGNATOR = r"[^\W\d]{1,2}\$?(?:0?[1-9]\d{0,3}|0|\?)[A-Z]?|[A-Z]{3,4}[1-9]\d?"
 # A designator that ends the cell, or is followed by a separator, the rest of a range or another designator.
 _DESIGNATORS = re.compile(
@@ -26,9 +28,11 @@ def designator_share(column: Column, dialect: Dialect) -> float:
 
     A column with many repeats scores less, because values repeat and designators do not.
     """
-    texts = set(column.sample)
+    # The first rows are judged, because the numbers at the end of a very long list grow as long as order codes.
+    first = [text for text in map(cell_text, column.cells[:_JUDGED_ROWS]) if text and not is_error(text)]
+    texts = set(first)
     alike = [text for text in texts if looks_like_designators(text.lstrip("> ")) or dialect.is_part_name(text)]
-    return len(alike) / max(len(texts), len(column.sample) / 2, 1)
+    return len(alike) / max(len(texts), len(first) / 2, 1)
 
 
 def find_designators(layout: Layout, dialect: Dialect) -> list[Column]:

@@ -32,6 +32,7 @@ class Packages:
         self._by_name: dict[str, list[_Entry]] = {}
         self._families: FamilyIndex[_Entry] = FamilyIndex()
         self._patterns = [rule for rule in rules if "pattern" in rule]
+        self._kinds = {kind for rule in rules for kind in entries(rule.get("categories", SEMICONDUCTORS))}
         for rule in rules:
             for name in (rule["name"], *entries(rule.get("names"))):
                 self._by_name.setdefault(squash(name), []).append(rule)
@@ -40,6 +41,8 @@ class Packages:
 
     def read(self, kind: str, cells: Sequence[Cell]) -> Evidence | None:
         """Return the package of a part of this top-level category, or None if its line does not show it."""
+        if kind not in self._kinds:
+            return None
         for cell in _in_order(cells, _NAMING_FIELDS):
             for rule, found in self._named(cell.text, kind):
                 return Evidence("rating", "package", rule["name"], f"{found!r} in {cell.header}")

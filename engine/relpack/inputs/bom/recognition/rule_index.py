@@ -115,6 +115,7 @@ class RuleSet:
         self._phrases: dict[str, list[RecognitionRule]] = {}
         self._families: FamilyIndex[RecognitionRule] = FamilyIndex()
         self._patterns: list[RecognitionRule] = []
+        self._patterns_for: dict[tuple[str, str | None], list[RecognitionRule]] = {}
         self._families_of = lru_cache(maxsize=4096)(self._families.find)
 
     def add(self, entry: Mapping[str, Any]) -> None:
@@ -180,8 +181,10 @@ class RuleSet:
 
     def in_text(self, text: str, field: str, kind: str | None = None) -> Iterator[RuleMatch]:
         """Find the rules whose `pattern` matches a cell."""
-        for rule in self._patterns:
-            if _applies(rule, field, kind) and (found := rule.regex.search(text)):
+        if (field, kind) not in self._patterns_for:
+            self._patterns_for[field, kind] = [rule for rule in self._patterns if _applies(rule, field, kind)]
+        for rule in self._patterns_for[field, kind]:
+            if found := rule.regex.search(text):
                 yield RuleMatch(rule, found[0].strip(" :_-"))
 
 
