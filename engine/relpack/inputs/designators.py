@@ -18,7 +18,6 @@ _SPACED_RANGE = re.compile(
     rf"(?<=\d) ?({_TO}) ?(?=[^\s,;\d]*\d)|(?<=\d) (?:to|thru|through) (?=[^\s,;\d]*\d)", re.IGNORECASE
 )
 _RANGE = re.compile(rf"(.*?[^\d])(\d{{1,18}}){_TO}(\1)?(\d{{1,18}})", re.IGNORECASE)
-_BARE_RANGE = re.compile(r"(?:(?<=\d[\s,;])|(?<=\d[,;] ))(?=\d+-\d)")
 _LETTER = re.compile(r"[^\W\d]")
 _LONGEST_RANGE = 80
 # A table for `bytes.translate`. It gives 1 for each byte that can't be in a plain list of names and commas.
@@ -53,19 +52,6 @@ def expand(text: str) -> list[str]:
     "U1-A" and "LED-1" are single names. So is "J3-1", because as a range it would count downwards.
     """
     return _names(_runs(text))
-
-
-def require_few_enough(texts: Sequence[str], place: Callable[[int], str]) -> None:
-    """Refuse cells that together hold more designators than the limit, without writing any range out."""
-    total = 0
-    for line, text in enumerate(texts):
-        try:
-            # In "R1, 5-7" the bare range takes the letters before it.
-            total += 1 if text.isalnum() else _count(_runs(_BARE_RANGE.sub("R", text)))
-        except RelpackError as error:
-            raise RelpackError(f"{place(line)}: {error}.") from None
-        if total > size_limits.DESIGNATORS:
-            raise RelpackError(f"{place(line)}: {_TOO_MANY}.")
 
 
 def _runs(text: str) -> list[_Run]:

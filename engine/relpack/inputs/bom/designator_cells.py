@@ -1,7 +1,10 @@
 """Reading the designator cells of an export, which are often too loosely written for `expand`."""
 
 import re
+from collections.abc import Callable, Sequence
 
+from relpack.core import size_limits
+from relpack.core.errors import RelpackError
 from relpack.inputs.bom.columns.designator_columns import looks_like_designators
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.designators import expand
@@ -12,8 +15,25 @@ _NUMBERS = re.compile(r"\d+(?:-\d+)?")
 _LETTERS = re.compile(r"([^\W\d]+)[\d-]+")
 _PHRASE = re.compile(r"[A-Z]?[a-z]+(?: [A-Z]?[a-z]+)+")  # Plain words, such as "Push Button Cap".
 _LABELLED = re.compile(r"([A-Z]{1,3}[1-9]\d{0,2}) [^\d,;]{1,30}")  # "D1 POWER LED"
+_ENDS = re.compile(
+    r"(?<!\d)(\d{1,18})(?:\s?(?:\.{2,3}|[-~–—−‐‑…～〜])\s?| (?i:to|thru|through) )[^\s,;\d]{0,80}(\d{1,18})"
+)
+_SEPARATOR = re.compile(r"[\s,;，、；/&+]+")
 _MEASURE = re.compile(r"[\d.]+[a-z]{2,}")  # "2pos" and "5.08mm" describe a part, and do not name it.
 _UNIT = re.compile(r"(?<=\d)[A-Z]$")  # The A of U1A, which names one gate or half of a package.
+
+
+def require_few_enough(cells: Sequence[str], place: Callable[[int], str]) -> None:
+    """Refuse cells whose ranges together hold more designators than the limit, without writing any range out."""
+    total = 0
+    for line, cell in enumerate(cells):
+        spans = (abs(int(last) - int(first)) for first, last in _ENDS.findall(cell))
+        # A longer span is either no range, or is refused by itself when it is read.
+        total += len(_SEPARATOR.findall(cell)) + 1 + sum(span for span in spans if span < size_limits.DESIGNATOR_RANGE)
+        if total > size_limits.DESIGNATORS:
+            raise RelpackError(
+                f"{place(line)}: more than {size_limits.DESIGNATORS:,} designators are listed, which is the limit."
+            )
 
 
 def read_designators(cell: str, quantity: int | None, dialect: Dialect) -> list[str]:

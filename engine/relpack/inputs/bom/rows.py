@@ -8,11 +8,10 @@ from relpack.data.columns.numbers import EITHER_MARK
 from relpack.inputs.bom.columns.designator_columns import looks_like_designators
 from relpack.inputs.bom.columns.layout import Layout
 from relpack.inputs.bom.columns.vocabulary import Dialect
-from relpack.inputs.bom.designator_cells import marked_designators, read_designators
+from relpack.inputs.bom.designator_cells import marked_designators, read_designators, require_few_enough
 from relpack.inputs.bom.lines import ExportLine
 from relpack.inputs.bom.not_fitted import FittingMark
 from relpack.inputs.bom.repeats import without_repeats
-from relpack.inputs.designators import require_few_enough
 from relpack.inputs.table import Table
 
 _LEGEND = re.compile(r"\s*[=:-]\s*\w")  # What follows the mark in a legend, such as "DNP = do not populate".
