@@ -28,7 +28,7 @@ def record_inputs(result: Prediction) -> None:
 def _part_columns(design: Design, inputs: Collection[str]) -> Iterator[ColumnReading]:
     """Yield how the columns of a design's BOM and libraries were read. A column that a rule matches on is used."""
     matched = {name for rule in design.rules for key in rule.match for name in (key, split_header(key)[0])}
-    if design.bom and hasattr(design.bom, "read_columns"):
+    if design.bom:
         yield from design.bom.read_columns({*inputs, *matched, *design.plugin_keys})
     for library in design.libraries:
         yield from library.readings
