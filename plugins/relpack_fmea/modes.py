@@ -133,6 +133,8 @@ class _Sheet:
 
     def __init__(self, table: Any, options: relpack.TableOptions | None) -> None:
         self.table, self.options = table, options
+        if not len(table):
+            raise relpack.RelpackError(f"{table.origin} has no failure modes under its header.")
         self.roles = relpack.ColumnRoles(table, words()["fmea"])
         self.warnings = self.roles.warnings
         self.problems: list[str] = []

@@ -108,8 +108,14 @@ def _hint_of(header: str) -> str | None:
 def _lettered(roles: relpack.ColumnRoles, role: str) -> list[Any]:
     """Return the spare columns of scores that are headed by the role's initial in another language, or by "S1"."""
     letters = words()["letters"].get(role, [])
-    lettered = [each for each in roles.spare if re.sub(r"[\W\d_]", "", each.header).casefold() in letters]
+    lettered = [each for each in roles.spare if _initial(each.header) in letters]
     return list(filter(_holds_scores, lettered))
+
+
+def _initial(header: str) -> str:
+    """Return a header's letters, or the one letter that it has in brackets, in lower case."""
+    bracketed = re.search(r"[(\[（]([A-Z])[)\]）]", header)
+    return (bracketed[1] if bracketed else re.sub(r"[\W\d_]", "", header)).casefold()
 
 
 def _warn_of_unused(roles: relpack.ColumnRoles, found: dict[str, Any]) -> None:

@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+import tracemalloc
 import zipfile
 
 import pytest
@@ -106,3 +107,14 @@ def test_xml_size(table, monkeypatch):
     monkeypatch.setattr(size_limits, "XML_BYTES", 10)
     with pytest.raises(RelpackError, match="limit for XML"):
         table("<export></export>")
+
+
+def test_too_many_rows_are_refused_before_they_are_split(table, monkeypatch):
+    monkeypatch.setattr("relpack.core.size_limits.TABLE_ROWS", 200_000)
+    data = b"time\n" + b"12\n" * 400_000
+    tracemalloc.start()
+    with pytest.raises(RelpackError, match="400,001 rows"):
+        table(data)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 8 * len(data)  # A string for each row would take about 20 times the file's size.

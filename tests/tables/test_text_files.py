@@ -1,5 +1,6 @@
 """Each way of saving one small table must give that table. Expected values are those written in it."""
 
+import csv
 import pickle
 
 import numpy as np
@@ -186,3 +187,15 @@ def test_a_long_table_agrees_with_python_and_can_be_pickled(table):
     assert [distinct[code] for code in codes] == read.columns[0].texts() == [row[0] for row in cells]
     for position in (1, 2, 3):
         assert read.columns[position].numbers(measure_of(""), []).tolist() == [float(row[position]) for row in cells]
+
+
+def test_a_very_long_closed_cell_beside_a_stray_quote(table):
+    limit = csv.field_size_limit()
+    read = table(f'ref,note\nJ1,0.1" pitch\nR1,"{"x" * 200_000}"\n')
+    assert ([len(text) for text in read.find("note").texts()], csv.field_size_limit()) == ([10, 200_000], limit)
+
+
+def test_totals_are_left_out_wherever_they_stand(table):
+    read = table("lot,ratio\nA,0.8\nSubtotal,0.8\nB,0.9\n,\nB Total,2.4\nTotal ionizing dose,0.5\n")
+    assert read.find("ratio").numbers_in("%").tolist() == [80, 90, 50]
+    assert "t.csv:3: this row is a total, so it is left out (2 such rows)" in read.warnings[0]

@@ -1,6 +1,8 @@
 """Workbooks and markup. Expected values are those written in each file."""
 
+import os
 import struct
+import threading
 from datetime import datetime
 
 import pytest
@@ -175,3 +177,42 @@ def test_kicad_netlist(table):
         "DNP": ["DNP", ""],
         "Exclude from BOM": ["", "Excluded from BOM"],
     }
+
+
+@pytest.mark.parametrize(
+    ("code", "celsius"),
+    [('0" °F"', 40), (r"0.0\ \°\F", 40), ('#,##0" °F";-0" °F"', 40), ('0" pcs"', 104), ('0,"F"', 104)],
+)
+def test_a_unit_in_a_number_format(table, xlsx, code, celsius):
+    column = table(xlsx(A=[["temperature"], [formatted(104, code)]]), "t.xlsx").columns[0]
+    assert column.numbers_in("degC").tolist() == [pytest.approx(celsius)]
+
+
+def test_a_unit_that_an_ods_cell_shows(table, ods):
+    cells = ['"string"><text:p>temperature', '"float" office:value="104"><text:p>104,0 °F']
+    rows = "".join(
+        f"<table:table-row><table:table-cell office:value-type={cell}</text:p></table:table-cell></table:table-row>"
+        for cell in cells
+    )
+    assert table(ods(rows), "t.ods").columns[0].numbers_in("degC").tolist() == [pytest.approx(40)]
+
+
+def test_rows_with_times_of_their_own_share_a_merged_condition_but_not_its_count(table, xlsx):
+    rows = [["temp", "qty", "hours"], [merged_down(85), merged_down(77), 168], [None, None, 500]]
+    assert [column.texts() for column in table(xlsx(A=rows), "t.xlsx").columns[:2]] == [["85", "85"], ["77", ""]]
+
+
+def test_another_threads_errors_are_printed_while_a_workbook_is_read(table, xlsx, capfd):
+    data, done, written = xlsx(A=[*LIFE, *[[1, "F"]] * 3000]), threading.Event(), []
+
+    def complain():
+        while not done.wait(0.0002):
+            written.append(os.write(2, b"!"))
+
+    thread = threading.Thread(target=complain)
+    thread.start()
+    for _ in range(3):
+        table(data, "t.xlsx")
+    done.set()
+    thread.join()
+    assert capfd.readouterr().err.count("!") == len(written) > 0

@@ -35,6 +35,8 @@ _LABEL_WORDS = _words("part supplier vendor maker manufacturer test option group
 # Words that belong to the name even in brackets, as in "Voltage (rated)".
 _QUALIFIERS = _words("min max minimum maximum rated rating applied operating lower upper rise swing stress")
 _NO_UNIT = _words("- – — 1 # n no no. count pc pcs pcs. ea each piece pieces unit units qty 개 optional required")
+# After these words, "(N)" is newtons and not a number of things.
+_FORCE_WORDS = _words("force load stress tension preload thrust kraft last 하중")
 _BRACKETS = re.compile(r"[(\[{<]([^()\[\]{}<>]*)[)\]}>]")
 # The places where a header's name may end and its unit begin.
 _ENDING = re.compile(r"(?:\s+in\s+|_in_|\s*[,/:]\s*|[\s_]+|\.|(?=[°%])|(?<=[a-z]{3})(?=[A-Z]$))")
@@ -96,7 +98,7 @@ def _bracketed_unit(text: str) -> tuple[str, str]:
         word = inside.casefold().rstrip(".")
         if word in _QUALIFIERS and not (word == "min" and timed):
             return f" {inside} "
-        if not is_no_unit(inside):
+        if not is_no_unit(inside) or (inside == "N" and _FORCE_WORDS.intersection(fold(text).split("_"))):
             found.append(inside)
         return " "
 

@@ -12,7 +12,7 @@ from relpack.core.quantities.values import Measure
 from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Bools
 from relpack.inputs.life.status import Status, looks_like_status, read_status
-from relpack.inputs.life.words import EXPECTED_HEADERS, TIERS, hints
+from relpack.inputs.life.words import EXPECTED_HEADERS, TIERS, hints, says_only
 from relpack.inputs.table import ColumnRoles, Table
 from relpack.inputs.table.stated_units import clock_header, split_multiplier
 from relpack.inputs.table.table import keys_of
@@ -84,15 +84,13 @@ class Columns(ColumnRoles):
         if usual := [each for each in found if self.has_usual_header(each, "count") or not each.numbers_rows]:
             return self.take("count", usual)
         possible = [each for each in self.spare if could_be_counts(each) and not each.numbers_rows]
-        named = [each for each in possible if "count" in hints(each.header) and "failure" not in hints(each.header)]
-        # A header such as "Number of reflows" counts something else, so the cells must look like counts too.
-        if named := [each for each in named if "_of_" not in each.name or _stands_out(each, survived)]:
+        if named := [each for each in possible if "count" in hints(each.header) and says_only(each.header, "count")]:
             return self.take("count", named)
         likely = [
             each
             for each in possible
             if "weight" not in hints(each.header)
-            and (_stands_out(each, survived) or (is_grouped and "perhaps_count" in hints(each.header)))
+            and (_stands_out(each, survived) or (is_grouped and says_only(each.header, "perhaps_count")))
         ]
         if len(likely) != 1:
             return None

@@ -19,7 +19,7 @@ from relpack.inputs.life.columns import Columns, whole_numbers
 from relpack.inputs.life.read_outs import ReadOuts, Rows, lot_codes, previous_read_outs
 from relpack.inputs.life.status import Status
 from relpack.inputs.life.stresses import Stresses, labels_of, read_profiles, read_steps
-from relpack.inputs.life.tallies import find_tally
+from relpack.inputs.life.tallies import find_tally, is_sample_size
 from relpack.inputs.life.times import Times, least, read_times, spans
 from relpack.inputs.life.unused import warn_of_unused
 from relpack.inputs.life.wide import LongTable, lengthen
@@ -169,11 +169,7 @@ def _read_rows(
 
 def _doubt_sample_size(columns: Columns, column: Column, count: Floats) -> None:
     """Warn of a sample size that is read as each row's count, though it is the same in several rows."""
-    if (
-        "sample" in hints(column.header)
-        and "count" not in columns.named
-        and len(set(count[count > 1])) < sum(count > 1)
-    ):
+    if is_sample_size(column) and "count" not in columns.named and len(set(count[count > 1])) < sum(count > 1):
         columns.warnings.append(
             f"{column.where} is read as the number of units in each row. If it is the size of the whole sample, add "
             "a column of the failures in each row."

@@ -8,7 +8,7 @@ from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.data.columns.column import Column
 from relpack.inputs.life.columns import Columns, is_clock, whole_numbers
-from relpack.inputs.life.words import hints
+from relpack.inputs.life.words import hints, says_only
 
 _SIZE_ROLES = ("at_risk", "lot_size", "sample_size")
 #: A row with at least this many units looks like a lot, of which only some failed.
@@ -50,7 +50,8 @@ def find_tally(columns: Columns, has_open_intervals: bool) -> Tally | None:
     removed = _hinting(others, "removed")
     survivors = [each for each in _hinting(others, "survivors", "remaining") if each not in removed]
     others = [each for each in others if each not in (*removed, *survivors) and not each.numbers_rows]
-    sizes = _hinting(others, "at_risk") or _hinting(others, "sample") or _hinting(others, "count", "perhaps_count")
+    sizes = _hinting(others, "at_risk") or list(filter(is_sample_size, others))
+    sizes = sizes or [each for each in others if says_only(each.header, "count", "perhaps_count")]
     is_stated = bool(stated) or any(map(named.get, (*_SIZE_ROLES, "survivors", "removed")))
     if not (is_stated or _are_counts(columns, failing[0], sizes, [*removed, *survivors])):
         return None
@@ -77,6 +78,11 @@ def find_tally(columns: Columns, has_open_intervals: bool) -> Tally | None:
         f"column sample_size, or name it with {argument_name('columns', 'sample_size', 'COLUMN')}. If every unit "
         f"failed, this is the count column: add {argument_name('columns', 'count', tally.failures.header)}."
     )
+
+
+def is_sample_size(column: Column) -> bool:
+    """Return whether a header names the number of units that were tested."""
+    return "sample" in hints(column.header) or (says_only(column.header, "perhaps_sample") and column.key != "sample")
 
 
 def _hinting(found: list[Column], *groups: str) -> list[Column]:
@@ -107,12 +113,27 @@ def _is_cumulative(column: Column, columns: Columns) -> bool | None:
 
 def _are_counts(columns: Columns, failures: Column, sizes: list[Column], working: list[Column]) -> bool:
     """Decide whether a column such as "failed" counts failures, or only marks each row with 1 or 0."""
-    is_sample = bool(sizes) and "sample" in hints(sizes[0].header)
-    if not (is_sample or working) and any(each.holds("status") for each in columns.spare):
+    is_sample = bool(sizes) and is_sample_size(sizes[0]) and sizes[0].key != "size"
+    is_plain = says_only(failures.header, "failure", "several", "cumulative") or not failures.header.isascii()
+    if not (is_plain or is_sample or working):
+        return False
+    statuses = [each for each in columns.spare if each is not failures and each.holds("status")]
+    if statuses and not (is_sample or working):
         return False  # Each row has a status, and the failures are only a remark.
     is_plural = "several" in hints(failures.header)
     marks = failures.numerals.values
+    if not (is_plural or np.any(marks > 1)) and any(columns.has_usual_header(each, "count") for each in columns.spare):
+        sizes, working, is_sample = (
+            [each for each in columns.spare if columns.has_usual_header(each, "count")],
+            [],
+            False,
+        )
     if any(np.any(each.numerals.values > 1) for each in working):
+        if not (is_plural or np.any(marks > 1) or sizes):
+            columns.warnings.append(
+                f"{failures.where} is read as numbers of failures, beside the working units in {working[0].header!r}. "
+                f"If it only marks each row's unit, add {columns.option('failed', failures)}."
+            )
         return True
     if np.any(marks > 1):
         return is_plural or is_sample or bool(np.any(marks > 2))  # Some programs code a status as 1 and 2.

@@ -8,6 +8,7 @@ from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import groups
 from relpack.inputs.life.columns import Columns, could_be_counts, is_clock
 from relpack.inputs.life.dates import holds_dates
+from relpack.inputs.life.tallies import is_sample_size
 from relpack.inputs.life.words import hints
 from relpack.inputs.table.table import comparable, keys_of
 
@@ -27,7 +28,7 @@ def warn_of_unused(columns: Columns, model: Model | None, grouping: Column | Non
             continue
         said, codes = hints(column.header), column.factorize()[1]
         varies = any(np.ptp(codes[rows]) for rows in within)
-        if "sample" in said and "sample_size" not in roles and could_be_counts(column):
+        if is_sample_size(column) and "sample_size" not in roles and could_be_counts(column):
             columns.warnings.append(
                 f"{column.where} is not used, so only the units in the rows are counted. If more were tested, add a "
                 "row for the survivors, with their count."

@@ -17,10 +17,14 @@ from relpack.data.columns.column import Column, cell_text
 from relpack.data.columns.contents import status_meaning
 from relpack.inputs.life.columns import is_clock
 from relpack.inputs.life.level_headers import Level, level_of, read_out_of, stress_headers
+from relpack.inputs.life.tallies import is_sample_size
 from relpack.inputs.life.words import hints
 from relpack.inputs.table import Table
+from relpack.inputs.table.stated_units import clock_header
 
 _FRACTION = re.compile(r"(\d{1,9}) ?(?:/|of|out of) ?(\d{1,9})")
+#: No failure in ten or more units. No date or ratio is written like that.
+_CLEAN_LOT = re.compile(r"0 ?(?:/|of|out of) ?\d{2,9}")
 
 
 @dataclass
@@ -174,8 +178,6 @@ def _stack(table: Table, blocks: Sequence[_Block], more: Mapping[str, list[str]]
 
 def _shared_unit(header: str, like: Column, blocks: Sequence[_Block]) -> str:
     """Return the unit of time that the stacked columns' headers, or a row of units, give them all."""
-    from relpack.inputs.table.stated_units import clock_header
-
     if "failures" in header and not is_clock(Column(header, [])):
         return ""
     found = {clock_header(block.columns[header].header, block.columns[header].unit)[1:] for block in blocks}
@@ -202,7 +204,7 @@ def _split_fractions(long: LongTable) -> LongTable:
     table = long.table
     found = [each for each in table.columns if _holds_fractions(each)]
     found = [each for each in found if hints(each.header) & {"failure", "status", "sample", "survivors"}] or [
-        each for each in found if any(text.startswith("0") and text[1] in " /" for text in each.sample)
+        each for each in found if any(map(_CLEAN_LOT.fullmatch, each.sample))
     ]
     if len(found) != 1:
         return long
@@ -229,7 +231,7 @@ def _split_fractions(long: LongTable) -> LongTable:
         column.altered(header=name, cells=cells, unit="") for name, cells in ((header, part), ("units tested", whole))
     ]
     # The cells' own sample sizes are the ones to use, since they belong to each read-out.
-    others = [each for each in table.columns if each is not column and "sample" not in hints(each.header)]
+    others = [each for each in table.columns if each is not column and not is_sample_size(each)]
     homes = {old: header if home == column.header else home for old, home in long.homes.items()}
     dropped = [each for each in table.columns if each is not column and each not in others]
     return LongTable(replace(table, columns=[*others, *new]), {column: header, **dict.fromkeys(dropped, ""), **homes})

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import tomli
 
+from relpack.data.columns.headers import split_header
 from relpack.inputs.table.table import comparable
 from relpack.inputs.table.words import STRESS_HINTS, Vocabulary
 
@@ -32,3 +33,11 @@ EXPECTED_HEADERS = (
 )
 #: Gives the groups of hints that a header has a word of.
 hints = Vocabulary(_WORDS["hints"] | {"stress": " ".join([_WORDS["hints"]["stress"], *_STRESS_NAMES])}).groups
+
+
+def says_only(header: str, *groups: str) -> bool:
+    """Return whether a header has a word of one of these groups of hints, and no word that changes its meaning."""
+    words = split_header(header).key.split("_")
+    return not hints(header).isdisjoint(groups) and all(
+        not hints(word).isdisjoint((*groups, "filler")) for word in words
+    )

@@ -47,7 +47,7 @@ def _totals(columns: list[Column]) -> list[int]:
     cells = columns[0].cells
     if isinstance(cells, np.ndarray) and cells.dtype.kind not in "OU":
         return []
-    if not SUM_LABEL.search("\n".join([cell for cell in cells if isinstance(cell, str)])):
+    if not SUM_LABEL.search("\n".join({cell for cell in cells if isinstance(cell, str) and not cell[-1:].isdigit()})):
         return []
     rows = zip(*(column.texts() for column in columns), strict=True)
     totals = [index for index, texts in enumerate(rows) if is_total(list(texts))]

@@ -59,8 +59,11 @@ def _without_totals(grid: Grid, body: Indices, warnings: list[str]) -> Indices:
     for position in range(_LABEL_COLUMNS):
         cells = grid.columns([position], pending)[0]
         texts = cells if isinstance(cells, Packed) else Packed.of(map(cell_text, cells))
+        # A label starts with a letter and does not end in a digit, which rules out times and designators at once.
         worded = np.flatnonzero((texts.initials() >= ord("A")) & (texts.lengths > 2))
-        if len(worded) and SUM_LABEL.search("\n".join(texts.take(worded).tolist())):
+        finals = np.frombuffer(texts.data, np.uint8)[texts.starts[worded] + texts.lengths[worded] - 1]
+        worded = worded[finals > ord("9")]
+        if len(worded) and SUM_LABEL.search("\n".join(texts.take(worded).factorize()[0])):
             labelled.update(pending[worded].tolist())
         if not len(pending := pending[texts.lengths == 0]):
             break

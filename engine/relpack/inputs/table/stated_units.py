@@ -141,11 +141,13 @@ def take_unit_column(roles: ColumnRoles, role: str, owners: Sequence[Column], di
     def holds_units(column: Column) -> bool:
         if isinstance(column.cells, np.ndarray) and column.cells.dtype.kind in "biuf":
             return False
-        texts, is_named = set(column.sample), is_unit_header(column.name)
+        if owners[0].unit and not is_unit_header(column.name):
+            return False
+        texts, is_named = column.sample, is_unit_header(column.name)
         fitting = [text for text in texts if fits(text)]
         is_plain = is_named or any(len(text) > 1 or text in "hd" for text in fitting)
         is_near = dimension != "any" or (is_named and beside(column))
-        return is_plain and is_near and 2 * len(fitting) >= len(texts) > 0
+        return is_plain and is_near and 2 * len(fitting) > len(texts)
 
     def beside(column: Column) -> bool:
         return roles.table.columns[roles.table.columns.index(column) - 1] in owners
