@@ -12,7 +12,7 @@ from relpack.core.packs.categories import Categories
 from relpack.core.quantities.glossary import GLOSSARY, usual_measure
 from relpack.core.quantities.values import split_numeral
 from relpack.data.columns.column import Column
-from relpack.inputs.bom.columns.layout import Layout
+from relpack.inputs.bom.columns.layout import PART_KEYS, Layout
 from relpack.inputs.bom.columns.roles import has_known_categories, has_our_categories
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.fields import RATINGS
@@ -60,6 +60,8 @@ def foreign_columns(layout: Layout, rows: Sequence[int], dialect: Dialect, categ
             is_ours = _is_failure_rate(column, dialect)
             if not is_ours:
                 layout.roles.setdefault("fitted", []).append(whole)
+        elif name in PART_KEYS:
+            is_ours = True
         elif name == "temperature":
             is_ours = _is_ambient(column, dialect, warnings)
         elif name in _APPLIED:
