@@ -131,6 +131,16 @@ def test_parts_with_different_counts_share_a_model():
     assert [part.life_hours for part in result.parts] == approx([20_000, 10_000])
 
 
+def test_a_profiles_cycles_wear_a_joint_with_no_false_warning():
+    part = {"ref": "J1", "fit": 0, "wearout": {"model": "coffin-manson", "a": 1e6, "n": 2, "shape": 3}}
+    result = relpack.predict({"standard": "fides", "profile": "car", "parts": [part]})
+    phases = relpack.Registry().pack("fides").profile("car").phases
+    swings = [relpack.read_value(each["conditions"]["temperature_swing"], "K", "temperature_swing") for each in phases]
+    damage = sum(each["conditions"]["cycles"] * swing**2 / 1e6 for each, swing in zip(phases, swings, strict=True))
+    assert result.parts[0].life_hours == approx(8759 / damage)
+    assert not any("overridden" in warning for warning in result.warnings)
+
+
 def test_a_phase_without_a_count_is_refused():
     phases = [{"hours": 1, "conditions": {"cycles_per_day": 2}}, {"name": "quiet", "hours": 1}]
     with pytest.raises(relpack.RelpackError, match=r"cycles_per_day.*the phase quiet"):

@@ -20,6 +20,12 @@ def test_a_rate_moves_to_the_air_plus_the_rise(predict):
     assert "Report Q" in line.fit_source
 
 
+@pytest.mark.parametrize("heat", [{"junction_temperature": 100}, {"theta_ja": 30, "power": 2}])
+def test_a_rate_moves_to_the_junction_only_while_the_product_is_on(heat, on_and_off):
+    design = {"parts": [{"fit": 8, "fit_temperature": 55} | heat], "phases": on_and_off(dormant_factor=1)}
+    assert relpack.predict(design).fit == approx(2 * moved(55, 100) + 6 * moved(55, 20))
+
+
 def test_the_activation_energy_and_the_standards_air_are_marked_as_assumed(predict):
     (line,) = predict({"fit": 12, "fit_temperature": 55}).parts
     assert line.fit == approx(12 * moved(55, 30))

@@ -167,9 +167,11 @@ def _is_overridden(run: Run, name: str, rank: int) -> bool:
     if name in run.inputs:
         return run.given[name].rank > rank or run.inputs[name].how == "derived"
     # The run did not use it. That is an override if an input that could be derived from it was given directly.
+    # A phase does not override itself, though: it may give a swing for one model and its highest point for another.
+    harmless = (Rank.OFF, Rank.PHASE) if rank == Rank.PHASE else (Rank.OFF,)
     return any(
         used.how == "given"
-        and run.given[other].rank != Rank.OFF
+        and run.given[other].rank not in harmless
         and any(name in formula.names for formula in run.model.variables[other].derivations)
         for other, used in run.inputs.items()
     )
