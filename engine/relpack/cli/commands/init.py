@@ -13,7 +13,7 @@ from relpack.core.errors import counted
 
 
 @click.command("init")
-@click.argument("boms", metavar="BOM...", nargs=-1, required=True, type=click.Path(path_type=Path, dir_okay=False))
+@click.argument("bom", metavar="BOM...", nargs=-1, required=True, type=click.Path(path_type=Path, dir_okay=False))
 @click.option(
     "-o",
     "--output",
@@ -23,15 +23,15 @@ from relpack.core.errors import counted
 )
 @design_options
 @table_options
-def command(boms: tuple[Path, ...], output: Path | None, **arguments: Any) -> None:
+def command(bom: tuple[Path, ...], output: Path | None, **arguments: Any) -> None:
     """Write a starter design file for a BOM, or for a system of several.
 
     The file lists the parts that could not be rated and the values that were assumed, for you to fill in. Those
     that could move the total most come first. Without --standard, it uses the installed pack that rates the most
     parts. An existing file is never overwritten.
     """
-    output = output or (boms[0].with_suffix(".toml") if len(boms) == 1 else Path("system.toml"))
-    written = write_starter(boms, output, **arguments)
+    output = output or (bom[0].with_suffix(".toml") if len(bom) == 1 else Path("system.toml"))
+    written = write_starter(bom, output, **arguments)
     lines = [f"Wrote {output}, for {written.standard}."]
     lines += [f"Choose {name} under [conditions]: it has no default." for name in written.lacking]
     if written.unresolved_parts:
