@@ -223,6 +223,9 @@ def is_a_peak(point: np.ndarray, test: Test) -> bool:
     if np.any(point < box[:, 0]) or np.any(point > box[:, 1]) or highest_limit(test) > height - 1e-5:
         return False
 
+    if test.volts.min() == 0 and point[1] < -0.5:  # relpack rules out a law under which life vanishes at zero stress.
+        return False
+
     def loss(others: np.ndarray, place: int, value: float) -> float:
         return -log_likelihood(np.insert(others, place, value), test)[0]
 

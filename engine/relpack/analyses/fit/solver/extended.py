@@ -25,6 +25,8 @@ TermsAt = Callable[[Conditions, Floats], Floats]
 
 #: A rest at which life is unlimited counts for this share of its time. It is not zero, so that z stays finite.
 _IDLE = 1e-100
+#: Smaller exposures than this lose digits, and the noise could look like a peak.
+_UNDERFLOWING = 1e-280
 #: A law that puts more of an exposure than this where a ramp touches zero has no finite integral, and is ruled out.
 _MOST_BESIDE_ZERO = 1e-3
 
@@ -123,6 +125,7 @@ class ExtendedLikelihood(Likelihood):
         totals = self.exposure.totals(amounts)
         logs = np.log(totals) + top
         from_rates = (now - logs[:, : now.shape[1]]) @ self.data.seen
+        from_rates[totals.min(1) < _UNDERFLOWING] = -np.inf
         if self._touches_zero:
             beside_zero = self.exposure.totals(amounts * self.exposure.beside_zero.ravel())
             from_rates[(beside_zero > _MOST_BESIDE_ZERO * totals).any(1)] = -np.inf
