@@ -17,7 +17,7 @@ from scipy import optimize, special, stats
 import relpack
 
 KINDS = ("late entry", "weak share", "modes", "steps", "ramps")
-RANDOM_TESTS, COVERAGE_TESTS, BOOTSTRAP_TESTS, RESAMPLES = 1000, 500, 100, 100
+RANDOM_TESTS, COVERAGE_TESTS, BOOTSTRAP_TESTS, RESAMPLES = 1000, 500, 300, 100
 MODEL, REFERENCE_VOLTS, USE_VOLTS = "electrical:voltage-power", 10.0, 6.0
 #: WARNED is the highest point of any law under which stress shortens life, with a warning of a higher backward limit.
 RIGHT, WARNED, REFUSED = "right", "warned", "refused"

@@ -78,8 +78,9 @@ def save_fit(
         >>> fit = relpack.fit({"hours": [54, 187, 216, 240], "status": ["F", "F", "F", "S"]})
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     relpack.save_fit(fit, pathlib.Path(folder, "lamp.toml"), origin="the lamp test")
-        ...     round(relpack.evaluate("lamp:life", {}, packs=[fit.saved_pack]).value)
-        227
+        ...     saved = relpack.evaluate("lamp:life", {}, packs=[fit.saved_pack])
+        >>> round(saved.value), round(fit.parameters["scale"].estimate)
+        (218, 218)
     """
     path, registry = Path(path), registry_for(registry, packs)
     name = name_for(path, registry)
