@@ -175,13 +175,14 @@ def log_likelihood(points: np.ndarray, test: Test) -> np.ndarray:
     return np.where(np.isfinite(total), total, -1e100)
 
 
-def search(test: Test, seed: int) -> tuple[np.ndarray, float]:
+def search(test: Test, seed: int, log_sigmas: tuple[float, float] | None = None) -> tuple[np.ndarray, float]:
     """The highest point that differential evolution finds in the box, polished with no limits."""
 
     def loss(points: np.ndarray) -> Any:
         return -log_likelihood(points, test)
 
-    box = BOX[: 4 if test.kind == "weak share" else 3]
+    box = BOX[: 4 if test.kind == "weak share" else 3].copy()
+    box[2] = log_sigmas or box[2]
     best = optimize.differential_evolution(
         loss,
         box,
@@ -237,6 +238,14 @@ def is_a_peak(point: np.ndarray, test: Test) -> bool:
     return True
 
 
+def has_a_peak(test: Test, seed: int) -> bool:
+    """Whether the highest point is a peak. One search can miss a narrow ridge of little scatter, so more are tried."""
+    if not is_a_peak((first := search(test, seed))[0], test):
+        return False
+    more = [search(test, seed + turn, (-4.5, -2)) for turn in range(10)]
+    return is_a_peak(max([first, *more], key=lambda found: found[1])[0], test)
+
+
 def point_of(fit: Any) -> np.ndarray:
     found = {name: each.estimate for name, each in fit.parameters.items()}
     point = [np.log(found["a"]) - found["n"] * np.log(REFERENCE_VOLTS), found["n"]]
@@ -255,9 +264,7 @@ def verdict(case: tuple[str, int]) -> str:
         try:
             result = test.fit()
         except relpack.RelpackError:
-            has_peaks = np.any(test.upper < np.inf) and all(
-                is_a_peak(search(each, seed)[0], each) for each in parts.values()
-            )
+            has_peaks = np.any(test.upper < np.inf) and all(has_a_peak(each, seed) for each in parts.values())
             return "WRONGLY refused" if has_peaks else REFUSED
         for name, part in parts.items():
             fit = result.modes[name] if name else result

@@ -1,4 +1,4 @@
-"""The sources' printed figures, each beside what relpack computes for it now."""
+"""The sources' printed figures, each beside what relpack computes for it."""
 
 import math
 from collections.abc import Iterator
@@ -95,6 +95,17 @@ def power_supplies() -> Iterator[Row]:
         yield row(f"A, humidity: χ² of equal {name}", figure, humid["A"].tests[f"equal_{name}"].wald.chi2, why)
 
 
+def steps_and_modes() -> Iterator[Row]:
+    """The project does not hold these data, so our figures are those that benchmarks/life_published.py printed."""
+    residue = "Under 0.01 %, and not traced. An independent calculation gives relpack's figure"
+    yield row("Steps: B10 at 2 V, h", "507.9438", 507.9439, residue)
+    yield row("Steps: its one-sided 90 % Wald bound, h", "300.4821", 300.5037, residue)
+    yield row("Device-G, surge: B10, cycles", "15,710", 15_709.7064)
+    yield row("Device-G, surge: its standard error", "11,243", 11_242.9578)
+    yield row("Device-G, wear-out: B10, cycles", "202,600", 202_599.7219)
+    yield row("Device-G, wear-out: its standard error", "28,891", 28_890.8656)
+
+
 def handbook() -> Iterator[Row]:
     printed = {
         "5.13 no. 1, CMOS logic": "0.15",
@@ -143,6 +154,14 @@ def sections() -> Iterator[tuple[str, str, list[Row]]]:
         "Lim, Hyong, Lim and Oh, *Suggested Accelerated Life Test Method of SMPS for Outdoor Lighting LED*, 2017. "
         "Its FMEA prints the first RPN as 0, which is 36; see [FMEA](../fmea.md).",
         [*power_supplies()],
+    )
+    yield (
+        "Steps and competing modes",
+        'The steps are ReliaSoft\'s "Stress Profile Example", in the help of ALTA 8. Device-G is from Meeker and '
+        "Escobar, *Statistical Methods for Reliability Data*, 1998, as the SMRD package for R gives its data and "
+        "results. relpack's figures were measured once on the published data, which the project does not hold. "
+        "`benchmarks/life_published.py` recomputes them from your own copy.",
+        [*steps_and_modes()],
     )
     yield (
         "MIL-HDBK-217F",

@@ -120,3 +120,17 @@ def test_grouping_by_modes_points_to_modes():
         assert any("--modes" in each for each in relpack.fit(data, group=header).warnings)
     with pytest.raises(relpack.RelpackError, match="modes='mode'"):
         relpack.fit(DATA, group="mode")
+
+
+def test_a_poorly_known_mode_limits_the_lower_bound():
+    volts = np.repeat([10, 11], 12)
+    hours = (volts / 10) ** -2.0 * np.tile(1000 * stats.weibull_min.ppf(np.linspace(0.05, 0.95, 12), 6), 2)
+    mode = np.full(24, "worn", "U6")
+    mode[[0, 12, 13, 14]], hours[[0, 12, 13, 14]] = "arc", [900, 300, 500, 700]
+    data, use = {"hours": hours, "voltage": volts, "mode": mode}, {"voltage": 5}
+    wald, exact = (
+        relpack.fit(data, "voltage-power", modes="mode", use=use, bounds=way) for way in ("wald", "likelihood")
+    )
+    assert exact.life["B10"].lower <= min(each.life["B10"].lower for each in exact.modes.values())
+    assert exact.life["B10"].upper <= min(each.life["B10"].upper for each in exact.modes.values()) * 1.001
+    assert any("arc alone" in each for each in wald.warnings)

@@ -5,14 +5,15 @@ other, and the information matrix is block-diagonal.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from relpack.analyses.fit.solver.bounds import Bounds
-from relpack.analyses.fit.solver.estimate import Estimate, Maximum
+from relpack.analyses.fit.solver.estimate import Estimate, Maximum, Quantities
 from relpack.analyses.fit.solver.likelihood import Likelihood, Local
 from relpack.analyses.fit.solver.newton import Summits
+from relpack.analyses.life_distributions import two_sided_z
 from relpack.core.quantities.units import Floats
 
 #: Bounding the mean life takes about this many numbers for each point, mode and nudge of a coordinate.
@@ -60,6 +61,8 @@ class _JointMaximum(Maximum):
 class JointBounds(Bounds):
     """Bounds on quantities of all the modes. It takes each mode's estimate with that mode's own bounds."""
 
+    rounds = 60
+
     def __init__(self, modes: Sequence[tuple[Estimate, Bounds]]) -> None:
         first = modes[0][1]
         maximum = _JointMaximum([estimate for estimate, _ in modes])
@@ -72,3 +75,39 @@ class JointBounds(Bounds):
         parts, random = [bounds.refits for bounds in self._own], np.random.default_rng(self.seed)
         count = min(len(each.points) for each in parts)
         return _joined([each.take(random.permutation(len(each.points))[:count]) for each in parts])
+
+    def _profiled(self, quantities: Quantities, count: int) -> Floats:
+        """Find the likelihood-ratio bounds.
+
+        The life of all the modes bends sharply where the lead passes from one to another, and an upper bound often lies
+        there. The usual steps take a quantity to be flat and never settle, so a slower method finds what they miss.
+        """
+        found = super()._profiled(quantities, count)
+        for side, place in np.argwhere(np.isnan(found)).tolist():
+            found[side, place] = self._extreme(quantities, place, 2 * side - 1)
+        return found
+
+    def _extreme(self, quantities: Quantities, place: int, sign: int) -> float:
+        """Push one quantity as far as the contour allows, by sequential quadratic programming. NaN if that fails."""
+        from scipy.optimize import minimize
+
+        maximum, likelihood, best = self.estimate, self.estimate.likelihood, self.estimate.summit.points
+        contour = maximum.summit.value[0] - two_sided_z(self.confidence) ** 2 / 2
+        variances, axes = np.linalg.eigh(maximum.summit.covariance[0])
+        # The search moves in standard errors, in which the contour is nearly a sphere.
+        basis = likelihood.scales(best).T * axes * np.sqrt(variances.clip(0))
+
+        @lru_cache(maxsize=1)
+        def at(*moves: float) -> tuple[float, Floats, float, Floats]:
+            point = best + basis @ moves
+            (values, gradients), local = maximum.with_gradients(quantities, point), likelihood.at(point)
+            chain = basis / likelihood.scales(point).T
+            room = np.nan_to_num(local.value[0] - contour, nan=-1e6, neginf=-1e6)
+            return -sign * values[0, place], -sign * gradients[0, :, place] @ chain, room, local.gradient[0] @ chain
+
+        inside = {"type": "ineq", "fun": lambda moves: at(*moves)[2], "jac": lambda moves: at(*moves)[3]}
+        start, options = np.zeros(len(basis)), {"maxiter": 80, "ftol": 1e-7}
+        end = minimize(
+            lambda moves: at(*moves)[:2], start, jac=True, method="SLSQP", constraints=inside, options=options
+        )
+        return float(-sign * end.fun) if end.success and abs(at(*end.x)[2]) < 1e-3 else np.nan

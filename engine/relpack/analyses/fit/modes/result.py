@@ -1,7 +1,7 @@
 """The result of a fit of competing modes."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, ClassVar
 
@@ -17,6 +17,8 @@ from relpack.results.result import IF_PRESENT
 if TYPE_CHECKING:
     from relpack.results.document import Document
 
+_CLEARLY_LOWER = 0.8
+
 
 @dataclass(frozen=True)
 class ModeShare:
@@ -31,6 +33,11 @@ class ModeShare:
     test: float
     use: float | None
     early: float | None
+
+
+def _least(together: Bounded, alone: Iterable[Bounded]) -> float:
+    """Return the lower bound of all the modes together, which is no higher than that of any one alone."""
+    return min([together.lower, *(each.lower for each in alone)])
 
 
 @dataclass(kw_only=True, eq=False)
@@ -92,14 +99,23 @@ class ModesFit(LateWarnings):
     def life(self) -> dict[str, Bounded] | None:
         """The lives in use with all the modes acting, as `Fit.life` gives them."""
         with np.errstate(all="ignore"):
-            return self._population.lives() if self._population else None
+            lives = self._population.lives() if self._population else None
+        if lives is None or self.bounds != "likelihood":
+            return lives
+        # The search starts from the mode that leads, and may not see that another could lead within its own bounds.
+        own = [each.life for each in self.modes.values() if each.life]
+        return {name: replace(life, lower=_least(life, [each[name] for each in own])) for name, life in lives.items()}
 
     @cached_property
     def reliability(self) -> list[Reliability]:
         """The share of units (0 to 1) that survive every mode in use, to each time in `at`."""
         times = next(iter(self.modes.values()))._findings.times
         with np.errstate(all="ignore"):
-            return self._population.reliability(times) if self._population else []
+            shares = self._population.reliability(times) if self._population else []
+        if self.bounds != "likelihood":
+            return shares
+        own = [each.reliability for each in self.modes.values()]
+        return [replace(share, lower=_least(share, alone)) for share, *alone in zip(shares, *own, strict=True)]
 
     @cached_property
     def shares(self) -> dict[str, ModeShare]:
@@ -135,12 +151,21 @@ class ModesFit(LateWarnings):
                 )
                 return
 
+    def _hidden_leads(self) -> Iterator[str]:
+        """Warn if the bounds, which follow the leading mode, miss that a poorly known mode could come first."""
+        for name, fit in self.modes.items():
+            if self.life and fit.life and fit.life["B10"].lower < _CLEARLY_LOWER * self.life["B10"].lower:
+                yield (
+                    f"Mode {name} alone has a lower bound of B10 below that of all the modes together, so that bound "
+                    "is too hopeful. Use --bounds likelihood."
+                )
+
     def _further_warnings(self) -> list[str]:
         own = [named for text, named in named_warnings("mode", self.modes).items() if text not in self._warnings]
         lives = (self.life or {}).items()
         if missing := [name for name, each in lives if each.estimate < np.inf and np.isnan(each.lower + each.upper)]:
             own.append(f"A bound could not be found for {listing(missing)} of all the modes together.")
-        return [*self._change_of_lead(), *own]
+        return [*self._change_of_lead(), *self._hidden_leads(), *own]
 
     def to_document(self) -> "Document":
         """Describe the fit for a reader. The terminal and every report show this document.

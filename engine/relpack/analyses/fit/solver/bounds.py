@@ -13,7 +13,6 @@ from relpack.analyses.life_distributions import two_sided_z
 from relpack.core.quantities.units import Floats
 
 METHODS = ("wald", "likelihood", "bootstrap")
-_ROUNDS = 300
 _FEWEST_REFITS = 10
 
 
@@ -32,6 +31,9 @@ class Spans(NamedTuple):
 
 class Bounds:
     """Finds bounds around one estimate by one of `METHODS`. Only the bootstrap uses `samples` and `seed`."""
+
+    #: The most steps that the search for likelihood-ratio bounds takes.
+    rounds = 300
 
     def __init__(self, estimate: Maximum, method: str, confidence: float, samples: int, seed: int) -> None:
         self.estimate, self.method, self.confidence = estimate, method, confidence
@@ -96,7 +98,7 @@ class Bounds:
         active = np.arange(2 * count)
         points = np.repeat(estimate.summit.points, 2 * count, axis=0)
         here, length, previous = likelihood.at(points), np.ones(2 * count), np.zeros(points.shape)
-        for _ in range(_ROUNDS):
+        for _ in range(self.rounds):
             values, gradients = estimate.with_gradients(quantities, points)
             own = (np.arange(len(active)), ..., active % count)
             aim = gradients[own] * np.where(active < count, -1, 1)[:, None] * likelihood.moving(points)
