@@ -60,3 +60,10 @@ def test_the_electrolytic_law_states_its_limits(temperature, warning):
     result = relpack.evaluate("aluminum-electrolytic", conditions)
     assert result.value == pytest.approx(2000 * 2 ** ((105 - temperature) / 10))
     assert warning in " ".join(result.warnings)
+
+
+def test_a_capacitors_current_is_its_ripple():
+    """Half the rated ripple leaves a quarter of the 5 K core rise: 2000 h * 2 ** 4 * 2 ** (3.75 / 10)."""
+    given = {"rated_life": "2000 h", "rated_temperature": 105, "temperature": 65, "rated_ripple_current": 1}
+    result = relpack.evaluate("thermal:aluminum-electrolytic", given | {"current": 0.5})
+    assert result.value == pytest.approx(32000 * 2**0.375)

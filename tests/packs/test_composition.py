@@ -229,3 +229,10 @@ def test_packs_in_a_cycle(pack):
     packs = [pack(name="a", header='extends = "b"'), pack(name="b", header='extends = "a"')]
     with pytest.raises(RelpackError, match="a -> b -> a"):
         relpack.evaluate("a:m", packs=packs)
+
+
+def test_a_wildcard_skips_the_hidden_files_of_macos(run, pack, write):
+    main = pack(model='formula = "1"', header='include = ["*.toml"]', file="pack.toml")
+    write("._pack.toml", "\x00\x05\x16\x07Mac OS X")
+    assert run("packs", "check", main).exit_code == 0
+    assert run("packs", "check", main.parent).exit_code == 0

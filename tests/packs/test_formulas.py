@@ -217,3 +217,12 @@ def test_only_an_unverified_figure_that_is_used_is_warned_of(model):
     m = model('formula = "grade[q]"\ninputs.q.choices = "grade"', GRADE + 'sources = { low = "rumour" }')
     assert m(q="high").warnings == []
     assert m(q="low").warnings == ["The result rests on an unverified figure of p: A rumour of p"]
+
+
+def test_a_long_sum_is_not_nesting(model):
+    assert model(f'formula = "{" + ".join(map(str, range(1, 100)))} - 50 * 99 / 2"')().value == 2475
+
+
+def test_the_longest_sum_is_refused_plainly(model):
+    with pytest.raises(RelpackError, match="too large"):
+        model(f'formula = "{"+".join("1" * 999)}"')()

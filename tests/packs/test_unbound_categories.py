@@ -17,3 +17,8 @@ def test_only_a_misspelling_gets_a_suggestion(category, advice):
     with pytest.raises(relpack.RelpackError) as caught:
         relpack.evaluate(standard="sr332", category=category)
     assert str(caught.value).endswith(advice)
+
+
+def test_a_category_is_not_suggested_for_itself(pack):
+    path = pack('[categories]\ncapacitor = { model = "m" }', 'formula = "1"')
+    assert relpack.evaluate(standard="p", category="capacitor.aluminum", packs=[path]).warnings == []

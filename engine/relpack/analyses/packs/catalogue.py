@@ -2,12 +2,12 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
-from relpack.core.evaluation.model import Model, Variable
+from relpack.core.evaluation.model import Model, Plausible, Variable
 from relpack.core.formulas.parser import Formula
-from relpack.core.packs.pack import Category, Pack
+from relpack.core.packs.pack import Category, Pack, Profile
 from relpack.results.result import Result, credit
 
 
@@ -28,6 +28,14 @@ class PackList(Result):
 
 
 @dataclass(frozen=True)
+class PlausibleEntry:
+    """What an assumed value could really be: two ends or some choices, as text. With no `values`, it adds no doubt."""
+
+    values: list[str]
+    reason: str
+
+
+@dataclass(frozen=True)
 class VariableEntry:
     """An input or a parameter. Its values are text with a unit. `alternatives` are inputs that it derives from."""
 
@@ -43,6 +51,7 @@ class VariableEntry:
     min: str | None
     max: str | None
     alternatives: list[str]
+    plausible: PlausibleEntry | None = None
 
 
 @dataclass(frozen=True)
@@ -60,6 +69,8 @@ class ModelEntry:
     checks: list[str]
     inputs: list[VariableEntry]
     source: str
+    at_least: bool = False
+    terms: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -71,6 +82,26 @@ class CategoryEntry:
     defaults: dict[str, str]
     assumed: str
     unrated: str
+    plausible: dict[str, PlausibleEntry] = field(default_factory=dict)
+    #: Those of `models` that are checked only where the stress is given.
+    optional: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class PhaseEntry:
+    name: str
+    hours: float
+    powered: bool
+    conditions: dict[str, str]
+
+
+@dataclass(frozen=True)
+class ProfileEntry:
+    name: str
+    description: str
+    source: str
+    assumed: str
+    phases: list[PhaseEntry]
 
 
 @dataclass(kw_only=True, eq=False)
@@ -85,6 +116,15 @@ class PackContents(Result):
     model: str | None
     models: list[ModelEntry]
     categories: list[CategoryEntry]
+    full_title: str = ""
+    calendar_time: bool = False
+    terms: dict[str, str] = field(default_factory=dict)
+    profiles: list[ProfileEntry] = field(default_factory=list)
+
+
+def _plausible(variable: Variable, plausible: Plausible) -> PlausibleEntry:
+    values = [each.text if isinstance(each, Formula) else variable.show(each) for each in plausible.values]
+    return PlausibleEntry(values, plausible.reason)
 
 
 def _variable(variable: Variable) -> VariableEntry:
@@ -106,6 +146,7 @@ def _variable(variable: Variable) -> VariableEntry:
         text(variable.min),
         text(variable.max),
         [" and ".join(formula.names) for formula in variable.derivations if formula.names],
+        _plausible(variable, variable.plausible) if variable.plausible else None,
     )
 
 
@@ -150,20 +191,38 @@ def _model(model: Model, pack: Pack) -> ModelEntry:
         [f"{check.kind} when {check.when.text}: {check.message}" for check in model.checks],
         [_variable(each) for each in (model.inputs | model.parameters).values()],
         model.source.name,
+        model.at_least,
+        {name: formula.text for name, formula in model.terms.items()},
     )
 
 
 def _category(category: Category, pack: Pack) -> CategoryEntry:
     bindings = category.bindings
+    names = [each.model.name if each.model.pack == pack.name else each.model.address for each in bindings]
     return CategoryEntry(
         category.name,
         category.description,
-        [each.model.name if each.model.pack == pack.name else each.model.address for each in bindings],
+        names,
         {name: each.model.variables[name].show(value) for each in bindings for name, value in each.facts.items()},
         {name: each.model.variables[name].show(value) for each in bindings for name, value in each.defaults.items()},
         bindings[0].assumed if bindings else "",
         category.unrated,
+        {
+            name: _plausible(each.model.variables[name], plausible)
+            for each in bindings
+            for name, plausible in each.plausible.items()
+            if name not in each.facts
+        },
+        [name for name, each in zip(names, bindings, strict=True) if each.optional],
     )
+
+
+def _profile(profile: Profile) -> ProfileEntry:
+    phases = [
+        PhaseEntry(each["name"], each["hours"], each["powered"], {k: str(v) for k, v in each["conditions"].items()})
+        for each in profile.phases
+    ]
+    return ProfileEntry(profile.name, profile.description, profile.source.name, profile.assumed, phases)
 
 
 def describe_pack(pack: Pack, model_name: str = "") -> PackContents:
@@ -177,6 +236,10 @@ def describe_pack(pack: Pack, model_name: str = "") -> PackContents:
         model=model_name or None,
         models=[_model(model, pack) for model in models],
         categories=[each for each in categories if not model_name or model_name in each.models],
+        full_title=pack.full_title,
+        calendar_time=pack.calendar_time,
+        terms=dict(pack.terms),
+        profiles=[_profile(each) for each in pack.profiles.values()],
     )
     credit(contents, [pack])
     contents.sources = list(pack.sources.values())
