@@ -94,7 +94,7 @@ def _outcome(
 ) -> tuple[float, units.Unit, dict[str, float], dict[str, float]]:
     """Return an example's result, its unit, its factors and its terms. A bare `expect` is in that unit."""
     model, given = subject.binding.model, entry.get("given", {})
-    ways = [key for key in ("profile", "phases") if key in entry]
+    ways: list[str] = [key for key in ("profile", "phases") if key in entry]
     ways += sorted(entry.keys() & {"use", "test", "result", *_DURATION_KEYS})[:1]
     if len(ways) > 1:
         raise RelpackError(f"an example can't have both `{ways[0]}` and `{ways[1]}`.")

@@ -1,10 +1,7 @@
 """Parsing a formula into nodes. Only listed operations are allowed, and Python never executes the text."""
 
 import ast
-import keyword
 import operator
-import re
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -17,6 +14,7 @@ from relpack.core.errors import RelpackError, counted, listing, suggestion
 from relpack.core.formulas import nodes
 from relpack.core.formulas.lookup_tables import KeyedTable, LookupTable, NumericTable
 from relpack.core.formulas.nodes import Node
+from relpack.core.formulas.syntax import syntax_tree, text_of
 from relpack.core.quantities.values import choice_text
 
 CONSTANTS = {"k_B": 8.617333262e-5, "pi": np.pi}
@@ -57,12 +55,7 @@ _CONSTRUCTS = {
 _ZERO, _ONE = (nodes.Literal((), np.float64(value)) for value in (0, 1))
 #: A placeholder for a term that is faulty or can't be checked. It is accepted as a number and as any choice.
 _UNKNOWN = nodes.Literal((), np.float64(np.nan))
-OPERATOR_WORDS = frozenset({"and", "else", "if", "in", "not", "or"})
-# A pack may use names such as `lambda` or `class`. They get the prefix `_MARK` so that Python's parser accepts them.
-_PYTHON_WORDS = frozenset(keyword.kwlist) - OPERATOR_WORDS - {"True", "False", "None"}
-_WORD = re.compile(r"""'[^']*'|"[^"]*"|\w+""")
 _MOST_PROBLEMS = 50
-_MARK = "_relpack_"
 
 
 class FormulaError(RelpackError):
@@ -109,46 +102,6 @@ class Formula:
         return tuple(dict.fromkeys(node.name for node in self.root.walk() if isinstance(node, nodes.Name)))
 
 
-@lru_cache(maxsize=4096)
-def _syntax(text: str) -> ast.expr:
-    if len(text) > size_limits.FORMULA_CHARACTERS:
-        raise RelpackError(f"longer than {size_limits.FORMULA_CHARACTERS:,} characters; split it into factors.")
-    words = _WORD.findall(text)
-    if "#" in _WORD.sub("", text):
-        raise RelpackError("a formula can't hold a comment.")
-    source = " ".join(text.split())
-    if marked := not _PYTHON_WORDS.isdisjoint(words):
-        source = _WORD.sub(lambda word: _MARK + word[0] if word[0] in _PYTHON_WORDS else word[0], source)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(source, mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
-        reason = str(getattr(error, "msg", "it is nested too deeply")).partition(". ")[0].rstrip(".?")
-        raise RelpackError(f"{text!r:.80} is not a formula: {reason}.{_syntax_hint(text)}") from None
-    if marked:
-        for each in ast.walk(tree):
-            if isinstance(each, ast.Name):
-                each.id = each.id.removeprefix(_MARK)
-    return tree
-
-
-def _syntax_hint(text: str) -> str:
-    if re.search(r"[×·⋅÷−–²³]", text):
-        return " Write the operators as + - * / and **."
-    if re.search(r"(?<![=!<>])=(?!=)", text):
-        return " Write only what follows the = sign; to compare, write ==."
-    if re.search(r"\?|\bif\s*\(.*,", text):
-        return " Write a conditional as `a if test else b`."
-    return ""
-
-
-def _text_of(tree: ast.expr) -> str:
-    try:
-        return tree.id if isinstance(tree, ast.Name) else ast.unparse(tree)
-    except RecursionError:
-        return "a long expression"
-
-
 def parse_formula(text: str, scope: Scope) -> Formula:
     """Parse a formula, or raise a `FormulaError` that lists all of its faults.
 
@@ -156,7 +109,7 @@ def parse_formula(text: str, scope: Scope) -> Formula:
     """
     parser = _Parser(scope)
     try:
-        root = parser.number(_syntax(text), {}, 0)
+        root = parser.number(syntax_tree(text), {}, 0)
         _require_small(root.size)
     except RelpackError as error:
         raise FormulaError(error.problems, parser.operations) from None
@@ -207,7 +160,7 @@ class _Parser:
     def number(self, tree: ast.expr, bound: dict[str, Node], depth: int) -> Node:
         node = self.term(tree, bound, depth)
         if self.choices(node):
-            return self.fail(f"{_text_of(tree)} is a choice, not a number; look it up in a table or compare it.")
+            return self.fail(f"{text_of(tree)} is a choice, not a number; look it up in a table or compare it.")
         return node
 
     def term(self, tree: ast.expr, bound: dict[str, Node], depth: int) -> Node:
@@ -320,7 +273,7 @@ class _Parser:
             by_text = {choice_text(text): text for text in texts} | by_text
         for text in texts:
             if choice_text(text) not in by_text:
-                return self.fail(f"{text!r} is not a choice of {_text_of(left)}. {suggestion(text, choices)}")
+                return self.fail(f"{text!r} is not a choice of {text_of(left)}. {suggestion(text, choices)}")
         test = nodes.IsOneOf((subject,), frozenset(by_text[choice_text(text)] for text in texts))
         return test if isinstance(op, ast.Eq | ast.In) else _negation(test)
 
@@ -341,21 +294,21 @@ class _Parser:
             choices = self.choices(key)
             if bool(choices) != bool(held):
                 wanted = "a choice" if held else "a number"
-                self.fail(f"{name} is looked up by {wanted}, which {_text_of(tree)} is not.")
+                self.fail(f"{name} is looked up by {wanted}, which {text_of(tree)} is not.")
             elif keyed and keyed.partial and place == "key" and not isinstance(key, nodes.Literal):
                 continue
             elif choices != held and (absent := _absent(choices, held)):
                 self.fail(
-                    f"the table {name} has no key {listing(map(repr, absent))}, which {_text_of(tree)} may be. "
+                    f"the table {name} has no key {listing(map(repr, absent))}, which {text_of(tree)} may be. "
                     f'Add it ("n/a" where there is no value). {suggestion(absent[0], held)}'
                 )
-        return nodes.Lookup(tuple(keys), table, _text_of(trees[1 if "number" in places else 0]))
+        return nodes.Lookup(tuple(keys), table, text_of(trees[1 if "number" in places else 0]))
 
     def macro(self, name: str, arguments: list[Node], depth: int) -> Node:
         macro = self.scope.macros[name]
         if len(arguments) != len(macro.arguments):
             return self.fail(f"write {name}({', '.join(macro.arguments)}).")
-        node = self.number(_syntax(macro.text), dict(zip(macro.arguments, arguments, strict=True)), depth)
+        node = self.number(syntax_tree(macro.text), dict(zip(macro.arguments, arguments, strict=True)), depth)
         _require_small(node.size)
         return node
 

@@ -11,7 +11,8 @@ from relpack.core.errors import RelpackError, suggestion
 from relpack.core.evaluation.model import Check, Factor, Model, Variable
 from relpack.core.evaluation.nested_model import NestedModel
 from relpack.core.formulas import nodes
-from relpack.core.formulas.parser import OPERATOR_WORDS, Formula
+from relpack.core.formulas.parser import Formula
+from relpack.core.formulas.syntax import OPERATOR_WORDS
 from relpack.core.packs.build_variable import choices_of, declare_variable, with_glossary_derivation
 from relpack.core.packs.merge import KINDS_OF_NAME, OTHER_SOURCES, merged_variable
 from relpack.core.quantities import units

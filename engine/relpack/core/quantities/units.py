@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -61,7 +61,14 @@ def _plain(text: str) -> str:
 _EXACT = {dimension: {_plain(name): unit for name, unit in units.items()} for dimension, units in _SPELLINGS.items()}
 
 
+@cache
+def _folded(dimension: str) -> frozenset[str]:
+    return frozenset(name.casefold() for name in _EXACT[dimension])
+
+
 def _ignoring_case(text: str, dimension: str) -> Unit | None:
+    if text.casefold() not in _folded(dimension):
+        return None
     units = {name: unit for name, unit in _EXACT[dimension].items() if name.casefold() == text.casefold()}
     if text[:1] in "mM":  # Milli and mega differ only in letter case.
         same_prefix = {name: unit for name, unit in units.items() if name[0] == text[0]}
@@ -94,6 +101,7 @@ def define(spelling: str, unit: Unit) -> None:
         raise ValueError(f"{spelling!r} is already another unit")
     _SPELLINGS.setdefault(unit.dimension, {})[spelling] = _EXACT.setdefault(unit.dimension, {})[_plain(spelling)] = unit
     find_unit.cache_clear()
+    _folded.cache_clear()
 
 
 def declared_unit(text: str | None, dimension: str | None = None) -> Unit:
