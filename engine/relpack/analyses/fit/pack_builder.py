@@ -30,7 +30,7 @@ def _formula_words(entry: Any, is_formula: bool = False) -> Iterator[str]:
             yield from _formula_words(each, in_formula or key == "with")
 
 
-class PackBuilder:
+class ModelCopier:
     """Copies models into a new pack, with the sources, constants, tables, functions and models that they need.
 
     Inputs and factors that the original pack shares between its models are copied into the model itself.

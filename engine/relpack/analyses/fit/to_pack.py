@@ -11,7 +11,7 @@ from relpack.analyses.fit import warnings as fit_warnings
 from relpack.analyses.fit.kinds.direction import backward_stresses
 from relpack.analyses.fit.labels import in_user_unit
 from relpack.analyses.fit.modes.result import ModesFit
-from relpack.analyses.fit.pack_builder import Entry, PackBuilder
+from relpack.analyses.fit.pack_builder import Entry, ModelCopier
 from relpack.analyses.fit.result import Fit, GroupedFit
 from relpack.core.errors import RelpackError, counted, listing
 from relpack.core.evaluation.model import Variable
@@ -83,7 +83,7 @@ def _state(entry: Entry, variable: Variable, value: Any, key: str = "value", cit
         declaration["source"] = _SOURCE
 
 
-def _fitted_entry(builder: PackBuilder, fit: Fit) -> Entry:
+def _fitted_entry(builder: ModelCopier, fit: Fit) -> Entry:
     """Return the model's entry, with the estimates as its values and the tested range as its `min` and `max`."""
     findings = fit._findings
     law, values = findings.estimate.law, findings.estimate.values
@@ -170,7 +170,7 @@ def _caveats(fit: Fit) -> Iterator[Entry]:
         yield {"warning": "the test to which this life was fitted did not show that only a share of the parts can fail"}
 
 
-def _model_entry(builder: PackBuilder, fit: Fit, caveats: Sequence[Entry]) -> Entry:
+def _model_entry(builder: ModelCopier, fit: Fit, caveats: Sequence[Entry]) -> Entry:
     """Return the whole entry of one fit's model."""
     findings, binding = fit._findings, fit._findings.estimate.law.binding
     entry = {key: each for key, each in _fitted_entry(builder, fit).items() if key not in _OF_THE_DISTRIBUTION}
@@ -200,7 +200,7 @@ def pack_document(
     pack gives the `warnings`.
     """
     fits = {"": result} if isinstance(result, Fit) else result.modes if isinstance(result, ModesFit) else result.groups
-    builder, names = PackBuilder(find_pack), list[str]()
+    builder, names = ModelCopier(find_pack), list[str]()
     is_bound = all(fit._findings.is_bound for fit in fits.values())
     method = "Lower confidence bound from" if is_bound else "Maximum-likelihood fit of"
     citation = f"{method} {origin}{_MARK}{result.versions['relpack']}"

@@ -138,7 +138,7 @@ def _ramp_cuts(profile: StressProfile, segment: int, times: Floats) -> Floats:
 
 
 class _Nodes(NamedTuple):
-    """The nodes of one history. `Exposure` explains the fields."""
+    """The nodes of one history. `ExposureNodes` explains the fields."""
 
     stresses: dict[str, NDArray[Any]]
     durations: Floats
@@ -170,7 +170,7 @@ def _nodes(profile: StressProfile, times: Floats) -> _Nodes:
     return _Nodes(profile.at(moments, segments.repeat(counts)), durations, last[places], beside_zero)
 
 
-class Exposure:
+class ExposureNodes:
     """The nodes of every history, laid out so that one cumulative sum gives the exposure at every time of interest.
 
     Args:

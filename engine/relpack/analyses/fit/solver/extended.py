@@ -3,7 +3,7 @@
 It keeps the coordinates and the methods of `Likelihood`, so the same climbs, search and bounds work on it. If the weak
 share is estimated, a point has one more coordinate in front: (w, g..., 1/sigma, u...). It need not be concave.
 
-With steps, Q holds the law's terms at the nodes of `Exposure`, and b = g × sigma. The log rate of exposure at a node is
+With steps, Q holds the law's terms at the nodes of `ExposureNodes`, and b = g × sigma. The log rate of exposure at a node is
 a = b·Q + (the last row), and z = ln(the sum of duration × exp(a)) / sigma.
 """
 
@@ -13,7 +13,7 @@ from itertools import combinations
 
 import numpy as np
 
-from relpack.analyses.fit.solver.exposure import Exposure
+from relpack.analyses.fit.solver.exposure import ExposureNodes
 from relpack.analyses.fit.solver.law import Conditions
 from relpack.analyses.fit.solver.likelihood import BATCH_CELLS, NUDGE, Frame, Likelihood, Local, failure_weights
 from relpack.analyses.fit.solver.marks import Marks, Sums, climbable, products
@@ -53,7 +53,7 @@ class ExtendedLikelihood(Likelihood):
         self.test, self.marks, self.terms_at, self._like = data, marks, terms_at, like
         self.data, self.distribution, self.sigma = marks.observed, marks.distribution, marks.sigma
         self.knees, self.curved, self.leading = knees, len(knees), int(marks.share is None)
-        self.exposure = exposure = Exposure(data, marks.rows, marks.times) if data.steps else None
+        self.exposure = exposure = ExposureNodes(data, marks.rows, marks.times) if data.steps else None
         self.conditions = exposure.conditions if exposure else Conditions(len(data), data.stresses)
         self.terms = partial(terms_at, self.conditions)
         self.weights, self._y, self._taken = failure_weights(self.data), self.data.y, None
@@ -66,7 +66,7 @@ class ExtendedLikelihood(Likelihood):
             self._frame = self.frame(np.empty((1, 0)))
             self._rows = self._design(np.empty((1, 0)))
 
-    def _weigh_nodes(self, exposure: Exposure) -> None:
+    def _weigh_nodes(self, exposure: ExposureNodes) -> None:
         """Find the idle nodes, and centre the coordinates on the times and stresses at which units failed."""
         if exposure.at_zero.any():
             self.idle = exposure.at_zero & ~np.isfinite(self.terms(np.ones((1, self.curved)))[0]).all(0)
