@@ -3,8 +3,8 @@
 It keeps the coordinates and the methods of `Likelihood`, so the same climbs, search and bounds work on it. If the weak
 share is estimated, a point has one more coordinate in front: (w, g..., 1/sigma, u...). It need not be concave.
 
-With steps, Q holds the law's terms at the nodes of `ExposureNodes`, and b = g × sigma. The log rate of exposure at a node is
-a = b·Q + (the last row), and z = ln(the sum of duration × exp(a)) / sigma.
+With steps, Q holds the law's terms at the nodes of `ExposureNodes`, and b = g × sigma. The log rate of exposure at a
+node is a = b·Q + (the last row), and z = ln(the sum of duration × exp(a)) / sigma.
 """
 
 from collections.abc import Callable
