@@ -36,6 +36,13 @@ LAYOUTS = {
     "two bare lists": ("failures,right_censored\n120,1000\n340,1000\n610,1000" + "\n,1000" * 4, EXACT),
     "a table of units at risk": ("failure time,at risk,events\n120,10,1\n340,9,1\n610,8,1\n1000,7,0", EXACT),
     "lots that wholly failed": ("hours,sample size,failures\n610,1,1\n120,1,1\n1000,7,0\n340,1,1", EXACT),
+    "a group size": ("hours,status,Group size\n120,F,1\n340,F,1\n610,F,1\n1000,S,7", EXACT),
+    "a total in no known language": (
+        "dut,hours,status,n\nA,120,F,1\nB,340,F,1\nC,610,F,1\nD,1000,S,7\nYht.,,,10",
+        EXACT,
+    ),
+    "an average": ("dut,cycles\nA,100\nB,200\nC,450\nAverage,250", "cycles\n100\n200\n450"),
+    "named levels": ("T1 = 85°C,T2 = 125°C\n3000,400\n4100,520\n5000+,", LEVELS),
     "a subtotal": ("lot,hours,status,n\nA,120,F,1\nA,340,F,1\nA Total,460,,2\nB,610,F,1\nB,1000,S,7", EXACT),
     "kilohours": ("Time (1000 h),status,n\n0.12,F,1\n0.34,F,1\n0.61,F,1\n1,S,7", EXACT),
     "thousands of cycles": ("Cycles (x1000),status\n12,F\n15.5,F\n21,F\n30,S", CYCLES),
@@ -203,3 +210,28 @@ def test_rearranged_columns_are_listed_as_the_file_has_them(run, write):
 def test_a_role_can_be_denied_or_given_by_position():
     data = {"hours": [120, 340, 610, 1000], "status": list("FFFS"), "x": [1, 1, 1, 7], "y": [2, 2, 2, 3]}
     assert [relpack.fit(data, columns={"count": each}).units for each in ("none", "#4", "x")] == [4, 9, 10]
+
+
+@pytest.mark.parametrize(
+    ("data", "says"),
+    [
+        ({"status": list("FFS"), "Notes": ["", "fixture fault, exclude", ""]}, "data:2: Notes"),
+        ({"N": [20, 30, 10], "r": [2, 5, 0]}, "--column failures=r"),
+        ({"failed": [1, 1, 0], "n": [12, 15, 300]}, "--column failures=failed"),
+    ],
+)
+def test_a_likely_misreading_is_a_warning(data, says):
+    assert any(says in each for each in relpack.fit({"hours": [100, 200, 300], **data}).warnings)
+
+
+def test_a_gap_in_a_levels_column_is_a_warning():
+    result = relpack.fit({"85 C": [3000, "n/a", 5200], "125 C": [400, 520, None]}, "arrhenius")
+    assert [each.split(":")[1] for each in result.warnings if "left out" in each] == ["2"]
+
+
+@pytest.mark.parametrize("status", [{"status": list("FFFS")}, {"failed": [1, 1, 1, 0]}, {"censored": [0, 0, 0, 1]}])
+def test_the_quick_reader_of_plain_tables_agrees_with_the_full_one(status):
+    data = {"time": [120, 340, 610, 1000], **status, "temperature": [125, 105, 125, 85]}
+    assert (
+        relpack.fit(data, "arrhenius").to_dict() == relpack.fit(data, "arrhenius", columns={"time": "time"}).to_dict()
+    )

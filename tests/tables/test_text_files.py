@@ -195,6 +195,13 @@ def test_a_very_long_closed_cell_beside_a_stray_quote(table):
     assert ([len(text) for text in read.find("note").texts()], csv.field_size_limit()) == ([10, 200_000], limit)
 
 
+@pytest.mark.parametrize(
+    ("last", "rows"), [("Yhteensä,600,", 3), ("SN4,600,", 4), ("Spare,601,", 4), ("Spare,600,S", 4)]
+)
+def test_a_total_is_known_by_its_sums(table, last, rows):
+    assert len(table(f"unit,time,status\nSN1,100,F\nSN2,200,F\nSN3,300,F\n{last}")) == rows
+
+
 def test_totals_are_left_out_wherever_they_stand(table):
     read = table("lot,ratio\nA,0.8\nSubtotal,0.8\nB,0.9\n,\nB Total,2.4\nTotal ionizing dose,0.5\n")
     assert read.find("ratio").numbers_in("%").tolist() == [80, 90, 50]

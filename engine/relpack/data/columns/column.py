@@ -1,6 +1,7 @@
 """One column of a table, whose cells can be read as text, as numbers in a given unit, or as times."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -195,7 +196,10 @@ class Column:
             >>> relpack.read_table({"x": ["R1", "C2, C3", "#N/A", "spare", "U1"]}).columns[0].share("designator")
             0.75
         """
-        return sum(any(is_of_kind(text, kind) for kind in kinds) for text in self.sample) / max(len(self.sample), 1)
+        counts = Counter(self.sample).items()
+        return sum(count for text, count in counts if any(is_of_kind(text, kind) for kind in kinds)) / max(
+            len(self.sample), 1
+        )
 
     def holds(self, *kinds: str) -> bool:
         """Return whether the column is of some kinds (see `share`). One bad cell, or one in four, changes nothing."""
@@ -263,6 +267,11 @@ class Column:
     def _row_array(self) -> NDArray[Any]:
         rows = self.rows
         return np.arange(rows.start, rows.stop, rows.step) if isinstance(rows, range) else np.asarray(rows)
+
+    @property
+    def is_stored_as_numbers(self) -> bool:
+        """Whether every cell is a number or missing, so that none needs to be read as text."""
+        return self._floats is not None
 
     @cached_property
     def _floats(self) -> Floats | None:

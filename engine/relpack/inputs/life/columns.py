@@ -109,7 +109,8 @@ def could_be_counts(column: Column) -> bool:
     """Return whether a column holds whole numbers without a unit, under a header that names nothing else."""
     said = hints(column.header)
     is_other = not said.isdisjoint(("stress", "not_a_count")) or is_clock(column)
-    is_label = "count" not in said and not said.isdisjoint(("identity", "lot"))
+    is_lot = "lot" in said and said.isdisjoint(("sample", "perhaps_count"))
+    is_label = "count" not in said and ("identity" in said or is_lot)
     return not (column.unit or is_other or is_label) and column.holds("whole_number")
 
 
@@ -125,9 +126,13 @@ def _stands_out(column: Column, survived: Bools) -> bool:
     """Return whether failures come mostly one to a row, while a few rows of survivors hold many units."""
     values = column.numerals.values
     failed, working = (each[~np.isnan(each)] for each in (values[~survived], values[survived]))
-    if not (len(failed) and len(working)) or failed.min() != 1 or np.mean(failed == 1) < 0.5:
+    if not (len(failed) and len(working)) or failed.min() < 1:
         return False
-    return bool(working.max() >= max(_MANY_SURVIVORS, _SURVIVORS_PER_FAILURE * failed.max()))
+    is_plausible = np.mean(failed == 1) >= 0.5 or says_only(column.header, "perhaps_count")
+    # Without either sign, every row of survivors must stand out.
+    survivors = working.max() if is_plausible else working.min()
+    is_small = is_plausible or failed.max() < _MANY_SURVIVORS
+    return bool(is_small and survivors >= max(_MANY_SURVIVORS, _SURVIVORS_PER_FAILURE * failed.max()))
 
 
 def _require_agreement(statuses: list[Column]) -> None:

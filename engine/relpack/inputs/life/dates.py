@@ -29,12 +29,9 @@ class Dated(NamedTuple):
 
 def holds_dates(column: Column) -> bool:
     """Return whether a column holds dates: written ones, or a spreadsheet's day numbers under a header that says so."""
-    if isinstance(column.cells, np.ndarray) and column.cells.dtype.kind in "biuf":
-        return "date" in hints(column.header)
     if "date" in hints(column.header) and column.holds("number"):
         return True
-    # Plain numbers have no labels, so most columns of times are passed over without a look at their texts.
-    return column.numerals.codes is not None and column.holds("date")
+    return not column.is_stored_as_numbers and column.holds("date")
 
 
 def read_dates(columns: Columns) -> Dated | None:

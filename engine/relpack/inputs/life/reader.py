@@ -16,6 +16,7 @@ from relpack.data.columns.contents import status_meaning
 from relpack.data.columns.string_array import groups
 from relpack.data.life_data import LifeData
 from relpack.inputs.life.columns import Columns, whole_numbers
+from relpack.inputs.life.plain import read_plain
 from relpack.inputs.life.read_outs import ReadOuts, Rows, lot_codes, previous_read_outs
 from relpack.inputs.life.status import Status
 from relpack.inputs.life.stresses import Stresses, labels_of, read_profiles, read_steps
@@ -69,6 +70,12 @@ def read_life_data(
     if not len(table):
         raise RelpackError(f"{table.origin} has no rows of data.")
     variables = {name: each for name, each in model.variables.items() if not each.is_parameter} if model else {}
+    if (
+        not (named or table.named or group or modes)
+        and steps is None
+        and (plain := read_plain(table, model, variables))
+    ):
+        return LifeTable(plain[0], {}, list(table.warnings), plain[1])
     named, of_steps = _share_out({**table.named, **named}, table, steps)
     long = lengthen(replace(table, named={}), variables, named)
     moved = {column.header: home for column, home in long.homes.items()}

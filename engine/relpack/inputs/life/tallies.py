@@ -142,7 +142,8 @@ def _are_counts(columns: Columns, failures: Column, sizes: list[Column], working
     size = whole_numbers(sizes[0])
     failed = size[marks == 1]
     is_lots = bool(np.nanmin(failed if len(failed) else size, initial=np.inf) >= _FEWEST_IN_A_LOT)
-    signs = is_plural + is_sample + is_lots
+    are_alike = is_lots and len(failed) > 0 and bool(np.isin(failed, size[marks == 0]).all())
+    signs = is_plural + is_sample + is_lots + are_alike
     if signs and np.any(failed > 1) and not (is_plural and is_sample):
         meaning, role = (
             ("numbers of failures", "failed") if signs > 1 else ("a mark that all its row failed", "failures")

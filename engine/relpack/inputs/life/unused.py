@@ -5,7 +5,8 @@ import numpy as np
 from relpack.core.evaluation.model import Model
 from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data.columns.column import Column
-from relpack.data.columns.string_array import groups
+from relpack.data.columns.contents import status_meaning
+from relpack.data.columns.string_array import Indices, groups
 from relpack.inputs.life.columns import Columns, could_be_counts, is_clock
 from relpack.inputs.life.dates import holds_dates
 from relpack.inputs.life.tallies import is_sample_size
@@ -14,6 +15,7 @@ from relpack.inputs.table.table import comparable, keys_of
 
 _STRESS_KEYS = frozenset(map(comparable, GLOSSARY))
 _COUNTING_ROLES = ("count", "failures", "cumulative_failures")
+_MOST_REMARKS = 1000
 
 
 def warn_of_unused(columns: Columns, model: Model | None, grouping: Column | None) -> None:
@@ -26,25 +28,46 @@ def warn_of_unused(columns: Columns, model: Model | None, grouping: Column | Non
     for column in columns.spare:
         if not column.sample or holds_dates(column):
             continue
-        said, codes = hints(column.header), column.factorize()[1]
-        varies = any(np.ptp(codes[rows]) for rows in within)
+        said = hints(column.header)
         if is_sample_size(column) and "sample_size" not in roles and could_be_counts(column):
             columns.warnings.append(
                 f"{column.where} is not used, so only the units in the rows are counted. If more were tested, add a "
                 "row for the survivors, with their count."
             )
-        elif not is_counted and _may_count(column, varies):
+        elif "count" in roles and "status" not in roles and could_be_counts(column) and not column.numbers_rows:
+            columns.doubt(column, "failures", "it does not say how many of each row's units failed")
+        elif "remark" in said:
+            _warn_of_remarks(columns, column)
+        elif not is_counted and _may_count(column, within):
             pooled = (
                 " If it is a stress, its levels are pooled." if said.isdisjoint(("weight", "perhaps_count")) else ""
             )
             columns.doubt(column, "count", "each row counts as one unit")
             if "count" not in columns.named:
                 columns.warnings[-1] += pooled
-        elif varies and (warning := _effect(columns, column, model, roles)):
+        elif (warning := _effect(columns, column, model, roles)) and _varies(column, within):
             columns.warnings.append(warning)
 
 
-def _may_count(column: Column, varies: bool) -> bool:
+def _warn_of_remarks(columns: Columns, column: Column) -> None:
+    """Warn of the first remark, such as "exclude", which says that its row should not count as it does."""
+    texts, codes = column.factorize()
+    has_status = any(columns.role_of(each) == "status" for each in columns.table.columns)
+    for code, text in enumerate(texts[:_MOST_REMARKS]):
+        # Beside a status, a remark that a unit still works only repeats it.
+        if "left_out" in hints(text) and not (has_status and status_meaning(text)):
+            advice = "remarks are not used, so this row counts like any other. Remove it, or mark it as a survivor"
+            columns.warnings.append(column.problem(int(np.argmax(codes == code)), advice))
+            return
+
+
+def _varies(column: Column, within: list[Indices]) -> bool:
+    """Return whether a column differs within any of some sets of rows. This reads every cell, so it is asked last."""
+    codes = column.factorize()[1]
+    return any(np.ptp(codes[rows]) for rows in within)
+
+
+def _may_count(column: Column, within: list[Indices]) -> bool:
     if not could_be_counts(column) or not _STRESS_KEYS.isdisjoint(keys_of(column.header) - {"frequency"}):
         return False
     said = hints(column.header)
@@ -53,7 +76,7 @@ def _may_count(column: Column, varies: bool) -> bool:
     is_hinted = not said.isdisjoint(("count", "perhaps_count", "weight"))
     if is_hinted:
         return set(column.sample) != {"1"}
-    return varies and not column.holds("yes_no") and not _is_serial(column)
+    return not column.holds("yes_no") and not _is_serial(column) and _varies(column, within)
 
 
 def _is_serial(column: Column) -> bool:

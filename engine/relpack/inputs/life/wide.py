@@ -67,10 +67,14 @@ def _by_level(table: Table, variables: Mapping[str, Variable], named: Mapping[st
     if has_times and any(each.holds("status") for each in shared):
         return None
     names = stress_headers(list(levels.values()), variables)
+    # If each level has one column and its own words, as in "T1 = 85 °C", those words only name the level.
+    rests = [level.rest for level in levels.values()]
+    are_names = len(set(rests)) == len(rests) == len({level.stresses for level in levels.values()})
+    are_names &= not any(is_clock(Column(rest, [])) for rest in rests)
     blocks: dict[Any, _Block] = {}
     for column, level in levels.items():
         stresses = {names[dimension]: text for dimension, text in level.stresses}
-        header = level.rest or ("failures" if has_times else "time")
+        header = ("" if are_names else level.rest) or ("failures" if has_times else "time")
         header = f"time {header}" if header[0] in "([" and not has_times else header
         block = blocks.setdefault(level.stresses, _Block({}, stresses))
         if header in block.columns:  # A level that is written twice has a second lot.
@@ -85,7 +89,15 @@ def _by_level(table: Table, variables: Mapping[str, Variable], named: Mapping[st
             block.columns = {header: column for header, column in block.columns.items() if column in levels}
     if len({(frozenset(block.columns), frozenset(block.constants)) for block in blocks.values()}) > 1:
         return None
-    return _stack(table, list(blocks.values()))
+    long = _stack(table, list(blocks.values()))
+    shares_rows = (np.sum([each.present for each in levels], axis=0) > 1).any()
+    for column in levels if shares_rows and not has_times else ():
+        # Blanks below a short column only pad it, but one above a time may stand for a unit.
+        holes = np.flatnonzero(~column.present[: np.flatnonzero(column.present).max(initial=0)])
+        if len(holes):
+            advice = "this cell is left out. For a unit that had not failed, write its time with a plus, as in 1000+"
+            long.table.warnings = [*long.table.warnings, column.problem(int(holes[0]), advice)]
+    return long
 
 
 def _counts_failures(column: Column, level: Level) -> bool:
@@ -192,9 +204,9 @@ def _shared_unit(header: str, like: Column, blocks: Sequence[_Block]) -> str:
 
 
 def _holds_fractions(column: Column) -> bool:
-    if isinstance(column.cells, np.ndarray) and column.cells.dtype.kind not in "OU":
-        return False
-    if not any("/" in text or " of " in text for text in map(cell_text, column.cells[:5])):
+    if column.is_stored_as_numbers or not any(
+        "/" in text or " of " in text for text in map(cell_text, column.cells[:5])
+    ):
         return False
     return 2 * sum(bool(_FRACTION.fullmatch(text)) for text in column.sample) > len(column.sample)
 

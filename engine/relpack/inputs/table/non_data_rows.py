@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from relpack.data.columns.cells import cell_text
+from relpack.data.columns.column import Column
 from relpack.data.columns.contents import is_of_kind
 from relpack.data.columns.string_array import Indices, Packed
 from relpack.inputs.table.grid import Grid
@@ -14,6 +15,8 @@ from relpack.inputs.table.words import SUM_LABEL, is_statistic_label, is_sum_lab
 COMMENT = re.compile(r"#+(?:\s+\D|\s*$)|//")
 _SENTENCE = re.compile(r"[^\W\d]{3}[:.,]? .*[^\W\d]{2}|^[^\W\d]{3,}: |^[-=*_]{3}|^(?i:end|eof)$")
 _FOOTER_ROWS = 10
+#: Only a table with fewer rows than this is added up, to see whether its last row is a total.
+_MOST_SUMMED = 5000
 #: A total's label stands in one of the first few columns.
 _LABEL_COLUMNS = 4
 
@@ -113,11 +116,36 @@ def rows_above_footer(grid: Grid, header: int) -> Indices:
     return rows[:end]
 
 
+def _is_worked_out(grid: Grid, row: int, header: int, is_statistic: bool) -> bool:
+    """Return whether a row's numbers come from those above it, whatever the word that labels it.
+
+    They may be means, if the label names a statistic. They may be sums, if the row has fewer cells than any above it.
+    """
+    label, *rest = filter(None, grid.texts(row))
+    is_label = len(label) > 3 and not any(map(str.isdigit, label))
+    if not (is_label or is_statistic) or not all(is_of_kind(text, "number") for text in rest):
+        return False
+    above = header + 1 + np.flatnonzero(grid.filled[header + 1 : row]) if row - header < _MOST_SUMMED else np.array([])
+    if len(above) < 3 or not (is_statistic or grid.filled[row] < grid.filled[above].min()):
+        return False
+    agree = []
+    for cells in grid.columns(range(int(grid.widths[row])), np.append(above, row)):
+        *values, last = Column("", cells, decimal_hint="," if grid.separator == ";" else ".").numerals.values
+        if not np.isnan(last) and np.count_nonzero(np.nan_to_num(values)) > 1:
+            wanted, tolerance = (np.nanmean(values), 5e-3) if is_statistic else (np.nansum(values), 1e-6)
+            agree.append(abs(last - wanted) <= tolerance * abs(wanted))
+        elif not np.isnan(last) and last != np.nansum(values):
+            return False
+    return bool(agree) and all(agree)
+
+
 def _footer_kind(grid: Grid, row: int, header: int) -> str | None:
     """Return "sum" or "note" if the row looks like part of a footer, or else None."""
     texts = grid.texts(row)
     label = next(filter(None, texts))[:200]
     if is_sum_label(label) and (is_total(texts) or " " not in label or label.casefold().startswith("grand")):
+        return "sum"
+    if _is_worked_out(grid, row, header, is_statistic_label(label)):
         return "sum"
     alone = grid.filled[row] == 1 and grid.filled[header] > 1 and bool(texts[0])
     return "note" if is_statistic_label(label) or (alone and _SENTENCE.search(label)) else None

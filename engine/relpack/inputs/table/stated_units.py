@@ -1,6 +1,7 @@
 """Units that a table states in unusual ways: with a multiplier, in another language, or in a column of their own."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 
 from relpack.core.quantities import units
 from relpack.core.quantities.units import Unit
-from relpack.data.columns.column import Column
+from relpack.data.columns.column import Column, cell_text
 from relpack.data.columns.headers import fold, split_header
 from relpack.data.columns.numbers import Numerals
 from relpack.inputs.table.roles import ColumnRoles
@@ -132,22 +133,28 @@ def take_unit_column(roles: ColumnRoles, role: str, owners: Sequence[Column], di
     says so, or if they are h or d.
     """
 
+    if not roles.spare and role not in roles.named:
+        return None
+
     def fits(text: str) -> bool:
         if dimension in ("time", "cycles"):
             return clock_unit(text) is not None
         unit = units.find_unit(text, dimension)
         return unit is not None and dimension in (unit.dimension, "any")
 
+    def is_plain(text: str) -> bool:
+        return (len(text) > 1 or text in ("h", "d")) and fits(text)
+
     def holds_units(column: Column) -> bool:
-        if isinstance(column.cells, np.ndarray) and column.cells.dtype.kind in "biuf":
+        is_named = is_unit_header(column.name)
+        if column.is_stored_as_numbers or (owners[0].unit and not is_named):
             return False
-        if owners[0].unit and not is_unit_header(column.name):
+        if not is_named and not any(map(is_plain, map(cell_text, column.cells[:3]))):
             return False
-        texts, is_named = column.sample, is_unit_header(column.name)
-        fitting = [text for text in texts if fits(text)]
-        is_plain = is_named or any(len(text) > 1 or text in "hd" for text in fitting)
+        texts = column.sample
+        fitting = sum(count for text, count in Counter(texts).items() if fits(text))
         is_near = dimension != "any" or (is_named and beside(column))
-        return is_plain and is_near and 2 * len(fitting) > len(texts)
+        return is_near and 2 * fitting > len(texts)
 
     def beside(column: Column) -> bool:
         return roles.table.columns[roles.table.columns.index(column) - 1] in owners

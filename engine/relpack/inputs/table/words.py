@@ -46,6 +46,7 @@ def multiplier_words() -> dict[str, float]:
     return {word: float(number) for number, words in _WORDS["multipliers"].items() for word in words.split()}
 
 
+@lru_cache(maxsize=1024)
 def is_unit_header(key: str) -> bool:
     """Return whether a snake_case header says that its column holds another column's units."""
     return any(word in key for word in _WORDS["unit_headers"]["containing"])
