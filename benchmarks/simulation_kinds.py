@@ -48,7 +48,7 @@ def log_likelihood(points: np.ndarray, test: Test) -> np.ndarray:
     if test.entry.any():
         entered = at(test.entry)[0]
         each -= np.where(entered > -1e6, entered, np.nan)  # Beyond this, rounding swamps the difference.
-    total = each.sum(1)
+    total = np.where(log_sigma[:, 0] > -16, each.sum(1), np.nan)  # Less scatter than this is only rounding.
     return np.where(np.isfinite(total), total, -1e100)
 
 

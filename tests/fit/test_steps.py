@@ -77,7 +77,7 @@ def test_one_step_is_the_ordinary_fit_exactly(oven):
     assert (one_step.parameters, one_step.tests) == (ordinary.parameters, ordinary.tests)
 
 
-@pytest.mark.parametrize("n", [0.5, 4, 30])
+@pytest.mark.parametrize("n", [0.5, 4, 60])
 def test_ramps_from_zero(n):
     data = ramp_test(n)
     fit = relpack.fit(data, "voltage-power", steps=RAMPS)
@@ -171,3 +171,25 @@ def test_a_backward_limit_is_passed_over_with_a_warning():
     fit = relpack.fit(data, "voltage-power", steps=steps)
     assert fit.parameters["n"].estimate > 0
     assert any("passed over" in each for each in fit.warnings)
+
+
+def test_time_in_a_rest_demonstrates_nothing():
+    steps, held = {"duration": [10, 10], "voltage": [0, 5]}, {"fix": {"n": 2}, "use": {"voltage": 5}}
+    fit = relpack.fit({"time": [5, 14], "status": list("SS")}, "voltage-power", "exponential", steps=steps, **held)
+    assert fit.demonstrated.mean == approx(4 / np.log(10))
+    with pytest.raises(relpack.RelpackError, match="0 V"):
+        relpack.fit({"time": [5], "status": ["S"]}, "voltage-power", "exponential", steps=steps, **held)
+
+
+def test_a_ramp_down_to_zero():
+    steps = {"duration": [100, 100], "voltage": [10, 20], "voltage_end": [20, 0]}
+    times = [60, 85, 92, 99, 104, 111, 125]
+    data = {"time_lower": [*times, 199, 200], "time_upper": [*times, np.inf, np.inf]}
+    fit = relpack.fit(data, "voltage-power", steps=steps, fix={"n": 8})
+
+    def height(a, shape):
+        return integrated(data, lambda _, time: a * np.interp(time, [0, 100, 200], [10, 20, 0]) ** -8, shape, [100])
+
+    assert fit.log_likelihood == approx(
+        height(fit.parameters["a"].estimate, fit.parameters["shape"].estimate), abs=1e-6
+    )

@@ -16,6 +16,7 @@ from relpack.analyses.fit.solver.exposure import times_on_test
 from relpack.analyses.fit.solver.law import Conditions, Law
 from relpack.analyses.fit.solver.newton import NO_CURVES, Summits
 from relpack.analyses.life_distributions import LifeDistribution, Weibull
+from relpack.core.errors import RelpackError
 from relpack.core.quantities import units
 from relpack.data.life_data import LifeData
 
@@ -73,6 +74,8 @@ def lower_bound(law: Law, data: LifeData, distribution: LifeDistribution, sigma:
 
         expected = float(gammaincinv(data.failures + 1, confidence))
     survivors = replace(data, lower=times_on_test(data), upper=np.full(len(data), np.inf))
+    if data.entry is not None and not np.any(survivors.lower > data.entry):
+        raise RelpackError("Every unit's time equals its entry, so none was observed at all. Count the times from new.")
     likelihood = held_likelihood(law, survivors, distribution, sigma, 1.0)
     point, level = np.array([[0, 1 / sigma]]), likelihood.level_direction(NO_CURVES)[0, 0]
     point[0, 0] = -likelihood.standardised(point).max() * level

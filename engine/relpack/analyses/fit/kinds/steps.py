@@ -59,26 +59,18 @@ def prepared(data: LifeData, warnings: list[str]) -> LifeData:
                 f"{units.show(float(profile.edges[-1]), data.unit)}. Times run from the start of the test, and a "
                 "step's duration is its own length. Lengthen the last step, or check the units of both tables."
             )
-        for name, values in profile.at(_stressed_times(profile, ends[rows])).items():
+        for name, values in profile.at(ends[rows]).items():
             stresses[name][rows] = values
     if unused := set(steps.names).difference(profile.name for profile, _ in followed):
         warnings.append(f"No unit followed the profile {listing(map(repr, sorted(unused)))}, so it is not used.")
-    data = replace(data, stresses=data.stresses | stresses)
     if all(profile.is_steady_until(ends[rows].max()) for profile, rows in followed):
-        return replace(data, steps=None, profiles=None)
-    return data
-
-
-def _stressed_times(profile: StressProfile, times: Floats) -> Floats:
-    """Replace each time at which a stress is zero, where a law may give no life, by one at which none is."""
-
-    def is_resting(moments: Floats) -> np.typing.NDArray[np.bool_]:
-        return np.asarray(np.any([values == 0 for values in profile.at(moments).values()], axis=0))
-
-    if not (resting := is_resting(times)).any():
-        return times
-    middles = (profile.beginnings + profile.edges) / 2
-    return np.where(resting, middles[is_resting(middles).argmin()], times)
+        return replace(data, stresses=data.stresses | stresses, steps=None, profiles=None)
+    for name, values in stresses.items():
+        if (
+            values.dtype.kind == "f"
+        ):  # A law may give no life at zero, so a row that ends in a rest takes another value.
+            values[values == 0] = max([*steps.start[name], *steps.end.get(name, [])], key=abs)
+    return replace(data, stresses=data.stresses | stresses)
 
 
 def tested_conditions(fitted: Estimate) -> Conditions:

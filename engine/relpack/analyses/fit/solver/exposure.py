@@ -24,6 +24,9 @@ _RAMP_PIECES = 12
 _RAMP_RATIO = 1.35
 #: Further cuts toward a stress of zero, as shares of the first of those pieces.
 _TOWARD_ZERO = np.array([0.3, 0.08, 0.015, 2e-3, 2e-4, 1e-5, 1e-6])
+#: Under a steep law most of an exposure comes just before its time, so the ramp is also cut at these shares of it.
+_BEFORE_A_TIME = np.array([0.87, 0.95, 0.985])
+#: Two nodes are enough for a piece shorter than this share of the ramp so far.
 _NARROW = 0.004
 _RULES = {points: np.polynomial.legendre.leggauss(points) for points in (1, 2, 6)}
 
@@ -122,6 +125,9 @@ def _ramp_cuts(profile: StressProfile, segment: int, times: Floats) -> Floats:
     """Return the times at which to cut a ramp, so that quadrature is accurate for the exposure at each of `times`."""
     begun, length = profile.beginnings[segment], profile.edges[segment] - profile.beginnings[segment]
     shares = [np.linspace(0, 1, _RAMP_PIECES + 1)[1:-1]]
+    reached = np.unique(np.minimum((times[times > begun] - begun) / length, 1))
+    before = reached[:, None] * _BEFORE_A_TIME
+    shares.append(before[before > np.append(0, reached)[:-1, None]])
     for name, values in profile.start.items():
         if values.dtype.kind != "f":
             continue

@@ -27,6 +27,8 @@ TermsAt = Callable[[Conditions, Floats], Floats]
 _IDLE = 1e-100
 #: Smaller exposures than this lose digits, and the noise could look like a peak.
 _UNDERFLOWING = 1e-280
+#: A law whose log rate rises by more than this after a ramp's last node is too steep for the quadrature.
+_STEEPEST = 0.25
 #: A law that puts more of an exposure than this where a ramp touches zero has no finite integral, and is ruled out.
 _MOST_BESIDE_ZERO = 1e-3
 
@@ -72,6 +74,7 @@ class ExtendedLikelihood(Likelihood):
             self.idle = exposure.at_zero & ~np.isfinite(self.terms(np.ones((1, self.curved)))[0]).all(0)
             self.terms = partial(_without, self.terms, self.idle)
         centre = self._like._y[0] if self._like else self.weights @ self.data.y
+        self._has_ramps = bool(self.test.steps and self.test.steps.end)
         durations, self._touches_zero = exposure.durations.ravel(), exposure.beside_zero.any()
         self._durations = durations * np.where(self.idle[: exposure.size], _IDLE, 1) / np.exp(centre)
         weights = np.concatenate([durations / durations.sum(), self.weights]) * ~self.idle
@@ -126,6 +129,9 @@ class ExtendedLikelihood(Likelihood):
         logs = np.log(totals) + top
         from_rates = (now - logs[:, : now.shape[1]]) @ self.data.seen
         from_rates[totals.min(1) < _UNDERFLOWING] = -np.inf
+        if self._has_ramps:
+            jumps = (now - at_nodes[:, self.exposure.last[: now.shape[1]]])[:, ~self.idle[self.exposure.size :]]
+            from_rates[jumps.max(1, initial=0) > _STEEPEST] = -np.inf
         if self._touches_zero:
             beside_zero = self.exposure.totals(amounts * self.exposure.beside_zero.ravel())
             from_rates[(beside_zero > _MOST_BESIDE_ZERO * totals).any(1)] = -np.inf
