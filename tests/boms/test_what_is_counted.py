@@ -144,3 +144,19 @@ def test_too_many_designators_are_refused_before_any_is_written_out(board, monke
     monkeypatch.setattr("relpack.inputs.designators._names", lambda runs: pytest.fail("a range was written out"))
     with pytest.raises(relpack.RelpackError, match=r"board\.csv:102: more than 10,000,000 designators"):
         board("Designator,Value,Footprint\n" + f"{cell},1k,0603\n" * 101)
+
+
+@pytest.mark.parametrize("name", ["board.txt", "board.csv"])
+def test_a_count_may_stand_before_the_description(board, name):
+    found = board("6x 10 Ohm resistor\n3x 220nF\n2 x LED\n1x LM339N\n", name)
+    assert found.placed == 12
+    assert found.result["complete"]
+
+
+def test_a_modules_name_is_no_part_of_a_designators_letters(board):
+    assert board("Part,Value,Package\nF1:C1,,0603\nF1:R1,,0603\n").categories["F1:C1"].startswith("capacitor")
+
+
+def test_a_terminal_block_is_not_a_header_because_of_its_pitch(board):
+    found = board("Designator,Name,Footprint\nP1,WJ128V-5.0-2P,CONN-TH_2P-P5.00\nP2,XH2.54-4P,CONN-TH_4P-P2.54\n")
+    assert found.categories == {"P1": "connector.terminal_block", "P2": "connector.header"}

@@ -20,7 +20,7 @@ from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.lines import ExportLine
 from relpack.inputs.bom.not_fitted import find_marks
 from relpack.inputs.bom.recognition.finding import Finding
-from relpack.inputs.bom.recognition.inference import Inference
+from relpack.inputs.bom.recognition.inference import RowInference
 from relpack.inputs.bom.recognition.scoring import Verdict
 from relpack.inputs.bom.rows import LineReader
 from relpack.inputs.bom.rule_loader import RuleFiles
@@ -37,7 +37,7 @@ def read_export(
 ) -> Bom:
     """Turn an export's table into BOM lines. `sections` holds the row numbers at which the header is repeated."""
     table, warnings = layout.account.table, layout.account.warnings
-    inference = Inference(layout, dialect, files)
+    inference = RowInference(layout, dialect, files)
     require_parts(layout)
     reader = LineReader(table, layout, dialect, warnings)
     lines = reader.read(sections)
@@ -116,7 +116,7 @@ def _stated_categories(column: Column, categories: Categories) -> Column:
     return _with_cells(column, [text if text in kept else "" for text in column.texts()])
 
 
-def _by_kind(line: ExportLine, inference: Inference, stated: str) -> list[tuple[ExportLine, Finding]]:
+def _by_kind(line: ExportLine, inference: RowInference, stated: str) -> list[tuple[ExportLine, Finding]]:
     """Recognise a line's parts, and split the line if they are of different kinds, such as R1 and RT1 (both "10k")."""
     by_letters: dict[str, list[str]] = {}
     for name in line.refs:

@@ -197,7 +197,14 @@ def export_table(sheet: Sheet, dialect: Dialect, options: TableOptions) -> tuple
 
 def _is_data(text: str) -> bool:
     """Whether a cell belongs in a row of parts, and not in a header."""
-    return looks_like_designators(text) or any(is_of_kind(text, kind) for kind in ("number", "value"))
+    if re.match(r"\d+\s?[x×]\s", text):
+        return True
+    amounts = (word for word in text.split() if word[0].isdigit() and not word.isdecimal())
+    return (
+        looks_like_designators(text)
+        or is_of_kind(text, "number")
+        or any(is_of_kind(each, "value") for each in (text, *amounts))
+    )
 
 
 def _is_named(headers: list[str], options: TableOptions) -> bool:

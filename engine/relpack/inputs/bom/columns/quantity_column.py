@@ -10,6 +10,7 @@ from relpack.inputs.bom.columns.layout import Layout, PackInputs
 from relpack.inputs.bom.columns.vocabulary import Dialect
 
 _COMPARED_ROWS = 300
+_LEADING_COUNT = re.compile(r"(\d{1,3})\s?[x×]\s+(?!\d\d?(?:\s|$))")  # "2 x 20 header" gives a size.
 # The share of a column's cells that must be counts, or must equal the number of designators beside them.
 _MOSTLY = 0.75
 
@@ -40,7 +41,7 @@ def quantity_by_contents(layout: Layout, dialect: Dialect, pack_inputs: PackInpu
     # Nearly every board has some part only once, which tells its quantities from stock, pins and prices.
     columns = [each for each in columns if 1 in _counts(each, dialect)] or columns
     if not columns:
-        return None
+        return _leading_counts(layout)
     first, origin = columns[0], layout.account.table.origin
     if hinted:
         # Of several, the smallest is that for one board. A warning names the others.
@@ -56,6 +57,15 @@ def quantity_by_contents(layout: Layout, dialect: Dialect, pack_inputs: PackInpu
         f"{layout.account.option('quantity', None)}."
     )
     return first
+
+
+def _leading_counts(layout: Layout) -> Column | None:
+    """Build a quantity column from descriptions that start with a count, as in "3x LED"."""
+    for column in [*layout.all("description", "value"), *layout.unknown]:
+        if sum(map(bool, map(_LEADING_COUNT.match, column.sample))) > len(column.sample) / 2:
+            counts = [found[1] if (found := _LEADING_COUNT.match(text)) else "1" for text in column.texts()]
+            return Column(column.header, counts, origin=column.origin, rows=column.rows)
+    return None
 
 
 def warn_of_other_quantities(layout: Layout, dialect: Dialect, pack_inputs: PackInputs) -> None:

@@ -1,4 +1,4 @@
-"""Reading parts that are typed as a list without a table: "R1, R2 = 10k", "- U1: NE555", "2x C1 C2 100n"."""
+"""Reading parts that are typed as a list without a table: "R1, R2 = 10k", "- U1: NE555", "2x C1 C2 100n", "3x 1k"."""
 
 import re
 from pathlib import Path
@@ -16,11 +16,13 @@ _LINE = re.compile(
     r"(?:\s*[:=]\s*|\s+(?:[-–]\s+)?)"  # A colon, an equals sign, a dash or just a space.
     r"(\S.*)"  # The description.
 )
+# A quantity with no designators. The empty group stands for them.
+_COUNTED = re.compile(r"(?:[-*+•]\s+)?(\d{1,4})\s?[x×]\s+()(\S.*)")
 _LONGEST_LINE = 2000
 
 
 def read_listed(path: Path, options: TableOptions) -> Grid | None:
-    """Read a typed list. Return None unless most of the lines that contain a digit start with designators.
+    """Read a typed list. Return None unless most of the lines that contain a digit start with designators or a count.
 
     The other lines are kept as remarks.
     """
@@ -33,7 +35,7 @@ def read_listed(path: Path, options: TableOptions) -> Grid | None:
     warnings: list[str] = []
     text = decode(data, str(path), options.encoding, warnings)
     lines = [line.replace("**", "").strip() for line in re.split(r"\r\n|\r|\n", text)]
-    found = [_LINE.fullmatch(line) if len(line) < _LONGEST_LINE else None for line in lines]
+    found = [_LINE.fullmatch(line) or _COUNTED.fullmatch(line) if len(line) < _LONGEST_LINE else None for line in lines]
     listed = sum(map(bool, found))
     with_digits = sum(any(map(str.isdigit, line)) for line in lines)
     if "\t" in text or listed < 2 or listed <= with_digits / 2:
@@ -52,6 +54,8 @@ def _cells(match: re.Match[str]) -> list[str]:
     LM358" names one.
     """
     quantity, names, rest = match.groups("")
+    if not names:
+        return [quantity, "", rest]
     letters = re.split(r"\d", names, maxsplit=1)[0]
     more = re.match(rf"(?:{letters}[1-9]\d{{0,2}}[\s,:=-]+)*", rest)[0]  # type: ignore[index]
     return [quantity, f"{names} {more}".rstrip(" ,:=-"), rest[len(more) :]]

@@ -27,7 +27,7 @@ _AFTER_NAME = re.compile(r"(?<=[a-z]{3})[-_]")
 _LINK = re.compile(r"(?:\w+://|www\.)[^/\s]*|\?\S*")
 
 
-class Inference:
+class RowInference:
     """Recognises the rows of one table. Rows with the same text are worked out only once.
 
     It first completes the `layout`, since only the rules can tell which of the unknown columns describe parts.
@@ -170,7 +170,7 @@ def _unit(field: str, column: Column, text: str) -> str:
 
 def infer_lines(bom: Bom, lines: list[int], layout: Layout, dialect: Dialect, files: RuleFiles) -> None:
     """Recognise these lines of a plain BOM, which have no category, and store the findings in it."""
-    inference = Inference(layout, dialect, files)
+    inference = RowInference(layout, dialect, files)
     findings = {}
     for line in lines:
         found = [

@@ -66,6 +66,8 @@ class Recogniser:
         R12, R_LED and 1R3 give "R", EPD_C5 gives "C", and PWRLED gives "*LED".
         """
         name = designator.upper()
+        if _NUMBERED.fullmatch(own := name.rpartition(":")[2]):
+            name = own  # Eagle writes a module's name before each of its parts, as in FILTER1:C1.
         if self._automatic.search(name):
             return ""
         later_pieces = re.split(r"[_./:-]", name)[1:]
