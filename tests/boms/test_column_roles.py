@@ -166,3 +166,21 @@ def test_a_library_finds_its_columns_by_contents(tmp_path):
     assert result["fit"] == pytest.approx(1500)
     read = {each["header"]: each["read_as"] for each in result["columns"] if each["file"].endswith("parts.csv")}
     assert read == {"Koodi": "part_number", "Laji": "category", "MTBF (h)": "mtbf", "Hylly": None}
+
+
+@pytest.mark.parametrize("cell", ["", "#N/A", "NaN"])
+def test_a_part_without_its_quantity_makes_the_result_incomplete(board, cell):
+    found = board(POLISH.replace(";12;", f";{cell};"))
+    assert not found.result["complete"]
+    assert "quantity" in found.result["unresolved"][0]["reason"]
+
+
+def test_numbers_that_are_not_taken_for_quantities_are_a_warning(board):
+    assert (
+        "each line counts as one part"
+        in board("Description,Alef\nresistor 1k,1.5\nLED,2\ncapacitor 1uF,0.5\n").warnings
+    )
+
+
+def test_qty_names_the_quantity_too(board):
+    assert roles(board(POLISH, columns={"qty": "Sztuk"}))["Sztuk"] == "quantity"

@@ -4,6 +4,7 @@ import re
 
 from relpack.core.errors import RelpackError, counted, listing
 from relpack.data.columns.column import Column
+from relpack.data.columns.contents import is_error
 from relpack.data.columns.numbers import EITHER_MARK
 from relpack.inputs.bom.columns.designator_columns import looks_like_designators
 from relpack.inputs.bom.columns.layout import Layout
@@ -30,6 +31,7 @@ class LineReader:
         self._ordering = self._rows_of(layout.all(*_ORDERING))
         counting = [layout.quantity] if layout.quantity is not None else []
         self._quantities = ["".join(cells) for cells in self._rows_of(counting)]
+        self._written = counting[0].texts() if counting else []
         self._rest = self._rows_of([c for c in table.columns if c not in (*layout.designators, *counting)])
         self._dropped: list[str] = []
 
@@ -55,6 +57,9 @@ class LineReader:
                 heading = self._apply_remark(remark, line.index, lines)
             elif self._is_note(line, listed) and not self._is_alternate(lines, line):
                 self._dropped.append(self._quoted(self._names[line.index], line.index))
+            elif self._lacks_quantity(line):
+                line.unreadable = self._written[line.index] or "blank"
+                lines.append(line)
             elif not line.refs and not self._quantities[line.index] and self._layout.quantity is not None:
                 if self._naming[line.index] and not self._is_alternate(lines, line):
                     self._dropped.append(self._quoted(self._naming[line.index][0], line.index))
@@ -114,6 +119,13 @@ class LineReader:
             return False
         # The row holds only numbers. It is a sum, unless one of them may be a part's value or order code.
         return not says_what or (bool(self._layout.designators) and not self._ordering[line.index])
+
+    def _lacks_quantity(self, line: ExportLine) -> bool:
+        """Whether a row of a list without designators describes a part in full, but does not say how many."""
+        index = line.index
+        if self._layout.designators or not self._written or self._quantities[index]:
+            return False
+        return len({*self._naming[index], *self._ordering[index]}) > 1 or is_error(self._written[index])
 
     def _is_note(self, line: ExportLine, listed: set[str]) -> bool:
         """Whether a row without a quantity is a heading with a subtotal, or a remark about parts `listed` above it."""

@@ -10,7 +10,7 @@ from relpack.inputs.bom.columns.layout import Layout, PackInputs
 from relpack.inputs.bom.columns.vocabulary import Dialect
 
 _COMPARED_ROWS = 300
-_LEADING_COUNT = re.compile(r"(\d{1,3})\s?[x×]\s+(?!\d\d?(?:\s|$))")  # "2 x 20 header" gives a size.
+_LEADING_COUNT = re.compile(r"(\d{1,3})(?! [x×] \d\d?\b) ?[x×]\s")  # "2 x 20 header" gives a size.
 # The share of a column's cells that must be counts, or must equal the number of designators beside them.
 _MOSTLY = 0.75
 
@@ -72,6 +72,11 @@ def warn_of_other_quantities(layout: Layout, dialect: Dialect, pack_inputs: Pack
     """Warn of an unused column that would count the parts differently, such as one for another build."""
     account, used = layout.account, layout.quantity
     has_designators = any(names.sample for names in layout.designators)
+    if used is None and not has_designators:
+        for column in layout.unknown:
+            if column.share("number") >= 0.5 and not _numbers_rows(column) and column.key not in pack_inputs():
+                account.doubt(column, "quantity", "each line counts as one part")
+        return
     if used is None:
         unnamed_rows = not all(names.present.all() for names in layout.designators)
         for column in layout.unknown if unnamed_rows else ():

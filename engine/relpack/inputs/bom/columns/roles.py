@@ -15,7 +15,7 @@ from relpack.inputs.table.table import comparable
 
 _GUESSED_ROLES = ("value", "description", "footprint", "part_number")
 _PART_ROLES = ("value", "part_number")
-_COUNTING_ROLES = ("ref", "designator", "quantity")
+_COUNTING_ROLES = ("ref", "designator", "quantity", "qty")
 _USUAL_NAMES = (*_COUNTING_ROLES, *NAMED_ROLES, *PART_KEYS, *GLOSSARY)
 
 
@@ -23,6 +23,10 @@ def find_layout(table: Table, dialect: Dialect, pack_inputs: PackInputs) -> Layo
     """Give each column its roles: as the user says, or else from its header and its cells."""
     layout = _by_headers(table, _account(table, pack_inputs), dialect)
     named = layout.account.named
+    if "qty" in named:
+        named["quantity"] = named.pop("qty")
+        if named["quantity"] is not None:
+            layout.account.assign("quantity", named["quantity"])
     _guess_missing_roles(layout, dialect)
     layout.quantity = named["quantity"] if "quantity" in named else quantity_by_header(layout)
     if layout.is_open("ref") and layout.is_open("designator"):

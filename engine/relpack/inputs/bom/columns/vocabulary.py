@@ -13,6 +13,7 @@ _NUMBERED = re.compile(r"(?<=\D{3})\d$")
 _NEVER = "(?!)"  # A regular expression that matches nothing.
 # A whole number, which may have thousands separators, a leading "x" or zero decimals: "1,000", "x2", "2.00".
 _COUNT = r"[x×]?\s*([1-9]\d{0,2}(?:[,' ]\d{3})+|\d{1,9})(?:[.,]0+)?"
+_EXPONENT = re.compile(r"[0-9](?:\.[0-9]+)?[eE]\+0?[0-8]")
 _ACCENTS = re.compile("(?<=[A-Za-z])[\u0300-\u036f]+")
 _NOT_A_WORD = re.compile(r"[\W_]+")
 
@@ -64,6 +65,8 @@ class Dialect:
 
     def count(self, text: str) -> int | None:
         """Read a number of parts, such as "2", "x2" or "2 pcs". Return None for any other text."""
+        if _EXPONENT.fullmatch(text):
+            return int(float(text)) if float(text).is_integer() else None
         match = self._quantity.fullmatch(text)
         return int(re.sub(r"\D", "", match[1])) if match else None
 
