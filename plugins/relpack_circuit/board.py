@@ -49,6 +49,7 @@ class Board:
         path: The file.
         parts: Its parts, fitted or not.
         warnings: What the user should know about how it was read.
+        drawings: The names of the footprints that are only drawings, such as logos. They are not among the parts.
         sources: The nets that a SPICE netlist's own DC sources hold, with their volts.
         included: The files that a SPICE netlist includes.
     """
@@ -56,6 +57,7 @@ class Board:
     path: Path
     parts: list[Part]
     warnings: list[str] = field(default_factory=list)
+    drawings: list[str] = field(default_factory=list)
     sources: dict[str, float] = field(default_factory=dict)
     included: list[Path] = field(default_factory=list)
 

@@ -11,7 +11,7 @@ from relpack_circuit.nets.inference import Rail, infer
 from relpack_circuit.nets.unknown_rails import UnknownRail
 from relpack_circuit.sources import board_at, bom_format, circuit_path, simulation_request
 from relpack_circuit.stated_rails import stated_rails
-from relpack_circuit.stress import UNITS, Stress, StressesByName
+from relpack_circuit.stress import UNITS, Stress, StressesByName, some
 
 
 @dataclass
@@ -120,4 +120,7 @@ def _add_nets(
     found.circuit, found.differences = board.path, joined.differences
     found.stresses, found.rails, found.unknown_rails = inference.stresses, inference.rails, inference.unknown_rails
     found.warnings += [*board.warnings, *joined.warnings, *(f"{board.path}: {text}" for text in inference.warnings)]
+    if board.drawings and is_own_bom:
+        names = some(list(dict.fromkeys(board.drawings)), 4)
+        found.notes.append(f"Left out as drawings, being on no net and having no designator: {names}.")
     found.files += [board.path, *board.included]

@@ -64,8 +64,8 @@ def own_bom(board: Board, lines: Lines) -> Joined:
             joined.doubtful.add(ref)
     if joined.doubtful:
         joined.warnings.append(
-            f"{board.path} keeps {relpack.format_refs(sorted(joined.doubtful))} off its BOM, but does not mark them as "
-            "not fitted, so they are counted. Exclude those that are not fitted with a rule."
+            f"{board.path} keeps {relpack.format_refs(sorted(joined.doubtful))} off its BOM, with no mark for "
+            "'not fitted'. Such parts are counted: exclude any that is not fitted with a rule."
         )
     return joined
 

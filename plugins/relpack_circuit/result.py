@@ -51,7 +51,7 @@ class Stresses(relpack.Result):
         unknown_rails: The supplies whose voltage is not known, the most useful first.
         differences: Where the BOM and the circuit disagree, if they are two files.
         unmatched: The elements of a simulation that are no part of the design.
-        notes: What was read from a simulation.
+        notes: What was read from a simulation, and what was left out of a board.
 
     Examples:
         >>> import relpack_circuit

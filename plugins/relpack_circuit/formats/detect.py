@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from relpack import RelpackError
-from relpack_circuit.board import Board
+from relpack_circuit.board import Board, Part
 from relpack_circuit.formats.files import CIRCUIT_BYTES, PARTS, decode, read_bytes
 
 SPICE_EXTENSIONS = (".cir", ".ckt", ".sp", ".spi", ".spice", ".net")
@@ -63,8 +63,16 @@ def read_circuit(path: Path) -> Board:
             "(.cir, .net, .sp)."
         )
     board = read(text, path)
+    if kind in ("kicad_board", "eagle") and board.nets:
+        board.drawings = [part.ref or part.value for part in board.parts if _is_drawing(part)]
+        board.parts = [part for part in board.parts if not _is_drawing(part)]
     if not board.parts:
         raise RelpackError(f"{path} has no parts.")
     if len(board.parts) > PARTS:
         raise RelpackError(f"{path} has more parts than the limit, {PARTS:,}.")
     return board
+
+
+def _is_drawing(part: Part) -> bool:
+    """Whether a footprint is on no net and has no true designator, as with REF** in KiCad and U$1 in Eagle."""
+    return not part.pins and not re.search(r"[A-Za-z_]\d", part.ref)

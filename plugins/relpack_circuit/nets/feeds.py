@@ -40,24 +40,32 @@ def feed_through_diodes(graph: Graph) -> dict[Node, Node]:
 
 def _feeds(graph: Graph, node: Node) -> list[tuple[Node, Component]]:
     """Return the rails and diodes that feed a node. There are none if anything else could lift it above them."""
-    if node.having(Role.PORT, Role.WINDING) or any(pin.kind == "power_out" for pin in graph.pins(node, Role.IC)):
+    relays = {part for part in node.parts if part.is_a("relay")}
+    if set(node.having(Role.PORT, Role.WINDING)) - relays or any(pin.kind == "power_out" for pin in graph.pins(node, Role.IC)):
         return []
     if any(len(graph.ends(part)) > 1 for part in node.having(Role.INDUCTOR, Role.OPTION)):
         return []
     if not graph.is_smoothed(node, DECOUPLING):
         return []
     feeds = []
+    # A relay is only a load if a diode across it shows that this is its coil, and not one of its contacts.
+    clamped: set[Component] = set()
     for part, other in graph.beyond(node, Role.PASSIVE):
+        if part.is_a("diode") and not other.level and (coils := relays.intersection(other.parts)):
+            clamped |= coils
+            continue
         if other.is_ground or (part.polarity and graph.node[part.polarity[0]] is node):
             continue
         if not (part.polarity and other.level and other.level.volts > 0 and part.is_a("diode")):
             return []
         feeds.append((other, part))
+    if relays - clamped:
+        return []
     # A converter that has both the rail and the node may lift one above the other, with the diode only as a bypass.
     ics = set(node.having(Role.IC))
     for rail, _ in feeds:
-        coils = [other for _, other in graph.beyond(rail, Role.INDUCTOR)]
-        if any(ics.intersection(each.having(Role.IC)) for each in (rail, *coils)):
+        switched = [other for _, other in graph.beyond(rail, Role.INDUCTOR)]
+        if any(ics.intersection(each.having(Role.IC)) for each in (rail, *switched)):
             return []
     return feeds
 

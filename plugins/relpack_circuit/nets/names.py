@@ -93,7 +93,7 @@ def named_rail(net: str) -> NamedRail | None:
     if volts in _spellings()["rails"]["mains"] and not found["sign"] and "DC" not in name:
         return None
     negative = found["sign"] == "-" or found["before"] in words("rails", "negative")
-    return NamedRail(-volts if negative else volts, not rest)
+    return NamedRail(-volts if negative else volts, not rest and not found["before"])
 
 
 def _ends_a_choice(net: str) -> bool:

@@ -12,6 +12,8 @@ from relpack_circuit.nets.graph import Graph, Level, Node, flood, share_a_ground
 ACTIVE_PINS = ("output", "power_out", "power_in", "tri_state", "open_collector", "open_emitter")
 #: A larger network is left unsolved, which keeps the matrix small.
 _MOST_NODES = 200
+#: Below this many volts, the drop across a shunt is too large a share of a divider's voltage to ignore.
+_SHUNT_MATTERS_BELOW = 1.0
 
 
 def solve_networks(graph: Graph) -> None:
@@ -25,12 +27,24 @@ def solve_networks(graph: Graph) -> None:
             edge = edge_of(graph, inner)
             differ = len({node.level.volts for node in edge if node.level}) > 1
             if differ and _have_one_ground(edge) and is_unloaded(graph, inner):
-                solved.append((inner, edge, _solve(graph, inner)))
+                voltages = _solve(graph, inner)
+                if min(map(abs, voltages)) > _SHUNT_MATTERS_BELOW or not _senses_a_shunt(graph, inner):
+                    solved.append((inner, edge, voltages))
     for inner, edge, voltages in solved:
         between = " and ".join(node.level.net for node in sorted(edge, key=_highest_first)[:3] if node.level)
         for node, volts in zip(inner, voltages, strict=True):
             graph.spread(node, {node.name: Level(volts, between, "divider")})
             node.domains = frozenset().union(*(each.domains for each in edge))
+
+
+def _senses_a_shunt(graph: Graph, inner: list[Node]) -> bool:
+    """Whether a network ends on the live side of a shunt to ground, whose drop it is there to measure."""
+    for node in inner:
+        for part, other in graph.beyond(node, Role.RESISTOR):
+            shunts = {link.ref for link in other.having(Role.LINK) if link.is_a("resistor")} if other.is_ground else ()
+            if any(ref in shunts for net in part.nets if net in graph.levels for ref in graph.levels[net].through):
+                return True
+    return False
 
 
 def _highest_first(node: Node) -> float:

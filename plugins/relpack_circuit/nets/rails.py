@@ -33,14 +33,19 @@ def find_rails(graph: Graph, stated: Mapping[str, Level | None]) -> list[str]:
     for node in graph.nodes:
         node.level = next((claims[net] for net in node.nets if net in claims), None)
     _join_filters(graph, claims)
+    believed = {}
+    for node in graph.nodes:
+        own = {net: claims[net] for net in node.nets if net in claims}
+        if any(net in stated for net in own):
+            believed[node] = own
+        elif any(net in stated for net in node.nets):
+            node.disputed = True
+        elif own and (any(level.origin == "ground" for level in own.values()) or _acts_as_rail(graph, node, own)):
+            believed[node] = own
     for node in graph.nodes:
         node.level = None
-        if any(net in stated and stated[net] is None for net in node.nets):
-            node.disputed = True
-    for node in graph.nodes:
-        if node.disputed and not any(stated.get(net) for net in node.nets):
-            continue
-        warnings += _settle(graph, node, {net: claims[net] for net in node.nets if net in claims}, stated)
+        if node in believed:
+            warnings += _settle(graph, node, believed[node], stated)
     _find_domains(graph)
     return warnings
 
@@ -138,11 +143,25 @@ def _join_filters(graph: Graph, claims: Mapping[str, Level]) -> None:
                 graph.join(part)
 
 
+def _is_tap(graph: Graph, node: Node) -> bool:
+    """Whether a node is the middle of a divider, which is often named after the rail that it measures."""
+    ends = [other for _, other in graph.beyond(node, Role.RESISTOR)]
+    grounded = [any(map(names.is_ground, other.nets)) or other.is_ground for other in ends]
+    ics = node.having(Role.IC)
+    clamps = [part for part in node.having(Role.PASSIVE) if part.is_a("diode")]
+    rest = len(node.parts) - len(ends) - len(ics) - len(clamps) - len(node.having(Role.CAPACITOR))
+    # A regulator's output also has a resistor to ground and one to its feedback pin, but then the IC is on both.
+    feedback = any(set(ics) & set(other.parts) for other, low in zip(ends, grounded, strict=True) if not (low or other.level))
+    return sorted(grounded) == [False, True] and not rest and len(ics) <= 1 and len(clamps) <= 1 and not feedback
+
+
 def _acts_as_rail(graph: Graph, node: Node, claims: Mapping[str, Level]) -> bool:
     """Whether a node that has a voltage in its name is wired as a supply is, and not as a signal."""
+    kinds = {pin.kind for pin in graph.pins(node, Role.IC)}
+    if _is_tap(graph, node) and not kinds & {"power_in", "power_out", "output"}:
+        return False
     if any(part.at_least(RESERVOIR) for part in node.parts):
         return True
-    kinds = {pin.kind for pin in graph.pins(node, Role.IC)}
     if "output" in kinds and not kinds & {"power_in", "power_out"}:
         return False
     if any(part.at_least(DECOUPLING) for part in node.parts):
@@ -156,10 +175,6 @@ def _acts_as_rail(graph: Graph, node: Node, claims: Mapping[str, Level]) -> bool
 def _settle(graph: Graph, node: Node, claims: dict[str, Level], stated: Mapping[str, Level | None]) -> list[str]:
     """Choose a node's voltage from the claims on its nets. The user's beats a name's."""
     given = {net: level for net, level in claims.items() if net in stated}
-    if not claims or (
-        all(each.origin == "name" for each in claims.values()) and not _acts_as_rail(graph, node, claims)
-    ):
-        return []
     chosen = given or claims
     if len({level.volts for level in chosen.values()}) > 1:
         node.disputed = True

@@ -55,6 +55,13 @@ def _looks_steady(graph: Graph, spans: Spans, node: Node) -> bool:
     coils = [part for part in node.having(Role.INDUCTOR) if len(graph.ends(part)) > 1]
     if node.rests_at or (coils and not decoupled) or (spans.is_internal(node) and names.is_generated(node.name)):
         return False
+    if any(map(names.is_signal, node.nets)):
+        return False
+    # A bootstrap capacitor is large too, but a switch node has no capacitor to a steady net.
+    steady = any(other.level for _, other in graph.beyond(node, Role.CAPACITOR))
+    floating = [other for _, other in graph.beyond(node, Role.CAPACITOR) if not other.level]
+    if floating and not steady and len(floating) == len(set(floating)):
+        return False
     enters = bool(node.having(Role.PORT)) and len(node.having(Role.CAPACITOR)) > 1
     return spans.is_supply(node) or (decoupled and enters)
 
