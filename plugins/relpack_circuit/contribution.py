@@ -51,7 +51,9 @@ def _is_usable(name: str, stress: Stress, line: "relpack.ResolvedLine") -> bool:
     is_ideal = name == "power" and stress.value == 0 and (line.category or "").startswith(("capacitor", "inductor"))
     # Some models divide by the voltage, and a part that the simulation leaves at rest may not always be so.
     is_idle = name == "voltage" and stress.value == 0
-    return not (is_ideal or is_idle or stated_by_user(line, name))
+    # A resistor is rated by its power and its voltage. Its current would only ask for a rating that no maker gives.
+    is_unrated = name == "current" and (line.category or "").startswith("resistor")
+    return not (is_ideal or is_idle or is_unrated or stated_by_user(line, name))
 
 
 def _coverage(found: Findings, lines: Lines) -> list[str]:
@@ -76,7 +78,7 @@ def _starter(found: Findings) -> str:
         return ""
     stated = [f'{json.dumps(rail.net)} = "{rail.volts:g} V"' for rail in found.rails if rail.origin == "user"]
     wanted = [
-        f'# {json.dumps(rail.net)} = "? V"  # settles {counted(rail.parts, "part")}: {some(rail.refs)}'
+        f'#{json.dumps(rail.net)} = "? V"  # settles {counted(rail.parts, "part")}: {some(rail.refs)}'
         for rail in found.unknown_rails[:_STARTER_RAILS]
     ]
     if not (stated or wanted):

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from relpack import Document, Fact, ReportColumn, ReportTable, format_number, format_refs
+from relpack import Document, Fact, ReportColumn, ReportTable, format_refs
 from relpack_circuit.result import PartStresses, Stresses
 from relpack_circuit.stress import UNITS, Stress, counted
 from relpack_circuit.tables import differences_table, main_stress, rails_table, unknown_rails_table
@@ -54,11 +54,10 @@ def _coverage(result: Stresses) -> Iterator[Fact]:
 def _text(stress: Stress, unit: str) -> str:
     if stress.value is None:
         return ""
-    prefixes = ((1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"))
-    scale, prefix = next((each for each in prefixes if stress.value >= each[0]), prefixes[-1 if stress.value else 0])
-    return (
-        f"{'≤ ' if stress.status == 'bound' else ''}{format_number(round(stress.value / scale, 3), 3)} {prefix}{unit}"
-    )
+    value = float(f"{stress.value:.3g}") if stress.value >= 1e-12 else 0
+    prefixes = ((1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"), (1e-12, "p"))
+    scale, prefix = next((each for each in prefixes if value >= each[0]), prefixes[0])
+    return f"{'≤ ' if stress.status == 'bound' else ''}{value / scale:g} {prefix}{unit}"
 
 
 def _leading(part: PartStresses) -> Stress:

@@ -24,7 +24,7 @@ def feed_through_diodes(graph: Graph) -> dict[Node, Node]:
     """
     below = {}
     for node in graph.nodes:
-        if node.level or node.disputed or not (feeds := _feeds(graph, node)):
+        if node.level or node.disputed or not (feeds := diode_feeds(graph, node)):
             continue
         rail, diode = max(feeds, key=lambda feed: feed[0].level.volts if feed[0].level else 0)
         assert rail.level
@@ -38,10 +38,15 @@ def feed_through_diodes(graph: Graph) -> dict[Node, Node]:
     return below
 
 
-def _feeds(graph: Graph, node: Node) -> list[tuple[Node, Component]]:
-    """Return the rails and diodes that feed a node. There are none if anything else could lift it above them."""
+def diode_feeds(graph: Graph, node: Node, rail_to_be: Node | None = None) -> list[tuple[Node, Component]]:
+    """Return the rails and diodes that feed a node. There are none if anything else could lift it above them.
+
+    `rail_to_be` is an unknown node that counts as a rail.
+    """
     relays = {part for part in node.parts if part.is_a("relay")}
-    if set(node.having(Role.PORT, Role.WINDING)) - relays or any(pin.kind == "power_out" for pin in graph.pins(node, Role.IC)):
+    if set(node.having(Role.PORT, Role.WINDING)) - relays or any(
+        pin.kind == "power_out" for pin in graph.pins(node, Role.IC)
+    ):
         return []
     if any(len(graph.ends(part)) > 1 for part in node.having(Role.INDUCTOR, Role.OPTION)):
         return []
@@ -56,7 +61,8 @@ def _feeds(graph: Graph, node: Node) -> list[tuple[Node, Component]]:
             continue
         if other.is_ground or (part.polarity and graph.node[part.polarity[0]] is node):
             continue
-        if not (part.polarity and other.level and other.level.volts > 0 and part.is_a("diode")):
+        is_rail = other is rail_to_be or (other.level and other.level.volts > 0)
+        if not (part.polarity and is_rail and part.is_a("diode")):
             return []
         feeds.append((other, part))
     if relays - clamped:

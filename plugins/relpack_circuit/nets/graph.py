@@ -49,8 +49,9 @@ class Node:
 
     @property
     def name(self) -> str:
-        """The most telling of its nets' names."""
-        return min(self.nets, key=lambda net: (names.is_generated(net), not names.is_supply(net)))
+        """The most telling of its nets' names, which is best a supply's, and where that enters the board."""
+        entries = {net for part in self.having(Role.PORT) for net in part.nets}
+        return min(self.nets, key=lambda net: (names.is_generated(net), not names.is_supply(net), net not in entries))
 
     @property
     def is_ground(self) -> bool:

@@ -151,7 +151,9 @@ def _is_tap(graph: Graph, node: Node) -> bool:
     clamps = [part for part in node.having(Role.PASSIVE) if part.is_a("diode")]
     rest = len(node.parts) - len(ends) - len(ics) - len(clamps) - len(node.having(Role.CAPACITOR))
     # A regulator's output also has a resistor to ground and one to its feedback pin, but then the IC is on both.
-    feedback = any(set(ics) & set(other.parts) for other, low in zip(ends, grounded, strict=True) if not (low or other.level))
+    feedback = any(
+        set(ics) & set(other.parts) for other, low in zip(ends, grounded, strict=True) if not (low or other.level)
+    )
     return sorted(grounded) == [False, True] and not rest and len(ics) <= 1 and len(clamps) <= 1 and not feedback
 
 

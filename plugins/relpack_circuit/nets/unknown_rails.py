@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from relpack_circuit.nets import names
 from relpack_circuit.nets.components import DECOUPLING, Component, Role
+from relpack_circuit.nets.feeds import diode_feeds
 from relpack_circuit.nets.graph import Graph, Node
 from relpack_circuit.nets.networks import edge_of, is_unloaded, network_of
 from relpack_circuit.nets.spans import Spans
@@ -15,7 +16,8 @@ class UnknownRail:
 
     Attributes:
         net: Its name, as `--rail` takes it.
-        parts: How many parts would get an exact stress if its voltage were stated.
+        parts: How many parts would get an exact stress if its voltage were stated. Those behind a diode count
+            too, though they get only a bound from a rail below 20 V.
         refs: Those parts.
         needs: Another net that must be stated too, such as the supply's own return, or None.
 
@@ -37,6 +39,9 @@ def unknown_rails(graph: Graph, spans: Spans, wanted: set[str]) -> list[UnknownR
     found = []
     for node in candidates:
         refs, needs = _settled_by(graph, node, wanted), None
+        for _, fed in graph.beyond(node, Role.PASSIVE):
+            if not fed.level and any(rail is node for rail, _ in diode_feeds(graph, fed, node)):
+                refs = list(dict.fromkeys([*_settled_by(graph, fed, wanted), *refs]))
         if not refs:
             # An isolated supply has capacitors only to its own return, which is not known either.
             partners = [other for _, other in graph.beyond(node, Role.CAPACITOR) if other in candidates]

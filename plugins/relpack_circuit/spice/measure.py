@@ -22,8 +22,9 @@ class Measured(NamedTuple):
     what: str
 
 
-def measure(element: Element, run: Run, is_diode: bool) -> dict[str, Measured]:
-    """Measure an element. `is_diode` also holds for a subcircuit that models one."""
+def measure(element: Element, run: Run) -> dict[str, Measured]:
+    """Measure an element's voltage, current and power."""
+    is_diode = element.kind == "d"
     terminals = _terminals(element)
     if terminals is None:
         reason = "it is a subcircuit whose pins can't be told apart"
@@ -31,9 +32,10 @@ def measure(element: Element, run: Run, is_diode: bool) -> dict[str, Measured]:
     high, low = (run.voltage(element.nodes[at]) for at in terminals)
     volts = None if high is None or low is None else high - low
     amps = _current(element, run, terminals[0], volts)
+    hint = "" if element.kind == "x" else "; in ngspice, add `.options savecurrents`"
     found = {
         "voltage": Measured(None, "the raw file does not hold the voltages of its nodes"),
-        "current": Measured(None, "the raw file does not hold its current; in ngspice, add `.options savecurrents`"),
+        "current": Measured(None, f"the raw file does not hold its current{hint}"),
     }
     if volts is not None:
         reverse = float(-volts.min())

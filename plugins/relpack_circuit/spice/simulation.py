@@ -71,8 +71,7 @@ def simulate(request: Request, lines: Mapping[str, "relpack.ResolvedLine"]) -> S
             if ref is None or ref in stresses:
                 unmatched.append(element.ref)
                 continue
-            is_diode = element.kind == "d" or (lines[ref].category or "").startswith(("diode", "led"))
-            measured = [measure(element, run, is_diode) for run in runs]
+            measured = [measure(element, run) for run in runs]
             stresses[ref] = {key: _worst([each[key] for each in measured], f"{span} in {name}") for key in UNITS}
             if _values_differ(element, lines[ref]):
                 differing.append(f"{ref} ({element.words[0]}, not {lines[ref].label})")
@@ -83,11 +82,11 @@ def simulate(request: Request, lines: Mapping[str, "relpack.ResolvedLine"]) -> S
         )
     if differing:
         warnings.append(f"{request.netlist} simulates other values than the design has: {some(differing)}.")
-    if unused:
-        warnings.append(f"{request.raw} also holds {some(unused)}, which is not used.")
     note = f"{name} gives the stresses of {counted(len(stresses), 'part')}, {span}."
+    if unused:
+        note += f" It also holds {some(unused)}, which is not used."
     if request.after is None and runs[0].time is not None and runs[0].time[0] < 1e-3 * runs[0].time[-1]:
-        note += " That includes the start-up, which --after skips."
+        note += " The start-up is included; --after skips it."
     return Simulated(stresses, unmatched, note, warnings, [*netlist.files, request.raw])
 
 
@@ -115,7 +114,7 @@ def _check_nodes(elements: list[Element], run: Run, request: Request) -> list[st
     stale = []
     for element in elements:
         if element.kind == "r" and element.value and len(element.words) == 1:
-            found = measure(element, run, is_diode=False)
+            found = measure(element, run)
             amps, watts = found["current"].value, found["power"].value
             if amps and watts and watts > 1e-9 and not math.isclose(watts, amps * amps * element.value, rel_tol=0.1):
                 stale.append(element.ref)
