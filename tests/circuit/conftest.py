@@ -69,7 +69,8 @@ EAGLE_SCHEMATIC = _EAGLE.format("""<schematic><libraries><library name="rc"><dev
 <deviceset name="GND"><devices><device name=""/></devices></deviceset></devicesets></library></libraries>
 <modules><module name="FILTER"><parts><part name="C1" library="rc" deviceset="100N/50V" device=""/></parts>
 <sheets><sheet><nets><net name="IN"><segment><pinref part="C1" gate="G" pin="1"/></segment></net>
-<net name="RETURN"><segment><pinref part="C1" gate="G" pin="2"/></segment></net></nets></sheet></sheets></module></modules>
+<net name="RETURN"><segment><pinref part="C1" gate="G" pin="2"/></segment></net>
+</nets></sheet></sheets></module></modules>
 <parts><part name="C1" library="rc" deviceset="100N/50V" device=""/>
 <part name="GND1" library="rc" deviceset="GND" device=""/></parts><sheets>
 <sheet><nets><net name="+12V"><segment><pinref part="C1" gate="G" pin="1"/></segment></net></nets></sheet>

@@ -31,11 +31,11 @@ def test_drawings_and_variants_are_named(samples, write):
     assert "variants (Full)" in relpack_circuit.stresses(write("b.kicad_pcb", samples["ten.kicad_pcb"])).warnings[-1]
 
 
-@pytest.mark.parametrize(("offset", "ref"), [("", "F1:C1"), (' offset="100"', "C101")])
+@pytest.mark.parametrize(("offset", "ref"), [("", "M1:C1"), (' offset="100"', "C101")])
 def test_eagle_modules(offset, ref, samples, write):
-    sheet = f"""<sheet><moduleinsts><moduleinst name="F1" module="FILTER"{offset}/></moduleinsts><nets>
-    <net name="+5V"><segment><portref moduleinst="F1" port="IN"/></segment></net>
-    <net name="GND"><segment><portref moduleinst="F1" port="RETURN"/></segment></net></nets></sheet>"""
+    sheet = f"""<sheet><moduleinsts><moduleinst name="M1" module="FILTER"{offset}/></moduleinsts><nets>
+    <net name="+5V"><segment><portref moduleinst="M1" port="IN"/></segment></net>
+    <net name="GND"><segment><portref moduleinst="M1" port="RETURN"/></segment></net></nets></sheet>"""
     text = samples["eagle.sch"].replace("\n</sheets></schematic>", f"{sheet}</sheets></schematic>")
     result = relpack_circuit.stresses(write("a.sch", text))
     assert (result.part("C1").voltage.value, result.part(ref).voltage.value) == (12, 5)

@@ -97,6 +97,6 @@ KINDS = st.sampled_from(
 @given(parts=st.lists(st.tuples(KINDS, st.lists(NETS, min_size=2, max_size=3)), min_size=1, max_size=14))
 def test_any_wiring(parts, netlist):
     lines = [f"{kind.replace(' ', f'{number} ')} {' '.join(nets)}" for number, (kind, nets) in enumerate(parts, 1)]
-    for part in relpack_circuit.stresses(netlist("\n".join(lines))).parts:
+    for part in relpack_circuit.stresses(netlist("\n".join(["C99 1u +5V GND", *lines]))).parts:
         # No net can lie outside the rails, which are 36 V apart.
         assert part.voltage.value is None or 0 < part.voltage.value <= 36 + 1e-6

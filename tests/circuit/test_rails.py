@@ -13,8 +13,21 @@ def volts(result, ref="C1"):
 @pytest.mark.parametrize(
     ("name", "expected"),
     {
-        "+3V3": 3.3, "+3.3VA": 3.3, "+4v5": 4.5, "-12V": 12, "/+5V_USB": 5, "5V_ALT": 5, "/vref/+3V0_AREF": 3,
-        "P3V3": 3.3, "N15V": 15, "VDD_1V8": 1.8, "1P8V": 1.8, "3_3V": 3.3, "+24": 24, "+170V": 170, "400VDC": 400,
+        "+3V3": 3.3,
+        "+3.3VA": 3.3,
+        "+4v5": 4.5,
+        "-12V": 12,
+        "/+5V_USB": 5,
+        "5V_ALT": 5,
+        "/vref/+3V0_AREF": 3,
+        "P3V3": 3.3,
+        "N15V": 15,
+        "VDD_1V8": 1.8,
+        "1P8V": 1.8,
+        "3_3V": 3.3,
+        "+24": 24,
+        "+170V": 170,
+        "400VDC": 400,
     }.items(),
 )
 def test_names_of_rails(name, expected, solve):
@@ -23,7 +36,29 @@ def test_names_of_rails(name, expected, solve):
 
 @pytest.mark.parametrize(
     "name",
-    ["VCC", "VBUS", "VIN", "+BATT", "REG18", "+12P", "10V_ENABLE", "1.8V_PG", "12V_PWM", "IN1_3V", "5V_SENSE2", "24VAC", "230V", "12V_RTN", "12V-", "7-12V", "5V_12V", "/3V3/5V", "/3V3{slash}5V", "Net-(U1-3V3)", "/+5V/OUT"],
+    [
+        "VCC",
+        "VBUS",
+        "VIN",
+        "+BATT",
+        "REG18",
+        "+12P",
+        "10V_ENABLE",
+        "1.8V_PG",
+        "12V_PWM",
+        "IN1_3V",
+        "5V_SENSE2",
+        "24VAC",
+        "230V",
+        "12V_RTN",
+        "12V-",
+        "7-12V",
+        "5V_12V",
+        "/3V3/5V",
+        "/3V3{slash}5V",
+        "Net-(U1-3V3)",
+        "/+5V/OUT",
+    ],
 )
 def test_names_that_give_no_voltage(name, solve):
     assert volts(solve(f"C1 10u {name} GND")) is None
@@ -110,3 +145,23 @@ def test_finding_the_net_of_a_stated_rail(solve):
 def test_a_bad_voltage_is_refused(value, solve):
     with pytest.raises(relpack.RelpackError, match=r"rails\['VIN'\]"):
         solve("C1 1u VIN GND", VIN=value)
+
+
+def test_a_supply_whose_return_is_unknown_may_be_isolated(solve):
+    result = solve("C2 10u VIN RETURN; C1 1n VIN GND; C3 1u +5V GND", VIN=48)
+    assert volts(result) is None
+
+
+def test_stated_taps_of_a_battery(solve):
+    assert volts(
+        solve("C1 100n CELL24 CELL23; C2 1u CELL24 GND; C3 1u CELL23 GND", CELL24=100.8, CELL23=96.6)
+    ) == pytest.approx(4.2)
+
+
+def test_a_hyphen_after_a_word_is_no_sign(solve):
+    rails = solve("C1 1u VCC-5V GND; C2 1u V-12V GND; C3 1u VCC_-15V GND").rails
+    assert [rail.volts for rail in rails] == [5, 0, -12, -15]
+
+
+def test_a_snubber_of_unknown_value_does_not_make_a_filter(solve):
+    assert volts(solve("L1 10uH +5V x; C2 10u +5V GND; C1 C_Small x GND; U1 TPS5430 x GND VIN")) is None

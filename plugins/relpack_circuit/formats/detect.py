@@ -17,7 +17,7 @@ _STARTS = {
     "eagle": rf"{_XML_START}<eagle\b|\s*(?:<\?[^>]*>\s*)?<!DOCTYPE\s+eagle\b",
     "kicad_schematic": r"\s*\(\s*kicad_sch\b|EESchema Schematic File",
 }
-_SPICE_COMMAND = re.compile(r"^\s*\.(?:end|tran|op|model|subckt|include|lib|title|backanno)\b", re.I | re.M)
+_SPICE_COMMAND = re.compile(r"^[ \t]*+\.(?:end|tran|op|model|subckt|include|lib|title|backanno)\b", re.I | re.M)
 _HEAD_BYTES = 65_536
 
 

@@ -48,7 +48,10 @@ def _rail_pattern() -> re.Pattern[str]:
     before = "|".join(
         sorted(words("rails", "before") | words("rails", "negative"), key=lambda word: (-len(word), word))
     )
-    return re.compile(rf"(?:\+?(?P<before>{before})[_ ]?)?(?P<sign>[+-])?{_VOLTAGE}(?P<rest>(?![\d.]).*)", re.S)
+    # A hyphen after a word only separates, as in VCC-5V. After a lone V it is a sign.
+    return re.compile(
+        rf"(?:\+?(?P<before>{before})(?:[_ ]|(?<=..)-)?)?(?P<sign>[+-])?{_VOLTAGE}(?P<rest>(?![\d.]).*)", re.S
+    )
 
 
 def label(net: str) -> str:
@@ -129,6 +132,11 @@ def is_supply(name: str) -> bool:
 def is_signal(name: str) -> bool:
     """Whether a net's name has a word that only signals have."""
     return not is_generated(name) and (_has_word(label(name), "rails", "signals") or is_reset(name))
+
+
+def is_switch_node(name: str) -> bool:
+    """Whether a net or a pin has one of the usual names of a converter's switch node."""
+    return label(name).upper().rstrip("0123456789") in words("nets", "switch_nodes")
 
 
 def is_reset(name: str) -> bool:

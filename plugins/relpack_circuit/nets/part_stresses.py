@@ -62,7 +62,8 @@ def _across(graph: Graph, spans: Spans, part: Component, nets: tuple[str, ...]) 
             if nominal
             else 1e-9
         )
-        if volts <= least:
+        stated = all(end.level and end.level.origin == "user" for end in ends)
+        if volts <= (1e-9 if stated and not heavy else least):
             return unknown(f"{_label(nets[0])} and {_label(nets[1])} are at about the same voltage")
         return Stress(volts, "exact", _path(graph, nets))
     for end, other in (ends, ends[::-1]):

@@ -125,9 +125,13 @@ def _join_filters(graph: Graph, claims: Mapping[str, Level]) -> None:
     def is_steady(node: Node) -> bool:
         # A switch node may have a snubber or a resonant capacitor, but never a reservoir.
         switched = any(part.is_a("transistor", "diode") for part in node.parts)
-        if graph.is_smoothed(node, RESERVOIR if switched else DECOUPLING):
-            return True
         if node.level and node.level.origin != "name":
+            return True
+        if any(map(names.is_switch_node, [*node.nets, *(pin.name for pin in graph.pins(node, Role.IC))])):
+            return False
+        # A small capacitor of unknown value may be a snubber too.
+        capacitors = [part for part, other in graph.beyond(node, Role.CAPACITOR) if other.is_ground]
+        if any(part.at_least(RESERVOIR if switched or not part.amount else DECOUPLING) for part in capacitors):
             return True
         # Nothing can switch a net that has only connectors and filters on it, unless the switch is off the board.
         unswitched = not node.having(Role.IC, Role.WINDING) and not any(part.is_a("transistor") for part in node.parts)
@@ -209,7 +213,11 @@ def _find_domains(graph: Graph) -> None:
         # A rail with no part to any ground takes the ground of the rails that its ICs also use, if they agree.
         near = {other.domains for _, other in graph.beyond(rail, Role.IC, Role.RESISTOR) if other.domains}
         everywhere = {ground.domains for ground in grounds}
-        if not rail.domains and (len(everywhere) == 1 or len(near) == 1):
+        # One that is decoupled only to an unknown net has that as its return, which may be isolated.
+        floats = any(
+            part.at_least(DECOUPLING) and not other.level for part, other in graph.beyond(rail, Role.CAPACITOR)
+        )
+        if not rail.domains and not floats and (len(everywhere) == 1 or len(near) == 1):
             rail.domains = (everywhere if len(everywhere) == 1 else near).pop()
 
 
