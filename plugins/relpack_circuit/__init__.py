@@ -11,18 +11,18 @@ if TYPE_CHECKING:
     from relpack_circuit.joining import Difference
     from relpack_circuit.nets.inference import Rail
     from relpack_circuit.nets.unknown_rails import UnknownRail
-    from relpack_circuit.result import PartStresses, Stresses, stresses
-    from relpack_circuit.stress import Stress
+    from relpack_circuit.result import CircuitStresses, PartStresses, stresses
+    from relpack_circuit.stress import AppliedStress
 
-__all__ = ["Difference", "PartStresses", "Rail", "Stress", "Stresses", "UnknownRail", "stresses"]
+__all__ = ["AppliedStress", "CircuitStresses", "Difference", "PartStresses", "Rail", "UnknownRail", "stresses"]
 
 # Every relpack command imports this module, so the rest loads on first use.
 _HOMES = {
     "Difference": "joining",
     "PartStresses": "result",
     "Rail": "nets.inference",
-    "Stress": "stress",
-    "Stresses": "result",
+    "AppliedStress": "stress",
+    "CircuitStresses": "result",
     "UnknownRail": "nets.unknown_rails",
     "stresses": "result",
 }

@@ -15,7 +15,7 @@ class Pin(NamedTuple):
 
 
 @dataclass
-class Part:
+class BoardPart:
     """One footprint, schematic part or SPICE element.
 
     Attributes:
@@ -55,7 +55,7 @@ class Board:
     """
 
     path: Path
-    parts: list[Part]
+    parts: list[BoardPart]
     warnings: list[str] = field(default_factory=list)
     drawings: list[str] = field(default_factory=list)
     sources: dict[str, float] = field(default_factory=dict)

@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from dataclasses import asdict
 
 import relpack
-from relpack_circuit.findings import Findings, stated_by_user
+from relpack_circuit.findings import CircuitFindings, stated_by_user
 from relpack_circuit.joining import Lines, by_designator
-from relpack_circuit.stress import UNITS, Stress, counted, some
+from relpack_circuit.stress import UNITS, AppliedStress, counted, some
 from relpack_circuit.tables import differences_table, main_stress, rails_table, unknown_rails_table
 
 _STARTER_RAILS = 12
 
 
-def contribution(found: Findings, design_lines: "list[relpack.ResolvedLine]") -> "relpack.Contribution":
+def contribution(found: CircuitFindings, design_lines: "list[relpack.ResolvedLine]") -> "relpack.Contribution":
     """Turn the findings into settings, with the notes, tables and data that a prediction shows."""
     if not (found.circuit or found.raw):
         return relpack.Contribution(warnings=found.warnings)
@@ -37,7 +37,7 @@ def contribution(found: Findings, design_lines: "list[relpack.ResolvedLine]") ->
     )
 
 
-def _settings(found: Findings, lines: Lines) -> "Iterator[relpack.PartSetting]":
+def _settings(found: CircuitFindings, lines: Lines) -> "Iterator[relpack.PartSetting]":
     for ref, stresses in found.stresses.items():
         for name, stress in stresses.items():
             if stress.value is not None and _is_usable(name, stress, lines[ref]):
@@ -46,7 +46,7 @@ def _settings(found: Findings, lines: Lines) -> "Iterator[relpack.PartSetting]":
                 yield relpack.PartSetting(ref, name, value, stress.reason, stress.status == "bound", str(origin))
 
 
-def _is_usable(name: str, stress: Stress, line: "relpack.ResolvedLine") -> bool:
+def _is_usable(name: str, stress: AppliedStress, line: "relpack.ResolvedLine") -> bool:
     """Whether a stress may reach the models. The zero loss of an ideal coil or capacitor is not the real part's."""
     is_ideal = name == "power" and stress.value == 0 and (line.category or "").startswith(("capacitor", "inductor"))
     # Some models divide by the voltage, and a part that the simulation leaves at rest may not always be so.
@@ -56,7 +56,7 @@ def _is_usable(name: str, stress: Stress, line: "relpack.ResolvedLine") -> bool:
     return not (is_ideal or is_idle or is_unrated or stated_by_user(line, name))
 
 
-def _coverage(found: Findings, lines: Lines) -> list[str]:
+def _coverage(found: CircuitFindings, lines: Lines) -> list[str]:
     """Say how many of the capacitors and resistors have a stress from the circuit."""
     if not found.circuit:
         return []
@@ -72,7 +72,7 @@ def _coverage(found: Findings, lines: Lines) -> list[str]:
     return [f"{sentence}. `relpack stresses` lists them."]
 
 
-def _starter(found: Findings) -> str:
+def _starter(found: CircuitFindings) -> str:
     """Write the `[rails]` table of a new design, with a line to fill in for each unknown supply."""
     if not found.circuit:
         return ""

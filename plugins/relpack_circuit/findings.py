@@ -11,11 +11,11 @@ from relpack_circuit.nets.inference import Rail, infer
 from relpack_circuit.nets.unknown_rails import UnknownRail
 from relpack_circuit.sources import board_at, bom_format, circuit_path, simulation_request
 from relpack_circuit.stated_rails import stated_rails
-from relpack_circuit.stress import UNITS, Stress, StressesByName, some
+from relpack_circuit.stress import UNITS, AppliedStress, StressesByName, some
 
 
 @dataclass
-class Findings:
+class CircuitFindings:
     """The stresses of one design's parts, before those that the user states.
 
     Attributes:
@@ -46,10 +46,10 @@ def stated_by_user(line: "relpack.ResolvedLine", name: str) -> str | None:
     return None
 
 
-def find(context: "relpack.DesignContext") -> Findings | None:
+def find(context: "relpack.DesignContext") -> CircuitFindings | None:
     """Read a design's circuit and its simulation. Return None if it has neither."""
     request = simulation_request(context)
-    found = Findings()
+    found = CircuitFindings()
     board = _board(context, found)
     if board is None and request is None:
         return found if found.warnings else None
@@ -73,11 +73,11 @@ def find(context: "relpack.DesignContext") -> Findings | None:
     return found
 
 
-def _better(simulated: Stress, from_nets: Stress) -> Stress:
+def _better(simulated: AppliedStress, from_nets: AppliedStress) -> AppliedStress:
     return from_nets if simulated.value is None and from_nets.value is not None else simulated
 
 
-def _board(context: "relpack.DesignContext", found: Findings) -> Board | None:
+def _board(context: "relpack.DesignContext", found: CircuitFindings) -> Board | None:
     """Read the design's circuit, if it has one with nets."""
     path = circuit_path(context)
     has_rails = bool(context.options.get("rails") or context.keys.get("rails"))
@@ -108,7 +108,11 @@ def _board(context: "relpack.DesignContext", found: Findings) -> Board | None:
 
 
 def _add_nets(
-    context: "relpack.DesignContext", board: Board, lines: Lines, simulated: dict[str, StressesByName], found: Findings
+    context: "relpack.DesignContext",
+    board: Board,
+    lines: Lines,
+    simulated: dict[str, StressesByName],
+    found: CircuitFindings,
 ) -> None:
     stated = stated_rails(context, board)
     is_own_bom = not context.has_bom or (context.bom_path is not None and context.bom_path.samefile(board.path))

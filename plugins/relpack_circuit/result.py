@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
 
 import relpack
-from relpack_circuit.findings import Findings, stated_by_user
+from relpack_circuit.findings import CircuitFindings, stated_by_user
 from relpack_circuit.joining import Difference
 from relpack_circuit.nets.inference import Rail
 from relpack_circuit.nets.unknown_rails import UnknownRail
-from relpack_circuit.stress import UNITS, Stress, unknown
+from relpack_circuit.stress import UNITS, AppliedStress, unknown
 
 
 @dataclass(frozen=True)
@@ -35,13 +35,13 @@ class PartStresses:
     refs: list[str]
     category: str | None
     label: str
-    voltage: Stress
-    current: Stress
-    power: Stress
+    voltage: AppliedStress
+    current: AppliedStress
+    power: AppliedStress
 
 
 @dataclass(kw_only=True, eq=False)
-class Stresses(relpack.Result):
+class CircuitStresses(relpack.Result):
     """The stresses on a design's parts, as `stresses` returns them.
 
     Attributes:
@@ -101,7 +101,7 @@ def stresses(
     netlist: Any = None,
     after: str | float | None = None,
     **options: Any,
-) -> Stresses:
+) -> CircuitStresses:
     """Work out the voltage, the current and the power of each fitted part, from its nets and from a simulation.
 
     Args:
@@ -123,12 +123,12 @@ def stresses(
         >>> import relpack_circuit
         >>> result = relpack_circuit.stresses("examples/board/board.net", rails={"VIN": "24 V"})
         >>> result.part("C9").voltage
-        Stress(value=3.3, status='exact', reason='+3V3 to GND')
+        AppliedStress(value=3.3, status='exact', reason='+3V3 to GND')
     """
     given = {"rails": rails, "simulation": simulation, "netlist": netlist, "after": after}
     design = relpack.resolve(source, **options, **{name: value for name, value in given.items() if value is not None})
     contribution = design.contributions.get("circuit")
-    found: Findings | None = contribution.result if contribution else None
+    found: CircuitFindings | None = contribution.result if contribution else None
     from_members = any(each.extension == "circuit" for line in design.lines for each in line.settings.values())
     if found is None and not from_members:
         raise relpack.RelpackError(
@@ -136,9 +136,9 @@ def stresses(
             f"{design.name} has no nets and no simulation, so it gives no stresses. Give a board file or a netlist, or "
             "name one as `circuit` in a design.",
         )
-    found = found or Findings()
+    found = found or CircuitFindings()
     parts = [_part(ref, line, found) for line in design.lines for ref in line.refs]
-    result = Stresses(
+    result = CircuitStresses(
         name=design.name,
         parts=sorted(parts, key=_natural_order),
         rails=found.rails,
@@ -155,13 +155,13 @@ def _natural_order(part: PartStresses) -> list[str]:
     return [piece.zfill(12) if piece.isdigit() else piece for piece in re.split(r"(\d+)", part.refs[0].upper())]
 
 
-def _part(ref: str, line: "relpack.ResolvedLine", found: Findings) -> PartStresses:
+def _part(ref: str, line: "relpack.ResolvedLine", found: CircuitFindings) -> PartStresses:
     worked_out = found.stresses.get(ref.upper(), {})
     each = {name: _stated(line, name) or worked_out.get(name) or _supplied(line, name) for name in UNITS}
     return PartStresses([ref], line.category, line.label, **each)
 
 
-def _stated(line: "relpack.ResolvedLine", name: str) -> Stress | None:
+def _stated(line: "relpack.ResolvedLine", name: str) -> AppliedStress | None:
     """Return a stress that the user states for a part, either directly or as a share of its rating."""
     key = stated_by_user(line, name)
     if key is None:
@@ -169,7 +169,9 @@ def _stated(line: "relpack.ResolvedLine", name: str) -> Stress | None:
     setting = line.settings[key]
     place = f"{setting.origin}: {key}"
     if key == name:
-        return Stress(relpack.read_value(setting.value, UNITS[name], place), "exact", f"stated in {setting.origin}")
+        return AppliedStress(
+            relpack.read_value(setting.value, UNITS[name], place), "exact", f"stated in {setting.origin}"
+        )
     share = relpack.read_value(setting.value, "%", place)
     stress = unknown(f"stated as {share:g} % of its rating in {setting.origin}")
     if (rating := line.settings.get(f"rated_{name}")) and not rating.assumed:
@@ -178,11 +180,11 @@ def _stated(line: "relpack.ResolvedLine", name: str) -> Stress | None:
     return stress
 
 
-def _supplied(line: "relpack.ResolvedLine", name: str) -> Stress:
+def _supplied(line: "relpack.ResolvedLine", name: str) -> AppliedStress:
     """Return the stress that the circuit of an included design gave to a part."""
     setting = line.settings.get(name)
     if setting is None or setting.extension != "circuit":
         return unknown("neither the nets nor a simulation give it")
     simulated = setting.origin.lower().endswith(".raw")
     value = relpack.read_value(setting.value, UNITS[name])
-    return Stress(value, "bound" if setting.bound else "simulated" if simulated else "exact", setting.reason)
+    return AppliedStress(value, "bound" if setting.bound else "simulated" if simulated else "exact", setting.reason)

@@ -7,7 +7,7 @@ from typing import Any
 
 import relpack
 from relpack_circuit.board import Board
-from relpack_circuit.nets.graph import Level
+from relpack_circuit.nets.graph import NetVoltage
 from relpack_circuit.nets.names import is_generated, label
 from relpack_circuit.stress import some
 
@@ -16,7 +16,7 @@ UNKNOWN = "unknown"
 _MOST_VOLTS = 1e6
 
 
-def stated_rails(context: "relpack.DesignContext", board: Board) -> dict[str, Level | None]:
+def stated_rails(context: "relpack.DesignContext", board: Board) -> dict[str, NetVoltage | None]:
     """Return the stated voltage of each net. The caller's beat the design's, which beat a netlist's own sources."""
     given = context.options.get("rails") or {}
     if not isinstance(given, Mapping):
@@ -25,10 +25,12 @@ def stated_rails(context: "relpack.DesignContext", board: Board) -> dict[str, Le
         [(name, raw, f"{context.place('rails', name)}: {name}") for name, raw in context.keys.get("rails", {}).items()],
         [(str(name), raw, relpack.argument_name("rails", str(name))) for name, raw in given.items()],
     ]
-    stated: dict[str, Level | None] = {net: Level(volts, net, "source") for net, volts in board.sources.items()}
+    stated: dict[str, NetVoltage | None] = {
+        net: NetVoltage(volts, net, "source") for net, volts in board.sources.items()
+    }
     problems, nets = [], board.nets
     for entries in groups:
-        found: dict[str, Level | None] = {}
+        found: dict[str, NetVoltage | None] = {}
         for name, raw, place in entries:
             try:
                 net = _find_net(name, nets, board, place)
@@ -36,7 +38,7 @@ def stated_rails(context: "relpack.DesignContext", board: Board) -> dict[str, Le
             except relpack.RelpackError as error:
                 problems += error.problems
                 continue
-            level = None if volts is None else Level(volts, net, "user")
+            level = None if volts is None else NetVoltage(volts, net, "user")
             if found.setdefault(net, level) != level:
                 problems.append(f"{place}: the net {net} is given two voltages. Keep one.")
         stated |= found

@@ -9,7 +9,7 @@ UNITS = {"voltage": "V", "current": "A", "power": "W"}
 
 
 @dataclass(frozen=True)
-class Stress:
+class AppliedStress:
     """A part's voltage, current or power.
 
     Attributes:
@@ -18,8 +18,8 @@ class Stress:
         reason: Where the value comes from, or why there is none.
 
     Examples:
-        >>> from relpack_circuit import Stress
-        >>> Stress(12.0, "exact", "+12V to GND, through FB1").status
+        >>> from relpack_circuit import AppliedStress
+        >>> AppliedStress(12.0, "exact", "+12V to GND, through FB1").status
         'exact'
     """
 
@@ -29,12 +29,12 @@ class Stress:
 
 
 #: A part's stresses, by their names in `UNITS`.
-StressesByName = dict[str, Stress]
+StressesByName = dict[str, AppliedStress]
 
 
-def unknown(reason: str) -> Stress:
+def unknown(reason: str) -> AppliedStress:
     """Make a stress that has no value."""
-    return Stress(None, "unknown", reason)
+    return AppliedStress(None, "unknown", reason)
 
 
 def some(names: list[str], most: int = 6) -> str:

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from relpack import Document, Fact, ReportColumn, ReportTable, format_refs
-from relpack_circuit.result import PartStresses, Stresses
-from relpack_circuit.stress import UNITS, Stress, counted
+from relpack_circuit.result import CircuitStresses, PartStresses
+from relpack_circuit.stress import UNITS, AppliedStress, counted
 from relpack_circuit.tables import differences_table, main_stress, rails_table, unknown_rails_table
 
 _KINDS = {
@@ -18,7 +18,7 @@ _KINDS = {
 _STATUSES = {"exact": "exact", "simulated": "simulated", "bound": "bounded", "unknown": "unknown"}
 
 
-def document(result: Stresses) -> Document:
+def document(result: CircuitStresses) -> Document:
     """Word the result."""
 
     def tables() -> Iterator[ReportTable]:
@@ -41,7 +41,7 @@ def document(result: Stresses) -> Document:
     )
 
 
-def _coverage(result: Stresses) -> Iterator[Fact]:
+def _coverage(result: CircuitStresses) -> Iterator[Fact]:
     for kind, title in _KINDS.items():
         parts = [part for part in result.parts if (part.category or "").partition(".")[0] == kind]
         counts = Counter(getattr(part, main_stress(kind) or "voltage").status for part in parts)
@@ -51,7 +51,7 @@ def _coverage(result: Stresses) -> Iterator[Fact]:
             )
 
 
-def _text(stress: Stress, unit: str) -> str:
+def _text(stress: AppliedStress, unit: str) -> str:
     if stress.value is None:
         return ""
     value = float(f"{stress.value:.3g}") if stress.value >= 1e-12 else 0
@@ -60,13 +60,13 @@ def _text(stress: Stress, unit: str) -> str:
     return f"{'≤ ' if stress.status == 'bound' else ''}{value / scale:g} {prefix}{unit}"
 
 
-def _leading(part: PartStresses) -> Stress:
+def _leading(part: PartStresses) -> AppliedStress:
     """Return the stress whose reason stands for the whole part."""
-    main: Stress = getattr(part, main_stress(part.category) or "voltage")
+    main: AppliedStress = getattr(part, main_stress(part.category) or "voltage")
     return next((each for each in (main, part.voltage, part.current, part.power) if each.value is not None), main)
 
 
-def _digest(result: Stresses) -> ReportTable:
+def _digest(result: CircuitStresses) -> ReportTable:
     """List the known stresses for a terminal, with like parts on one row and the bounds last."""
     simulated = any(part.voltage.status == "simulated" for part in result.parts)
     names = list(UNITS) if simulated else ["voltage", "power"]
@@ -82,7 +82,7 @@ def _digest(result: Stresses) -> ReportTable:
     return ReportTable("Stresses", columns, rows, note if simulated else "", terminal_rows=30, digest=True)
 
 
-def _parts_table(result: Stresses) -> ReportTable:
+def _parts_table(result: CircuitStresses) -> ReportTable:
     columns = [ReportColumn("Part"), ReportColumn("Category"), ReportColumn("Value")]
     for name, unit in UNITS.items():
         columns += [ReportColumn(name.title(), unit), ReportColumn(f"{name.title()} is")]

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 
-from relpack_circuit.board import Part
+from relpack_circuit.board import BoardPart
 from relpack_circuit.nets.names import is_copper, is_named
 
 _MOST_FIELDS = 200
 
 
-def parts_table(parts: Sequence[Part]) -> dict[str, list[str]]:
+def parts_table(parts: Sequence[BoardPart]) -> dict[str, list[str]]:
     """Return a column for each field, with a row for each part."""
     rows = [_row(part) for part in parts]
     headers: dict[str, str] = {}
@@ -27,7 +27,7 @@ def bom_ref(ref: str) -> str:
     return re.sub(r"[\s,;]+", "_", ref.strip())
 
 
-def _row(part: Part) -> dict[str, str]:
+def _row(part: BoardPart) -> dict[str, str]:
     row = {"Reference": bom_ref(part.ref), "Value": part.value, "Footprint": part.footprint, "Symbol": part.symbol}
     if part.dnp:
         row["DNP"] = "DNP"

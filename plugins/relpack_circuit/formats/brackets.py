@@ -12,14 +12,14 @@ _ESCAPES = {"n": " ", "r": "", "t": " "}
 
 
 @dataclass(slots=True)
-class Node:
+class Brackets:
     """One pair of brackets: `(pad "1" smd (net 3 "GND"))` has the tag "pad", two words and one child."""
 
     tag: str
     words: list[str] = field(default_factory=list)
-    children: list["Node"] = field(default_factory=list)
+    children: list["Brackets"] = field(default_factory=list)
 
-    def all(self, *tags: str) -> Iterator["Node"]:
+    def all(self, *tags: str) -> Iterator["Brackets"]:
         """Yield the children that have one of these tags."""
         return (child for child in self.children if child.tag in tags)
 
@@ -37,13 +37,13 @@ def _tokens(wanted: Iterable[str]) -> re.Pattern[str]:
     return re.compile(rf'(?:\s++|{unwanted})*+(?:\(\s*+([^\s()"]*+)|(\))|({_QUOTED})|([^\s()"]++)|("|\Z))', re.S)
 
 
-def parse(text: str, wanted: Iterable[str], origin: str) -> Node:
+def parse(text: str, wanted: Iterable[str], origin: str) -> Brackets:
     """Parse the text's outermost list. Lists whose tags are not in `wanted` may be left out."""
-    path = [Node("file")]
+    path = [Brackets("file")]
     for token in _tokens(wanted).finditer(text):
         tag, closing, quoted, bare, _ = token.groups()
         if tag is not None and len(path) < _DEEPEST:
-            path[-1].children.append(node := Node(tag))
+            path[-1].children.append(node := Brackets(tag))
             path.append(node)
         elif closing and len(path) > 1:
             node = path.pop()

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from relpack import RelpackError
-from relpack_circuit.board import Board, Part
+from relpack_circuit.board import Board, BoardPart
 from relpack_circuit.formats.files import CIRCUIT_BYTES, PARTS, decode, read_bytes
 
 SPICE_EXTENSIONS = (".cir", ".ckt", ".sp", ".spi", ".spice", ".net")
@@ -73,6 +73,6 @@ def read_circuit(path: Path) -> Board:
     return board
 
 
-def _is_drawing(part: Part) -> bool:
+def _is_drawing(part: BoardPart) -> bool:
     """Whether a footprint is on no net and has no true designator, as with REF** in KiCad and U$1 in Eagle."""
     return not part.pins and not re.search(r"[A-Za-z_]\d", part.ref)

@@ -5,7 +5,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from relpack import RelpackError
-from relpack_circuit.board import Board, Part, Pin
+from relpack_circuit.board import Board, BoardPart, Pin
 from relpack_circuit.formats.files import PARTS
 from relpack_circuit.formats.kicad_board import variants_warning
 from relpack_circuit.formats.xml_tree import parse_xml
@@ -44,9 +44,9 @@ def _attributes(element: Element | None) -> dict[str, str]:
     return {name: value for name, value in pairs if value and name not in _LABELS}
 
 
-def _board_parts(board: Element) -> list[Part]:
+def _board_parts(board: Element) -> list[BoardPart]:
     parts = [
-        Part(
+        BoardPart(
             each.get("name", ""),
             each.get("value", ""),
             each.get("package", ""),
@@ -76,7 +76,7 @@ class _Schematic:
         self.path = path
         self.modules = {each.get("name", ""): each for each in schematic.iterfind("modules/module")}
         self.libraries = {(each.get("name"), each.get("urn")): each for each in schematic.iterfind("libraries/library")}
-        self.parts: list[Part] = []
+        self.parts: list[BoardPart] = []
         self.instances = 0
         self._add(schematic, "", {}, 0, 0)
 
@@ -107,7 +107,7 @@ class _Schematic:
             shifted = int(shift) if shift.isdecimal() and len(shift) < 9 else 0
             self._add(module, f"{prefix}{name}:", inner_ports.get(name, {}), shifted, depth + 1)
 
-    def _part(self, element: Element) -> tuple[Part | None, dict[tuple[str, str], Pin]]:
+    def _part(self, element: Element) -> tuple[BoardPart | None, dict[tuple[str, str], Pin]]:
         """Return a part, and its pins by gate and name. A symbol with no package, such as a supply, is no part."""
         library = self.libraries.get((element.get("library"), element.get("library_urn")))
         family, variant = element.get("deviceset", ""), element.get("device", "")
@@ -121,7 +121,7 @@ class _Schematic:
         name = family.replace("*", technology) if "*" in family else family + technology
         name = name.replace("?", variant) if "?" in name else name + variant
         fields = _attributes(_named(device, "technologies/technology", technology)) | _attributes(element)
-        part = Part(element.get("name", ""), element.get("value") or name, device.get("package", ""), name, fields)
+        part = BoardPart(element.get("name", ""), element.get("value") or name, device.get("package", ""), name, fields)
         kinds = dict(_pin_kinds(library, device_set))
         pins = {}
         for connection in device.iterfind("connects/connect"):
@@ -138,7 +138,7 @@ def _pin_kinds(library: Element | None, device_set: Element) -> Iterator[tuple[t
 
 
 def _implied_supplies(
-    part: Part, pins: Mapping[tuple[str, str], Pin], prefix: str, ports: Mapping[str, str]
+    part: BoardPart, pins: Mapping[tuple[str, str], Pin], prefix: str, ports: Mapping[str, str]
 ) -> list[Pin]:
     """Connect the power pins of a gate that is not drawn. Eagle joins each to the net that has its name."""
     wired = {pin.number for pin in part.pins}

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from relpack_circuit.board import Board, Part, Pin
-from relpack_circuit.formats.brackets import Node, parse
+from relpack_circuit.board import Board, BoardPart, Pin
+from relpack_circuit.formats.brackets import Brackets, parse
 from relpack_circuit.stress import some
 
 _WANTED = (
@@ -36,8 +36,8 @@ def variants_warning(path: Path, names: list[str]) -> str:
     )
 
 
-def _part(footprint: Node, numbered: bool) -> Part:
-    part = Part("", footprint=footprint.words[0] if footprint.words else "")
+def _part(footprint: Brackets, numbered: bool) -> BoardPart:
+    part = BoardPart("", footprint=footprint.words[0] if footprint.words else "")
     for entry in footprint.all("fp_text", "property"):
         name, text = [*entry.words, "", ""][:2]
         text = "" if text == "~" else text.strip()
@@ -61,7 +61,7 @@ def _part(footprint: Node, numbered: bool) -> Part:
     return part
 
 
-def _pin(pad: Node, numbered: bool) -> Pin | None:
+def _pin(pad: Brackets, numbered: bool) -> Pin | None:
     net = pad.text("net")
     if not net or next(pad.all("net")).words == ["0"]:
         return None

@@ -3,8 +3,8 @@
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
-from relpack_circuit.board import Board, Part, Pin
-from relpack_circuit.formats.brackets import Node, parse
+from relpack_circuit.board import Board, BoardPart, Pin
+from relpack_circuit.formats.brackets import Brackets, parse
 from relpack_circuit.formats.xml_tree import parse_xml
 
 _WANTED = (
@@ -35,7 +35,7 @@ def read_kicad_netlist(text: str, path: Path) -> Board:
     return Board(path, parts)
 
 
-def _as_xml(node: Node, parent: Element) -> Element:
+def _as_xml(node: Brackets, parent: Element) -> Element:
     """Convert brackets to XML. A field is an attribute in some places and a child in others, so it becomes both."""
     element = SubElement(parent, node.tag)
     element.text = node.words[-1] if node.words else ""
@@ -45,13 +45,13 @@ def _as_xml(node: Node, parent: Element) -> Element:
     return element
 
 
-def _part(component: Element) -> Part:
+def _part(component: Element) -> BoardPart:
     source = component.find("libsource")
     library = {} if source is None else source.attrib
     flags = {entry.get("name") for entry in component.iterfind("property") if not entry.get("value")}
     fields = {"Description": component.findtext("description") or library.get("description", "")}
     fields |= {entry.get("name", ""): entry.text or "" for entry in component.iterfind("fields/field") if entry.text}
-    return Part(
+    return BoardPart(
         component.get("ref", ""),
         component.findtext("value", ""),
         component.findtext("footprint", ""),

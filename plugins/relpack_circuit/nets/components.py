@@ -7,7 +7,7 @@ from enum import Enum, auto
 from functools import cached_property
 
 import relpack
-from relpack_circuit.board import Part, Pin
+from relpack_circuit.board import BoardPart, Pin
 from relpack_circuit.formats.as_table import bom_ref
 from relpack_circuit.nets.names import is_copper, is_named, pattern, words
 
@@ -98,7 +98,7 @@ class Component:
 
 
 def components_of(
-    parts: Iterable[Part], lines: Mapping[str, "relpack.ResolvedLine"], doubtful: set[str]
+    parts: Iterable[BoardPart], lines: Mapping[str, "relpack.ResolvedLine"], doubtful: set[str]
 ) -> list[Component]:
     """Give each part its role.
 
@@ -119,7 +119,7 @@ def components_of(
     return found
 
 
-def _roles(whole: Component, part: Part, line: "relpack.ResolvedLine | None") -> list[Component]:
+def _roles(whole: Component, part: BoardPart, line: "relpack.ResolvedLine | None") -> list[Component]:
     skipped = line.skipped if line else None
     if is_copper(part) or (part.ties and skipped):
         return _copper(whole, part)
@@ -170,7 +170,7 @@ def _resistor(whole: Component, ohms: float | None) -> Component:
     )
 
 
-def _copper(whole: Component, part: Part) -> list[Component]:
+def _copper(whole: Component, part: BoardPart) -> list[Component]:
     """Return the links that a net tie or a jumper makes. One whose state is not told is a passive."""
     whole = replace(whole, category="not_electronic", role=Role.PASSIVE)
     is_jumper = is_named(part, "jumper") and not is_named(part, "net_tie")

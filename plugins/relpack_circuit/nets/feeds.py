@@ -2,7 +2,7 @@
 
 from relpack_circuit.nets import names
 from relpack_circuit.nets.components import DECOUPLING, Component, Role
-from relpack_circuit.nets.graph import Graph, Level, Node
+from relpack_circuit.nets.graph import Graph, NetNode, NetVoltage
 
 #: The drop that is taken off. A real one is between 0.2 V and 0.8 V.
 _DROP = 0.4
@@ -16,7 +16,7 @@ _REGULATOR_NETS = 16
 _HIGHEST_LOGIC_VOLTS = 5.5
 
 
-def feed_through_diodes(graph: Graph) -> dict[Node, Node]:
+def feed_through_diodes(graph: Graph) -> dict[NetNode, NetNode]:
     """Give a voltage to each supply that only diodes feed, if it is high enough for their drop not to matter.
 
     Returns:
@@ -31,14 +31,16 @@ def feed_through_diodes(graph: Graph) -> dict[Node, Node]:
         if rail.level.volts >= _LEAST_EXACT_VOLTS and not diode.is_a("diode.zener", "diode.tvs"):
             level = graph.levels[diode.polarity[0]] if diode.polarity else rail.level
             cathode = next(net for net in diode.nets if graph.node[net] is node)
-            graph.spread(node, {cathode: Level(level.volts - _DROP, level.net, "diode", (*level.through, diode.ref))})
+            graph.spread(
+                node, {cathode: NetVoltage(level.volts - _DROP, level.net, "diode", (*level.through, diode.ref))}
+            )
             node.domains = rail.domains
         else:
             below[node] = rail
     return below
 
 
-def diode_feeds(graph: Graph, node: Node, rail_to_be: Node | None = None) -> list[tuple[Node, Component]]:
+def diode_feeds(graph: Graph, node: NetNode, rail_to_be: NetNode | None = None) -> list[tuple[NetNode, Component]]:
     """Return the rails and diodes that feed a node. There are none if anything else could lift it above them.
 
     `rail_to_be` is an unknown node that counts as a rail.
@@ -76,7 +78,7 @@ def diode_feeds(graph: Graph, node: Node, rail_to_be: Node | None = None) -> lis
     return feeds
 
 
-def _only_resistor(graph: Graph, node: Node) -> tuple[Component, Node] | None:
+def _only_resistor(graph: Graph, node: NetNode) -> tuple[Component, NetNode] | None:
     """Return the one resistor on an unknown node and the rail at its other end, if that is how it is fed."""
     feeds = list(graph.beyond(node, Role.RESISTOR))
     if node.level or node.disputed or len(feeds) != 1 or not feeds[0][1].level or feeds[0][1].is_ground:
@@ -100,7 +102,9 @@ def feed_through_filters(graph: Graph) -> None:
         )
         driven = any(pin.kind in ("output", "power_out") for pin in graph.pins(node, Role.IC))
         if light and not driven and (resistor.amount or 0) <= _FILTER_OHMS_PER_VOLT * abs(level.volts):
-            graph.spread(node, {inner: Level(level.volts, level.net, level.origin, (*level.through, resistor.ref))})
+            graph.spread(
+                node, {inner: NetVoltage(level.volts, level.net, level.origin, (*level.through, resistor.ref))}
+            )
             node.domains = rail.domains
 
 

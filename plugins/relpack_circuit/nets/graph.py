@@ -13,7 +13,7 @@ Origin = Literal["user", "source", "name", "ground", "link", "diode", "divider"]
 
 
 @dataclass(frozen=True)
-class Level:
+class NetVoltage:
     """A net's DC voltage.
 
     Attributes:
@@ -30,7 +30,7 @@ class Level:
 
 
 @dataclass(eq=False)
-class Node:
+class NetNode:
     """Nets at one voltage, with the parts that touch them.
 
     Attributes:
@@ -42,9 +42,9 @@ class Node:
 
     nets: list[str]
     parts: list[Component] = field(default_factory=list)
-    level: Level | None = None
-    domains: frozenset["Node"] = frozenset()
-    rests_at: "Node | None" = None
+    level: NetVoltage | None = None
+    domains: frozenset["NetNode"] = frozenset()
+    rests_at: "NetNode | None" = None
     disputed: bool = False
 
     @property
@@ -74,32 +74,32 @@ class Graph:
 
     def __init__(self, components: list[Component]) -> None:
         self.components = components
-        self.node: dict[str, Node] = {}
-        self.levels: dict[str, Level] = {}
+        self.node: dict[str, NetNode] = {}
+        self.levels: dict[str, NetVoltage] = {}
         self._links: dict[str, list[tuple[str, str]]] = defaultdict(list)
         for part in components:
             for net in part.nets:
-                self.node.setdefault(net, Node([net])).parts.append(part)
+                self.node.setdefault(net, NetNode([net])).parts.append(part)
 
     @property
-    def nodes(self) -> list[Node]:
+    def nodes(self) -> list[NetNode]:
         """Each node, once."""
         return list(dict.fromkeys(self.node.values()))
 
-    def ends(self, part: Component) -> list[Node]:
+    def ends(self, part: Component) -> list[NetNode]:
         """Return the different nodes that a part touches."""
         return list(dict.fromkeys(self.node[net] for net in part.nets))
 
-    def beyond(self, node: Node, *roles: Role) -> Iterator[tuple[Component, Node]]:
+    def beyond(self, node: NetNode, *roles: Role) -> Iterator[tuple[Component, NetNode]]:
         """Yield each part of these roles on a node, with each other node that it touches."""
         for part in node.having(*roles):
             yield from ((part, other) for other in self.ends(part) if other is not node)
 
-    def pins(self, node: Node, *roles: Role) -> list[Pin]:
+    def pins(self, node: NetNode, *roles: Role) -> list[Pin]:
         """Return the pins that parts of these roles have on a node."""
         return [pin for part in node.having(*roles) for pin in part.pins if self.node[pin.net] is node]
 
-    def is_smoothed(self, node: Node, farads: float) -> bool:
+    def is_smoothed(self, node: NetNode, farads: float) -> bool:
         """Whether a node has a capacitor of at least this size to a ground."""
         return any(part.at_least(farads) and other.is_ground for part, other in self.beyond(node, Role.CAPACITOR))
 
@@ -114,7 +114,7 @@ class Graph:
         for net in link.nets:
             self._links[net] += [(link.ref, other) for other in link.nets if other != net]
 
-    def spread(self, node: Node, seeds: dict[str, Level]) -> None:
+    def spread(self, node: NetNode, seeds: dict[str, NetVoltage]) -> None:
         """Give each net of a node the voltage of the nearest of `seeds`, noting the links on the way."""
         reached = dict(seeds)
         queue = list(seeds)
@@ -123,13 +123,13 @@ class Graph:
                 if other not in reached:
                     level = reached[net]
                     # A reason names only the first few links, so a longer path need not be kept.
-                    reached[other] = Level(level.volts, level.net, level.origin, (*level.through, ref)[:8])
+                    reached[other] = NetVoltage(level.volts, level.net, level.origin, (*level.through, ref)[:8])
                     queue.append(other)
         self.levels.update(reached)
         node.level = next(iter(seeds.values()))
 
 
-def flood(start: Node, step: Callable[[Node], Iterable[Node]]) -> list[Node]:
+def flood(start: NetNode, step: Callable[[NetNode], Iterable[NetNode]]) -> list[NetNode]:
     """Return the nodes that can be reached from `start`, where `step` gives the neighbours of each."""
     found, seen = [start], {start}
     for node in found:
@@ -140,7 +140,7 @@ def flood(start: Node, step: Callable[[Node], Iterable[Node]]) -> list[Node]:
     return found
 
 
-def share_a_ground(nodes: Iterable[Node]) -> bool:
+def share_a_ground(nodes: Iterable[NetNode]) -> bool:
     """Whether the voltages of these nodes are all measured from one ground, so that they can be subtracted."""
     domains = [node.domains for node in nodes]
     return bool(domains and frozenset.intersection(*domains))

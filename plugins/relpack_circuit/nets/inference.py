@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from relpack_circuit.nets.components import Component
 from relpack_circuit.nets.feeds import feed_through_diodes, feed_through_filters, find_pull_ups
-from relpack_circuit.nets.graph import Graph, Level
+from relpack_circuit.nets.graph import Graph, NetVoltage
 from relpack_circuit.nets.networks import solve_networks
 from relpack_circuit.nets.part_stresses import stresses_of
 from relpack_circuit.nets.rails import find_rails
-from relpack_circuit.nets.spans import Spans
+from relpack_circuit.nets.spans import SpanFinder
 from relpack_circuit.nets.unknown_rails import UnknownRail, unknown_rails
 from relpack_circuit.stress import UNITS, StressesByName, some, unknown
 
@@ -37,7 +37,7 @@ class Rail:
 
 
 @dataclass(frozen=True)
-class Inference:
+class NetInference:
     """What the nets say. `stresses` is keyed by designator, in capitals."""
 
     stresses: dict[str, StressesByName]
@@ -49,7 +49,7 @@ class Inference:
 _ORIGINS = {"user": "stated", "name": "its name", "ground": "named as a ground", "source": "a DC source of the netlist"}
 
 
-def infer(components: list[Component], stated: Mapping[str, Level | None], settled: set[str]) -> Inference:
+def infer(components: list[Component], stated: Mapping[str, NetVoltage | None], settled: set[str]) -> NetInference:
     """Work out the stresses. `settled` holds the parts whose voltage is known from elsewhere."""
     graph = Graph(components)
     warnings = find_rails(graph, stated)
@@ -58,7 +58,7 @@ def infer(components: list[Component], stated: Mapping[str, Level | None], settl
     find_pull_ups(graph)
     rails = [_rail(net, level) for net, level in graph.levels.items()]
     solve_networks(graph)
-    spans = Spans(graph, below)
+    spans = SpanFinder(graph, below)
     stresses: dict[str, StressesByName] = {}
     for part in components:
         found = stresses_of(graph, spans, part)
@@ -72,10 +72,10 @@ def infer(components: list[Component], stated: Mapping[str, Level | None], settl
         busiest = max(graph.nodes, key=lambda node: len(node.parts))
         warnings.append(f"No net is named as a ground. If it is {busiest.name}, state that rail as 0 V.")
     rails.sort(key=lambda rail: (-rail.volts, rail.origin in ("link", "diode"), rail.net))
-    return Inference(stresses, rails, unknown_rails(graph, spans, wanted), warnings)
+    return NetInference(stresses, rails, unknown_rails(graph, spans, wanted), warnings)
 
 
-def _rail(net: str, level: Level) -> Rail:
+def _rail(net: str, level: NetVoltage) -> Rail:
     if not level.through:
         return Rail(net, level.volts, level.origin, _ORIGINS[level.origin])
     origin = "diode" if level.origin == "diode" else "link"

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import tomli
 
-from relpack_circuit.board import Part
+from relpack_circuit.board import BoardPart
 
 # A voltage is written 3.3V, 3V3 or 3P3V. With a sign before it, the V may be left out.
 _VOLTAGE = r"(?:(?P<whole>\d{1,3})(?:[.,P_](?P<point>\d{1,3})V|V(?P<after>\d{1,3})?V?))"
@@ -144,12 +144,12 @@ def is_reset(name: str) -> bool:
     return not is_generated(name) and _has_word(label(name), "nets", "resets")
 
 
-def is_named(part: Part, kind: str) -> bool:
+def is_named(part: BoardPart, kind: str) -> bool:
     """Whether a part's value, footprint or symbol fits one of the patterns for copper, such as "net_tie"."""
     texts = (part.value, part.footprint, part.footprint.rpartition(":")[2], part.symbol.rpartition(":")[2])
     return any(pattern("copper", kind).search(text) for text in texts)
 
 
-def is_copper(part: Part) -> bool:
+def is_copper(part: BoardPart) -> bool:
     """Whether a part is a net tie or a solder jumper, which is only a shape in the board's copper."""
     return is_named(part, "net_tie") or (is_named(part, "jumper") and len({pin.number for pin in part.pins}) <= 4)

@@ -6,7 +6,7 @@ import numpy as np
 
 from relpack_circuit.nets import names
 from relpack_circuit.nets.components import DECOUPLING, RESERVOIR, Component, Role
-from relpack_circuit.nets.graph import Graph, Level, Node, flood, share_a_ground
+from relpack_circuit.nets.graph import Graph, NetNode, NetVoltage, flood, share_a_ground
 
 #: Pins of these kinds drive their net, or draw a supply's current from it.
 ACTIVE_PINS = ("output", "power_out", "power_in", "tri_state", "open_collector", "open_emitter")
@@ -18,7 +18,7 @@ _SHUNT_MATTERS_BELOW = 1.0
 
 def solve_networks(graph: Graph) -> None:
     """Give a voltage to the inner nodes of every resistor network that nothing else can load or drive."""
-    seen: set[Node] = set()
+    seen: set[NetNode] = set()
     solved = []
     for start in graph.nodes:
         if start.level is None and start not in seen and start.having(Role.RESISTOR):
@@ -33,11 +33,11 @@ def solve_networks(graph: Graph) -> None:
     for inner, edge, voltages in solved:
         between = " and ".join(node.level.net for node in sorted(edge, key=_highest_first)[:3] if node.level)
         for node, volts in zip(inner, voltages, strict=True):
-            graph.spread(node, {node.name: Level(volts, between, "divider")})
+            graph.spread(node, {node.name: NetVoltage(volts, between, "divider")})
             node.domains = frozenset().union(*(each.domains for each in edge))
 
 
-def _senses_a_shunt(graph: Graph, inner: list[Node]) -> bool:
+def _senses_a_shunt(graph: Graph, inner: list[NetNode]) -> bool:
     """Whether a network ends on the live side of a shunt to ground, whose drop it is there to measure."""
     for node in inner:
         for part, other in graph.beyond(node, Role.RESISTOR):
@@ -47,31 +47,31 @@ def _senses_a_shunt(graph: Graph, inner: list[Node]) -> bool:
     return False
 
 
-def _highest_first(node: Node) -> float:
+def _highest_first(node: NetNode) -> float:
     return -abs(node.level.volts) if node.level else 0
 
 
-def _have_one_ground(edge: list[Node]) -> bool:
+def _have_one_ground(edge: list[NetNode]) -> bool:
     return share_a_ground(edge) or all(node.level and node.level.origin == "user" for node in edge)
 
 
-def network_of(graph: Graph, start: Node, known: Collection[Node] = ()) -> list[Node]:
+def network_of(graph: Graph, start: NetNode, known: Collection[NetNode] = ()) -> list[NetNode]:
     """Return the unknown nodes that resistors join to `start`. Those in `known` count as having a voltage."""
 
-    def step(node: Node) -> list[Node]:
+    def step(node: NetNode) -> list[NetNode]:
         return [other for _, other in graph.beyond(node, Role.RESISTOR) if not other.level and other not in known]
 
     return flood(start, step)
 
 
-def edge_of(graph: Graph, inner: list[Node]) -> list[Node]:
+def edge_of(graph: Graph, inner: list[NetNode]) -> list[NetNode]:
     """Return the nodes at which a network's resistors end."""
     inside = set(inner)
     ends = (other for node in inner for _, other in graph.beyond(node, Role.RESISTOR))
     return list(dict.fromkeys(other for other in ends if other not in inside))
 
 
-def is_unloaded(graph: Graph, inner: list[Node], known: Collection[Node] = ()) -> bool:
+def is_unloaded(graph: Graph, inner: list[NetNode], known: Collection[NetNode] = ()) -> bool:
     """Whether only its resistors set a network's voltages. It may feed capacitors, and the inputs of ICs on one net."""
     if len(inner) > _MOST_NODES or sum(bool(node.having(Role.IC)) for node in inner) > 1:
         return False
@@ -91,7 +91,7 @@ def is_unloaded(graph: Graph, inner: list[Node], known: Collection[Node] = ()) -
     return True
 
 
-def _only_senses(graph: Graph, ic: Component, node: Node) -> bool:
+def _only_senses(graph: Graph, ic: Component, node: NetNode) -> bool:
     """Whether an IC can be taken to draw no current from a node."""
     pins = [pin for pin in ic.pins if graph.node[pin.net] is node]
     decoupled = any(part.at_least(DECOUPLING) for part in node.parts)
@@ -104,7 +104,7 @@ def _only_senses(graph: Graph, ic: Component, node: Node) -> bool:
     return is_input or not (len(pins) > 1 or any(part.at_least(2 * RESERVOIR) for part in node.parts))
 
 
-def _solve(graph: Graph, inner: list[Node]) -> list[float]:
+def _solve(graph: Graph, inner: list[NetNode]) -> list[float]:
     """Solve Kirchhoff's current law at each inner node."""
     place = {node: index for index, node in enumerate(inner)}
     conductances, currents = np.zeros((len(inner), len(inner))), np.zeros(len(inner))

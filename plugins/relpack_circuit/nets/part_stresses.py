@@ -4,9 +4,9 @@ import math
 
 from relpack_circuit.nets import names
 from relpack_circuit.nets.components import Component, Role
-from relpack_circuit.nets.graph import Graph, Node, share_a_ground
-from relpack_circuit.nets.spans import Span, Spans
-from relpack_circuit.stress import UNITS, Stress, StressesByName, some, unknown
+from relpack_circuit.nets.graph import Graph, NetNode, share_a_ground
+from relpack_circuit.nets.spans import Span, SpanFinder
+from relpack_circuit.stress import UNITS, AppliedStress, StressesByName, some, unknown
 
 #: No lit LED drops less than this many volts. An infrared one drops the second.
 _LED_DROP, _INFRARED_DROP = 1.6, 1.0
@@ -17,7 +17,7 @@ _LOW_OHMS, _LEAST_FOR_LOW_OHMS = 100, 0.25
 _NEEDS_CURRENT = "it depends on the load, which the nets don't tell"
 
 
-def stresses_of(graph: Graph, spans: Spans, part: Component) -> StressesByName:
+def stresses_of(graph: Graph, spans: SpanFinder, part: Component) -> StressesByName:
     """Return the voltage, the current and the power of a part."""
     found = dict.fromkeys(UNITS, unknown(_NEEDS_CURRENT))
     if part.role is Role.RESISTOR and part.amount:
@@ -28,8 +28,8 @@ def stresses_of(graph: Graph, spans: Spans, part: Component) -> StressesByName:
         assert volts.value is not None
         return {
             "voltage": volts,
-            "current": Stress(volts.value / part.amount, volts.status, volts.reason),
-            "power": Stress(volts.value**2 / part.amount, volts.status, volts.reason),
+            "current": AppliedStress(volts.value / part.amount, volts.status, volts.reason),
+            "power": AppliedStress(volts.value**2 / part.amount, volts.status, volts.reason),
         }
     if part.role is Role.CAPACITOR or (part.is_a("varistor", "resistor") and len(part.nets) == 2):
         if part.role not in (Role.LINK, Role.OPTION):
@@ -43,7 +43,7 @@ def stresses_of(graph: Graph, spans: Spans, part: Component) -> StressesByName:
     return found
 
 
-def _across(graph: Graph, spans: Spans, part: Component, nets: tuple[str, ...]) -> Stress:
+def _across(graph: Graph, spans: SpanFinder, part: Component, nets: tuple[str, ...]) -> AppliedStress:
     """Return the voltage between two of a part's nets."""
     ends = [graph.node[net] for net in nets]
     if len(set(ends)) != 2:
@@ -65,11 +65,11 @@ def _across(graph: Graph, spans: Spans, part: Component, nets: tuple[str, ...]) 
         stated = all(end.level and end.level.origin == "user" for end in ends)
         if volts <= (1e-9 if stated and not heavy else least):
             return unknown(f"{_label(nets[0])} and {_label(nets[1])} are at about the same voltage")
-        return Stress(volts, "exact", _path(graph, nets))
+        return AppliedStress(volts, "exact", _path(graph, nets))
     for end, other in (ends, ends[::-1]):
         if part.role is Role.CAPACITOR and end.rests_at and other.is_ground:
-            return Stress(volts, "exact", f"{_label(end.name)} is pulled up to {_label(end.rests_at.name)}")
-    return Stress(volts, "bound", _within(nets, ends, (first, second)))
+            return AppliedStress(volts, "exact", f"{_label(end.name)} is pulled up to {_label(end.rests_at.name)}")
+    return AppliedStress(volts, "bound", _within(nets, ends, (first, second)))
 
 
 def _label(net: str) -> str:
@@ -98,7 +98,7 @@ def _path(graph: Graph, nets: tuple[str, ...]) -> str:
     return ", ".join([" to ".join(ends), *remarks])
 
 
-def _within(nets: tuple[str, ...], ends: list[Node], spans: tuple[Span, Span]) -> str:
+def _within(nets: tuple[str, ...], ends: list[NetNode], spans: tuple[Span, Span]) -> str:
     said: list[str] = []
     for net, end, span in zip(nets, ends, spans, strict=True):
         if not end.level:
@@ -108,7 +108,7 @@ def _within(nets: tuple[str, ...], ends: list[Node], spans: tuple[Span, Span]) -
     return ", and ".join(said)
 
 
-def _blocked(graph: Graph, spans: Spans, part: Component) -> Stress:
+def _blocked(graph: Graph, spans: SpanFinder, part: Component) -> AppliedStress:
     """Return the voltage that a diode or a transistor must block."""
     nets = tuple(part.nets_named("channel")) if part.is_a("transistor") else part.nets
     ends = [graph.node[net] for net in nets]
@@ -127,7 +127,7 @@ def _blocked(graph: Graph, spans: Spans, part: Component) -> Stress:
     low, high = min(0, *(span.low for span in known)), max(0, *(span.high for span in known))
     if high == low:
         return unknown("all of its nets are at 0 V")
-    return Stress(high - low, "bound", f"its nets stay within {low:.4g} to {high:.4g} V")
+    return AppliedStress(high - low, "bound", f"its nets stay within {low:.4g} to {high:.4g} V")
 
 
 def _in_series(graph: Graph, part: Component) -> list[tuple[Component, tuple[str, str]]]:
@@ -142,27 +142,27 @@ def _in_series(graph: Graph, part: Component) -> list[tuple[Component, tuple[str
     return found
 
 
-def _after_led(graph: Graph, spans: Spans, led: Component, outer: tuple[str, str]) -> Stress:
+def _after_led(graph: Graph, spans: SpanFinder, led: Component, outer: tuple[str, str]) -> AppliedStress:
     """Return the most that is left for an LED's series resistor."""
     total = _across(graph, spans, led, outer)
     drop = _INFRARED_DROP if led.is_a("led.infrared") else _LED_DROP
     if total.value is None:
         return total
     if total.value <= drop * 1.25:
-        return Stress(total.value, "bound", total.reason)
-    return Stress(total.value - drop, "bound", f"{total.reason}, less at least {drop:g} V across {led.ref}")
+        return AppliedStress(total.value, "bound", total.reason)
+    return AppliedStress(total.value - drop, "bound", f"{total.reason}, less at least {drop:g} V across {led.ref}")
 
 
-def _beside_led(graph: Graph, spans: Spans, resistor: Component) -> Stress | None:
+def _beside_led(graph: Graph, spans: SpanFinder, resistor: Component) -> AppliedStress | None:
     found = [_after_led(graph, spans, led, outer) for led, outer in _in_series(graph, resistor) if led.is_a("led")]
     return next((each for each in found if each.value is not None), None)
 
 
-def _led_current(graph: Graph, spans: Spans, led: Component) -> Stress:
+def _led_current(graph: Graph, spans: SpanFinder, led: Component) -> AppliedStress:
     for resistor, outer in _in_series(graph, led):
         if resistor.role is Role.RESISTOR and resistor.amount:
             volts = _after_led(graph, spans, led, outer)
             if volts.value is None:
                 return volts
-            return Stress(volts.value / resistor.amount, "bound", f"{volts.reason}, over {resistor.ref}")
+            return AppliedStress(volts.value / resistor.amount, "bound", f"{volts.reason}, over {resistor.ref}")
     return unknown("no resistor is in series with it alone")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from relpack_circuit.nets import names
 from relpack_circuit.nets.components import DECOUPLING, RESERVOIR, Component, Role
-from relpack_circuit.nets.graph import Graph, Level, Node, flood
+from relpack_circuit.nets.graph import Graph, NetNode, NetVoltage, flood
 from relpack_circuit.stress import some
 
 #: Two grounds with a resistor of at most this many ohms between them are one.
@@ -15,7 +15,7 @@ _GROUND_OHMS = 22
 _NEAR = 0.25
 
 
-def find_rails(graph: Graph, stated: Mapping[str, Level | None]) -> list[str]:
+def find_rails(graph: Graph, stated: Mapping[str, NetVoltage | None]) -> list[str]:
     """Join the graph's nodes through links, and give each its voltage and its ground.
 
     Args:
@@ -50,19 +50,19 @@ def find_rails(graph: Graph, stated: Mapping[str, Level | None]) -> list[str]:
     return warnings
 
 
-def _claims(graph: Graph, stated: Mapping[str, Level | None]) -> dict[str, Level]:
+def _claims(graph: Graph, stated: Mapping[str, NetVoltage | None]) -> dict[str, NetVoltage]:
     """Return the voltage that the user or its name gives to each net."""
     claims = {}
     for net in graph.node:
         if names.is_ground(net):
-            claims[net] = Level(0.0, net, "ground")
+            claims[net] = NetVoltage(0.0, net, "ground")
         elif rail := names.named_rail(net):
-            claims[net] = Level(rail.volts, net, "name")
+            claims[net] = NetVoltage(rail.volts, net, "name")
     if not any(level and level.volts == 0 for level in (*claims.values(), *stated.values())):
         spare = [net for net in graph.node if names.label(net).upper() in names.words("grounds", "fallback")]
         # With only a negative and a positive supply on it, a board's ground is elsewhere.
         if len(spare) == 1 and not any(level.volts < 0 for level in claims.values()):
-            claims[spare[0]] = Level(0.0, spare[0], "ground")
+            claims[spare[0]] = NetVoltage(0.0, spare[0], "ground")
     for net, level in stated.items():
         claims.pop(net, None)
         if level and net in graph.node:
@@ -70,19 +70,19 @@ def _claims(graph: Graph, stated: Mapping[str, Level | None]) -> dict[str, Level
     return claims
 
 
-def _shorts_a_rail(link: Component, claims: Mapping[str, Level]) -> bool:
+def _shorts_a_rail(link: Component, claims: Mapping[str, NetVoltage]) -> bool:
     """Whether a link lies straight across a supply, so that it is a load or is not what it seems."""
     volts = {claims[net].volts for net in link.nets if net in claims}
     return 0 in volts and len(volts) > 1
 
 
-def _join_options(graph: Graph, claims: Mapping[str, Level]) -> list[str]:
+def _join_options(graph: Graph, claims: Mapping[str, NetVoltage]) -> list[str]:
     """Join through 0 Ω resistors and closed jumpers, except where they would short two rails.
 
     Older files can't mark a part as not fitted, so both of two alternative links may seem to be there.
     """
 
-    def rails(node: Node) -> list[Level]:
+    def rails(node: NetNode) -> list[NetVoltage]:
         return [claims[net] for net in node.nets if net in claims]
 
     warnings, seen = [], set()
@@ -106,7 +106,7 @@ def _join_options(graph: Graph, claims: Mapping[str, Level]) -> list[str]:
     return warnings
 
 
-def _disagree(levels: list[Level]) -> bool:
+def _disagree(levels: list[NetVoltage]) -> bool:
     given = {level.volts for level in levels if level.origin in ("user", "source")}
     named = {level.volts for level in levels if level.origin not in ("user", "source")}
     if len(given) > 1 or len(named) > 1:
@@ -114,15 +114,15 @@ def _disagree(levels: list[Level]) -> bool:
     return any(not math.isclose(one, other, rel_tol=_NEAR) for one in given for other in named)
 
 
-def _listed(levels: list[Level]) -> str:
+def _listed(levels: list[NetVoltage]) -> str:
     distinct = {level.volts: level for level in reversed(levels)}
     return " and ".join(f"{level.net} ({level.volts:g} V)" for level in list(distinct.values())[:3])
 
 
-def _join_filters(graph: Graph, claims: Mapping[str, Level]) -> None:
+def _join_filters(graph: Graph, claims: Mapping[str, NetVoltage]) -> None:
     """Join through each inductor that has a steady voltage at both ends. Any other marks a switch node."""
 
-    def is_steady(node: Node) -> bool:
+    def is_steady(node: NetNode) -> bool:
         # A switch node may have a snubber or a resonant capacitor, but never a reservoir.
         switched = any(part.is_a("transistor", "diode") for part in node.parts)
         if node.level and node.level.origin != "name":
@@ -147,7 +147,7 @@ def _join_filters(graph: Graph, claims: Mapping[str, Level]) -> None:
                 graph.join(part)
 
 
-def _is_tap(graph: Graph, node: Node) -> bool:
+def _is_tap(graph: Graph, node: NetNode) -> bool:
     """Whether a node is the middle of a divider, which is often named after the rail that it measures."""
     ends = [other for _, other in graph.beyond(node, Role.RESISTOR)]
     grounded = [any(map(names.is_ground, other.nets)) or other.is_ground for other in ends]
@@ -161,7 +161,7 @@ def _is_tap(graph: Graph, node: Node) -> bool:
     return sorted(grounded) == [False, True] and not rest and len(ics) <= 1 and len(clamps) <= 1 and not feedback
 
 
-def _acts_as_rail(graph: Graph, node: Node, claims: Mapping[str, Level]) -> bool:
+def _acts_as_rail(graph: Graph, node: NetNode, claims: Mapping[str, NetVoltage]) -> bool:
     """Whether a node that has a voltage in its name is wired as a supply is, and not as a signal."""
     kinds = {pin.kind for pin in graph.pins(node, Role.IC)}
     if _is_tap(graph, node) and not kinds & {"power_in", "power_out", "output"}:
@@ -178,7 +178,9 @@ def _acts_as_rail(graph: Graph, node: Node, claims: Mapping[str, Level]) -> bool
     return "power_in" in kinds or any(rail and rail.plain for rail in rails) or len(node.parts) > 5
 
 
-def _settle(graph: Graph, node: Node, claims: dict[str, Level], stated: Mapping[str, Level | None]) -> list[str]:
+def _settle(
+    graph: Graph, node: NetNode, claims: dict[str, NetVoltage], stated: Mapping[str, NetVoltage | None]
+) -> list[str]:
     """Choose a node's voltage from the claims on its nets. The user's beats a name's."""
     given = {net: level for net, level in claims.items() if net in stated}
     chosen = given or claims
@@ -197,7 +199,7 @@ def _settle(graph: Graph, node: Node, claims: dict[str, Level], stated: Mapping[
 def _find_domains(graph: Graph) -> None:
     """Say from which ground each rail is measured. Grounds that nothing joins may be at any voltage to each other."""
 
-    def joined_grounds(node: Node) -> list[Node]:
+    def joined_grounds(node: NetNode) -> list[NetNode]:
         parts = graph.beyond(node, Role.RESISTOR, Role.INDUCTOR)
         return [other for part, other in parts if other.is_ground and (part.amount or 0) <= _GROUND_OHMS]
 
@@ -221,18 +223,18 @@ def _find_domains(graph: Graph) -> None:
             rail.domains = (everywhere if len(everywhere) == 1 else near).pop()
 
 
-def _main_ground_first(node: Node) -> tuple[bool, int]:
+def _main_ground_first(node: NetNode) -> tuple[bool, int]:
     return not _is_main(node), -len(node.parts)
 
 
-def _is_main(ground: Node) -> bool:
+def _is_main(ground: NetNode) -> bool:
     return any(net == "0" or net.lstrip("/").upper() in names.words("grounds", "main") for net in ground.nets)
 
 
-def _grounds_of(graph: Graph, rail: Node, grounds: list[Node]) -> frozenset[Node]:
+def _grounds_of(graph: Graph, rail: NetNode, grounds: list[NetNode]) -> frozenset[NetNode]:
     """Return the grounds to which a rail is decoupled. A small capacitor says nothing, as it may cross a barrier."""
-    votes: Counter[Node] = Counter()
-    stated: set[Node] = set()
+    votes: Counter[NetNode] = Counter()
+    stated: set[NetNode] = set()
     for part, other in graph.beyond(rail, Role.CAPACITOR, Role.PASSIVE):
         if other.level and other.is_ground and (part.at_least(DECOUPLING) or part.polarity):
             votes.update(other.domains)

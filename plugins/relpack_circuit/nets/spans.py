@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from relpack_circuit.nets import names
 from relpack_circuit.nets.components import DECOUPLING, RESERVOIR, Component, Role
-from relpack_circuit.nets.graph import Graph, Node, flood, share_a_ground
+from relpack_circuit.nets.graph import Graph, NetNode, flood, share_a_ground
 
 #: A supply that a rail feeds through at most this many ohms is that rail, filtered.
 _FILTER_OHMS = 1000
@@ -21,10 +21,10 @@ class Span:
 
     low: float
     high: float
-    rails: tuple[Node, ...]
+    rails: tuple[NetNode, ...]
 
 
-class Spans:
+class SpanFinder:
     """Works out the span of each node, or else why it has none.
 
     Args:
@@ -32,10 +32,10 @@ class Spans:
         below: The nodes that only a rail can lift, through a diode, each with that rail.
     """
 
-    def __init__(self, graph: Graph, below: Mapping[Node, Node]) -> None:
+    def __init__(self, graph: Graph, below: Mapping[NetNode, NetNode]) -> None:
         self.graph = graph
-        self._found: dict[Node, Span | str] = {}
-        self._ics: dict[Component, list[Node] | str] = {}
+        self._found: dict[NetNode, Span | str] = {}
+        self._ics: dict[Component, list[NetNode] | str] = {}
         for node in graph.nodes:
             if node.level:
                 self._found[node] = Span(node.level.volts, node.level.volts, (node,))
@@ -44,14 +44,14 @@ class Spans:
             self._found[node] = Span(0, rail.level.volts, (rail,))
         self._fixed = dict(self._found)
 
-    def of(self, node: Node) -> Span | str:
+    def of(self, node: NetNode) -> Span | str:
         """Return a node's span, or a few words on why it has none."""
         if node not in self._found:
             group = flood(node, lambda each: (other for other in self._conducting(each) if other not in self._fixed))
             self._found.update(dict.fromkeys(group, self._span_of(group)))
         return self._found[node]
 
-    def _conducting(self, node: Node) -> list[Node]:
+    def _conducting(self, node: NetNode) -> list[NetNode]:
         """Return the nodes to which a direct current can flow. None flows through the gate of a grounded FET."""
         found = []
         for part, other in self.graph.beyond(node, Role.RESISTOR, Role.PASSIVE, Role.OPTION, Role.LINK, Role.OPEN):
@@ -63,7 +63,7 @@ class Spans:
     def _is_grounded(self, part: Component) -> bool:
         return any(end.is_ground for end in self.graph.ends(part))
 
-    def _span_of(self, group: list[Node]) -> Span | str:
+    def _span_of(self, group: list[NetNode]) -> Span | str:
         inside = set(group)
         for node in group:
             if reason := self._opening(node, inside):
@@ -85,7 +85,7 @@ class Spans:
         # A rail may be switched off or loaded, so the span always reaches down to the ground.
         return Span(min(0, *(span.low for span in spans)), max(0, *(span.high for span in spans)), rails)
 
-    def _opening(self, node: Node, group: set[Node]) -> str | None:
+    def _opening(self, node: NetNode, group: set[NetNode]) -> str | None:
         """Say what could take a node beyond the rails around it, if anything."""
         if node.disputed:
             return f"the voltage of {_name(node)} is in doubt"
@@ -109,17 +109,17 @@ class Spans:
             return f"the gate of {high_side[0].ref} may be driven beyond the rails"
         return None
 
-    def _coil_on(self, node: Node) -> Component | None:
+    def _coil_on(self, node: NetNode) -> Component | None:
         coils = node.having(Role.INDUCTOR, Role.WINDING)
         return next((part for part in coils if part.role is Role.WINDING or len(self.graph.ends(part)) > 1), None)
 
-    def is_internal(self, node: Node) -> bool:
+    def is_internal(self, node: NetNode) -> bool:
         """Whether a node has only one IC and capacitors, as the output of the IC's own regulator or pump has."""
         others = [part for part in node.parts if part.role is not Role.CAPACITOR and len(self.graph.ends(part)) > 1]
         alone = len(others) == 1 and others[0].role is Role.IC and not node.having(Role.PORT)
         return alone and bool(node.having(Role.CAPACITOR))
 
-    def is_supply(self, node: Node) -> bool:
+    def is_supply(self, node: NetNode) -> bool:
         """Whether a node's name, its pins or its capacitors show that it is a supply."""
         pins = self.graph.pins(node, Role.IC)
         if any(pin.kind in ("power_in", "power_out") for pin in pins):
@@ -129,7 +129,7 @@ class Spans:
         named = any(map(names.is_supply, [*node.nets, *(pin.name for pin in pins)]))
         return named and (not pins or bool(node.having(Role.CAPACITOR, Role.PORT, Role.OPEN)))
 
-    def _is_filtered_rail(self, node: Node) -> bool:
+    def _is_filtered_rail(self, node: NetNode) -> bool:
         """Whether a supply is fed only through a small resistor from a known rail."""
         feeds = list(self.graph.beyond(node, Role.RESISTOR))
         only_loads = all(part.role in (Role.RESISTOR, Role.CAPACITOR, Role.IC) for part in node.parts)
@@ -139,7 +139,7 @@ class Spans:
         resistor, rail = feeds[0]
         return rail in self._fixed and not rail.is_ground and (resistor.amount or 0) <= _FILTER_OHMS
 
-    def _supplies_of(self, ic: Component) -> list[Node] | str:
+    def _supplies_of(self, ic: Component) -> list[NetNode] | str:
         """Return the known nodes between which an IC keeps its pins, or say why there are none."""
         ends = self.graph.ends(ic)
         supplies = [
@@ -163,7 +163,7 @@ class Spans:
             return f"the ground of {ic.ref} is not known"
         return supplies
 
-    def _is_pump(self, capacitor: Component, other: Node, ends: list[Node]) -> bool:
+    def _is_pump(self, capacitor: Component, other: NetNode, ends: list[NetNode]) -> bool:
         """Whether a capacitor on an IC's pin is a flying or a bootstrap capacitor, and not one for feedback."""
         if other in self._fixed:
             return False
@@ -172,7 +172,7 @@ class Spans:
             return capacitor.at_least(DECOUPLING / 5) and not all(side.having(Role.RESISTOR) for side in sides)
         return any(part.is_a("diode") for part in other.parts)
 
-    def _may_be_supply(self, node: Node) -> bool:
+    def _may_be_supply(self, node: NetNode) -> bool:
         """Whether a decoupled net may be fed from elsewhere, in a file that does not say which pins are supplies."""
         if any(map(names.is_signal, node.nets)):
             return False
@@ -185,5 +185,5 @@ class Spans:
         return diodes or bool(node.having(Role.PORT)) or any(map(self.is_supply, resistors))
 
 
-def _name(node: Node) -> str:
+def _name(node: NetNode) -> str:
     return names.label(node.name)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from relpack_circuit.nets import names
 from relpack_circuit.nets.components import DECOUPLING, Component, Role
 from relpack_circuit.nets.feeds import diode_feeds
-from relpack_circuit.nets.graph import Graph, Node
+from relpack_circuit.nets.graph import Graph, NetNode
 from relpack_circuit.nets.networks import edge_of, is_unloaded, network_of
-from relpack_circuit.nets.spans import Spans
+from relpack_circuit.nets.spans import SpanFinder
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class UnknownRail:
     needs: str | None = None
 
 
-def unknown_rails(graph: Graph, spans: Spans, wanted: set[str]) -> list[UnknownRail]:
+def unknown_rails(graph: Graph, spans: SpanFinder, wanted: set[str]) -> list[UnknownRail]:
     """List the unknown supplies, the most useful first. `wanted` holds the parts that still lack a voltage."""
     candidates = [node for node in graph.nodes if not node.level and _looks_steady(graph, spans, node)]
     found = []
@@ -54,7 +54,7 @@ def unknown_rails(graph: Graph, spans: Spans, wanted: set[str]) -> list[UnknownR
     return sorted(found, key=lambda rail: (-rail.parts, names.is_generated(rail.net), rail.net))
 
 
-def _looks_steady(graph: Graph, spans: Spans, node: Node) -> bool:
+def _looks_steady(graph: Graph, spans: SpanFinder, node: NetNode) -> bool:
     """Whether a node is a supply, and not a signal or a switch node."""
     decoupled = any(part.at_least(DECOUPLING) and other.level for part, other in graph.beyond(node, Role.CAPACITOR))
     coils = [part for part in node.having(Role.INDUCTOR) if len(graph.ends(part)) > 1]
@@ -71,7 +71,7 @@ def _looks_steady(graph: Graph, spans: Spans, node: Node) -> bool:
     return spans.is_supply(node) or (decoupled and enters)
 
 
-def _settled_by(graph: Graph, rail: Node, wanted: set[str]) -> list[str]:
+def _settled_by(graph: Graph, rail: NetNode, wanted: set[str]) -> list[str]:
     """Return the parts that would get an exact voltage from one more rail."""
     settled: list[Component] = []
     for part, other in graph.beyond(rail, Role.CAPACITOR, Role.RESISTOR, Role.PASSIVE):

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from relpack_circuit.board import Board, Part, Pin
+from relpack_circuit.board import Board, BoardPart, Pin
 from relpack_circuit.spice.netlist import CATEGORIES, Element, number, read_netlist
 
 _PIN_NAMES = {"d": "AK", "q": "CBE", "m": "DGS", "j": "DGS", "z": "DGS"}
@@ -22,10 +22,10 @@ def read_spice_board(text: str, path: Path) -> Board:
     return board
 
 
-def _part(element: Element) -> Part:
+def _part(element: Element) -> BoardPart:
     names = _PIN_NAMES.get(element.kind, "")
     pins = [Pin(str(at + 1), node, names[at : at + 1]) for at, node in enumerate(element.nodes)]
-    part = Part(element.ref, element.words[0].strip("{}") if element.words else "", pins=pins)
+    part = BoardPart(element.ref, element.words[0].strip("{}") if element.words else "", pins=pins)
     if element.kind != "x":
         part.fields["Category"] = CATEGORIES.get(element.kind, "not_electronic")
     if element.kind in _AMOUNTS:

@@ -7,7 +7,7 @@ import numpy as np
 
 from relpack_circuit.spice.netlist import Element
 from relpack_circuit.spice.raw import Floats
-from relpack_circuit.spice.waveforms import Run
+from relpack_circuit.spice.waveforms import SimulationRun
 
 #: A diode counts as reversed from this many volts, so that numerical noise does not.
 _REVERSED_VOLTS = 1e-3
@@ -22,7 +22,7 @@ class Measured(NamedTuple):
     what: str
 
 
-def measure(element: Element, run: Run) -> dict[str, Measured]:
+def measure(element: Element, run: SimulationRun) -> dict[str, Measured]:
     """Measure an element's voltage, current and power."""
     is_diode = element.kind == "d"
     terminals = _terminals(element)
@@ -63,7 +63,7 @@ def _terminals(element: Element) -> tuple[int, int] | None:
     return next(named, None) if len(ports) <= 5 else None
 
 
-def _saved_current(element: Element, run: Run, terminal: str) -> Floats | None:
+def _saved_current(element: Element, run: SimulationRun, terminal: str) -> Floats | None:
     """Return the current into a terminal, such as "c" for a collector. It is "" for a part with two."""
     name, path = element.name.lower(), [step.lower() for step in element.path]
     ngspice = ".".join([element.kind, *path, name]) if path else name
@@ -75,7 +75,7 @@ def _saved_current(element: Element, run: Run, terminal: str) -> Floats | None:
     return run.vector(*names)
 
 
-def _current(element: Element, run: Run, place: int, volts: Floats | None) -> Floats | None:
+def _current(element: Element, run: SimulationRun, place: int, volts: Floats | None) -> Floats | None:
     if element.kind == "x":
         name = element.name.lower().replace("§", "")
         path = "".join(f"{step.lower()}:" for step in element.path)
@@ -94,7 +94,7 @@ def _current(element: Element, run: Run, place: int, volts: Floats | None) -> Fl
     return None
 
 
-def _power(element: Element, run: Run, volts: Floats, amps: Floats) -> Measured:
+def _power(element: Element, run: SimulationRun, volts: Floats, amps: Floats) -> Measured:
     if element.kind in "cl":
         # The mean of V·I would only show the energy that it holds at the end, and did not hold at the start.
         ohms = element.parameter("rser")

@@ -72,7 +72,7 @@ class Element:
 
 
 @dataclass
-class _Block:
+class _Subcircuit:
     ports: list[str]
     lines: list[list[str]] = field(default_factory=list)
 
@@ -96,7 +96,7 @@ def number(text: str) -> float | None:
 
 def read_netlist(path: Path, text: str | None = None) -> Netlist:
     """Read a netlist and the files that it includes. `text` is the file's content, if it has been read already."""
-    reader = _Reader(path)
+    reader = _NetlistReader(path)
     reader.read(path, decode(read_bytes(path, CIRCUIT_BYTES)) if text is None else text, [reader.top])
     elements = list(reader.flatten(reader.top, (), {}))
     if not elements:
@@ -128,24 +128,24 @@ def _statements(text: str, has_title: bool) -> Iterator[list[str]]:
         yield words
 
 
-class _Reader:
+class _NetlistReader:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.top = _Block([])
-        self.subcircuits: dict[str, _Block] = {}
+        self.top = _Subcircuit([])
+        self.subcircuits: dict[str, _Subcircuit] = {}
         self.globals = {"0"}
         self.parameters: dict[str, str] = {}
         self.files: list[Path] = []
         self.missing: list[str] = []
         self.written = 0
 
-    def read(self, path: Path, text: str, open_blocks: list[_Block]) -> None:
+    def read(self, path: Path, text: str, open_blocks: list[_Subcircuit]) -> None:
         """Sort a file's statements into the top level and the subcircuits."""
         self.files.append(path)
         for words in _statements(text, has_title=len(self.files) == 1):
             command = words[0].lower()
             if command == ".subckt" and len(words) > 1:
-                open_blocks.append(_Block([word.lower() for word in _before_parameters(words[2:])]))
+                open_blocks.append(_Subcircuit([word.lower() for word in _before_parameters(words[2:])]))
                 self.subcircuits[words[1].lower()] = open_blocks[-1]
             elif command == ".ends" and len(open_blocks) > 1:
                 open_blocks.pop()
@@ -160,7 +160,7 @@ class _Reader:
             elif command[0].isascii() and command[0].isalpha():
                 open_blocks[-1].lines.append(words)
 
-    def _include(self, parent: Path, name: str, open_blocks: list[_Block]) -> None:
+    def _include(self, parent: Path, name: str, open_blocks: list[_Subcircuit]) -> None:
         path = parent.parent / name.replace("\\", "/")
         try:
             if not path.is_file():
@@ -175,7 +175,7 @@ class _Reader:
             raise RelpackError(f"{self.path} includes more than {_MOST_FILES} files.")
         self.read(path, decode(read_bytes(path, CIRCUIT_BYTES)), open_blocks)
 
-    def flatten(self, block: _Block, path: tuple[str, ...], outer: Mapping[str, str]) -> Iterator[Element]:
+    def flatten(self, block: _Subcircuit, path: tuple[str, ...], outer: Mapping[str, str]) -> Iterator[Element]:
         """Yield the elements of a block. `outer` gives the node outside for each of its ports."""
         for words in block.lines:
             self.written += 1
@@ -221,7 +221,7 @@ def _before_parameters(words: list[str]) -> list[str]:
     return words[:end]
 
 
-def _is_block_of_parts(instance: Element, subcircuit: _Block) -> bool:
+def _is_block_of_parts(instance: Element, subcircuit: _Subcircuit) -> bool:
     """Whether a subcircuit is a piece of the schematic, and not the model of one part."""
     named_as_part = not instance.ref.rpartition(".")[2].startswith("X")
     return not named_as_part and not any(words[0][0].lower() in "abefgh" for words in subcircuit.lines)

@@ -11,8 +11,8 @@ import relpack
 from relpack_circuit.spice.measure import Measured, measure
 from relpack_circuit.spice.netlist import CATEGORIES, Element, read_netlist
 from relpack_circuit.spice.raw import read_raw
-from relpack_circuit.spice.waveforms import Run, runs_of, seconds
-from relpack_circuit.stress import UNITS, Stress, StressesByName, counted, some, unknown
+from relpack_circuit.spice.waveforms import SimulationRun, runs_of, seconds
+from relpack_circuit.stress import UNITS, AppliedStress, StressesByName, counted, some, unknown
 
 #: The categories that each kind of element may stand for.
 _STANDS_FOR = {
@@ -90,13 +90,13 @@ def simulate(request: Request, lines: Mapping[str, "relpack.ResolvedLine"]) -> S
     return Simulated(stresses, unmatched, note, warnings, [*netlist.files, request.raw])
 
 
-def _span(runs: list[Run]) -> str:
+def _span(runs: list[SimulationRun]) -> str:
     time = runs[0].time
     span = "at the operating point" if time is None else f"from {seconds(time[0])} to {seconds(time[-1])}"
     return f"{span}, the worst of {len(runs)} runs" if len(runs) > 1 else span
 
 
-def _check_nodes(elements: list[Element], run: Run, request: Request) -> list[str]:
+def _check_nodes(elements: list[Element], run: SimulationRun, request: Request) -> list[str]:
     """Refuse a raw file that belongs to another netlist, and warn of one that is older than its netlist."""
     nodes = list(dict.fromkeys(node for each in elements if not each.path for node in each.nodes if node != "0"))
     missing = [node for node in nodes if run.voltage(node) is None]
@@ -149,11 +149,11 @@ def _values_differ(element: Element, line: "relpack.ResolvedLine") -> bool:
         return False
 
 
-def _worst(found: list[Measured], where: str) -> Stress:
+def _worst(found: list[Measured], where: str) -> AppliedStress:
     if lacking := next((each for each in found if each.value is None), None):
         return unknown(lacking.what)
     if not all(math.isfinite(each.value or 0) for each in found):
         return unknown("the simulation gave a value that is not a number")
     # A diode that is reversed in any run is stressed by that, whatever its forward drop in the others.
     worst = max(found, key=lambda each: (each.what == "peak reverse", each.value))
-    return Stress(worst.value, "simulated", f"{worst.what}, {where}")
+    return AppliedStress(worst.value, "simulated", f"{worst.what}, {where}")

@@ -13,7 +13,7 @@ from relpack_circuit.stress import some
 
 
 @dataclass(frozen=True)
-class Run:
+class SimulationRun:
     """One transient run, or one operating point.
 
     Attributes:
@@ -52,7 +52,7 @@ class Run:
         return float(np.sum(np.diff(self.time) * (product[1:] + product[:-1])) / 2 / (self.time[-1] - self.time[0]))
 
 
-def runs_of(plots: list[Plot], after: float | None, path: Path, place: str) -> tuple[list[Run], list[str]]:
+def runs_of(plots: list[Plot], after: float | None, path: Path, place: str) -> tuple[list[SimulationRun], list[str]]:
     """Return the runs to use, and the names of the analyses that are not used. A transient beats an operating point.
 
     Args:
@@ -66,7 +66,9 @@ def runs_of(plots: list[Plot], after: float | None, path: Path, place: str) -> t
     if not used:
         used = [plot for plot in plots if "operating point" in plot.name.lower() and plot.vectors]
         for plot in used:
-            runs += [Run(plot.vectors, slice(at, at + 1)) for at in range(len(next(iter(plot.vectors.values()))))]
+            runs += [
+                SimulationRun(plot.vectors, slice(at, at + 1)) for at in range(len(next(iter(plot.vectors.values()))))
+            ]
         if used and after:
             raise RelpackError(f"{place}: {path} holds an operating point, which has no start-up to skip.")
     unused = list(dict.fromkeys(plot.name for plot in plots if not any(plot is each for each in used)))
@@ -77,7 +79,7 @@ def runs_of(plots: list[Plot], after: float | None, path: Path, place: str) -> t
     return runs, unused
 
 
-def _transients(plot: Plot, after: float | None, path: Path, place: str) -> list[Run]:
+def _transients(plot: Plot, after: float | None, path: Path, place: str) -> list[SimulationRun]:
     """Split a plot where its time starts again, as it does for each value of a `.step`."""
     assert plot.time is not None
     starts = [0, *(np.flatnonzero(np.diff(plot.time) < 0) + 1).tolist()]
@@ -94,7 +96,7 @@ def _transients(plot: Plot, after: float | None, path: Path, place: str) -> list
             skipped = int(np.searchsorted(time, after, "right")) - 1
             start, time = start + skipped, time[skipped:]
             lead, time[0] = (after - time[0]) / (time[1] - time[0]), after
-        runs.append(Run(plot.vectors, slice(start, stop), time, lead))
+        runs.append(SimulationRun(plot.vectors, slice(start, stop), time, lead))
     return runs
 
 
