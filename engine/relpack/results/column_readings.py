@@ -7,6 +7,7 @@ from pathlib import PurePath
 from relpack.core.errors import listing
 
 _MOST_NAMED = 12
+_MOST_IN_ROLE = 3
 _LONGEST_HEADER = 40
 
 
@@ -32,7 +33,8 @@ def column_notes(readings: Sequence[ColumnReading]) -> list[str]:
         tables.setdefault(reading.file, []).append(reading)
     notes = []
     for file, columns in tables.items():
-        used = [_with_role(each) for each in columns if each.read_as]
+        roles = dict.fromkeys(each.read_as for each in columns if each.read_as)
+        used = [_with_role([each.header for each in columns if each.read_as == role], role) for role in roles]
         unused = [_shown(each.header) for each in columns if not each.read_as]
         title = f"Columns of {PurePath(file).name}" if len(tables) > 1 else "Columns read"
         note = f"{title}: {listing(used, _MOST_NAMED) or 'none'}."
@@ -40,10 +42,13 @@ def column_notes(readings: Sequence[ColumnReading]) -> list[str]:
     return notes
 
 
-def _with_role(reading: ColumnReading) -> str:
-    """Name a column and its role. A header that is the role's own name is given once."""
-    same = reading.header.casefold().replace(" ", "_") == reading.read_as
-    return reading.header if same else f"{_shown(reading.header)} as {reading.read_as}"
+def _with_role(headers: list[str], role: str) -> str:
+    """Name the columns that have a role. A header that is the role's own name is given once."""
+    if len(headers) > _MOST_IN_ROLE:
+        return f"{len(headers):,} columns from {_shown(headers[0])} as {role}"
+    if len(headers) == 1 and headers[0].casefold().replace(" ", "_") == role:
+        return headers[0]
+    return f"{' and '.join(map(_shown, headers))} as {role}"
 
 
 def _shown(header: str) -> str:

@@ -23,7 +23,7 @@ _JOINING = re.compile(
 _READ_OUT = re.compile(r"(.*?)(\d{1,3}(?:,\d{3})+|\d+(?:\.\d+)?)[ _]?([^\W\d_]+)\.?\)?(.*)")
 
 
-class Level(NamedTuple):
+class LevelHeader(NamedTuple):
     """A header that gives a stress level.
 
     Attributes:
@@ -38,7 +38,7 @@ class Level(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def level_of(header: str) -> Level | None:
+def level_of(header: str) -> LevelHeader | None:
     """Return the stress level that a header gives, or None if it gives none."""
     text = unicodedata.normalize("NFKC", header[:200].replace("º", "°"))
     size = _SIZE.search(text)
@@ -53,10 +53,10 @@ def level_of(header: str) -> Level | None:
         return " "
 
     rest = re.sub(r"[(\[] *[)\]]", "", _JOINING.sub(" ", _VALUE.sub(take, _SIZE.sub(" ", text))))
-    return Level(tuple(stresses.items()), " ".join(rest.split()), size and int(size[1])) if stresses else None
+    return LevelHeader(tuple(stresses.items()), " ".join(rest.split()), size and int(size[1])) if stresses else None
 
 
-def stress_headers(levels: Sequence[Level], variables: Mapping[str, Variable]) -> dict[str, str]:
+def stress_headers(levels: Sequence[LevelHeader], variables: Mapping[str, Variable]) -> dict[str, str]:
     """Return a header for each dimension of the levels: the model's input that it gives, if there is one."""
     dimensions = list(dict.fromkeys(dimension for level in levels for dimension, _ in level.stresses))
     headers = {}

@@ -11,7 +11,7 @@ from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Indices, groups
 from relpack.inputs.life.columns import Columns, is_clock, whole_numbers
 from relpack.inputs.life.tallies import Tally
-from relpack.inputs.life.times import Times, both_ends, refuse_dead_on_arrival
+from relpack.inputs.life.times import TableTimes, both_ends, refuse_dead_on_arrival
 from relpack.inputs.life.words import hints
 
 #: Columns of "suspensions" with at least this many in every row may be the units that stay on test.
@@ -71,7 +71,7 @@ def previous_read_outs(times: Floats, lots: Indices) -> Floats:
 class ReadOuts:
     """Works out how many units failed, and how many left the test, at each row of a table of counts."""
 
-    def __init__(self, columns: Columns, tally: Tally, times: Times, conditions: list[Column]) -> None:
+    def __init__(self, columns: Columns, tally: Tally, times: TableTimes, conditions: list[Column]) -> None:
         self.columns, self.tally, self.times = columns, tally, times
         self.lots, self.lots_are_named = lot_codes(columns, conditions)
         lower, upper = both_ends(times)

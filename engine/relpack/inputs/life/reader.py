@@ -19,9 +19,9 @@ from relpack.inputs.life.columns import Columns, whole_numbers
 from relpack.inputs.life.plain import read_plain
 from relpack.inputs.life.read_outs import ReadOuts, Rows, lot_codes, previous_read_outs
 from relpack.inputs.life.status import Status
-from relpack.inputs.life.stresses import Stresses, labels_of, read_profiles, read_steps
+from relpack.inputs.life.stresses import StressColumns, labels_of, read_profiles, read_steps
 from relpack.inputs.life.tallies import find_tally, is_sample_size
-from relpack.inputs.life.times import Times, least, read_times, spans
+from relpack.inputs.life.times import TableTimes, least, read_times, spans
 from relpack.inputs.life.unused import warn_of_unused
 from relpack.inputs.life.wide import LongTable, lengthen
 from relpack.inputs.life.words import hints
@@ -82,7 +82,7 @@ def read_life_data(
     columns = Columns(long.table, {role: moved.get(header, header) for role, header in named.items()}, variables)
     grouping = columns.assign("group", columns.by_header(group, argument_name("group"))) if group else None
     mode_column = columns.assign("mode", columns.by_header(modes, argument_name("modes"))) if modes else None
-    stresses = Stresses(columns, variables)
+    stresses = StressColumns(columns, variables)
     for name in variables:  # The column that forms the groups may also be one of the model's stresses.
         if grouping and name not in stresses.found and comparable(name) in keys_of(grouping.header):
             stresses.found[name] = columns.assign(name, grouping)
@@ -90,7 +90,7 @@ def read_life_data(
     entry = columns.take("entry", [each for each in columns.candidates("entry") if not each.numbers_rows])
     times = read_times(columns, model)
     step_columns = None if steps is None else _step_columns(steps, of_steps, variables)
-    step_stresses = Stresses(step_columns, variables) if step_columns else None
+    step_stresses = StressColumns(step_columns, variables) if step_columns else None
     stresses.guess([*fixed, *(step_stresses.found if step_stresses else ())])
     values = stresses.read()
     mode_names = _read_modes(mode_column) if mode_column else None
@@ -143,7 +143,7 @@ def _step_columns(steps: Table, named: Mapping[str, str], variables: Mapping[str
 
 
 def _read_rows(
-    columns: Columns, times: Times, conditions: list[Column], modes: Column | None, names: NDArray[np.str_] | None
+    columns: Columns, times: TableTimes, conditions: list[Column], modes: Column | None, names: NDArray[np.str_] | None
 ) -> Rows:
     """Read how many units failed or survived at each time, from counts of failures or from statuses."""
     has_open_intervals = times.shows_survivors and times.upper is not None and bool(np.isnan(times.upper).any())
@@ -183,7 +183,7 @@ def _doubt_sample_size(columns: Columns, column: Column, count: Floats) -> None:
         )
 
 
-def _add_entry(data: LifeData, column: Column, times: Times, columns: Columns) -> None:
+def _add_entry(data: LifeData, column: Column, times: TableTimes, columns: Columns) -> None:
     """Read the ages at entry. A unit that had failed by its first inspection was working when it entered."""
     unit_column = next((each for each in columns.table.columns if columns.role_of(each) == "time_unit"), None)
     same_rows = unit_column if unit_column and len(unit_column) == len(column) else None

@@ -15,13 +15,13 @@ from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Indices
 from relpack.data.life_data import Steps
 from relpack.inputs.life.columns import Columns, is_clock
-from relpack.inputs.life.times import Times, least
+from relpack.inputs.life.times import TableTimes, least
 from relpack.inputs.life.words import hints
 from relpack.inputs.table.stated_units import take_unit_column
 from relpack.inputs.table.stress_columns import guess_column, kelvin_warnings, with_own_units
 
 
-class Stresses:
+class StressColumns:
     """The columns of a table that give a model's inputs.
 
     Attributes:
@@ -71,7 +71,7 @@ class Stresses:
         return np.array([variable.read(text, column.where) for text in texts])[codes]
 
 
-def read_steps(columns: Columns, stresses: Stresses, times: Times, given: Collection[str]) -> Steps:
+def read_steps(columns: Columns, stresses: StressColumns, times: TableTimes, given: Collection[str]) -> Steps:
     """Read a table of steps and ramps. A bare duration is in the unit in which the test's `times` are written."""
     table = columns.table
     if not len(table):

@@ -26,7 +26,7 @@ _Trio = tuple[Column | None, Column | None, Column | None]
 
 
 @dataclass(frozen=True)
-class Times:
+class TableTimes:
     """A table's times in `unit`, with NaN for blanks. Each of the three arrays is None if the table lacks it.
 
     Attributes:
@@ -59,7 +59,7 @@ def least(values: Floats) -> float:
     return float(values[values.argmin()])
 
 
-def read_times(columns: Columns, model: Model | None) -> Times:
+def read_times(columns: Columns, model: Model | None) -> TableTimes:
     """Take and read the table's columns of times: single times, the ends of intervals, or dates."""
     trio = _named_or_usual(columns, model)
     if trio is None and (dated := read_dates(columns)):
@@ -184,7 +184,9 @@ def _no_times(columns: Columns) -> RelpackError:
     )
 
 
-def _in_its_unit(found: list[Column], unit_column: Column | None, model: Model | None, warnings: list[str]) -> Times:
+def _in_its_unit(
+    found: list[Column], unit_column: Column | None, model: Model | None, warnings: list[str]
+) -> TableTimes:
     """Work out the unit of the times. The result has no times yet."""
     first = found[0]
     shown = next(filter(None, (clock_header(each.header, each.unit).unit for each in found)), None)
@@ -200,7 +202,7 @@ def _in_its_unit(found: list[Column], unit_column: Column | None, model: Model |
     multiplier = clock_header(first.header, first.unit).multiplier
     if multiplier > 1 and np.any(first.numerals.values >= multiplier / 2):
         warnings.append(f"{first.where}: as its header says, each number is multiplied by {multiplier:,.0f}.")
-    return Times(first, unit, bare)
+    return TableTimes(first, unit, bare)
 
 
 def _require_models_unit(column: Column, written: Unit, unit: Unit, model: Model | None) -> None:
@@ -211,16 +213,16 @@ def _require_models_unit(column: Column, written: Unit, unit: Unit, model: Model
         )
 
 
-def _from_dates(dated: Dated, model: Model | None) -> Times:
+def _from_dates(dated: Dated, model: Model | None) -> TableTimes:
     _require_models_unit(dated.column, units.HOUR, units.HOUR, model)
-    times = Times(dated.column, units.HOUR, units.HOUR, dated.hours)
+    times = TableTimes(dated.column, units.HOUR, units.HOUR, dated.hours)
     if dated.survived is None:
         return times
     upper = np.where(dated.survived, np.nan, dated.hours)
     return replace(times, time=None, lower=dated.hours, upper=upper, shows_survivors=True)
 
 
-def _with_marks(times: Times, marked: Marked, starts: Floats | None) -> Times:
+def _with_marks(times: TableTimes, marked: Marked, starts: Floats | None) -> TableTimes:
     """Turn the marks in a column of single times into the ends of intervals."""
     assert times.time is not None
     assert marked.above is not None
@@ -239,7 +241,7 @@ def _with_marks(times: Times, marked: Marked, starts: Floats | None) -> Times:
     )
 
 
-def _with_marked_ends(times: Times, lower: Marked | None, upper: Marked | None) -> Times:
+def _with_marked_ends(times: TableTimes, lower: Marked | None, upper: Marked | None) -> TableTimes:
     """Read ">1000" at an interval's end, and "<24" at its start, as open intervals."""
     for each in (lower, upper):
         if each and each.starts:
@@ -252,7 +254,7 @@ def _with_marked_ends(times: Times, lower: Marked | None, upper: Marked | None) 
     return times
 
 
-def spans(times: Times, status: Status | None) -> tuple[Floats, Floats]:
+def spans(times: TableTimes, status: Status | None) -> tuple[Floats, Floats]:
     """Combine the times and the statuses into each row's lower and upper time, as `LifeData` defines them."""
     column, time = times.column, times.time
     if times.lower is None and times.upper is None:
@@ -297,7 +299,7 @@ def _as_statuses_say(status: Status, time: Floats | None, lower: Floats, upper: 
     return lower, upper
 
 
-def both_ends(times: Times) -> tuple[Floats, Floats]:
+def both_ends(times: TableTimes) -> tuple[Floats, Floats]:
     """Return the intervals' ends, taking the single time where an end has no column or a row has neither end."""
     time, lower, upper = times.time, times.lower, times.upper
     if time is not None:

@@ -16,7 +16,7 @@ from relpack.core.evaluation.model import Variable
 from relpack.data.columns.column import Column, cell_text
 from relpack.data.columns.contents import status_meaning
 from relpack.inputs.life.columns import is_clock
-from relpack.inputs.life.level_headers import Level, level_of, read_out_of, stress_headers
+from relpack.inputs.life.level_headers import LevelHeader, level_of, read_out_of, stress_headers
 from relpack.inputs.life.tallies import is_sample_size
 from relpack.inputs.life.words import hints
 from relpack.inputs.table import Table
@@ -36,7 +36,7 @@ class LongTable:
 
 
 @dataclass
-class _Block:
+class _ColumnBlock:
     """The columns of one level or read-out by their new headers, and the cells that its header gives every row."""
 
     columns: dict[str, Column]
@@ -71,14 +71,14 @@ def _by_level(table: Table, variables: Mapping[str, Variable], named: Mapping[st
     rests = [level.rest for level in levels.values()]
     are_names = len(set(rests)) == len(rests) == len({level.stresses for level in levels.values()})
     are_names &= not any(is_clock(Column(rest, [])) for rest in rests)
-    blocks: dict[Any, _Block] = {}
+    blocks: dict[Any, _ColumnBlock] = {}
     for column, level in levels.items():
         stresses = {names[dimension]: text for dimension, text in level.stresses}
         header = ("" if are_names else level.rest) or ("failures" if has_times else "time")
         header = f"time {header}" if header[0] in "([" and not has_times else header
-        block = blocks.setdefault(level.stresses, _Block({}, stresses))
+        block = blocks.setdefault(level.stresses, _ColumnBlock({}, stresses))
         if header in block.columns:  # A level that is written twice has a second lot.
-            block = blocks.setdefault(column, _Block({}, stresses))
+            block = blocks.setdefault(column, _ColumnBlock({}, stresses))
         block.columns[header] = column
         block.constants |= {"sample size": level.size} if level.size else {}
         following = table.columns[table.columns.index(column) + 1 :][:1]
@@ -100,7 +100,7 @@ def _by_level(table: Table, variables: Mapping[str, Variable], named: Mapping[st
     return long
 
 
-def _counts_failures(column: Column, level: Level) -> bool:
+def _counts_failures(column: Column, level: LevelHeader) -> bool:
     is_plain = not level.rest or "failure" in hints(level.rest)
     return is_plain and (column.holds("small_whole_number") or _holds_fractions(column))
 
@@ -118,7 +118,7 @@ def _by_read_out(table: Table) -> LongTable | None:
     is_total = any("cumulative" in hints(column.header) for column in times)
     header = "cumulative failures" if is_total else "failures"
     lots = {"row": [f"row {row}" for row in table.rows]}
-    return _stack(table, [_Block({header: column}, {"read-out": time}) for column, time in times.items()], lots)
+    return _stack(table, [_ColumnBlock({header: column}, {"read-out": time}) for column, time in times.items()], lots)
 
 
 def _by_statuses_at_read_outs(table: Table, times: Mapping[Column, str]) -> LongTable:
@@ -158,11 +158,11 @@ def _by_status(table: Table) -> LongTable | None:
     is_interval = "removed" not in hints(working[0].header) and np.any(steps > 0) and not np.any(steps < 0)
     if not is_ragged or is_interval or is_unnamed or working[0].holds("yes_no"):
         return None
-    blocks = [_Block({"time": failed[0]}, {"status": "F"}), _Block({"time": working[0]}, {"status": "S"})]
+    blocks = [_ColumnBlock({"time": failed[0]}, {"status": "F"}), _ColumnBlock({"time": working[0]}, {"status": "S"})]
     return _stack(table, blocks)
 
 
-def _stack(table: Table, blocks: Sequence[_Block], more: Mapping[str, list[str]] | None = None) -> LongTable:
+def _stack(table: Table, blocks: Sequence[_ColumnBlock], more: Mapping[str, list[str]] | None = None) -> LongTable:
     """Put the blocks below one another, each beside the columns that belong to no block. Blank rows are left out."""
     homes = {column: header for block in blocks for header, column in block.columns.items()}
     kept = [np.flatnonzero(np.any([each.present for each in block.columns.values()], axis=0)) for block in blocks]
@@ -188,7 +188,7 @@ def _stack(table: Table, blocks: Sequence[_Block], more: Mapping[str, list[str]]
     return LongTable(replace(table, columns=columns, rows=rows), homes)
 
 
-def _shared_unit(header: str, like: Column, blocks: Sequence[_Block]) -> str:
+def _shared_unit(header: str, like: Column, blocks: Sequence[_ColumnBlock]) -> str:
     """Return the unit of time that the stacked columns' headers, or a row of units, give them all."""
     if "failures" in header and not is_clock(Column(header, [])):
         return ""
