@@ -32,6 +32,7 @@ def log_likelihood(points: np.ndarray, test: Test) -> np.ndarray:
     def at(times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The log of the share working, and of the density."""
         exposure, rate = test.exposure(n, times)
+        exposure[(exposure < 1e-290) & (times > 0)] = np.nan  # It has underflowed.
         z = (np.log(exposure) - centre) / sigma
         if test.distribution == "weibull":
             working, density = -np.exp(z), z - np.exp(z)

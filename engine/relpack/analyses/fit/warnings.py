@@ -91,7 +91,7 @@ def _of_parameters(findings: Findings, parameters: Mapping[str, Parameter]) -> I
         yield f"The data fit just as well with {values}. The two fits may differ away from the tested levels."
     if estimate.passed_over:
         yield (
-            "The data fit a little better in a limit where life grows with the stress, which is no estimate and is "
+            "The data fit about as well in a limit where life grows with the stress, which is no estimate and is "
             "passed over. So these steps say little about the law. Test on a second profile, or hold it with --fix."
         )
     if law.binding and (stated := law.binding.model.distribution) not in (None, estimate.distribution.name):

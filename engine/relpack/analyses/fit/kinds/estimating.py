@@ -25,6 +25,8 @@ from relpack.data.life_data import LifeData
 WHOLE_SHARE = -1e-6
 _DEPENDENT = 1e-5
 _A_LITTLE_HIGHER = 3.0
+#: A climb toward a limit is cut short, so one that ends this near to a peak may well pass it.
+_STILL_CLIMBING = -0.1
 
 
 class NoWeakShare(RelpackError):
@@ -93,18 +95,18 @@ def estimate_extended(
 
 
 def _chosen(law: Law, data: LifeData, likelihood: ExtendedLikelihood, ends: Summits) -> tuple[Summits, bool]:
-    """Return the highest end, and whether a higher one was passed over.
+    """Return the highest end, and whether a limit that is about as high was passed over.
 
     If all the units share one profile, a law that runs backward without limit can mimic a hazard that starts with the
     second step. No part behaves so. If that limit is only a little higher than a peak of a forward law, the peak wins.
     """
     top = ends.take(np.array([0]))
-    if data.steps and not top.found[0] and ends.found.any():
-        peak = ends.take(np.array([ends.found.argmax()]))
-        at_top, at_peak = (
-            backward_stresses(Estimate(law, data, likelihood, each, NO_CURVES[:0])) for each in (top, peak)
-        )
-        if at_top and not at_peak and top.value[0] < peak.value[0] + _A_LITTLE_HIGHER:
+    if not data.steps or ends.found.all() or not ends.found.any():
+        return top, False
+    peak, limit = ends.take(np.array([ends.found.argmax()])), ends.take(np.array([ends.found.argmin()]))
+    if _STILL_CLIMBING < limit.value[0] - peak.value[0] < _A_LITTLE_HIGHER:
+        at_peak, at_limit = (Estimate(law, data, likelihood, each, NO_CURVES[:0]) for each in (peak, limit))
+        if backward_stresses(at_limit) and not backward_stresses(at_peak):
             return peak, True
     return top, False
 

@@ -82,7 +82,7 @@ class Estimate(Maximum):
         sigma: The spread of log life. For a Weibull it is 1 / shape.
         size: The number of estimated parameters, including the spread.
         weak_share: The share of the units that can fail. It is 1 unless `has_weak_share`.
-        passed_over: Whether the likelihood is a little higher toward a limit where life grows with the stress.
+        passed_over: Whether the likelihood is about as high toward a limit where life grows with the stress.
     """
 
     likelihood: Likelihood
