@@ -27,6 +27,7 @@ class BoardPart:
         pins: Its pins that are on a net.
         dnp: Whether the file marks it as not fitted.
         off_bom: Whether the file keeps it off the BOM, which does not say whether it is fitted.
+        is_real: False for what only a simulation has, such as a source. It is on its nets, but in no BOM.
         ties: The groups of pin numbers that the footprint's own copper joins.
     """
 
@@ -38,6 +39,7 @@ class BoardPart:
     pins: list[Pin] = field(default_factory=list)
     dnp: bool = False
     off_bom: bool = False
+    is_real: bool = True
     ties: list[list[str]] = field(default_factory=list)
 
 

@@ -128,3 +128,22 @@ def test_a_low_pass_in_a_subcircuit_with_ngspice(text, saved, analysis, write, t
     rms = peak / math.sqrt(2)
     assert figures(result.part("X1.R1")) == approx((peak * 1e3, rms, rms**2 * 1e3), rel=2e-3, abs=1e-9)
     assert figures(result.part("X1.C1")) == approx((5 + peak * reactance, rms, 0), rel=2e-3, abs=1e-9)
+
+
+def test_a_netlist_is_rated_without_its_sources(write):
+    path = write("a.cir", "t\nV1 a 0 12\nI1 a 0 1m\nR1 a d 1k\nM1 d a 0 0 NM\nXU1 a d 0 LM358\n.model NM NMOS\n")
+    result = relpack.predict(path, "mil217f", {"environment": "GB"}).to_dict()
+    assert {part["refs"][0]: part["category"] for part in result["parts"]} == {
+        "R1": "resistor",
+        "M1": "transistor.mosfet",
+        "U1": "ic.linear",
+    }
+    assert result["complete"]
+
+
+def test_currents_that_probe_saves(write):
+    variables = "".join(f"{at} {name} kind\n" for at, name in enumerate(["v(c)", "v(b)", "i(q1:c)", "i(q1:b)"]))
+    header = f"Title: t\nPlotname: Operating Point\nNo. Variables: 4\nNo. Points: 1\nVariables:\n{variables}"
+    raw = write("a.raw", f"{header}Values:\n0 5 0.7 0.1 0.01\n")
+    result = relpack_circuit.stresses(write("a.cir", "t\nQ1 c b 0 NPN\n"), simulation=raw)
+    assert figures(result.part("Q1")) == approx((5, 0.1, 0.507))

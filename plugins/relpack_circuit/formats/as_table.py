@@ -11,7 +11,7 @@ _MOST_FIELDS = 200
 
 def parts_table(parts: Sequence[BoardPart]) -> dict[str, list[str]]:
     """Return a column for each field, with a row for each part."""
-    rows = [_row(part) for part in parts]
+    rows = [_row(part) for part in parts if part.is_real]
     headers: dict[str, str] = {}
     for row in rows:
         for name in row:

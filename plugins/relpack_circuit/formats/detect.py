@@ -66,7 +66,7 @@ def read_circuit(path: Path) -> Board:
     if kind in ("kicad_board", "eagle") and board.nets:
         board.drawings = [part.ref or part.value for part in board.parts if _is_drawing(part)]
         board.parts = [part for part in board.parts if not _is_drawing(part)]
-    if not board.parts:
+    if not any(part.is_real for part in board.parts):
         raise RelpackError(f"{path} has no parts.")
     if len(board.parts) > PARTS:
         raise RelpackError(f"{path} has more parts than the limit, {PARTS:,}.")

@@ -25,9 +25,13 @@ def read_spice_board(text: str, path: Path) -> Board:
 def _part(element: Element) -> BoardPart:
     names = _PIN_NAMES.get(element.kind, "")
     pins = [Pin(str(at + 1), node, names[at : at + 1]) for at, node in enumerate(element.nodes)]
-    part = BoardPart(element.ref, element.words[0].strip("{}") if element.words else "", pins=pins)
-    if element.kind != "x":
-        part.fields["Category"] = CATEGORIES.get(element.kind, "not_electronic")
+    part = BoardPart(element.ref, pins=pins, is_real=element.kind in CATEGORIES or element.kind == "x")
+    written = element.words[0].strip("{}") if element.words else ""
+    if element.kind in CATEGORIES:
+        # As a value, a model's name such as NM could be read as a mark for "not mounted".
+        part.fields = {"Category": CATEGORIES[element.kind], "Description": f"SPICE {written}"}
+    else:
+        part.value = written
     if element.kind in _AMOUNTS:
         # A BOM would read SPICE's 1M, which is a thousandth, as a million. So the value is written out.
         name, unit = _AMOUNTS[element.kind]

@@ -69,6 +69,7 @@ def _saved_current(element: Element, run: SimulationRun, terminal: str) -> Float
     ngspice = ".".join([element.kind, *path, name]) if path else name
     vector = f"@{ngspice}[i{terminal or ('d' if element.kind == 'd' else '')}]"
     names = [f"i({vector})", vector] + ([] if terminal else [f"i({ngspice})", f"{ngspice}#branch"])
+    names += [f"i({ngspice}:{terminal})", f"{ngspice}:{terminal}#branch"]  # as `.probe alli` saves it
     # LTspice puts § after the first letter of a name that did not start with it.
     for own in (name, name.replace("§", ""), name.rpartition("§")[2]):
         names.append(f"i{terminal}({':'.join([*path, own])})")
