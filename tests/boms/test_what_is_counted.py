@@ -160,3 +160,22 @@ def test_a_modules_name_is_no_part_of_a_designators_letters(board):
 def test_a_terminal_block_is_not_a_header_because_of_its_pitch(board):
     found = board("Designator,Name,Footprint\nP1,WJ128V-5.0-2P,CONN-TH_2P-P5.00\nP2,XH2.54-4P,CONN-TH_4P-P2.54\n")
     assert found.categories == {"P1": "connector.terminal_block", "P2": "connector.header"}
+
+
+@pytest.mark.parametrize(
+    ("others", "kinds"),
+    [
+        ("Q1,BC547\nD1,1N4007\n", ["ceramic.leaded", "aluminum", "aluminum"]),
+        ("Q1,BC847\nR1,1k 0603\n", ["", "", "aluminum"]),
+    ],
+)
+def test_the_board_suggests_what_a_plain_capacitor_is(board, others, kinds):
+    found = board("Ref,Value\nC1,100nF\nC2,10uF\nC3,47uF\n" + others)
+    assert [found.categories[f"C{number}"].partition(".")[2] for number in (1, 2, 3)] == kinds
+    assert "capacitor.aluminum is assumed" in found.warnings
+
+
+def test_prices_are_neither_parts_nor_marks(board):
+    found = board("Ref,Value,Qty,Net Price EUR\nR1,1k,1,0\nU1,LM358,1,1\nPrice(per board),,1.5,\n")
+    assert found.placed == 2
+    assert "Price" not in found.warnings

@@ -115,7 +115,8 @@ class LineReader:
         says_what = self._naming[line.index] + self._ordering[line.index]
         if len(rest) < 4 and any(map(self._dialect.is_total, [first, name, *rest[:1]])):
             return not self._dialect.not_fitted.search(first)  # "Not fitted:" is a heading and not a footer.
-        if any(character.isalpha() for text in [name, *rest] for character in text):
+        label = "" if self._dialect.mentions("price", name) else name  # "Price (per board)" labels a sum.
+        if any(character.isalpha() for text in [label, *rest] for character in text):
             return False
         # The row holds only numbers. It is a sum, unless one of them may be a part's value or order code.
         return not says_what or (bool(self._layout.designators) and not self._ordering[line.index])

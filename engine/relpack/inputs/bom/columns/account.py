@@ -84,6 +84,8 @@ def _could_be(column: Column, layout: Layout, dialect: Dialect) -> tuple[str, st
     texts = [text for text in column.sample if not dialect.is_blank(text)]
     if not texts or any(dialect.is_a("unrelated_words", word) for word in re.findall(r"\w+", column.header)):
         return None
+    if dialect.mentions("price", column.header):
+        return None
     yes, no = (sum(dialect.is_a(mark, text) for text in texts) for mark in ("yes", "no"))
     if yes + no >= 0.9 * len(texts) and (min(yes, no) > 0 or len(column.sample) < len(column) <= 200):
         if layout.all("fitted", "not_fitted") or not (layout.is_open("fitted") and layout.is_open("not_fitted")):

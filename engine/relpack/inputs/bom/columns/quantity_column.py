@@ -33,7 +33,7 @@ def quantity_by_contents(layout: Layout, dialect: Dialect, pack_inputs: PackInpu
     Beside designators, the column must agree with them. Without designators, it must be the only likely one.
     """
     columns = [each for each in layout.unknown if _holds_counts(each, dialect) and not _numbers_rows(each)]
-    hinted = [each for each in columns if _mentions_quantity(each.header, dialect)]
+    hinted = [each for each in columns if dialect.mentions("quantity", each.header)]
     if any(names.sample for names in layout.designators):
         columns = [each for each in columns if _agrees(each, layout.designators[0], dialect)][:1]
         return next((each for each in columns if each.key not in pack_inputs()), None)
@@ -94,10 +94,6 @@ def warn_of_other_quantities(layout: Layout, dialect: Dialect, pack_inputs: Pack
             account.doubt(column, "quantity", f"the parts are counted by {used.header!r}, which differs from it")
 
 
-def _mentions_quantity(header: str, dialect: Dialect) -> bool:
-    return any("quantity" in dialect.roles(word) for word in re.findall(r"[^\W\d_]{3,}", header))
-
-
 def _counts(column: Column, dialect: Dialect) -> list[int | None]:
     return [dialect.count(text) for text in column.texts()[:_COMPARED_ROWS]]
 
@@ -108,7 +104,8 @@ def _holds_counts(column: Column, dialect: Dialect) -> bool:
     small = [count for count in counts if count is not None and count < 1000]
     is_enough = len(small) >= _MOSTLY * len(column.sample) or (len(small), len(column.sample)) == (2, 3)
     is_unit = bool(column.unit) and not dialect.is_a("quantity_units", column.unit)
-    return any(small) and is_enough and not is_unit and not column.holds("package")
+    is_price = dialect.mentions("price", column.header) and not dialect.mentions("quantity", column.header)
+    return any(small) and is_enough and not is_unit and not is_price and not column.holds("package")
 
 
 def _numbers_rows(column: Column) -> bool:

@@ -87,6 +87,10 @@ class Dialect:
             and (text[-1] in ":：" or self.is_a("total", words[0]) or self.is_a("total", " ".join(words)))
         )
 
+    def mentions(self, role: str, text: str) -> bool:
+        """Whether some word of a header or a label is itself a header for this role, as in "Unit Price EUR"."""
+        return any(role in self.roles(word) for word in re.findall(r"[^\W\d_]{3,}", text))
+
     def distributor_suffix(self, text: str) -> str:
         """Return the ending that shows a text to be a distributor's own order code, or "" if it has none."""
         return next((suffix for suffix in self.distributor_suffixes if text.endswith(suffix)), "")

@@ -19,12 +19,21 @@ def with_alternatives(findings: Mapping[int, Finding], rules: Sequence[Mapping[s
     """
     categories = {found.verdict.category for found in findings.values()}
     listed = {name for category in categories if category for name in ancestors(category)}
+    packages = [str(found.inputs["package"]) for found in findings.values() if "package" in found.inputs]
     by_category: dict[str, list[Mapping[str, Any]]] = {}
     for rule in rules:
-        if listed.isdisjoint(entries(rule.get("unless_listed"))):
+        if listed.isdisjoint(entries(rule.get("unless_listed"))) and _suits_board(rule, packages):
             for category in entries(rule["category"]):
                 by_category.setdefault(category, []).append(rule)
     return {line: _doubted(found, by_category.get(found.verdict.category, ())) for line, found in findings.items()}
+
+
+def _suits_board(rule: Mapping[str, Any], packages: list[str]) -> bool:
+    """Whether three in four of the BOM's known packages are among an entry's `board_packages`, if it lists any."""
+    if "board_packages" not in rule:
+        return True
+    wanted = entries(rule["board_packages"])
+    return sum(name in wanted for name in packages) >= max(2, 0.75 * len(packages))
 
 
 def _doubted(found: Finding, rules: Collection[Mapping[str, Any]]) -> Finding:
