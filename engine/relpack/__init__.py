@@ -37,8 +37,10 @@ if TYPE_CHECKING:
     from relpack.cli.render import terminal_summary
     from relpack.cli.terminal import format_table
     from relpack.core.plugins.registry import Registry
+    from relpack.core.sources import Source
     from relpack.data.extensions import Contribution, DesignContext, DesignExtension, DesignOption, PartSetting
     from relpack.data.resolved import ResolvedLine
+    from relpack.inputs.design_refs import expand_refs
     from relpack.inputs.table import ColumnRoles, SheetRows, TableOptions, read_table
     from relpack.results.document import Document, Fact, Problem, ReportColumn, ReportTable
     from relpack.results.figure import Figure
@@ -74,6 +76,7 @@ _HOMES = {
     "ResolvedLine": "data.resolved",
     "Result": "results.result",
     "SheetRows": "inputs.table",
+    "Source": "core.sources",
     "TableOptions": "inputs.table",
     "Worksheet": "analyses.worksheet.result",
     "accelerate": "api.accelerate",
@@ -84,6 +87,7 @@ _HOMES = {
     "describe_model": "api.resolve",
     "design_options": "cli.design_options",
     "evaluate": "api.evaluate",
+    "expand_refs": "inputs.design_refs",
     "fit": "api.fit",
     "format_number": "results.formatting",
     "format_refs": "results.formatting",
@@ -132,6 +136,7 @@ __all__ = [
     "ResolvedLine",
     "Result",
     "SheetRows",
+    "Source",
     "TableOptions",
     "Worksheet",
     "Writer",
@@ -145,6 +150,7 @@ __all__ = [
     "describe_model",
     "design_options",
     "evaluate",
+    "expand_refs",
     "fit",
     "format_number",
     "format_refs",

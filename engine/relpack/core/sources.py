@@ -6,7 +6,20 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Source:
-    """A citation. `status` is `read`, `second-hand` or `unverified`."""
+    """A citation, for a result's `sources`.
+
+    Args:
+        pack: The pack or the plugin that cites it.
+        name: Its short name there.
+        citation: The work, as a reader would look it up.
+        status: "read", "second-hand" or "unverified".
+        url: Its address, if it has one.
+
+    Examples:
+        >>> import relpack
+        >>> str(relpack.Source("fans", "catalogue", "The maker's catalogue", "read"))
+        "The maker's catalogue [read]"
+    """
 
     pack: str
     name: str

@@ -6,11 +6,22 @@ from collections.abc import Collection
 from relpack.inputs.designators import expand
 
 
-def expand_in_system(text: str, assemblies: Collection[str]) -> list[str]:
-    """Expand a list or a range of designators. `assemblies` names the design's assemblies that include a design.
+def expand_refs(text: str, assemblies: Collection[str] = ()) -> list[str]:
+    """Read a list of designators as users write it anywhere in relpack, with its ranges written out.
+
+    Args:
+        text: Designators and ranges, such as "R1, R4-R6". It may be what `format_refs` wrote.
+        assemblies: The names of a system's assemblies, with which a designator may start.
+
+    Returns:
+        The designators, in the order written.
+
+    Raises:
+        RelpackError: A range is too long.
 
     Examples:
-        >>> expand_in_system("left board/R1-R2, F1 right/fan/M1 - right/fan/M2", ["left board", "right"])
+        >>> import relpack
+        >>> relpack.expand_refs("left board/R1-R2, F1 right/fan/M1 - right/fan/M2", ["left board", "right"])
         ['left board/R1', 'left board/R2', 'F1', 'right/fan/M1', 'right/fan/M2']
     """
     if not assemblies or "/" not in text:

@@ -30,7 +30,7 @@ from relpack.data.design import (
     Stated,
 )
 from relpack.data.extensions import path_in_design
-from relpack.inputs.design_refs import expand_in_system
+from relpack.inputs.design_refs import expand_refs
 
 T = TypeVar("T")
 _TIME = measure_of("h", positive=True)
@@ -169,7 +169,7 @@ class DesignSections:
 
     def _expand(self, text: str) -> list[str]:
         """Expand a list or range of designators. Past the size limit it returns none, and `design` reports that."""
-        refs = expand_in_system(text, self.included) if self.designators <= size_limits.DESIGNATORS else []
+        refs = expand_refs(text, self.included) if self.designators <= size_limits.DESIGNATORS else []
         self.designators += len(refs)
         return refs
 

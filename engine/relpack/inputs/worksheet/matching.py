@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from relpack.data.design import Design
 from relpack.data.worksheet import NO_DESIGNATOR, Slot, design_slots, is_same_part, is_same_text
-from relpack.inputs.design_refs import expand_in_system
+from relpack.inputs.design_refs import expand_refs
 
 
 class PartFinder:
@@ -49,4 +49,4 @@ class PartFinder:
     def _names(self, ref: str) -> list[str]:
         if ref.upper() in self._by_ref or ref.endswith(NO_DESIGNATOR):
             return [ref]
-        return expand_in_system(ref, self._included) or [ref]
+        return expand_refs(ref, self._included) or [ref]
