@@ -1,4 +1,4 @@
-"""FMEA and two-step QFD: which failure modes matter most, and which tests bring them out."""
+"""FMEA, FMECA and two-step QFD: which failure modes matter most, and which tests bring them out."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -8,20 +8,36 @@ import relpack
 if TYPE_CHECKING:
     import click
 
+    from relpack_fmea.criticality.analysis import fmeca
+    from relpack_fmea.criticality.result import Fmeca
     from relpack_fmea.matrices import Qfd, qfd
     from relpack_fmea.modes import Fmea, fmea
 
-__all__ = ["Fmea", "Qfd", "fmea", "qfd"]
+__all__ = ["Fmea", "Fmeca", "Qfd", "fmea", "fmeca", "qfd"]
 
 # Every relpack command imports this module, so the rest loads on first use.
-_HOMES = {"Fmea": "modes", "fmea": "modes", "Qfd": "matrices", "qfd": "matrices"}
+_HOMES = {
+    "Fmea": "modes",
+    "fmea": "modes",
+    "Qfd": "matrices",
+    "qfd": "matrices",
+    "Fmeca": "criticality.result",
+    "fmeca": "criticality.analysis",
+}
 
 
 @relpack.hookimpl(trylast=True)  # so that another plugin can replace these commands
 def relpack_commands() -> list["click.Command"]:
-    from relpack_fmea.commands import fmea_command, qfd_command
+    from relpack_fmea.commands import fmea_command, fmeca_command, qfd_command
 
-    return [fmea_command, qfd_command]
+    return [fmea_command, fmeca_command, qfd_command]
+
+
+@relpack.hookimpl
+def relpack_design_extensions() -> list["relpack.DesignExtension"]:
+    from relpack_fmea.criticality.extension import design_extension
+
+    return [design_extension()]
 
 
 if not TYPE_CHECKING:

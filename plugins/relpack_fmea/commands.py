@@ -1,4 +1,4 @@
-"""`relpack fmea` and `relpack qfd`."""
+"""`relpack fmea`, `relpack fmeca` and `relpack qfd`."""
 
 from typing import Any
 
@@ -20,6 +20,29 @@ def fmea_command(**arguments: Any) -> Fmea:
     TABLE has the columns part, failure mode, occurrence, severity and detection. Scores are from 1 to 10.
     """
     return fmea(**arguments)
+
+
+@click.command("fmeca")
+@click.argument("source", metavar="DESIGN|BOM")
+@click.option("--effects", metavar="TABLE", help="The table of each mode's effect, severity and beta.")
+@click.option("--output", metavar="FILE", help="Write an effects table to fill in, as .xlsx or .csv. Entries are kept.")
+@click.option("--shares", metavar="TABLE", help="Your own failure modes, with the columns category, mode and share.")
+@click.option("--mission-time", metavar="TIME", help="The time t of the criticality (default: the service life).")
+@relpack.design_options
+@relpack.table_options
+@relpack.result_command(relpack.terminal_summary)
+def fmeca_command(**arguments: Any) -> relpack.Result:
+    """Share each part's rate among its failure modes, and give their criticality.
+
+    The criticality is MIL-STD-1629A's, by mode, by part and by severity class. Write a table of the modes with
+    --output, fill in each one's effect and severity, and read it back with --effects. A mode that is left unassessed
+    then makes the exit status 1.
+
+    --column also takes the effects table's roles, such as mode, severity, beta, effect and effects.ref.
+    """
+    from relpack_fmea.criticality.analysis import fmeca
+
+    return fmeca(**arguments)
 
 
 @click.command("qfd")

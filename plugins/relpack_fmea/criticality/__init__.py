@@ -1,0 +1,1 @@
+"""FMECA: each part's predicted rate, shared among its failure modes and weighed by their effects."""
