@@ -10,7 +10,7 @@ from relpack_fmea.criticality import effects as effects_table
 from relpack_fmea.criticality import shares as shares_table
 from relpack_fmea.criticality.effects import Effects
 from relpack_fmea.criticality.extension import read_mission_time
-from relpack_fmea.criticality.parts import Part, Parts, names_of
+from relpack_fmea.criticality.parts import CountedPart, Parts, names_of
 from relpack_fmea.criticality.result import Fmeca
 from relpack_fmea.criticality.shares import HANDBOOK, NO_MODES, Shares, SuppliedShares, shares_by_part
 from relpack_fmea.criticality.tables import SELECTORS, RoleTable
@@ -173,7 +173,7 @@ def _mission(prediction: relpack.Prediction, given: float | str | None) -> tuple
 
 def _result(
     prediction: relpack.Prediction,
-    shares: Mapping[Part, Shares],
+    shares: Mapping[CountedPart, Shares],
     effects: Effects | None,
     mission: tuple[float, str],
     is_assessment: bool,
@@ -213,7 +213,7 @@ def _result(
 
 
 def _credit(
-    result: Fmeca, shares: Mapping[Part, Shares], supplied: list[SuppliedShares], effects: Effects | None
+    result: Fmeca, shares: Mapping[CountedPart, Shares], supplied: list[SuppliedShares], effects: Effects | None
 ) -> None:
     """Record what the result rests on, and all the warnings."""
     result.warnings = [
@@ -231,7 +231,7 @@ def _credit(
         result.files += [table.table.path] if table.table.path else []
 
 
-def _design_warnings(result: Fmeca, shares: Mapping[Part, Shares]) -> Iterator[str]:
+def _design_warnings(result: Fmeca, shares: Mapping[CountedPart, Shares]) -> Iterator[str]:
     prediction = result.prediction
     if modeless := [part for part, own in shares.items() if own is NO_MODES]:
         yield (

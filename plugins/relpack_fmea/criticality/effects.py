@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 import relpack
-from relpack_fmea.criticality.parts import Part, Parts, Selection, names_of
+from relpack_fmea.criticality.parts import CountedPart, Parts, Selection, names_of
 from relpack_fmea.criticality.shares import NO_MODES, Shares
 from relpack_fmea.criticality.tables import SELECTORS, RoleTable, refuse
 from relpack_fmea.criticality.words import CLASSES, NO_EFFECT, did_you_mean, listed, mode_key, read_severity
@@ -19,7 +19,7 @@ SHEET = "Effects"
 DESCRIPTION, TO_CHECK, RATE = OWN_HEADERS = ("what it is", "to check", "mode's rate (FIT)")
 
 #: One mode of one part.
-Slot = tuple[Part, str]
+Slot = tuple[CountedPart, str]
 
 
 @dataclass(eq=False)
@@ -70,7 +70,7 @@ class Effects:
             the worst first.
     """
 
-    def __init__(self, table: RoleTable, parts: Parts, shares: Mapping[Part, Shares]) -> None:
+    def __init__(self, table: RoleTable, parts: Parts, shares: Mapping[CountedPart, Shares]) -> None:
         self.table, self._shares = table, shares
         table.require(SELECTORS, f"Name one with {relpack.argument_name('columns', 'effects.ref', 'HEADER')}.")
         for role in ("mode", "severity"):
@@ -145,7 +145,7 @@ class Effects:
                 lacking = [part for part in parts if key not in map(mode_key, self._shares[part].modes)]
                 entry.faults += [f"{name!r} is not a mode of {names_of(lacking)}."] if lacking else []
 
-    def _unknown_mode(self, name: str, parts: list[Part], known: list[str]) -> str:
+    def _unknown_mode(self, name: str, parts: list[CountedPart], known: list[str]) -> str:
         start = f"{name!r} is not a mode of {names_of(parts, 3)}."
         if all(self._shares[part] is NO_MODES for part in parts):
             return f"{start} No modes are known for it: leave the mode blank, or give its modes with --shares."

@@ -11,7 +11,7 @@ from relpack_fmea.criticality.words import did_you_mean, listed
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class CountedPart:
     """One designator, or a whole line that has none.
 
     Attributes:
@@ -47,7 +47,7 @@ def unnumbered_name(label: str, category: str | None, assembly: str | None) -> s
     return f"[{' '.join(words.split())}{f' in {assembly}' if assembly else ''}]"
 
 
-def names_of(parts: list[Part], most: int = 6) -> str:
+def names_of(parts: list[CountedPart], most: int = 6) -> str:
     return relpack.format_refs(list(dict.fromkeys(part.name for part in parts)), most)
 
 
@@ -67,7 +67,7 @@ class Selection:
         faults: What the row names and the design lacks, in sentences.
     """
 
-    parts: list[Part] = field(default_factory=list)
+    parts: list[CountedPart] = field(default_factory=list)
     rank: tuple[int, ...] = ()
     named: bool = False
     faults: list[str] = field(default_factory=list)
@@ -79,9 +79,9 @@ class Parts:
     def __init__(self, prediction: relpack.Prediction, registry: relpack.Registry | None) -> None:
         self.all = sorted(_parts(prediction), key=lambda part: in_order(part.name))
         self._registry = registry
-        self._by_name: dict[str, list[Part]] = defaultdict(list)
-        self._by_category: dict[str, list[Part]] = defaultdict(list)
-        self._by_assembly: dict[str, list[Part]] = defaultdict(list)
+        self._by_name: dict[str, list[CountedPart]] = defaultdict(list)
+        self._by_category: dict[str, list[CountedPart]] = defaultdict(list)
+        self._by_assembly: dict[str, list[CountedPart]] = defaultdict(list)
         self._parents = {name: each.parent for name, each in prediction.assemblies.items()}
         self._skipped = {ref.casefold(): line.reason for line in prediction.skipped for ref in line.refs}
         self._depths = {name.casefold(): len(list(self._lineage(name))) for name in self._parents}
@@ -135,7 +135,7 @@ class Parts:
     def _by_refs(self, text: str, assembly: str) -> Selection:
         is_one_name = text.casefold() in self._by_name or (text.startswith("[") and text.endswith("]"))
         names = [text] if is_one_name else relpack.expand_refs(text, self.assemblies)
-        found: dict[Part, None] = {}
+        found: dict[CountedPart, None] = {}
         missing, patterns = [], []
         # With an assembly, R1 may stand for that included design's own R1.
         prefixes = ["", *(f"{assembly.rsplit('/', up)[0]}/" for up in range(assembly.count("/") + 1) if assembly)]
@@ -191,9 +191,11 @@ def ancestors(category: str | None) -> list[str]:
     return [".".join(steps[:length]) for length in range(len(steps), 0, -1)]
 
 
-def _parts(prediction: relpack.Prediction) -> Iterator[Part]:
+def _parts(prediction: relpack.Prediction) -> Iterator[CountedPart]:
     rated = [(line, line.fit, line.fit_source or line.model or "a maker's figure") for line in prediction.parts]
     for number, (line, fit, source) in enumerate([*rated, *((line, None, "") for line in prediction.unresolved)]):
         refs = line.refs or [""]
         quantity, each = line.quantity * line.copies / len(refs), None if fit is None else fit / len(refs)
-        yield from (Part(ref, number, line.category, line.label, line.assembly, quantity, each, source) for ref in refs)
+        yield from (
+            CountedPart(ref, number, line.category, line.label, line.assembly, quantity, each, source) for ref in refs
+        )

@@ -140,7 +140,8 @@ def _parts(result: Fmeca, most_refs: int) -> ReportTable:
 def _by_designator(result: Fmeca) -> Iterator[tuple[FailureMode, Effect | None]]:
     """Yield each mode with each of its effects, in the order of the parts."""
     for mode in sorted(result.modes, key=lambda mode: (in_order(mode.names[0]), mode.label, -mode.share)):
-        yield from [(mode, effect) for effect in mode.effects] or [(mode, None)]
+        effects: Sequence[Effect | None] = mode.effects or (None,)
+        yield from ((mode, effect) for effect in effects)
 
 
 def _worksheet(result: Fmeca) -> ReportTable:

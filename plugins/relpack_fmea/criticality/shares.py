@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import PurePath
 
 import relpack
-from relpack_fmea.criticality.parts import Part, Parts, ancestors, names_of
+from relpack_fmea.criticality.parts import CountedPart, Parts, ancestors, names_of
 from relpack_fmea.criticality.tables import SELECTORS, RoleTable, refuse
 from relpack_fmea.criticality.words import data_file, mode_key
 
@@ -70,7 +70,7 @@ class SuppliedShares:
     is_own: bool = True
     warnings: list[str] = field(default_factory=list)
 
-    def by_part(self, parts: Parts) -> dict[Part, Shares]:
+    def by_part(self, parts: Parts) -> dict[CountedPart, Shares]:
         """Give each part that the table covers the shares of the rows that pick it most closely."""
         table = self.table
         for roles in (SELECTORS, ["mode"], ["share"]):
@@ -83,8 +83,8 @@ class SuppliedShares:
         # Since a part's shares add up to the whole, whether they are fractions is no guess to warn of.
         percents = table.columns["share"].numbers_in("%").tolist()
         refuse([fault for rows in groups.values() for fault in self._faults(rows, percents)])
-        best: dict[Part, tuple[tuple[int, ...], int, Shares]] = {}
-        ties: dict[Part, tuple[int, int]] = {}
+        best: dict[CountedPart, tuple[tuple[int, ...], int, Shares]] = {}
+        ties: dict[CountedPart, tuple[int, int]] = {}
         for rows in groups.values():
             chosen = table.select(rows[0], parts, self.assembly)
             if self.is_own:
@@ -137,7 +137,7 @@ class SuppliedShares:
         return Shares({name: each / whole for name, each in modes.items()}, cited or PurePath(self.name).name)
 
 
-def shares_by_part(parts: Parts, supplied: Sequence[SuppliedShares]) -> dict[Part, Shares]:
+def shares_by_part(parts: Parts, supplied: Sequence[SuppliedShares]) -> dict[CountedPart, Shares]:
     """Give every part its modes. Each supplied table beats the handbook, and the tables before it."""
     found = {part: _handbook_shares(part.category) for part in parts.all}
     for each in supplied:

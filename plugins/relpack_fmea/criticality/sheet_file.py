@@ -14,7 +14,7 @@ from typing import Any
 
 import relpack
 from relpack_fmea.criticality.effects import SHEET, Effects
-from relpack_fmea.criticality.parts import Part, Parts
+from relpack_fmea.criticality.parts import CountedPart, Parts
 from relpack_fmea.criticality.result import Fmeca, WrittenTable
 from relpack_fmea.criticality.shares import Shares
 from relpack_fmea.criticality.sheet_formats import GUIDE_SHEET, LISTS_SHEET, csv_bytes, guide_texts, xlsx_bytes
@@ -52,7 +52,7 @@ def write(
     path: Path,
     result: Fmeca,
     parts: Parts,
-    shares: Mapping[Part, Shares],
+    shares: Mapping[CountedPart, Shares],
     earlier: Effects | None,
     read_effects: Callable[[Path], Effects],
 ) -> None:

@@ -5,7 +5,7 @@ import io
 from typing import Any
 
 from relpack_fmea.criticality.effects import DESCRIPTION, OWN_HEADERS, RATE, SHEET, TO_CHECK
-from relpack_fmea.criticality.sheet_rows import Key, Sheet, SheetRow
+from relpack_fmea.criticality.sheet_rows import EffectsRow, EffectsSheet, Key
 from relpack_fmea.criticality.words import CLASSES, NO_EFFECT
 
 GUIDE_SHEET, LISTS_SHEET = "Guide", "Lists"
@@ -35,7 +35,7 @@ _SPARE_ROWS = 500
 _LONGEST_LIST = 255
 
 
-def csv_bytes(sheet: Sheet, separator: str) -> bytes:
+def csv_bytes(sheet: EffectsSheet, separator: str) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, delimiter=separator)
     writer.writerow(sheet.headers.values())
@@ -43,7 +43,7 @@ def csv_bytes(sheet: Sheet, separator: str) -> bytes:
     return text.getvalue().encode("utf-8-sig")  # Excel reads UTF-8 only after a byte-order mark.
 
 
-def _csv_text(key: Key, row: SheetRow, separator: str) -> str:
+def _csv_text(key: Key, row: EffectsRow, separator: str) -> str:
     """Return a cell's text. Text from the design is kept from being run as a formula."""
     cell = row.cells.get(key, "")
     if not isinstance(cell, str):
@@ -52,7 +52,7 @@ def _csv_text(key: Key, row: SheetRow, separator: str) -> str:
     return f"'{cell}" if is_ours and cell.startswith(("=", "+", "-", "@")) else cell
 
 
-def xlsx_bytes(sheet: Sheet, title: str) -> bytes:
+def xlsx_bytes(sheet: EffectsSheet, title: str) -> bytes:
     import xlsxwriter
 
     content = io.BytesIO()
@@ -64,7 +64,7 @@ def xlsx_bytes(sheet: Sheet, title: str) -> bytes:
     return content.getvalue()
 
 
-def _write_table(book: Any, page: Any, sheet: Sheet) -> None:
+def _write_table(book: Any, page: Any, sheet: EffectsSheet) -> None:
     cell = {"border": 1, "border_color": "#C9CED6", "valign": "top", "text_wrap": True}
     heading = book.add_format(cell | {"bold": True, "bg_color": "#1F3A5F", "font_color": "white"})
     looks = {
@@ -91,7 +91,7 @@ def _write_table(book: Any, page: Any, sheet: Sheet) -> None:
     page.print_area(0, 0, len(sheet.rows), max(place for place, key in enumerate(sheet.headers) if key in filled))
 
 
-def _colour(key: Key, row: SheetRow) -> str:
+def _colour(key: Key, row: EffectsRow) -> str:
     if key == TO_CHECK and row.state == "fault":
         return _RED
     if key in OWN_HEADERS:
@@ -116,7 +116,7 @@ def guide_texts() -> set[str]:
     return {text for row in _GUIDE for text in row}
 
 
-def _add_lists(book: Any, page: Any, sheet: Sheet) -> None:
+def _add_lists(book: Any, page: Any, sheet: EffectsSheet) -> None:
     """Add the drop-down lists. A mode, a category or an assembly that is not on its list may still be typed."""
     from xlsxwriter.utility import xl_range_abs
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import relpack
 from relpack_fmea.criticality.effects import DESCRIPTION, OWN_HEADERS, RATE, TO_CHECK, Effects, Entry, Slot
-from relpack_fmea.criticality.parts import Part, Parts
+from relpack_fmea.criticality.parts import CountedPart, Parts
 from relpack_fmea.criticality.shares import Shares
 
 #: The columns from left to right, each as its role or as one of relpack's own headers.
@@ -22,7 +22,7 @@ Key = str | int
 
 
 @dataclass
-class SheetRow:
+class EffectsRow:
     """One row to write.
 
     Attributes:
@@ -41,15 +41,15 @@ class SheetRow:
 
 
 @dataclass
-class Sheet:
+class EffectsSheet:
     """A table to write. `choices` has the drop-down lists that all rows share, by column."""
 
     headers: dict[Key, str]
-    rows: list[SheetRow]
+    rows: list[EffectsRow]
     choices: dict[str, list[str]] = field(default_factory=dict)
 
 
-def lay_out(parts: Parts, shares: Mapping[Part, Shares], earlier: Effects | None) -> Sheet:
+def lay_out(parts: Parts, shares: Mapping[CountedPart, Shares], earlier: Effects | None) -> EffectsSheet:
     headers: dict[Key, str] = {key: key if key in OWN_HEADERS else key.replace("_", " ") for key in _ORDER}
     rows = []
     if earlier:
@@ -64,14 +64,16 @@ def lay_out(parts: Parts, shares: Mapping[Part, Shares], earlier: Effects | None
     blank = [row for row in _blank_rows(shares, covered) if (row.cells["ref"], row.cells["mode"]) not in begun]
     modes = sorted({mode for own in set(shares.values()) for mode in own.modes})
     choices = {"mode": ["all", *modes], "category": parts.categories, "assembly": parts.assemblies}
-    return Sheet(headers, [*rows, *blank], choices)
+    return EffectsSheet(headers, [*rows, *blank], choices)
 
 
 def _header(column: Any) -> str:
     return str(column.header if column.unit in column.header else f"{column.header} ({column.unit})")
 
 
-def _kept_rows(effects: Effects, columns: Mapping[Key, Any], shares: Mapping[Part, Shares]) -> Iterator[SheetRow]:
+def _kept_rows(
+    effects: Effects, columns: Mapping[Key, Any], shares: Mapping[CountedPart, Shares]
+) -> Iterator[EffectsRow]:
     """Yield every row that holds something of the user's, with its cells as they were."""
     table, entries = effects.table, {entry.row: entry for entry in effects.entries}
     won: dict[Entry, list[Slot]] = {}
@@ -85,7 +87,7 @@ def _kept_rows(effects: Effects, columns: Mapping[Key, Any], shares: Mapping[Par
             # An untouched row of relpack's is made again. Any other is the user's, even if it is only begun.
             is_untouched = before and cells.keys() <= {"ref", "mode"} and _names_one_part(table.text("ref", row))
             if cells and not is_untouched:
-                yield SheetRow(cells | {DESCRIPTION: before}, state="kept")
+                yield EffectsRow(cells | {DESCRIPTION: before}, state="kept")
             continue
         parts = entry.selection.parts
         if entry.has_changed or not parts:
@@ -96,7 +98,7 @@ def _kept_rows(effects: Effects, columns: Mapping[Key, Any], shares: Mapping[Par
             cells[RATE] = _rounded(sum((part.fit or 0) * shares[part].modes[mode] for part, mode in slots))
         cells[TO_CHECK] = " ".join(entry.faults)
         modes = tuple(dict.fromkeys(mode for part in parts for mode in shares[part].modes))
-        yield SheetRow(cells, modes, "fault" if entry.faults else "kept")
+        yield EffectsRow(cells, modes, "fault" if entry.faults else "kept")
 
 
 def _names_one_part(ref: str) -> bool:
@@ -113,10 +115,10 @@ def _rounded(fit: float) -> float:
     return float(f"{fit:.4g}")
 
 
-def _blank_rows(shares: Mapping[Part, Shares], covered: set[Slot]) -> Iterator[SheetRow]:
+def _blank_rows(shares: Mapping[CountedPart, Shares], covered: set[Slot]) -> Iterator[EffectsRow]:
     """Yield a row for each mode that no row covers. A part's modes stay together, and the highest rates come first."""
     rates: dict[str, dict[str, float | None]] = {}
-    named: dict[str, Part] = {}
+    named: dict[str, CountedPart] = {}
     for part, own in shares.items():
         for mode, share in own.modes.items():
             if (part, mode) not in covered:
@@ -133,5 +135,5 @@ def _blank_rows(shares: Mapping[Part, Shares], covered: set[Slot]) -> Iterator[S
                 cells[TO_CHECK] = "The part could not be rated."
             else:
                 cells |= {RATE: _rounded(fit), TO_CHECK: "Fill in first." if remaining > 0 else ""}
-            yield SheetRow(cells, tuple(shares[part].modes), "first" if cells[TO_CHECK] else "blank")
+            yield EffectsRow(cells, tuple(shares[part].modes), "first" if cells[TO_CHECK] else "blank")
         remaining -= totals[name]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from relpack_fmea.criticality.effects import Entry, Slot
-from relpack_fmea.criticality.parts import Part
+from relpack_fmea.criticality.parts import CountedPart
 from relpack_fmea.criticality.result import Effect, FailureMode, PartCriticality, SeverityClass
 from relpack_fmea.criticality.shares import Shares
 from relpack_fmea.criticality.words import CLASSES, NO_EFFECT, severity_name
@@ -14,10 +14,10 @@ FIT = 1e-9
 
 
 def modes_by_item(
-    shares: Mapping[Part, Shares], winners: Mapping[Slot, list[Entry]], hours: float
+    shares: Mapping[CountedPart, Shares], winners: Mapping[Slot, list[Entry]], hours: float
 ) -> list[list[FailureMode]]:
     """List the modes of each item, in the order of the parts. An item is the parts of a line that fare alike."""
-    items: dict[tuple[Any, ...], list[Part]] = {}
+    items: dict[tuple[Any, ...], list[CountedPart]] = {}
     for part, own in shares.items():
         rows = tuple(tuple(winners.get((part, mode), ())) for mode in own.modes)
         items.setdefault((part.line, own, rows), []).append(part)
@@ -28,7 +28,7 @@ def modes_by_item(
 
 
 def _mode(
-    item: int, parts: list[Part], shares: Shares, mode: str, entries: Sequence[Entry], hours: float
+    item: int, parts: list[CountedPart], shares: Shares, mode: str, entries: Sequence[Entry], hours: float
 ) -> FailureMode:
     first = parts[0]
     part_fit = None if first.fit is None else first.fit * len(parts)
