@@ -163,8 +163,10 @@ class Parts:
             yield f"The prediction leaves out {relpack.format_refs(skipped)} ({reasons})."
         if unknown := [name for name in names if name.casefold() not in self._skipped]:
             ending = f"/{unknown[0].casefold()}"
-            inner = [part for part in self.all if _fits(part.name.casefold(), f"*{ending}")]
-            hint = f" Did you mean {inner[0].name!r}, or '*/{unknown[0]}' for every assembly's?" if inner else ""
+            inner = [
+                name for name in (*self._parents, *(part.name for part in self.all)) if name.casefold().endswith(ending)
+            ]
+            hint = f" Did you mean {listed(map(repr, inner), 3)}?" if inner else ""
             hint = hint or did_you_mean(unknown[0], [*self._parents, *self._by_category])
             yield f"The design has no {relpack.format_refs(unknown)}.{hint}"
 

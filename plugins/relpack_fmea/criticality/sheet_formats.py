@@ -2,6 +2,7 @@
 
 import csv
 import io
+import textwrap
 from typing import Any
 
 from relpack_fmea.criticality.effects import DESCRIPTION, OWN_HEADERS, RATE, SHEET, TO_CHECK
@@ -28,6 +29,7 @@ _GUIDE = (
 )
 _WIDTHS: dict[Key, int] = {"ref": 16, DESCRIPTION: 32, "mode": 24, RATE: 11, "effect": 38, "severity": 10, "beta": 7}
 _WIDTHS |= {TO_CHECK: 28}
+_USUAL_WIDTH, _LINE_HEIGHT, _MOST_LINES = 22, 15, 8
 _GREY, _YELLOW, _RED = "#EEF0F3", "#FFF4C2", "#FBD9D5"
 #: The rows below the table that also get drop-down lists, for rows that the user adds.
 _SPARE_ROWS = 500
@@ -72,7 +74,7 @@ def _write_table(book: Any, page: Any, sheet: EffectsSheet) -> None:
         for colour in ("", _GREY, _YELLOW, _RED)
     }
     for place, (key, header) in enumerate(sheet.headers.items()):
-        page.set_column(place, place, _WIDTHS.get(key, 22))
+        page.set_column(place, place, _WIDTHS.get(key, _USUAL_WIDTH))
         page.write_string(0, place, header, heading)
         for number, row in enumerate(sheet.rows, 1):
             value, look = row.cells.get(key, ""), looks[_colour(key, row)]
@@ -82,6 +84,10 @@ def _write_table(book: Any, page: Any, sheet: EffectsSheet) -> None:
                 page.write_string(number, place, value, look)
             else:
                 page.write_number(number, place, value, look)
+    page.set_row(0, 2 * _LINE_HEIGHT)
+    for number, row in enumerate(sheet.rows, 1):  # LibreOffice does not fit a row to its wrapped text by itself.
+        lines = (len(textwrap.wrap(str(cell), _WIDTHS.get(key, _USUAL_WIDTH))) for key, cell in row.cells.items())
+        page.set_row(number, _LINE_HEIGHT * min(max([1, *lines]), _MOST_LINES))
     page.freeze_panes(1, 3)
     page.autofilter(0, 0, len(sheet.rows), len(sheet.headers) - 1)
     page.set_landscape()

@@ -89,6 +89,8 @@ def _kept_rows(
             if cells and not is_untouched:
                 yield EffectsRow(cells | {DESCRIPTION: before}, state="kept")
             continue
+        if entry.beta is not None and not columns["beta"].unit:
+            cells["beta"] = entry.beta  # A number, even if it came from a CSV file.
         parts = entry.selection.parts
         if entry.has_changed or not parts:
             cells[DESCRIPTION] = before

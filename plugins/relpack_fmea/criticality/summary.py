@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 from relpack import Document, Fact, Figure, Problem, ReportColumn, ReportTable, format_number, format_refs
 from relpack_fmea.criticality import report_tables
@@ -36,10 +37,15 @@ def fmeca_document(result: Fmeca) -> Document:
         make_tables=lambda: report_tables.for_terminal(result),
         make_details=lambda: report_tables.for_reports(result),
         assumptions=ReportTable("Assumptions", [ReportColumn("Name"), ReportColumn("Assumed")], assumed),
-        make_basis=prediction.make_basis,
+        make_basis=lambda: map(_without_pointer, prediction.make_basis()),
         title_block=prediction.title_block,
         signers=prediction.signers,
     )
+
+
+def _without_pointer(fact: Fact) -> Fact:
+    """Point from makers' figures to this report's table of their sources, in place of the prediction's."""
+    return replace(fact, note="the worksheet gives their sources") if fact.label == "Makers' figures" else fact
 
 
 def _is_begun(result: Fmeca) -> bool:
@@ -57,7 +63,7 @@ def _headline(result: Fmeca) -> Iterator[Fact]:
         elif not (total.criticality or total.complete):
             yield Fact(label, None, note=modes)
         else:
-            note = f"{modes}, {format_number(total.fit)} FIT"
+            note = f"criticality of {modes}, {format_number(total.fit)} FIT"
             yield Fact(label, total.criticality, note=note, bound="" if total.complete else "at least", digits=3)
 
 
@@ -106,10 +112,13 @@ def _unassessed(result: Fmeca) -> str:
 
 
 def _advice(result: Fmeca) -> Iterator[str]:
+    if idle := [place for place in result.unmatched if place not in result._unknown_modes]:
+        yield f"No total includes {listed(idle, 4)}, which {'cover' if idle[1:] else 'covers'} no part."
     if written := result.written:
         kept = f"{counted(written.kept, 'row')} of yours, and " if written.kept else ""
         to_fill = f"{counted(written.to_fill, 'row')} to fill in" if written.to_fill else "none left to fill in"
-        yield f"Wrote {written.file}, with {kept}{to_fill}. Read it back with --effects."
+        below = " below them" if written.kept and written.to_fill else ""
+        yield f"Wrote {written.file}, with {kept}{to_fill}{below}. Read it back with --effects."
     elif not _is_begun(result) and not result._is_assessment:
         yield (
             "No mode is assessed yet. Write a table to fill in with --output effects.xlsx, give each mode its effect "
@@ -170,12 +179,12 @@ def _worst_modes(result: Fmeca) -> Iterator[Figure]:
 
 def _matrix(result: Fmeca) -> Figure:
     """Count the modes by class and by the power of ten of their criticality, for one designator at a time."""
-    columns = [*(["not assessed"] if result.unassessed else []), *reversed(CLASSES)]
+    columns = [*reversed(CLASSES), *(["not assessed"] if result.unassessed else [])]
     cells = []
     for mode in result.modes:
         numbers = by_class(mode)
         if mode.severity is None:
-            numbers = {columns[0]: None if mode.fit is None else mode.fit * FIT * result.mission_hours}
+            numbers = {columns[-1]: None if mode.fit is None else mode.fit * FIT * result.mission_hours}
         count = len(mode.names)
         cells += [(column, None if each is None else each / count, count) for column, each in numbers.items()]
     decades = [math.floor(math.log10(number)) for _, number, _ in cells if number] or [0]
