@@ -95,7 +95,7 @@ def test_wear_out_within_the_service_life_is_flagged(life, wears_out):
     state = solved(
         steady_state, [{"fit": 100, "wearout": WEARS | {"a": life}}], mission={"mttr": 4, "service_life": "10 y"}
     )
-    assert state.wears_out == bool(state.warnings) == wears_out
+    assert any("never reaches a steady state" in each for each in state.warnings) == wears_out
 
 
 @pytest.mark.parametrize(("fleet", "confidence"), [(1, 0.5), (200, 0.95), (10**6, 0.999)])

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from relpack.analyses.conditions import known_name, read_condition
-from relpack.analyses.study.blocks import run_batches
+from relpack.analyses.study.blocks import run_batches, take_lines
 from relpack.analyses.study.lines import Lines, join_lines
 from relpack.analyses.study.settings.precedence import Rank, part_stack
 from relpack.analyses.study.settings.stack import Cells, Layer, Stack
@@ -127,8 +127,8 @@ class ResolvedDesign(Result):
     standard: str | None
     phases: dict[str, float] = field(repr=False)
     contributions: dict[str, Contribution] = field(repr=False, metadata=NOT_IN_JSON)
-    #: The design's own study, and that of each design that it includes, with the path of its assembly.
-    _studies: list[tuple[str, Study]] = field(repr=False)
+    #: The design's own study, and that of each design that it includes.
+    _studies: list[Study] = field(repr=False)
     _registry: Registry | None = field(repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -137,7 +137,7 @@ class ResolvedDesign(Result):
     @cached_property
     def _all_lines(self) -> list[ResolvedLine]:
         found = []
-        for _, study in self._studies:
+        for study in self._studies:
             lines = resolved_lines(study.design, study.lines, study.stack, study.skipped)
             assemblies = (study.tree.assemblies[index].name or None for index in study.tree.of_line.tolist())
             found += [replace(line, assembly=name) for line, name in zip(lines, assemblies, strict=True)]
@@ -158,7 +158,7 @@ class ResolvedDesign(Result):
 
         Args:
             model: A model as "pack:model", or the name of a pack, to use the model that it has for each line's
-                category. The default is the design's standard. A maker's rate is not looked at.
+                category. The default is the design's standard. Makers' figures are ignored.
             overrides: Values that replace every line's own, as `relpack.evaluate` takes them. The last axis of an
                 array has an entry for each of `lines`, or a single entry for all. Other axes are kept in the result.
             phase: The name of the phase whose conditions apply. It is needed if the design has several.
@@ -176,14 +176,12 @@ class ResolvedDesign(Result):
             >>> design.run(overrides={"temperature": [[40], [80]]}).shape
             (2, 1)
         """
-        known = {name for _, study in self._studies for name in study.known_inputs}
-        work = [
-            (study, binding, lines) for _, study in self._studies for binding, lines in self._bindings(study, model)
-        ]
+        known = {name for study in self._studies for name in study.known_inputs}
+        work = [(study, binding, lines) for study in self._studies for binding, lines in self._bindings(study, model)]
         known |= {*GLOSSARY, *(name for _, binding, _ in work for name in binding.model.variables)}
         given = {known_name(key, known, argument_name("overrides")): raw for key, raw in (overrides or {}).items()}
-        counts = np.cumsum([0, *(len(study.counted) for _, study in self._studies)])
-        starts = {study: int(start) for (_, study), start in zip(self._studies, counts, strict=False)}
+        counts = np.cumsum([0, *(len(study.counted) for study in self._studies)])
+        starts = {study: int(start) for study, start in zip(self._studies, counts, strict=False)}
         result = np.full(_result_shape(given, int(counts[-1])), np.nan)
         for name in given:
             if not any(name in binding.model.variables for _, binding, _ in work):
@@ -198,7 +196,9 @@ class ResolvedDesign(Result):
             for batch in run_batches(study, binding, lines):
                 if batch.phase.name == wanted:
                     places = starts[study] + np.searchsorted(study.counted, batch.lines)
-                    chosen = {name: Given(_at(value, places), "override", Rank.SWEEP) for name, value in values.items()}
+                    chosen = {
+                        name: Given(take_lines(value, places), "override", Rank.SWEEP) for name, value in values.items()
+                    }
                     run = Run(binding, {**batch.run.given, **chosen}) if chosen else batch.run
                     result[..., places] = run.result
                     credit(self, [], run.sources)
@@ -258,18 +258,13 @@ def _result_shape(overrides: Mapping[str, Any], lines: int) -> tuple[int, ...]:
     return tuple(map(int, found))
 
 
-def _at(value: Any, places: Indices) -> Any:
-    """Take the entries of an override that belong to some of the lines."""
-    return value[..., places] if np.ndim(value) and value.shape[-1] > 1 else value
-
-
 def resolve_design(
     design: Design, registry: Registry, standard: str | None, conditions: Mapping[str, Any]
 ) -> ResolvedDesign:
     """Resolve a design and every design that it includes."""
     system = prepare_system(design, registry, standard, conditions)
-    studies = [(member.name, member.study) for member in system.members]
-    outer = studies[0][1]
+    studies = [member.study for member in system.members]
+    outer = studies[0]
     result = ResolvedDesign(
         name=design.name,
         standard=outer.standard.name if outer.standard else None,
@@ -280,6 +275,6 @@ def resolve_design(
         _studies=studies,
         _registry=registry,
     )
-    for _, study in studies:
+    for study in studies:
         credit(result, study.packs, warnings=study.warnings)
     return result

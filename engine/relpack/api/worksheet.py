@@ -142,7 +142,7 @@ def _earlier_sheet(path: Path, named: Any) -> Any:
 
 
 def _is_a_worksheet(sheet: FilledSheet) -> bool:
-    """Say whether a table that has designators also has a column of inputs, as an export of a BOM has not."""
+    """Tell a worksheet from an exported BOM: besides designators, it has inputs or columns that relpack wrote."""
     headers = map(cell_text, sheet.cells[sheet.header])
     return any(map(is_written_by_relpack, headers)) or not {*GLOSSARY, *PART_KEYS}.isdisjoint(sheet.keys)
 

@@ -174,7 +174,6 @@ class Assembly:
         design: The design or BOM that gives it its parts, if it names one. If that has no standard, it takes the
             standard of the design that includes it.
         mttr_hours: The mean time to repair one copy, or None if that is not stated.
-        mttr_place: Where `mttr` was written.
     """
 
     name: str
@@ -186,6 +185,11 @@ class Assembly:
     design: "Design | None" = None
     mttr_hours: float | None = None
     mttr_place: str = ""
+
+    @property
+    def redundant(self) -> bool:
+        """Whether it keeps working after one of its copies fails."""
+        return self.required < self.copies
 
 
 @dataclass(frozen=True)

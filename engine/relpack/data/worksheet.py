@@ -154,10 +154,10 @@ class SheetRow:
         place: Its file and row, for messages.
         slots: The parts of the design that it names.
         absent: The designators in it that the design lacks.
-        was: What the part was when the row was written, if it is something else today. Otherwise "".
+        was: What the part was when the row was written, if it has changed since. Otherwise "".
         described: For a row whose parts are all gone, what they were when its entries were typed.
         has_entries: Whether the user typed a value for an input in it.
-        strays: What the user typed into relpack's own cells, as "header: text".
+        strays: What the user typed into relpack's own cells, by the column's header.
     """
 
     ref: str
@@ -167,7 +167,7 @@ class SheetRow:
     was: str = ""
     described: str = ""
     has_entries: bool = False
-    strays: list[str] = field(default_factory=list)
+    strays: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass

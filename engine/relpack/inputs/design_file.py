@@ -27,9 +27,6 @@ from relpack.inputs.extensions import bom_in_place, extension_contexts, key_sche
 from relpack.inputs.parts_library import read_library
 from relpack.inputs.table import Table, TableOptions
 
-#: The most designs that one system may include, counting every use of each.
-_MOST_DESIGNS = 1_000
-
 
 @dataclass(frozen=True)
 class DesignRequest:
@@ -169,8 +166,8 @@ class DesignReader:
             self._included[identity] = design, self._count - before + 1
         design, size = self._included[identity]
         self._count = before + size
-        if self._count > _MOST_DESIGNS:
-            raise RelpackError(file.problem(key, f"the system includes over {_MOST_DESIGNS:,} designs."))
+        if self._count > size_limits.INCLUDED_DESIGNS:
+            raise RelpackError(file.problem(key, f"the system includes over {size_limits.INCLUDED_DESIGNS:,} designs."))
         return replace(assembly, design=replace(design, standard=entry.get("standard", design.standard)))
 
 

@@ -20,9 +20,10 @@ from relpack.analyses.derate.solver.sampling import Cloud, Progress, sample, sam
 from relpack.analyses.derate.solver.target import find_limits, trace_curves
 from relpack.analyses.derate.stresses import as_written
 from relpack.analyses.derate.warnings import cautions, misplaced_means, strays
-from relpack.analyses.study.assumptions import find_marks, model_warnings, setting_warnings
+from relpack.analyses.study.assumptions import find_marks, model_warnings
 from relpack.analyses.study.lives import find_life
 from relpack.analyses.study.rating import steady_rates
+from relpack.analyses.study.settings.unused import unused_warnings
 from relpack.analyses.study.study import Study, prepare
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
@@ -203,7 +204,7 @@ def _add_notes(result: Derating, rated: _Rated, addressed: list[str]) -> None:
         *study.warnings,
         *model_warnings(study, rates, blocks),
         *(strays(study, rated.problem, blocks, result.sampling.seed) if result.sampling else ()),
-        *setting_warnings(study, blocks),
+        *unused_warnings([(study, blocks)]),
     ]
     sources = [source for block in blocks if not block.run.missing for source in block.run.sources]
     credit(result, study.packs, sources, warnings)

@@ -170,7 +170,7 @@ def _key_factor(ledgers: Sequence[Ledger], name: str, blocks: list[tuple[Ledger,
 
 
 class _RunAtOne(Run):
-    """A run again, with some of its inputs and factors at 1."""
+    """A repeat of a run, in which some inputs and factors are held at 1."""
 
     def __init__(self, run: Run, names: Collection[str]) -> None:
         self._at_one = names

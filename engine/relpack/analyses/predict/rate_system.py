@@ -18,7 +18,7 @@ from relpack.core.errors import RelpackError, listing
 from relpack.core.evaluation.model import Variable
 from relpack.core.packs.pack import Pack
 from relpack.core.plugins.registry import Registry
-from relpack.core.quantities.glossary import GLOSSARY
+from relpack.core.quantities.glossary import SHARED
 from relpack.data.design import Design
 
 
@@ -60,7 +60,7 @@ def lacking_everywhere(rates: Rates) -> list[Variable]:
     """
     given = {name for block in rates.blocks for name in block.run.given}
     lacking = {name: block.run.model.variables[name] for block in rates.blocks for name in block.run.missing}
-    return [each for name, each in lacking.items() if name in GLOSSARY and GLOSSARY[name].shared and name not in given]
+    return [each for name, each in lacking.items() if name in SHARED and name not in given]
 
 
 def standards(registry: Registry) -> Iterator[Pack]:

@@ -173,7 +173,7 @@ class ReliabilityPoint:
     """The product's reliability at one time.
 
     Attributes:
-        hours: The operating time.
+        hours: The time, in the prediction's kind of hours: operating or calendar.
         R: The probability that the product still works, from 0 to 1.
         F: The probability that it has failed, which is 1 - R.
         f: The probability density of failure, per hour.

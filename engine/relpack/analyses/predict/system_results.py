@@ -124,14 +124,6 @@ class SystemLedger:
                 totals[mark.name, mark.text] = parts, fit + float(ledger.fit[mark.lines].sum())
         return sorted((records.Assumption(*key, *total) for key, total in totals.items()), key=lambda each: -each.fit)
 
-    def influence(self) -> dict[str, Floats]:
-        """For each assumed input and for "category", how far apart each line's kindest and harshest rates are."""
-        found = defaultdict[str, Floats](lambda: np.zeros(len(self.fit)))
-        for start, ledger in zip(self._starts, self.ledgers, strict=True):
-            for name, widths in ledger.swings.widths().items():
-                found[name][start : start + len(widths)] = widths
-        return dict(found)
-
     def explain(self, ref: str) -> records.Explanation:
         """Explain the part with this designator. In a system, its assembly may be left off if that leaves no doubt."""
         wanted = ref.strip().casefold()

@@ -14,7 +14,7 @@ An analysis then computes with the study:
 - `trials` finds the rates under other settings, and `breakdown` says where they come from.
 - `lives` runs a mechanism's model, and gives each of its lines a wear-out life.
 - `survival` combines the rates, the lives and the tree into the product's reliability over time.
-- `assumptions` lists the defaults that were used, and warns of settings that had no effect.
+- `assumptions` lists the defaults that were used, and the models' warnings.
 - `example` runs a pack's worked example that has phases.
 
 `system` prepares a study for each design that a design includes, and `repair` finds their availability and spares.

@@ -47,7 +47,7 @@ class Tree:
     @property
     def redundant(self) -> bool:
         """Whether any assembly keeps working after one of its copies fails."""
-        return any(assembly.required < assembly.copies for assembly in self.assemblies)
+        return any(assembly.redundant for assembly in self.assemblies)
 
     def inside(self, name: str, copies: int) -> "Tree":
         """Return the tree of a design as a system names it. `copies` counts the design's copies in the whole system."""
@@ -71,13 +71,14 @@ class Tree:
         """Refuse a tree with too many redundant assemblies, or with too many copies of one assembly."""
         if len(self.assemblies) == 1:
             return
-        spared = [each for each in self.assemblies if each.required < each.copies]
-        if len(spared) > size_limits.REDUNDANT_ASSEMBLIES:
+        redundant = [each for each in self.assemblies if each.redundant]
+        if len(redundant) > size_limits.REDUNDANT_ASSEMBLIES:
             raise RelpackError(
-                f"{spared[-1].place}: {len(spared):,} assemblies are redundant; the limit is "
+                f"{redundant[-1].place}: {len(redundant):,} assemblies are redundant; the limit is "
                 f"{size_limits.REDUNDANT_ASSEMBLIES:,}. Write identical assemblies once, with `copies`."
             )
-        for index in np.flatnonzero(self.copies > size_limits.NESTED_COPIES)[:1].tolist():
+        if (too_many := self.copies > size_limits.NESTED_COPIES).any():
+            index = int(np.argmax(too_many))
             assembly = self.assemblies[index]
             raise RelpackError(
                 f"{assembly.place}: with the copies of the assemblies around it, there are {self.copies[index]:.3g} "
@@ -90,7 +91,11 @@ class Tree:
 
     def totals(self, values: Floats) -> Floats:
         """Sum a value of each line for every assembly, including the lines of the assemblies inside it."""
-        totals = np.bincount(self.of_line, values, len(self.assemblies)).astype(float)
+        return self.with_inner(np.bincount(self.of_line, values, len(self.assemblies)).astype(float))
+
+    def with_inner(self, own: Floats) -> Floats:
+        """Add to each assembly's own value those of all the assemblies inside it."""
+        totals = own.copy()
         for index in range(len(totals) - 1, 0, -1):
             totals[self.parents[index]] += totals[index]
         return totals
@@ -130,8 +135,7 @@ def joined_tree(members: list[tuple[Tree, Mission]]) -> Tree:
     for tree, mission in members:
         indices = [root := index_of[_key(tree.assemblies[0].name)]]
         if root and not assemblies[root].mttr_hours:
-            place = mission.places.get("mttr", "")
-            assemblies[root] = replace(assemblies[root], mttr_hours=mission.mttr_hours, mttr_place=place)
+            assemblies[root] = replace(assemblies[root], mttr_hours=mission.mttr_hours)
         for assembly, parent in zip(tree.assemblies[1:], tree.parents[1:], strict=True):
             holder = assemblies[root].place
             if index_of.setdefault(_key(assembly.name), len(assemblies)) != len(assemblies):
@@ -143,7 +147,7 @@ def joined_tree(members: list[tuple[Tree, Mission]]) -> Tree:
             parents.append(indices[parent])
             depths.append(depths[parents[-1]] + 1)
         of_line.append(np.array(indices)[tree.of_line])
-    # Put each assembly straight after its parent or its elder siblings, as a reader expects them.
+    # Put each assembly before those inside it and after its earlier siblings, as in a table of contents.
     joined = Tree(assemblies, parents, np.concatenate(of_line))
     order = sorted(range(len(assemblies)), key=lambda index: joined.lineage(index)[::-1])
     new_index = np.argsort(order)

@@ -1,4 +1,4 @@
-"""What a result must disclose: the assumptions behind it, its models' warnings, and settings that had no effect."""
+"""What a result must disclose: the assumptions behind it, and its models' warnings."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,7 +11,6 @@ from relpack.analyses.study.blocks import Block
 from relpack.analyses.study.rating import Rates
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import split_by, union
-from relpack.analyses.study.settings.unused import unused_warnings
 from relpack.analyses.study.settings.weights import DORMANT_FACTOR, dormant_lines, stopped_wear, takes_powered
 from relpack.analyses.study.study import Study
 from relpack.core.quantities.glossary import RATINGS
@@ -111,8 +110,3 @@ def model_warnings(study: Study, rates: Rates, blocks: Iterable[Block]) -> Itera
                 found[f"{note.text.rstrip('.')}."].append(lines)
     for text, pieces in found.items():
         yield f"{study.lines.name(union(pieces))}: {text}"
-
-
-def setting_warnings(study: Study, blocks: Sequence[Block]) -> list[str]:
-    """Warn of each setting of a lone design that had no effect, or less effect than its author would expect."""
-    return unused_warnings([(study, blocks)])

@@ -1,4 +1,4 @@
-"""Running a model over a study's lines and phases, as few array evaluations as possible."""
+"""Running a model over a study's lines and phases, in as few array evaluations as possible."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -179,7 +179,7 @@ def run_batches(
 
 
 def phase_by_phase(study: Study, blocks: list[Block], again: Iterator[Batch]) -> list[Batch]:
-    """Return `blocks` if they are batches already, and otherwise take the same runs from `again`."""
+    """Return a model's runs as batches. `again` yields them afresh, and is used unless `blocks` are batches already."""
     batches = [block for block in blocks if isinstance(block, Batch)]
     return batches if len(study.phases) == 1 and len(batches) == len(blocks) else list(again)
 

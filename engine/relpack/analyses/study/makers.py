@@ -34,6 +34,7 @@ _FACTOR = "temperature_factor"
 #: A `fit` and an `mtbf` from one source must agree within this fraction, which allows for rounding.
 _AGREEMENT = 0.05
 _REFERENCE = Variable("fit_temperature", measure=usual_measure("fit_temperature"))
+#: A `fit_temperature` above the first of these, or an `mtbf` below the second, was probably meant in another unit.
 _HOTTEST_CELSIUS = 200
 _SHORTEST_MTBF_HOURS = 2_000
 
@@ -188,7 +189,8 @@ def stated_rates(study: Study, stack: Stack, lines: Indices) -> Any:
         return fit
     from_mtbf = 1e9 / stack.read(OWN_MTBF, lines)
     fit_rank, mtbf_rank = (stack.ranks(key, lines) for key in _FIGURES)
-    for line in lines[(fit_rank == mtbf_rank) & (np.abs(fit - from_mtbf) > _AGREEMENT * from_mtbf)][:1].tolist():
+    if len(conflicting := lines[(fit_rank == mtbf_rank) & (np.abs(fit - from_mtbf) > _AGREEMENT * from_mtbf)]):
+        line = int(conflicting[0])
         rate, mtbf = (stack.stated(key, line) for key in _FIGURES)
         assert rate
         assert mtbf
@@ -200,7 +202,7 @@ def stated_rates(study: Study, stack: Stack, lines: Indices) -> Any:
 
 
 def makers_warnings(study: Study) -> Iterator[str]:
-    """Warn of each key that describes a maker's figure, where it has no figure to describe or another figure's."""
+    """Warn of a `fit_temperature`, `fit_ea` or `fit_source` that has no figure, or whose figure was replaced."""
     stack, lines = study.stack, study.counted
     described = [key for key in ("fit_temperature", "fit_ea", "fit_source") if key in stack]
     if not described:

@@ -17,8 +17,6 @@ from relpack.core.packs.pack import CategoryMatch
 from relpack.core.quantities.units import Floats
 from relpack.data.columns.string_array import Bools, Indices
 
-__all__ = ["Rates", "run_batches", "steady_rates"]
-
 
 @dataclass(eq=False)
 class Rates:

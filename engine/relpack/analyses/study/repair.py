@@ -36,7 +36,6 @@ class SteadyState:
         mtbcf_hours: The mean time up between losses of function. It is None if redundant parts have no time to repair.
         assumptions: What the method takes for granted, in sentences.
         warnings: What makes the figures doubtful or missing.
-        wears_out: Whether wear-out makes a steady state meaningless.
     """
 
     availability: float | None
@@ -45,7 +44,6 @@ class SteadyState:
     mtbcf_hours: float | None
     assumptions: list[str]
     warnings: list[str]
-    wears_out: bool
 
 
 @dataclass(frozen=True)
@@ -75,10 +73,11 @@ def steady_state(system: System, survival: Survival) -> SteadyState | None:
     down = np.log1p(rates * np.nan_to_num(repair_hours))  # -ln A of each unit
     total, rate = (float(each[0]) for each in survival.combined(down[:, None], rates[:, None].copy()))
     warnings, is_known = [], not lacking.any()
-    unspared = not any(_is_spared(tree, index) for index in np.flatnonzero(lacking).tolist())
+    # The time between losses of function needs a time to repair only for the parts that have a spare copy.
+    has_mtbcf = not any(_has_spare_copy(tree, index) for index in np.flatnonzero(lacking).tolist())
     if not is_known:
         names = [tree.assemblies[index].name or "the parts outside the assemblies" for index in np.flatnonzero(lacking)]
-        missing = "The availability is" if unspared else "The availability and the time between losses of function are"
+        missing = "The availability is" if has_mtbcf else "The availability and the time between losses of function are"
         warnings.append(f"{missing} not given, because there is no mttr for {listing(names)}. Give one in [mission].")
     wear = _wear_warning(system, survival, "the steady availability and the time between losses of function")
     unavailability = -math.expm1(-total)
@@ -86,10 +85,9 @@ def steady_state(system: System, survival: Survival) -> SteadyState | None:
         availability=math.exp(-total) if is_known else None,
         unavailability=unavailability if is_known else None,
         downtime_hours_per_year=unavailability * HOURS_PER_YEAR * system.mission.duty if is_known else None,
-        mtbcf_hours=(1 / rate if rate else math.inf) if unspared else None,
+        mtbcf_hours=(1 / rate if rate else math.inf) if has_mtbcf else None,
         assumptions=_assumptions(system),
         warnings=[*warnings, *filter(None, [wear])],
-        wears_out=bool(wear),
     )
 
 
@@ -110,8 +108,9 @@ def _units(tree: Tree, own_rates: Floats, usual_hours: float | None) -> tuple[Fl
     return rates, hours
 
 
-def _is_spared(tree: Tree, index: int) -> bool:
-    return any(tree.assemblies[each].required < tree.assemblies[each].copies for each in tree.lineage(index))
+def _has_spare_copy(tree: Tree, index: int) -> bool:
+    """Say whether an assembly is redundant, or is inside one that is."""
+    return any(tree.assemblies[each].redundant for each in tree.lineage(index))
 
 
 def _assumptions(system: System) -> list[str]:
@@ -133,7 +132,7 @@ def _wear_warning(system: System, survival: Survival, figures: str) -> str | Non
     hours = mission.operating_hours or _USUAL_YEARS * HOURS_PER_YEAR * mission.duty
     tree, steady, worn = system.tree, survival.rates * hours, survival.worn(hours)
     # The parts with no spare copy are also judged apart, since they decide how often the function is lost.
-    alone = tree.copies * [not _is_spared(tree, index) for index in range(len(steady))]
+    alone = tree.copies * [not _has_spare_copy(tree, index) for index in range(len(steady))]
     if not any(worn @ copies > _WEAR_SHARE * (steady @ copies) for copies in (tree.copies, alone)):
         return None
     period = "the service life" if mission.operating_hours else f"{_USUAL_YEARS} years"
@@ -156,9 +155,7 @@ def spares(system: System, survival: Survival) -> tuple[list[Stock], list[str]]:
     if policy is None:
         return [], []
     own = survival.rates * tree.copies * policy.fleet * policy.resupply_hours * system.mission.duty
-    expected = own.copy()
-    for index in range(len(own) - 1, 0, -1):
-        expected[tree.parents[index]] += expected[index]
+    expected = tree.with_inner(own)
     means: dict[str | None, float] = {each.name: float(expected[index]) for index, each in enumerate(tree.assemblies)}
     del means[""]
     if own[0] or not means:

@@ -79,7 +79,7 @@ class Study:
         return list(phase_sets(self.phases))
 
     def phase_sets_for(self, lines: Indices) -> Iterator[tuple[list[PhaseSet], Indices]]:
-        """Yield the fewest sets of phases for `lines`. Lines that have values for single phases come apart."""
+        """Yield sets of phases, each with its lines. Lines that have a value for one phase need more sets."""
         if self._varies_by_phase is None:
             yield self.phase_sets, lines
             return

@@ -1,4 +1,4 @@
-"""A study's rates under other settings: trial values of assumed inputs, other categories, and sweeps."""
+"""A study's rates under other settings: trial values of assumed inputs, sweeps, and shifts of temperature."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,11 +15,9 @@ from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Layer
 from relpack.analyses.study.settings.weights import DORMANT_FACTOR
 from relpack.analyses.study.study import Study
-from relpack.core.errors import RelpackError
 from relpack.core.evaluation.run import Given, Run
 from relpack.core.quantities import units
 from relpack.core.quantities.units import Floats
-from relpack.data.columns.string_array import Indices
 from relpack.data.design import Stated
 
 #: The most entries in one array of trials by phases by lines. More trials are run in chunks, to limit memory.
@@ -54,7 +52,7 @@ def trial_rates(block: Block, trials: Sequence[Mapping[str, Any]]) -> Floats:
             some = members[chunk]
             names = dict.fromkeys(name for _, _, numbers in some for name in numbers)
             stacked = {name: _stacked([each.get(name, _held(run, name)) for _, _, each in some]) for name in names}
-            totals = _total(block, _changed(run, dict(choices) | stacked))
+            totals = total_or_nan(block, _changed(run, dict(choices) | stacked))
             for (index, where, _), row in zip(
                 some, np.broadcast_to(totals, (len(some), len(block.lines))), strict=True
             ):
@@ -97,29 +95,14 @@ def _changed(run: Run, values: Mapping[str, Any]) -> Run:
     return Run(replace(run.binding, defaults=run.binding.defaults | defaults), {**run.given, **given})
 
 
-def _total(block: Block, run: Run) -> Floats:
+def total_or_nan(block: Block, run: Run) -> Floats:
+    """Return a run's result for each of a block's lines, summed over the phases. It is NaN where it is invalid."""
     return block.total(np.where(bad_rows(run), np.nan, run.result))
 
 
 def _chunks(count: int, cells_each: int) -> Iterator[slice]:
     step = max(1, _CELLS_AT_ONCE // max(1, cells_each))
     return (slice(start, start + step) for start in range(0, count, step))
-
-
-def rates_as(study: Study, category: str, lines: Indices) -> Floats:
-    """Return the FIT of one part on each of `lines` if it had another category, or NaN if it could not be rated."""
-    bindings = study.standard.match(category).bindings if study.standard else ()
-    if not bindings or bindings[0].model.kind != "failure_rate":
-        return np.full(len(lines), np.nan)
-    each = np.zeros(len(study.lines))
-    try:
-        for block in run_blocks(study, bindings[0], lines):
-            each[block.lines] += _total(block, block.run)
-    except RelpackError:  # A value that suits a line's own category may mean nothing in the other one.
-        if len(lines) == 1:
-            return np.full(1, np.nan)
-        return np.concatenate([rates_as(study, category, half) for half in np.array_split(lines, 2)])
-    return each[lines]
 
 
 def swept_rates(study: Study, rates: Rates, layer: Layer, points: int) -> tuple[Floats, list[Block]]:
@@ -147,7 +130,7 @@ def swept_rates(study: Study, rates: Rates, layer: Layer, points: int) -> tuple[
             if is_dormant or name in binding.model.variables:
                 rows[:, lines] = 0
                 for block in run_blocks(study, binding, lines, above):
-                    rows[:, block.lines] += _total(block, block.run)
+                    rows[:, block.lines] += total_or_nan(block, block.run)
                     if chunk.start == 0 or chunk.stop >= points:  # Warnings come from the ends of a range.
                         blocks.append(block)
         if is_dormant and len(rates.fixed):

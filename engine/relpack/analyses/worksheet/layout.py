@@ -14,7 +14,8 @@ from relpack.data.worksheet import FilledSheet, SheetRow, Slot
 
 _LEADING = (names.REF, names.WHAT, names.HOW_MANY, names.TO_CHECK, names.RATE, names.SWING)
 _ALWAYS_MAIN = ("temperature", "temperature_rise")
-_MINOR = 3
+#: The groups of input columns, from left to right.
+_CATEGORY, _MAIN, _MAKERS, _MINOR = range(4)
 #: Units that a header leaves out. A capacitance or a frequency is typed with its own.
 _TYPED_WITH_UNIT = ("capacitance", "frequency", "any", "number")
 
@@ -26,7 +27,7 @@ class SheetColumn:
     Attributes:
         header: Its header.
         key: The setting that the user types in it, or `REF`, or "".
-        shows: The input whose value today it shows, or "".
+        shows: The input whose value in use it shows, or "".
         old: Its position in the earlier sheet, or None if it is new.
         is_minor: Whether it belongs to an input that is not highlighted for any part.
     """
@@ -159,9 +160,9 @@ def _ordered_inputs(lines: Iterable[PartLine]) -> tuple[dict[str, Variable], dic
         most = max(urgency[each] for each in family)
         doubt = sum(swing[each] for each in family)
         if name == CATEGORY.name or name in makers:
-            group = 0 if name == CATEGORY.name else 2
+            group = _CATEGORY if name == CATEGORY.name else _MAKERS
         else:
-            group = 1 if most > Urgency.OPTIONAL or name in families or name in _ALWAYS_MAIN else _MINOR
+            group = _MAIN if most > Urgency.OPTIONAL or name in families or name in _ALWAYS_MAIN else _MINOR
         return group, -most, -doubt, family[0], family.index(name)
 
     order = sorted(variables, key=precedence)
@@ -233,7 +234,8 @@ def _kept_row(
         return LayoutRow(kept, is_part=False) if layout.in_place else None
     if read.strays:
         notes = by_header[names.NOTES]
-        kept[notes] = "; ".join(filter(None, [cell_text(kept.get(notes)), *read.strays]))
+        strays = (f"{header}: {text}" for header, text in read.strays.items())
+        kept[notes] = "; ".join(filter(None, [cell_text(kept.get(notes)), *strays]))
     layout.kept += len(kept) - 1
     row = LayoutRow(kept, [lines[slot] for slot in read.slots if slot in lines])
     layout.gone += read.absent

@@ -1,4 +1,4 @@
-"""What each line of a design needs from a worksheet: its inputs, their values today, and how much each one matters."""
+"""What each line of a design needs from a worksheet: its inputs, their values in use, and how much each one matters."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,6 +8,7 @@ from pathlib import PurePath
 
 import numpy as np
 
+from relpack.analyses.predict.limits.checks import limit_bindings
 from relpack.analyses.predict.result import Prediction
 from relpack.analyses.study.blocks import Block, run_blocks
 from relpack.analyses.study.rating import Rates
@@ -37,6 +38,8 @@ _OF_A_PHASE = ("powered", "hours")
 _HIGHLIGHTED_SHARE = 0.8
 #: An assumption that this share of the rows have, and at least this many, is taken to be about the whole design.
 _NEARLY_ALL, _FEW_ROWS = 0.9, 5
+#: The origins of a pack's default, and of a guess by the BOM reader.
+_ASSUMED, _GUESSED = "assumed", "guessed"
 
 
 class Urgency(IntEnum):
@@ -54,17 +57,32 @@ class PartInput:
 
     Attributes:
         variable: The input, as the first model that uses it declares it.
-        in_use: Its value today with the origin in brackets, such as "50 % (assumed)", or "".
+        value: The value that the prediction used, such as "50 %", or "" if it has none.
+        origin: Where that value comes from, in a few words.
+        bound: An upper bound that a plugin found, with its reason, or "".
         swing: How far, in FIT for one designator, the total could move with what this cell would settle.
         urgency: Why it should be filled in.
         is_shared: Whether it has one value for the whole design, so that a condition settles it better than a cell.
     """
 
     variable: Variable
-    in_use: str = ""
+    value: str = ""
+    origin: str = ""
+    bound: str = ""
     swing: float = 0.0
     urgency: Urgency = Urgency.OPTIONAL
     is_shared: bool = False
+
+    @property
+    def in_use(self) -> str:
+        """The text of its `in use` cell, such as "50 % (assumed)", or "" if nothing is known."""
+        stated = f"{self.value} ({self.origin})" if self.origin else ""
+        return "; ".join(filter(None, [stated, self.bound]))
+
+    @property
+    def is_assumed(self) -> bool:
+        """Whether all that is known of it is a default or a guess."""
+        return self.origin in (_ASSUMED, _GUESSED) and not self.bound
 
 
 @dataclass(eq=False)
@@ -120,7 +138,7 @@ def _describe_lines(
         count = int(study.lines.quantity[line]) / rows
         lines[line] = PartLine(count, rate, rates.unresolved.get(line, ""), categories=categories)
         for variable in (CATEGORY, *MAKERS_KEYS):
-            lines[line].inputs[variable.name] = PartInput(variable, _stated(study, study.stack, variable.name, line))
+            lines[line].inputs[variable.name] = PartInput(variable, *_stated(study, study.stack, variable.name, line))
     for blocks, urgency in (
         ([*rates.blocks, *life_blocks], Urgency.NEEDED),
         (_limit_blocks(study), Urgency.FOR_LIMITS),
@@ -170,7 +188,7 @@ def _mark_shared(lines: Sequence[PartLine]) -> None:
 
 
 def _mark_what_matters(lines: Sequence[PartLine]) -> None:
-    """Mark the fewest cells that hold most of the doubt. `lines` has an entry for each row. Ties go alike."""
+    """Mark the fewest cells that hold most of the doubt, and any that tie with them. `lines` has one for each row."""
     doubtful = (each for line in lines for each in line.inputs.values() if each.swing and not each.is_shared)
     cells = sorted(doubtful, key=lambda each: -each.swing)
     left, least = _HIGHLIGHTED_SHARE * sum(each.swing for each in cells), 0.0
@@ -185,9 +203,8 @@ def _limit_blocks(study: Study) -> list[Block]:
     return [
         block
         for category, lines in study.by_category(study.counted)
-        if study.limits and category
-        for binding in study.limits.match(category).bindings
-        if binding.model.kind == "limit"
+        if study.limits
+        for binding in limit_bindings(study.limits, category)
         for block in run_blocks(study, binding, lines)
     ]
 
@@ -207,7 +224,7 @@ def _add_inputs(study: Study, blocks: list[Block], lines: dict[int, PartLine], i
                 inputs = lines[line].inputs
                 cell = inputs.setdefault(name, PartInput(variable))
                 for each in behind:
-                    inputs.setdefault(each.name, PartInput(each, _stated(study, block.stack, each.name, line, each)))
+                    inputs.setdefault(each.name, PartInput(each, *_stated(study, block.stack, each.name, line, each)))
                 if used:
                     first, found, origins = values.setdefault((line, name), (model, [], []))
                     if first is model:
@@ -218,7 +235,7 @@ def _add_inputs(study: Study, blocks: list[Block], lines: dict[int, PartLine], i
     for (line, name), (model, found, origins) in values.items():
         cell = lines[line].inputs[name]
         if (if_missing == Urgency.NEEDED or not cell.in_use) and (shown := _span(model.variables[name], found)):
-            cell.in_use = f"{shown} ({', '.join(dict.fromkeys(origins))})"
+            cell.value, cell.origin = shown, ", ".join(dict.fromkeys(origins))
 
 
 def _inputs_behind(model: Model, name: str, seen: set[str]) -> Iterator[str]:
@@ -256,18 +273,18 @@ def _how(study: Study, block: Block, name: str, line: int) -> str:
     how = block.run.inputs[name].how
     if how == "given" and name in block.stack:
         return _origin(study, block.stack, name, line)
-    return "assumed" if how == "default" else "derived"
+    return _ASSUMED if how == "default" else "derived"
 
 
-def _stated(study: Study, stack: Stack, name: str, line: int, variable: Variable | None = None) -> str:
-    """Show the value that the design gives to a key on a line, with its origin. It is "" if there is none."""
+def _stated(study: Study, stack: Stack, name: str, line: int, variable: Variable | None = None) -> tuple[str, str]:
+    """Return the value that the design gives to a key on a line, and its origin. Both are "" if it gives none."""
     if (stated := stack.stated(name, line)) is None:
-        return ""
+        return "", ""
     if variable and not variable.choices:
         shown = _rounded(variable, float(np.ravel(stack.read(variable, np.array([line])))[0]))
     else:
         shown = "a distribution" if isinstance(stated.raw, RandomCondition) else cell_text(stated.raw)
-    return f"{shown} ({_origin(study, stack, name, line)})"
+    return shown, _origin(study, stack, name, line)
 
 
 def _origin(study: Study, stack: Stack, name: str, line: int) -> str:
@@ -278,7 +295,7 @@ def _origin(study: Study, stack: Stack, name: str, line: int) -> str:
     layer, bom, bom_line = next(stack.setters(name, np.array([line])))[0], study.design.bom, study.lines.in_bom[line]
     if layer.rank == Rank.INFERRED and bom:
         guessed = bom.guessed[name][bom_line] if name in bom.guessed else bom_line in bom.plausible.get(name, ())
-        return "guessed" if guessed else "BOM"
+        return _GUESSED if guessed else "BOM"
     if layer.rank in (Rank.WORKSHEET, Rank.PHASE):
         return "worksheet" if layer.rank == Rank.WORKSHEET else "phases"
     return _with_reason(layer, stated) if layer.rank == Rank.DERIVED else PurePath(stated.place).name
@@ -294,7 +311,6 @@ def _add_bounds(study: Study, lines: dict[int, PartLine]) -> None:
         assert layer.lines is not None
         for line in lines.keys() & set(layer.lines.tolist()):
             for name, stated in layer.values.items():
-                if isinstance(stated, Stated) and (cell := lines[line].inputs.get(name)):
-                    bound = f"at most {cell_text(stated.raw)} ({_with_reason(layer, stated)})"
-                    if not cell.in_use or cell.in_use.endswith("(assumed)"):
-                        cell.in_use = "; ".join(filter(None, [cell.in_use, bound]))
+                cell = lines[line].inputs.get(name)
+                if isinstance(stated, Stated) and cell and cell.origin in ("", _ASSUMED) and not cell.bound:
+                    cell.bound = f"at most {cell_text(stated.raw)} ({_with_reason(layer, stated)})"

@@ -91,7 +91,8 @@ def _style(column: SheetColumn, row: LayoutRow) -> Style:
     if column.header == names.WHAT:
         return CELL | {"font_size": 9, "text_wrap": True}
     if column.is_own:
-        is_assumed = cell_text(row.cells.get(column)).endswith(("(assumed)", "(guessed)"))
+        shown = [line.inputs[column.shows] for line in row.lines if column.shows in line.inputs]
+        is_assumed = len({each.in_use for each in shown}) == 1 and shown[0].is_assumed
         return OWN | {"italic": True, "font_color": "#8A5A00"} if is_assumed else OWN
     if (cell := row.input(column.key)) is None:
         return NOT_TAKEN if column.key and any(row.lines) and column not in row.cells else CELL

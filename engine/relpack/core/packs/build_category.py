@@ -141,7 +141,7 @@ class CategoryBuilder:
                     self.report(("categories", name, key, variable), complaint)
 
     def _is_own(self, name: str, key: str, variable: str) -> bool:
-        """Whether a category answers for a faulty value. Inherited plausible values that don't fit are left out."""
+        """Whether a category states a value itself. A fault in one that it only inherits is not reported for it."""
         entries = self.pack.document.own_categories if key == "plausible" else self.entries
         return variable in entries.get(name, {}).get(key, {})
 

@@ -25,6 +25,7 @@ _DIMENSIONS = {
     "failure_rate": (("failure rate",), 'a rate, such as "FIT" or "fpmh"'),
     "life": (("time", "cycles"), 'a time, such as "h", or "cycle"'),
 }
+#: The keys that only one kind of model may have.
 _KIND_OF_KEY = {"at_least": "limit", "terms": "failure_rate", "weak_share": "life", "competes_with": "life"}
 _STAND_IN = Formula("1", nodes.Literal((), np.float64(1)))
 #: The nested Python calls that a run makes for each name that it follows.

@@ -28,7 +28,7 @@ def merged_variable(base: Entry | None, override: Entry) -> Entry:
         return override
     if "value" in override or "default" in override:
         base = _without(base, "value", "default", "reason", "source")
-    # Plausible values were chosen for the old default, choices and unit. "No doubt" holds under any choices.
+    # Plausible values were chosen for the old default, choices and unit. An empty list suits any choices.
     listed = old.get("values") if isinstance(old := base.get("plausible"), dict) else old
     if override.keys() & {"value", "default", "plausible", *(("choices", "unit", "positive") if listed else ())}:
         base = _without(base, "plausible")

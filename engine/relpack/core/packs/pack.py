@@ -50,7 +50,7 @@ class Example:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """A life profile. `assumed` is what results say of one that is an assumption and was not published.
+    """A life profile. If it is not a published one, `assumed` is the sentence with which results warn of that.
 
     Each of `phases` has `name`, `hours`, `powered` and `conditions`. The conditions are as written, and include those
     that the phases share.

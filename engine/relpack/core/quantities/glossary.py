@@ -34,6 +34,7 @@ class Term:
 _DOCUMENT = tomli.loads(Path(__file__).with_name("glossary.toml").read_text(encoding="utf-8"))
 GLOSSARY = {name: Term(**entry) for name, entry in _DOCUMENT["inputs"].items()}
 RATINGS = frozenset(name for name, term in GLOSSARY.items() if term.rating)
+SHARED = frozenset(name for name, term in GLOSSARY.items() if term.shared)
 SPELLINGS = {spelling: name for name, term in GLOSSARY.items() for spelling in term.spellings}
 
 

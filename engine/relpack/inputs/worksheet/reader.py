@@ -161,7 +161,7 @@ def _rows(roles: ColumnRoles, design: Design) -> dict[int, SheetRow]:
             row.described = was
         if was and slots and not absent and not names.is_same_part(was, names.description_of(slots)):
             row.was = was
-        row.strays = [f"{header}: {text}" for header, text in cells.items() if _is_typed(header, text)]
+        row.strays = {header: text for header, text in cells.items() if _is_typed(header, text)}
     return rows
 
 
@@ -184,7 +184,10 @@ def _row_warnings(roles: ColumnRoles, rows: dict[int, SheetRow]) -> list[str]:
             f"{details}. `relpack worksheet` flags them under {names.TO_CHECK!r}. Check them, and clear those cells."
         )
     strays = [
-        f"{row.ref} {stray}" for row in rows.values() for stray in row.strays if not stray.startswith(names.TO_CHECK)
+        f"{row.ref} {header}: {text}"
+        for row in rows.values()
+        for header, text in row.strays.items()
+        if header != names.TO_CHECK
     ]
     if strays:
         advice = "Type values in the column to the left of it."

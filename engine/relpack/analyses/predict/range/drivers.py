@@ -9,6 +9,7 @@ import numpy as np
 
 from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.range.doubts import CATEGORY, Doubt, without_plausible_values
+from relpack.analyses.study.settings.weights import DORMANT_FACTOR
 from relpack.core.errors import listing
 from relpack.core.evaluation.model import Variable
 from relpack.core.quantities.units import Floats
@@ -88,7 +89,7 @@ def _omitted(ledger: Ledger) -> Iterator[str]:
     assumed = {mark.subject for mark in ledger.marks if not mark.of_wearout}
     for block in ledger.rates.blocks:
         yield from assumed.intersection(without_plausible_values(block))
-    yield from assumed & {"dormant_factor"}
+    yield from assumed & {DORMANT_FACTOR.name}
 
 
 def find_drivers(ledgers: Sequence[Ledger], fit: float) -> list[Driver]:

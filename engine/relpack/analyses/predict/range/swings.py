@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from relpack.analyses.diagnostics import bad_rows
 from relpack.analyses.predict.range.doubts import CATEGORY, Doubt, block_doubts, category_doubts
 from relpack.analyses.study.blocks import Block, run_blocks
 from relpack.analyses.study.rating import Rates
 from relpack.analyses.study.study import Study
-from relpack.analyses.study.trials import trial_rates
+from relpack.analyses.study.trials import total_or_nan, trial_rates
 from relpack.core.errors import RelpackError
 from relpack.core.quantities.units import Floats
 from relpack.data.bom import NOT_ELECTRONIC, Alternatives
@@ -110,7 +109,7 @@ class _Trials:
         return swing
 
     def together_where_defined(self, picks: Mapping[str, Indices]) -> Floats:
-        """Do as `together` does. Where the extremes can't all hold at once, leave out each one that is too many."""
+        """Do what `together` does. Where that is undefined, add the inputs one by one and skip any that fails."""
         swing = self.together(picks)
         if not (undefined := np.isnan(swing)).any():
             return swing
@@ -191,7 +190,5 @@ def _rated_as(study: Study, category: str, lines: Indices) -> tuple[Floats, list
         return np.full(len(lines), np.nan), []
     rate = np.zeros(len(lines))
     for block in blocks:
-        rate[np.searchsorted(lines, block.lines)] += block.total(
-            np.where(bad_rows(block.run), np.nan, block.run.result)
-        )
+        rate[np.searchsorted(lines, block.lines)] += total_or_nan(block, block.run)
     return rate, blocks

@@ -16,7 +16,7 @@ from relpack.analyses.predict.summary.range import span
 from relpack.core.errors import counted, listing
 from relpack.core.evaluation.model import Variable
 from relpack.core.formulas.parser import Formula
-from relpack.core.quantities.glossary import GLOSSARY
+from relpack.core.quantities.glossary import SHARED
 from relpack.results.formatting import number
 
 _MOST_RULES = 300
@@ -35,6 +35,7 @@ class _Group(NamedTuple):
 
 
 def toml(value: object) -> str:
+    """Write a value, or a table of values, as TOML on one line."""
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{_key(key)} = {toml(item)}" for key, item in value.items()) + " }"
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
@@ -49,10 +50,6 @@ def comment(text: str) -> list[str]:
     return textwrap.wrap(plain, 100, initial_indent="# ", subsequent_indent="# ")
 
 
-def _is_shared(name: str) -> bool:
-    return name in GLOSSARY and GLOSSARY[name].shared
-
-
 def lacking(variable: Variable) -> list[str]:
     """Return a template under [conditions] for an input that has no default."""
     about = f"{variable.name} has no default, and must be chosen: {variable.list_choices()}."
@@ -63,7 +60,7 @@ def shared_defaults(result: Prediction) -> Iterator[str]:
     """Yield a template under [conditions] for each design-wide input that was assumed, in the order of the drivers."""
     assumed = defaultdict(list)
     for each in result.assumptions:
-        if _is_shared(each.name):
+        if each.name in SHARED:
             assumed[each.name].append(each)
     drivers = {each.name: each for each in result.drivers if each.name in assumed}
     for name in dict.fromkeys([*drivers, *assumed]):
@@ -149,8 +146,8 @@ def assumed(result: Prediction) -> Iterator[str]:
     """Yield a rule template for each group of lines with assumptions. Those that could move most come first."""
     ranked = []
     for ledger in result._ledger.ledgers:
-        widths = {name: each for name, each in ledger.swings.widths().items() if not _is_shared(name)}
-        marked = {line for mark in ledger.marks if not _is_shared(mark.name) for line in mark.lines.tolist()}
+        widths = {name: each for name, each in ledger.swings.widths().items() if name not in SHARED}
+        marked = {line for mark in ledger.marks if mark.name not in SHARED for line in mark.lines.tolist()}
         for group in _groups(ledger, sorted(marked | ledger.swings.categories.keys())):
             own = {name: width for name, each in widths.items() if (width := float(each[group.lines].sum()))}
             ranked.append((group, dict(sorted(own.items(), key=lambda item: -item[1]))))
@@ -173,7 +170,7 @@ def _assumed_rule(group: _Group, widths: dict[str, float], total: float) -> list
     record = ledger.rated_lines(np.array([first]))[0]
     variables = next((binding.model.variables for binding, lines in ledger.rates.models if first in lines), {})
     # A default that is computed from other inputs is not written out, so that it still follows those inputs.
-    fixed = [name for name, each in variables.items() if not (_is_shared(name) or isinstance(each.default, Formula))]
+    fixed = [name for name, each in variables.items() if not (name in SHARED or isinstance(each.default, Formula))]
     stated = {name: text for name, text in record.assumed.items() if name in fixed}
     if CATEGORY in widths or not stated:
         stated[CATEGORY] = record.category or ""

@@ -1,7 +1,6 @@
 """The tables and plots that split a total by term and by phase."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from relpack.analyses.predict.breakdown import KeyFactor, PhaseRate
 from relpack.analyses.predict.result import Prediction
@@ -57,8 +56,13 @@ def _values(factor: KeyFactor) -> str:
 
 
 def _key_factors(result: Prediction) -> ReportTable:
-    columns = [*map(ReportColumn, ("Factor", "Value", "Total ×", "Meaning")), ReportColumn("Parts", shown="wide")]
-    columns[2] = replace(columns[2], digits=3)
+    columns = [
+        ReportColumn("Factor"),
+        ReportColumn("Value"),
+        ReportColumn("Total ×", digits=3),
+        ReportColumn("Meaning"),
+        ReportColumn("Parts", shown="wide"),
+    ]
     rows = [
         (each.name, _values(each), each.effect, each.description, each.parts) for each in result.breakdown.key_factors
     ]

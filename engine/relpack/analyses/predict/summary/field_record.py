@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from relpack.analyses.predict import first_year
 from relpack.analyses.predict.field_record import PRIOR_FAILURES
 from relpack.analyses.predict.result import Prediction
 from relpack.analyses.predict.summary.wording import rate_unit
@@ -38,7 +39,7 @@ def notes(result: Prediction) -> Iterator[str]:
 def early_life_note(result: Prediction) -> str:
     """Say how the early-life table was read, and warn that this is not the standard's way if the pack has that too."""
     note = "Early life takes the table of multipliers as a hazard against age."
-    if any("first_year" in pack.laws for pack in result._ledger.system.standards):
+    if any(first_year.LAW in pack.laws for pack in result._ledger.system.standards):
         note += (
             " That is the paper's reading of it, not the standard's. The standard gives it "
             "as the first year's multiplier against hours of burn-in: use --burn-in for that."

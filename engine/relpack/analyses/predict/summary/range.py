@@ -11,7 +11,7 @@ from relpack.analyses.predict.range.drivers import Driver
 from relpack.analyses.predict.result import Prediction
 from relpack.analyses.predict.summary.wording import rate_column, rate_unit
 from relpack.core.errors import counted, listing
-from relpack.core.quantities.glossary import GLOSSARY
+from relpack.core.quantities.glossary import SHARED
 from relpack.results.document import Fact, ReportColumn, ReportTable
 from relpack.results.figure import MOST_BARS, Figure, first_bars_note
 from relpack.results.formatting import format_refs, number, shortened, with_unit
@@ -47,14 +47,10 @@ def range_facts(result: Prediction, label: str = "Range") -> Iterator[Fact]:
         yield Fact(label, None, note=f"no plausible values are known for the assumed {omitted}")
 
 
-def _is_shared(name: str) -> bool:
-    return name in GLOSSARY and GLOSSARY[name].shared
-
-
 def _is_for_the_design(result: Prediction, driver: Driver) -> bool:
     """Tell whether one value for the whole design settles a driver, as it does for a pack's uniform key factor."""
     is_key = any(driver.name in pack.key_factors for pack in result._ledger.system.standards)
-    return _is_shared(driver.name) or (is_key and driver.leading_value == driver.assumed)
+    return driver.name in SHARED or (is_key and driver.leading_value == driver.assumed)
 
 
 def _few_that_matter(result: Prediction) -> list[Driver]:
@@ -108,7 +104,7 @@ def other_assumptions(result: Prediction) -> ReportTable:
     shown = {each.name for each in _few_that_matter(result)} - {CATEGORY}
     values = defaultdict(list)
     for each in result.assumptions:
-        if each.name not in shown and (each.name in uncovered or _is_shared(each.name) or not shown):
+        if each.name not in shown and (each.name in uncovered or each.name in SHARED or not shown):
             values[each.name].append(f"{each.value} ({counted(each.parts, 'part')})")
     rows = [(name, listing(texts, _MOST_VALUES)) for name, texts in values.items()]
     if len(rows) > _MOST_IN_TERMINAL + 1:

@@ -12,7 +12,7 @@ _DOWNTIME_UNITS = {"h": 1.0, "min": 1 / 60, "s": 1 / 3600}
 
 
 def is_repaired(result: Prediction) -> bool:
-    """Tell whether the result has figures with repair, which its lives must be told apart from."""
+    """Tell whether the result has figures with repair. Its lives must then be labelled "without repair"."""
     return result.repair_assumptions is not None
 
 

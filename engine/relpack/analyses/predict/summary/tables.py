@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from relpack.analyses.predict import records
 from relpack.analyses.predict.result import Prediction
+from relpack.analyses.predict.summary.systems import is_repaired
 from relpack.analyses.predict.summary.wording import (
     SHARE,
     has_lives,
@@ -94,7 +95,7 @@ def reliability(result: Prediction) -> ReportTable:
     points = result.reliability if has_lives(result) else []
     rows = [(at.hours, at.hours / year, at.R * 100, at.F * 100, at.f, unit.of(at.h * 1e9)) for at in points]
     note = "" if result.complete else "The prediction is incomplete, so the true R is lower."
-    title = "Reliability" if result.repair_assumptions is None else "Reliability without repair"
+    title = "Reliability without repair" if is_repaired(result) else "Reliability"
     return ReportTable(title, columns, rows, note)
 
 

@@ -139,7 +139,7 @@ def with_mission(design: Design, standard: Pack | None, outer: Design, clock: Cl
     }
     if unused := [key for key, is_replaced in replaced.items() if is_replaced]:
         warnings.append(f"{design.origin}: the mission of {outer.origin} holds, in place of its own {listing(unused)}.")
-    if hours == 0 and has_own_phases:  # The outer design is never on, which no number of hours a day can say.
+    if hours == 0 and has_own_phases:  # `hours_per_day` can't be 0, so it can't say that the outer design is never on.
         raise RelpackError(f"{design.origin}: it has its own phases, but every phase of {outer.origin} is off.")
     return replace(design, mission=mission)
 

@@ -19,7 +19,7 @@ from relpack.data.columns.string_array import Indices
 from relpack.data.design import Phase, Stated
 
 _RISE = "temperature_rise"
-#: A model that is given this is told of a part's rise, so its default and its derivations do not apply.
+#: The rise while the product is off. It is stated, so that no model assumes or derives a rise of its own.
 _NO_RISE = Stated("0 K", "the product is off")
 
 

@@ -76,7 +76,7 @@ def bound_layers(design: Design, lines: "Lines", rank: int) -> list[Layer]:
 
 
 def _spelt(key: str, known: Collection[str]) -> str | None:
-    """Return a key as the packs spell it, or None if no pack in use knows it. A table's headers are in lower case."""
+    """Return a lower-case key, such as a table's header, as the packs spell it. It is None if no pack knows it."""
     return key if key in known else min((name for name in known if name.casefold() == key), default=None)
 
 

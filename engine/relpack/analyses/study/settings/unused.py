@@ -83,7 +83,7 @@ def _own_keys(layer: Layer) -> Iterator[tuple[str, Stated]]:
 
 
 def _shared_warnings(study: Study, blocks: Sequence[Block], verdicts: _Verdicts) -> Iterator[str]:
-    """Judge `[conditions]` and `--set`. It yields the warnings of overrides, and fills in `verdicts`."""
+    """Yield a warning for each of `[conditions]` and `--set` that is overridden. Add the unused ones to `verdicts`."""
     for layer in study.stack.layers:
         for name, stated in _own_keys(layer) if layer.rank < Rank.PHASE else ():
             subject = f"--set {name}" if layer.rank == Rank.SET else f"The condition {name}"
@@ -107,7 +107,7 @@ def _shared_warnings(study: Study, blocks: Sequence[Block], verdicts: _Verdicts)
 
 
 def _phase_warnings(study: Study, blocks: Sequence[Block], verdicts: _Verdicts) -> Iterator[str]:
-    """Judge the phases' conditions, as `_shared_warnings` does.
+    """Do for the phases' conditions what `_shared_warnings` does for the design's.
 
     A condition that counts in some phases is not reported in the others. A method may use the humidity only while the
     product is off, for example.
