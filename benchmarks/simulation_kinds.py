@@ -125,6 +125,13 @@ def has_a_peak(test: Test, seed: int) -> bool:
     """Whether the highest point is a peak. One search can miss a narrow ridge of little scatter, so more are tried."""
     if not is_a_peak((first := search(test, seed))[0], test):
         return False
+    if test.kind == "late entry" and test.distribution == "lognormal":
+        # As sigma grows, with the other two as its square, a late entrant's life tends to a Pareto distribution.
+        def loss(point: np.ndarray) -> float:
+            return -log_likelihood(np.append(point * 10**2, np.log(10)), test)[0]
+
+        if -optimize.minimize(loss, [-0.5, 1], method="Nelder-Mead").fun > first[1]:
+            return False
     more = [search(test, seed + turn, (-4.5, -2)) for turn in range(10)]
     return is_a_peak(max([first, *more], key=lambda found: found[1])[0], test)
 
