@@ -71,8 +71,9 @@ def differences(read: relpack.Prediction, corrected: relpack.Prediction) -> Iter
     counts: Counter[str] = Counter()
     for sign, result in ((1, read), (-1, corrected)):
         for part in result.parts:
-            rates[part.category] = rates.get(part.category, 0) + sign * part.fit / corrected.fit
-            counts[part.category] += sign * part.quantity
+            category = part.category or "no category"
+            rates[category] = rates.get(category, 0) + sign * part.fit / corrected.fit
+            counts[category] += sign * part.quantity
     for category, share in sorted(rates.items()):
         if abs(share) > 0.02:
             yield f"{category}: {counts[category]:+} parts, {share:+.0%}"
@@ -101,7 +102,9 @@ def print_scores(trials: list[Trial]) -> None:
     print(f"  Refused: {sum(trial.read is None for trial in trials)}")
     if complete:
         widths = [high / low if low else float("inf") for low, high in (trial.ends for trial in complete)]
-        print(f"  The range holds the corrected total: {sum(trial.held for trial in complete)} of {len(complete)} complete")
+        print(
+            f"  The range holds the corrected total: {sum(trial.held for trial in complete)} of {len(complete)} complete"
+        )
         print(f"  Its median high over low: {statistics.median(widths):.2f}")
 
 

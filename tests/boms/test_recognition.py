@@ -44,7 +44,7 @@ U1|IRF7319|SOIC-8||transistor.mosfet
 U1|USBLC6-2SC6|SOT-23-6||diode.tvs
 U1|||MOSFET gate driver|ic.linear
 U1|||Buck converter with integrated MOSFETs|ic.regulator
-U1|||IC SWITCH SPDT SC70-6|ic
+U1|||IC SWITCH SPDT SC70-6|ic.linear
 U1|FAN7371|SOIC-8||ic.regulator
 U1|STM32F103C8T6|DIP-40_Socket||ic.processor
 U1|W25Q16JV|||ic.memory.flash

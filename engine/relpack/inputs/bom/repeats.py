@@ -12,6 +12,8 @@ from relpack.inputs.table import Table
 _MOSTLY = 0.8
 # Two boards in one file do not give the same part to this many designators by chance.
 _LONG_LIST = 8
+# Two lists without designators may share a few lines by chance, but not most of this many with their quantities.
+_LEAST_COPIED = 4
 
 #: For each row, the texts that identify its part: the value or description first, and then any part numbers.
 _Texts = Mapping[int, Sequence[str]]
@@ -27,9 +29,15 @@ def without_repeats(
     blocks.sort(key=lambda block: -sum(len(line.refs) for line in block))
     named: dict[str, set[str]] = {}
     totals: Counter[str] = Counter()
+    unnamed: set[tuple[str, int]] = set()
     repeated: list[ExportLine] = []
     for block in blocks:
         listed = {line for line in block if named and _is_listed(line, texts[line.index], named, totals)}
+        # A list without designators may be given again for another supplier.
+        keys = {line: (texts[line.index][0], line.quantity) for line in block if texts[line.index] and not line.refs}
+        if len(keys) >= _LEAST_COPIED:
+            listed |= {line for line, key in keys.items() if key in unnamed}
+        unnamed.update(key for line, key in keys.items() if not line.skip)
         is_second_table = len(listed) >= _MOSTLY * len(block) and sum(line.quantity for line in listed) > 2
         for line in block:
             if is_second_table:

@@ -32,6 +32,7 @@ class Packages:
         self._by_name: dict[str, list[_Entry]] = {}
         self._families: FamilyIndex[_Entry] = FamilyIndex()
         self._patterns = [rule for rule in rules if "pattern" in rule]
+        self._vague = {name for rule in rules for name in entries(rule.get("narrows"))}
         self._kinds = {kind for rule in rules for kind in entries(rule.get("categories", SEMICONDUCTORS))}
         for rule in rules:
             for name in (rule["name"], *entries(rule.get("names"))):
@@ -45,12 +46,20 @@ class Packages:
             return None
         for cell in _in_order(cells, _NAMING_FIELDS):
             for rule, found in self._named(cell.text, kind):
-                return Evidence("rating", "package", rule["name"], f"{found!r} in {cell.header}")
+                usual = self._by_part_number(kind, cells, narrowing=rule["name"])
+                return usual or Evidence("rating", "package", rule["name"], f"{found!r} in {cell.header}")
+        return self._by_part_number(kind, cells)
+
+    def _by_part_number(self, kind: str, cells: Sequence[Cell], narrowing: str = "") -> Evidence | None:
+        """Return the usual package of a line's part number. With `narrowing`, it must be a form of that package."""
+        if narrowing and narrowing not in self._vague:
+            return None
         for cell in _in_order(cells, _NUMBER_FIELDS):
             for number in possible_part_numbers(cell.text, cell.field, self._dialect):
                 if fitting := [(fit, rule) for fit, rule in self._families.find(number) if _is_for(rule, kind)]:
                     rule = max(fitting, key=lambda pair: pair[0])[1]
-                    return Evidence("usual_rating", "package", rule["name"], f"{number!r} in {cell.header}")
+                    if not narrowing or narrowing in entries(rule.get("narrows")):
+                        return Evidence("usual_rating", "package", rule["name"], f"{number!r} in {cell.header}")
         return None
 
     def _named(self, text: str, kind: str) -> Iterator[tuple[_Entry, str]]:

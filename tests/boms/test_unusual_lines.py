@@ -1,0 +1,134 @@
+"""Lines of kinds that public BOMs showed to be misread. The expected categories are model-labelled."""
+
+import csv
+import io
+
+import pytest
+
+# designator | value | footprint | description | category, or why the line is left out
+LINES = """\
+W1|TEST_1P|||not_electronic
+U7|M2安装孔|M2安装孔||not_electronic
+U7|M3 hole|||not_electronic
+D7|SN74AHC1G32DBVR|SOT-23-5_HandSoldering||ic.logic
+D8|SN74AC86DR|SOIC-14_3.9x8.7mm_P1.27mm||ic.logic
+D8|74HC595|SOIC-16||ic.logic
+D9|LM358|SOIC-8||ic.linear
+D9|XYZ123|TSSOP-20||ic
+D15|WRA1215S-3WR2|WRA1215S-3WR2||power_supply
+U1|ESP32 Pico Mini 02||MCU|module
+U1|ESP32-PICO-MINI-02-N8R2|||module
+U1|ESP32 WROOM 32||MCU|module
+U1|ESP-12F||Microcontroller|module
+U1|Arduino Nano||Microcontroller|module
+U1|Raspberry Pi Pico||MCU|module
+U1|ESP32 DevKit V1||MCU|module
+U1|ESP32-PICO-D4|QFN-48||ic.processor
+U2|TORX147/PLR135|||module
+U2|DPU01|||power_supply
+U4|S5.4V700mA|WX-DC12003||power_supply
+M1|SPBTLE-RF|||module
+S1|||SWITCH SLIDE DIP SPST 50MA 24V|switch.dip
+SW1|SW_DIP_x01|Button_Switch_THT:SW_PUSH_6mm_H7.3mm||switch.pushbutton
+X1|16MHZ|OSC-49S-1||crystal
+J1|||SFP Cage|not_electronic
+J13|EL1|SKiM V2_SMD_Pin||not_electronic
+PT2|RESISTOR VAR|||resistor.variable
+R1|10k VR|||resistor.variable
+R1|LTP3296W-1-103|||resistor.variable
+D1|13V|Diode_SMD:D_1206_3216Metric||diode.zener
+J1||BANANENBUCHSE|FEMALE HEADER|connector.power
+R1|MF1/4CC75R0F|||resistor.film
+U4|628128|DIP-32_W15.24mm||ic.memory.sram
+U2|68B50|DIP-24||ic.interface
+D1|LL103C|||diode.schottky
+D1|||DIODO M7 SMD|diode.rectifier
+C1|22pF|RAD-0.1||capacitor.ceramic.leaded
+C1|CT4-0805Y104M500|RAD-0.1||capacitor.ceramic.leaded
+C1|UES1V100MEM|||capacitor.aluminum
+C1|47u|C1V5||capacitor.aluminum
+C1|100n|C025-025X050||capacitor.ceramic.leaded
+C1|100n|C050-025X075||capacitor.ceramic.leaded
+C1|100n||CAP CER 0.1UF 50V X7R RADIAL|capacitor.ceramic.leaded
+C1|100n||Ceramic capacitor, through hole|capacitor.ceramic.leaded
+C1|100n||Multilayer Ceramic Capacitors MLCC - Leaded 0.1uF 50V X7R|capacitor.ceramic.leaded
+C1|10u|RB.2/.4||capacitor.aluminum
+C1|10u|E2,5-6||capacitor.aluminum
+C1|10u|RB7.6-15||capacitor.aluminum
+C1|10u|CAP-SMD_BD4.0-L4.3-W4.3-FD||capacitor.aluminum
+C1|10u|CAP-D6.3×F2.5||capacitor.aluminum
+C1|10u|3528||capacitor.tantalum
+C1|10u|CASE-A_3216||capacitor.tantalum
+C1|10u|||capacitor
+K1|SIL03_1A72_71D|||relay.reed
+U1|TS5A21366|||ic.linear
+U1|BA033CC0FP|||ic.regulator
+U1|MUSES8920D|||ic.linear
+U2|1117-5.0|SOT-223||ic.regulator
+R1|||RES 100 OHM 1/2W 5% CF MINI|resistor.film
+R1|CF1/4W-4K7|||resistor.film
+R1|100K/2W|Axial||resistor.power_film
+R1|0.1 5W|||resistor.wirewound
+SW1|||MICRO-CHAVE TACTIL 4.3MM|switch.pushbutton
+S1|ENCODER||11mm Incremental Encoder|switch.rotary
+J1|282834-4|PinHeader_1x04||connector.terminal_block
+C1|47uF|SMD,D6.3xL5.4mm||capacitor.aluminum
+D25|MountingHole_Pad|||not_electronic
+U1|DRA818V|||module
+J1|1x16 Pin|||connector.header
+LCD||MA08-2||connector.header
+J1|210-91-02GB01|直插,P=2.54mm||connector.header
+BT1|1048P|||connector.socket
+U3|SS411P|||ic.sensor
+U4|XYZ123|SOT-23-5||ic.regulator
+U5|XYZ123||Stepper controller and driver|ic.linear
+RN1|RAC164D102JC|||resistor.network
+U4|2764|DIP-28||ic.memory.rom
+D1|SS14|SMA||diode.schottky
+D2|SRV05-4|SOT-23-6||diode.tvs
+D3|M7|||diode.rectifier
+J1|ESP32 module|PinSocket_1x19_P2.54mm||connector.header
+R1|10k 1/2W|Axial||resistor.film
+R1|1R 2W|R_2512||resistor.chip
+C1|100u||Electrolytic capacitor, radial|capacitor.aluminum
+C1|100n|RAD-0.2|Film capacitor|capacitor.film
+"""
+
+
+@pytest.mark.parametrize("line", LINES.splitlines())
+def test_category(board, line):
+    *cells, expected = line.split("|")
+    text = io.StringIO()
+    others = [["R900", "10k", "", ""], ["U900", "STM32F405RGT6", "", ""]]
+    csv.writer(text).writerows([["Designator", "Value", "Footprint", "Description"], cells, *others])
+    result = board(text.getvalue()).result
+    found = {ref: part["category"] for part in result["parts"] + result["unresolved"] for ref in part["refs"]}
+    found |= {ref: part["reason"] for part in result["skipped"] for ref in part["refs"]}
+    assert found[cells[0]] == expected
+
+
+def test_a_value_may_start_with_its_designators_letter(board):
+    found = board("Designator,Comment,Footprint\nC1,C220nF,C0805\nC2,220nF,C0805\nC3,22pF,C0805\n", standard="mil217f")
+    rates = {part["refs"][0]: part["fit_each"] for part in found.result["parts"]}
+    assert rates["C1"] == rates["C2"] != rates["C3"]
+
+
+def test_a_power_series_is_a_power_part_under_a_vague_footprint(board):
+    rows = "Q1,AONR21357,DFN-TRANS\nQ2,AONR21357,PowerPAK SO-8\nQ3,2N7002,DFN-3\n"
+    found = board(f"Designator,Value,Footprint\n{rows}", standard="mil217f")
+    rates = {part["refs"][0]: part["fit_each"] for part in found.result["parts"]}
+    assert rates["Q1"] == rates["Q2"] != rates["Q3"]
+
+
+SHOPPING_LIST = "Part,Qty,Price\n74HCT08,5,0.3\nLM358,2,0.2\nRed LED,16,0.1\n10k resistor,8,0.1\n"
+
+
+def test_a_list_without_designators_that_is_given_again_counts_once(board):
+    found = board(f"{SHOPPING_LIST}Other sources,,\n{SHOPPING_LIST}")
+    assert found.placed == 31
+    assert "counted once" in found.warnings
+
+
+def test_a_second_list_with_other_quantities_is_another_board(board):
+    other = "Part,Qty,Price\n74HCT08,1,0.3\nLM358,2,0.2\nRed LED,3,0.1\n10k resistor,4,0.1\n"
+    assert board(f"{SHOPPING_LIST}Second board,,\n{other}").placed == 41
