@@ -102,9 +102,8 @@ def print_scores(trials: list[Trial]) -> None:
     print(f"  Refused: {sum(trial.read is None for trial in trials)}")
     if complete:
         widths = [high / low if low else float("inf") for low, high in (trial.ends for trial in complete)]
-        print(
-            f"  The range holds the corrected total: {sum(trial.held for trial in complete)} of {len(complete)} complete"
-        )
+        held = sum(trial.held for trial in complete)
+        print(f"  The range holds the corrected total: {held} of {len(complete)} complete")
         print(f"  Its median high over low: {statistics.median(widths):.2f}")
 
 
