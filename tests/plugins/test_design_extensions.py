@@ -1,5 +1,6 @@
 """Plugins that add keys, options, a BOM and parts' settings to designs."""
 
+import inspect
 import pickle
 
 import click
@@ -136,3 +137,15 @@ def test_an_extension_that_claims_a_key_in_use_is_left_out():
         "the key standard is already in use" in each
         for each in relpack.resolve({"parts": PARTS}, registry=registry).warnings
     )
+
+
+@pytest.mark.parametrize(
+    "name", [each for each in inspect.signature(relpack.predict).parameters if "plugin" not in each]
+)
+def test_an_extension_that_claims_an_argument_of_predict_is_left_out(name):
+    as_keyword = relpack.DesignOption(name, "--own", "X", "")
+    as_flag = relpack.DesignOption("own", f"--{name.replace('_', '-')}", "X", "")
+    for option in (as_keyword, as_flag):
+        registry = registry_with(relpack.DesignExtension("greedy", options=[option]))
+        warnings = relpack.resolve({"parts": PARTS}, registry=registry).warnings
+        assert any(f"the option {name} is already in use" in each for each in warnings)

@@ -235,3 +235,10 @@ def test_the_quick_reader_of_plain_tables_agrees_with_the_full_one(status):
     assert (
         relpack.fit(data, "arrhenius").to_dict() == relpack.fit(data, "arrhenius", columns={"time": "time"}).to_dict()
     )
+
+
+def test_read_outs_in_different_units_are_put_in_order_of_time():
+    """Six weeks are 1,008 h, so that read-out is the last. The intervals are worked out from the statuses."""
+    statuses = {"168 h": list("PPPFP"), "500 h": list("FPPFP"), "6 wk": list("FFPFP")}
+    intervals = {"time_lower": [168, 500, 1008, 0, 1008], "time_upper": [500, 1008, None, 168, None]}
+    assert relpack.fit(statuses).log_likelihood == approx(relpack.fit(intervals).log_likelihood)

@@ -19,7 +19,8 @@ T = TypeVar("T")
 _OWN_OPTIONS = {
     *("source", "old", "new", "output", "standard", "conditions", "limits", "profile", "worksheet", "bom_rules"),
     *("table_options", "packs", "registry", "at", "sweep", "explain", "set", "pack", "json", "strict", "report"),
-    *("sheet", "encoding", "decimal", "column", "columns", "help"),
+    *("sheet", "encoding", "decimal", "date_order", "column", "columns", "help", "rate_unit"),
+    *("early_life", "burn_in", "field_hours", "field_failures", "min_mtbf", "max_fit"),
 }
 
 
@@ -35,7 +36,9 @@ def design_extensions(registry: Registry) -> list[DesignExtension]:
         claims: set[str] = set()
         for each in extensions:
             json.dumps(dict(each.keys))  # Raises if a key's schema is not plain data.
-            names = {name for option in each.options for name in (option.name, option.flag.lstrip("-"))}
+            names = {
+                name for option in each.options for name in (option.name, option.flag.lstrip("-").replace("-", "_"))
+            }
             own = {f"the name {each.name}", *(f"the key {key}" for key in each.keys)}
             own |= {f"the option {name}" for name in names}
             if twice := own & (taken | claims):

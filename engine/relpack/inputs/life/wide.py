@@ -13,6 +13,8 @@ import numpy as np
 
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Variable
+from relpack.core.quantities import units
+from relpack.core.quantities.values import split_value
 from relpack.data.columns.column import Column, cell_text
 from relpack.data.columns.contents import status_meaning
 from relpack.inputs.life.columns import is_clock
@@ -124,7 +126,7 @@ def _by_read_out(table: Table) -> LongTable | None:
 def _by_statuses_at_read_outs(table: Table, times: Mapping[Column, str]) -> LongTable:
     """Give each unit the last read-out that it passed, and the first that it failed."""
     lower, upper = np.full(len(table), "", object), np.full(len(table), "", object)
-    for column, time in sorted(times.items(), key=lambda pair: float(pair[1].split()[0])):
+    for column, time in sorted(times.items(), key=lambda pair: _hours_or_cycles(pair[1])):
         meanings = np.array([status_meaning(text) or "" for text in column.texts()])
         column.refuse(column.present & ~np.isin(meanings, ("failed", "survived")), "write F for failed or P for passed")
         column.refuse((upper != "") & (meanings == "survived"), "this unit failed at an earlier read-out")
@@ -137,6 +139,12 @@ def _by_statuses_at_read_outs(table: Table, times: Mapping[Column, str]) -> Long
     ]
     columns = [*(column for column in table.columns if column not in times), *ends]
     return LongTable(replace(table, columns=columns), dict.fromkeys(times, "time_upper"))
+
+
+def _hours_or_cycles(time: str) -> float:
+    """Convert a read-out's time such as "6 wk", so that read-outs in different units can be put in order."""
+    amount, symbol = split_value(time)
+    return amount * units.declared_unit(symbol).factor
 
 
 def _by_status(table: Table) -> LongTable | None:
