@@ -6,6 +6,8 @@ BIN := .venv/bin
 demo: .venv/.product
 	$(BIN)/relpack predict examples/ballast/ballast.toml
 	@echo
+	$(BIN)/relpack stresses examples/board/board.net --rail VIN=24V
+	@echo
 	$(BIN)/relpack predict examples/board/board.toml
 
 test: .venv/.test
