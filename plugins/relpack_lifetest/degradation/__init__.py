@@ -1,0 +1,1 @@
+"""`degrade`: from readings over time to a life."""

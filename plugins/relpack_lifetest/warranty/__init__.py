@@ -1,0 +1,1 @@
+"""`returns`: from shipments and returns to a life and a forecast."""
