@@ -8,8 +8,15 @@ from pytest import approx
 from relpack_lifetest import design_test
 
 ADHESIVE = {
-    "model": "arrhenius", "conditions": {"ea": 0.726}, "shape": 1.667, "expect": "0.1%", "by": "183 d",
-    "use": {"temperature": 50}, "highest": {"temperature": 120}, "units": 300, "test_duration": "183 d",
+    "model": "arrhenius",
+    "conditions": {"ea": 0.726},
+    "shape": 1.667,
+    "expect": "0.1%",
+    "by": "183 d",
+    "use": {"temperature": 50},
+    "highest": {"temperature": 120},
+    "units": 300,
+    "test_duration": "183 d",
 }
 COMMAND = (
     "design-test arrhenius --set ea=0.726 --shape 1.667 --expect 0.1% --by 183d --use temperature=50 "

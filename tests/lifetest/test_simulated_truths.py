@@ -20,7 +20,11 @@ def planned_and_simulated_error(runs, units=300):
     design = design_test(
         "arrhenius",
         {"ea": 0.726},
-        shape=1.667, expect="0.1%", by=4392, units=units, test_duration=4392,
+        shape=1.667,
+        expect="0.1%",
+        by=4392,
+        units=units,
+        test_duration=4392,
         use={"temperature": 50},
         highest={"temperature": 120},
     )
