@@ -36,9 +36,13 @@ def _pairs(context: click.Context, option: click.Parameter, texts: tuple[str, ..
     return pairs
 
 
-def pairs_option(flag: str, name: str, help: str, metavar: str = "NAME=VALUE") -> Decorator:
-    """An option such as `--set NAME=VALUE`, which may repeat. The command receives all its values as one dict."""
-    return click.option(flag, name, multiple=True, metavar=metavar, callback=_pairs, help=f"{help} Repeats.")
+def pairs_option(flag: str, name: str, help: str, metavar: str = "NAME=VALUE", repeats: bool = True) -> Decorator:
+    """An option such as `--set NAME=VALUE`. The command receives all its values as one dict.
+
+    Without `repeats`, the help does not offer to repeat it, and the command must refuse a second value itself.
+    """
+    about = f"{help} Repeats." if repeats else help
+    return click.option(flag, name, multiple=True, metavar=metavar, callback=_pairs, help=about)
 
 
 def column_option(roles: str) -> Decorator:

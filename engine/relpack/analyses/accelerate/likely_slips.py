@@ -40,7 +40,7 @@ def reversed_stress_warnings(use: Exposure, test: Exposure) -> list[str]:
     variables, warnings = run.model.variables, []
     for name, given in run.given.items():
         variable = variables[name]
-        is_stress = variable.measure.unit.dimension in _STRESS_DIMENSIONS and not _is_mildness(name)
+        is_stress = variable.measure.unit.dimension in _STRESS_DIMENSIONS and not _lengthens_life(name)
         if variable.is_parameter or variable.choices or not is_stress or name not in use.inputs:
             continue
         other = max(use.span(name), key=lambda value: abs(value - given.value))
@@ -55,7 +55,7 @@ def reversed_stress_warnings(use: Exposure, test: Exposure) -> list[str]:
     return warnings
 
 
-def _is_mildness(name: str) -> bool:
+def _lengthens_life(name: str) -> bool:
     """Return whether more of an input makes life longer by nature: a rating, or the cold end of a swing."""
     subtracted = [term.span[1] for term in GLOSSARY.values() if term.span]
     return name in subtracted or (name in GLOSSARY and GLOSSARY[name].rating) or name.startswith("rated_")

@@ -11,18 +11,31 @@ from relpack.cli.options import Command, pairs_option, result_command, table_opt
 from relpack.cli.render import terminal_summary
 
 _PREDICT_OPTIONS = [
-    click.option("--at", multiple=True, metavar="TIME", help="Give the reliability at this operating time. Repeats."),
+    click.option(
+        "--at", multiple=True, metavar="TIME", help="Give the reliability after this time, such as 5y. Repeats."
+    ),
     click.option(
         "--early-life",
         is_flag=True,
-        help="Take the early-life multipliers as a hazard against age. For sr332, that is a paper's reading.",
+        help="Multiply the rate at each age by the standard's early-life factor, in the reliability and the lives. "
+        "For the first year's rate as SR-332 defines it, use --burn-in.",
     ),
-    click.option("--burn-in", metavar="TIME", help="Give the first year's rate after a burn-in worth this much use."),
-    click.option("--limits", metavar="PACK", help="Check each part against a pack of derating limits."),
+    click.option(
+        "--burn-in",
+        metavar="TIME",
+        help="Give the first year's rate after a burn-in that stands for this much use, such as 168h.",
+    ),
+    click.option(
+        "--limits", metavar="PACK", help="Check each part against a pack of derating limits, such as ratings."
+    ),
     click.option("--min-mtbf", metavar="TIME", help="Exit 1 if the MTBF is shorter than this."),
     click.option("--max-fit", metavar="RATE", help="Exit 1 if the failure rate is above this (in FIT by default)."),
     pairs_option(
-        "--sweep", "sweep", "Give the total rate at several values of one condition.", "NAME=LOW..HIGH[:STEP]|A,B"
+        "--sweep",
+        "sweep",
+        "Give the total rate at several values of one condition.",
+        "NAME=LOW..HIGH[:STEP]|A,B",
+        repeats=False,
     ),
     click.option(
         "--rate-unit",
@@ -43,8 +56,12 @@ def predict_options(function: Command) -> Command:
 @click.command("predict")
 @click.argument("source", metavar="DESIGN|BOM")
 @predict_options
-@click.option("--field-hours", metavar="TIME", help="Update the total with a field record: all its units' hours.")
-@click.option("--field-failures", metavar="N", help="The number of failures in the field record.")
+@click.option(
+    "--field-hours",
+    metavar="TIME",
+    help="The hours that the units in the field have run, added up. With --field-failures, it updates the total.",
+)
+@click.option("--field-failures", metavar="N", help="The number of failures in those hours.")
 @click.option("--explain", metavar="REF", help="Show how the part with this designator was rated.")
 @table_options
 @result_command(terminal_summary)

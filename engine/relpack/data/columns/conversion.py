@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def convert(column: "Column", measure: Measure, warnings: list[str]) -> Floats:
-    """Do the work of `Column.numbers`."""
+    """Return a column's numbers in a measure's unit. `Column.numbers` calls this, and keeps the result."""
     found = column.numerals
     if measure.unit.dimension == "any":
         values.require_one_unit(column.where, column.unit_texts())

@@ -15,6 +15,8 @@ Cell = tuple[int, int]
 _BUILT_IN_PERCENT_FORMATS = (9, 10)
 #: Stands for the suffix of a format that shows 0.8 as 80 %.
 FRACTION = "fraction shown in %"
+#: The text of a formula that has no saved result. It is an error cell, so that it is not taken for a blank.
+UNCALCULATED = "#UNCALCULATED!"
 
 
 @dataclass

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError
+from relpack.inputs.table.formats.cell_metadata import UNCALCULATED
 from relpack.inputs.table.formats.kicad_netlist import bracketed_as_xml, netlist_sheets, records_as_grid
 from relpack.inputs.table.grid import Grid, require_cells, require_size
 
@@ -88,7 +89,7 @@ def _spreadsheet_rows(sheet: Element, origin: str, merges: list[_Merge]) -> Iter
 def _spreadsheet_value(cell: Element) -> str | float:
     data = cell.find(f"{_SPREADSHEET}Data")
     if data is None and cell.get(f"{_SPREADSHEET}Formula"):
-        return "#UNCALCULATED!"  # As in any other workbook, a formula with no saved result is not a blank.
+        return UNCALCULATED
     text = "" if data is None else "".join(data.itertext())
     is_number = data is not None and data.get(f"{_SPREADSHEET}Type") == "Number"
     return float(text) if is_number and re.fullmatch(r"-?[0-9]+(\.[0-9]*)?([eE][-+]?[0-9]+)?", text) else text

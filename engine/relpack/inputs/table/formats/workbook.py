@@ -11,13 +11,12 @@ from typing import Any
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError
 from relpack.data.columns.cells import Percent, Suffixed
-from relpack.inputs.table.formats.cell_metadata import FRACTION, Survey
+from relpack.inputs.table.formats.cell_metadata import FRACTION, UNCALCULATED, Survey
 from relpack.inputs.table.formats.xls_metadata import survey_xls
 from relpack.inputs.table.formats.xlsx_ods_metadata import Archive, survey_archive
 from relpack.inputs.table.grid import Grid, require_size
 from relpack.inputs.table.options import named_sheet
 
-_UNCALCULATED = "#UNCALCULATED!"
 # A workbook with more cells than this is refused if almost all of them are blank.
 _SMALL_SHEET = 3_000_000
 _BLANKS_PER_CELL = 50
@@ -111,7 +110,7 @@ def _grid(rows: list[list[Any]], survey: Survey, origin: str) -> Grid:
         if type(number := rows[row][column]) in (int, float):
             rows[row][column] = Percent(number) if suffix == FRACTION else Suffixed(number, suffix)
     uncalculated = [cell for cell, result in zip(survey.formulas, results, strict=True) if result == ""]
-    for (row, column), text in (dict.fromkeys(uncalculated, _UNCALCULATED) | survey.errors).items():
+    for (row, column), text in (dict.fromkeys(uncalculated, UNCALCULATED) | survey.errors).items():
         rows[row][column] = text
     grid = Grid.of(rows, origin)
     grid.merged = [(top, bottom, left) for (top, left), (bottom, _) in survey.merged if bottom > top]
@@ -119,7 +118,6 @@ def _grid(rows: list[list[Any]], survey: Survey, origin: str) -> Grid:
     if all_blank or (results and all(result == 0 for result in results)):
         grid.warnings.append(
             f"{origin}: every formula gives {'a blank' if all_blank else 0}, so the formulas may never have been "
-            "calculated. If a program wrote "
-            "this workbook, open it in a spreadsheet and save it."
+            "calculated. If a program wrote this workbook, open it in a spreadsheet and save it."
         )
     return grid

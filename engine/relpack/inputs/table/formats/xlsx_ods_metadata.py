@@ -88,12 +88,17 @@ def survey_archive(archive: Archive) -> dict[str, Survey]:
     raise RelpackError(f"{archive.origin} is a zip archive, but not an xlsx or ods workbook. Save it as xlsx or CSV.")
 
 
-def _survey_xlsx(archive: Archive) -> dict[str, Survey]:
-    targets = {
+def linked_members(archive: Archive) -> dict[str, str]:
+    """Return the members of an xlsx archive that its workbook links to, such as the sheets, by each link's id."""
+    return {
         attributes["Id"]: posixpath.normpath(posixpath.join("/xl", attributes["Target"].removeprefix("xl/")))[1:]
         for tag, attributes in archive.elements("xl/_rels/workbook.xml.rels")
         if tag == "Relationship"
     }
+
+
+def _survey_xlsx(archive: Archive) -> dict[str, Survey]:
+    targets = linked_members(archive)
     styles = {str(style): suffix for style, suffix in _xlsx_suffixes(archive).items()}
     members = {
         attributes["name"]: targets[attributes["id"]]
