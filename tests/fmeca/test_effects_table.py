@@ -29,6 +29,7 @@ def severities(result):
         ("C*,,,short", "C1-C4,,,all"),
         ("C1-C3,,,short", "c1,,,all"),
         ("C1,,,all", "C1,,,open; Short Circuit"),
+        ("C1,capacitor,power,all", "C1,,,short"),
         ("C1,,,open; short", "C1,,,short"),
     ],
 )

@@ -80,17 +80,17 @@ class Parts:
         self.all = sorted(_parts(prediction), key=lambda part: in_order(part.name))
         self._registry = registry
         self._by_name: dict[str, list[CountedPart]] = defaultdict(list)
-        self._by_category: dict[str, list[CountedPart]] = defaultdict(list)
-        self._by_assembly: dict[str, list[CountedPart]] = defaultdict(list)
+        self._by_category: dict[str, set[CountedPart]] = defaultdict(set)
+        self._by_assembly: dict[str, set[CountedPart]] = defaultdict(set)
         self._parents = {name: each.parent for name, each in prediction.assemblies.items()}
         self._skipped = {ref.casefold(): line.reason for line in prediction.skipped for ref in line.refs}
         self._depths = {name.casefold(): len(list(self._lineage(name))) for name in self._parents}
         for part in self.all:
             self._by_name[part.name.casefold()].append(part)
             for category in ancestors(part.category):
-                self._by_category[category].append(part)
+                self._by_category[category].add(part)
             for assembly in self._lineage(part.assembly):
-                self._by_assembly[assembly.casefold()].append(part)
+                self._by_assembly[assembly.casefold()].add(part)
 
     @property
     def categories(self) -> list[str]:
@@ -124,12 +124,13 @@ class Parts:
                 continue
             if members is None:
                 chosen.faults.append(f"No part has the {noun} {written!r}.{did_you_mean(written, known)}")
-            inside = set(members or ())
+            inside = members or set()
             outside = [part for part in chosen.parts if part not in inside]
             chosen.parts = [part for part in chosen.parts if part in inside]
             if members and outside and (chosen.named or not chosen.parts):
                 chosen.faults.append(f"The {noun} of {names_of(outside)} is not {written}.")
-        chosen.rank += (self._depths.get(assembly.casefold(), 0), len(ancestors(standard)))
+        # Beside a list of designators, an assembly or a category narrows nothing.
+        chosen.rank += (0, 0) if chosen.named else (self._depths.get(assembly.casefold(), 0), len(ancestors(standard)))
         return chosen
 
     def _by_refs(self, text: str, assembly: str) -> Selection:
