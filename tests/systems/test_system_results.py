@@ -112,3 +112,16 @@ def test_init_writes_a_system_for_several_boms(run, examples, tmp_path):
     after = relpack.predict(design)
     assert after.fit == approx(before.fit)
     assert after.range.high < before.range.high
+
+
+def test_revisions_on_different_clocks_are_compared_per_calendar_hour():
+    # By hand: 1,000 FIT for half of the time is 500 FIT, and the added part brings half of its 100 FIT.
+    parts = [{"ref": "A1", "fit": 1000}, {"ref": "A2", "fit": 100}]
+    old = {"parts": parts[:1], "mission": {"service_life": "1 y", "hours_per_day": 12}}
+    phases = [{"name": "on", "share": "50 %"}, {"name": "off", "share": "50 %", "powered": False}]
+    result = relpack.compare(old, {"parts": parts, "mission": {"service_life": "1 y"}, "phases": phases})
+    assert [(each.refs, each.new_fit) for each in result.changes] == [(["A2"], pytest.approx(50))]
+    document = result.to_document()
+    assert (document.headline[0].label, document.headline[0].value) == ("Rate rises by", pytest.approx(50))
+    lives = next(table for table in document.tables if table.title == "Reliability")
+    assert lives.rows[0][1:] == pytest.approx((1e9 / 500, 1e9 / 550), rel=1e-4)

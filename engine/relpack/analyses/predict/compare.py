@@ -48,6 +48,7 @@ class Comparison(Result):
         new: The prediction of the new revision.
         changes: The groups of parts whose rate changed. Each has `refs`, `old_fit` and `new_fit` (in FIT), and
             `causes`. Changes of unknown size, where a side is not rated, come first. The rest follow, largest first.
+            If only one revision counts calendar time, the other's rates are converted to that here.
 
     Examples:
         >>> import relpack
@@ -90,7 +91,17 @@ class _Part(NamedTuple):
     fit: float | None
 
 
-def _parts(prediction: Prediction) -> dict[tuple[object, ...], _Part]:
+def clock_factors(old: Prediction, new: Prediction) -> tuple[float, float]:
+    """Return each revision's own hours in one hour of the clock that they are compared on. Rates are multiplied by it.
+
+    It is 1, except for a revision that counts operating hours when the other counts calendar hours.
+    """
+    if old.calendar_time == new.calendar_time:
+        return 1.0, 1.0
+    return old.mission.duty, new.mission.duty
+
+
+def _parts(prediction: Prediction, factor: float) -> dict[tuple[object, ...], _Part]:
     """Index a prediction's parts by designator, so that regrouping the lines of a BOM does not count as a change.
 
     A line without designators is identified by its category, label and assembly.
@@ -102,7 +113,7 @@ def _parts(prediction: Prediction) -> dict[tuple[object, ...], _Part]:
         for ref in line.refs or [""]:
             key = ref.upper() or (line.category, line.label, line.assembly)
             seen[key] += 1
-            fit = line.fit / max(len(line.refs), 1) if isinstance(line, RatedLine) else None
+            fit = factor * line.fit / max(len(line.refs), 1) if isinstance(line, RatedLine) else None
             parts[key, seen[key]] = _Part(ref, line, fit)
     return parts
 
@@ -141,7 +152,8 @@ def _total(parts: list[_Part | None]) -> float | None:
 
 def compare(old: Prediction, new: Prediction) -> Comparison:
     """Pair the parts of two predictions, and list those whose rate changed."""
-    before, after = _parts(old), _parts(new)
+    factors = clock_factors(old, new)
+    before, after = _parts(old, factors[0]), _parts(new, factors[1])
     # Parts that share both their old line and their new line are reported as one change.
     alike: dict[tuple[int, ...], list[tuple[_Part | None, _Part | None]]] = {}
     for key in after | before:
@@ -168,7 +180,8 @@ def compare(old: Prediction, new: Prediction) -> Comparison:
     if old.calendar_time != new.calendar_time:
         calendar, operating = ("old", "new") if old.calendar_time else ("new", "old")
         warnings.append(
-            f"The {calendar} revision's rates are per calendar hour, and the {operating} one's are per operating hour."
+            f"The {calendar} revision's rates are per calendar hour, and the {operating} one's are per operating hour. "
+            f"The changes are per calendar hour, with the {operating} one converted at {24 * min(factors):g} h a day."
         )
     result = Comparison(old=old, new=new, changes=changes, warnings=warnings)
     result.versions["packs"] = old.versions["packs"] | new.versions["packs"]

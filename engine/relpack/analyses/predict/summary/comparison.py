@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from relpack.analyses.predict.compare import Change, Comparison, difference
+from relpack.analyses.predict.compare import Change, Comparison, clock_factors, difference
 from relpack.analyses.predict.limits import summary as derating
 from relpack.analyses.predict.summary import digests, field_record, figures, prediction, systems, tables
 from relpack.analyses.predict.summary.explanation import explanation_tables
@@ -28,10 +28,11 @@ def comparison_document(result: Comparison) -> Document:
         for fact in [*systems.repair_facts(revision), *field_record.facts(revision)]
     ]
     changes = counted(len(result.changes), "change")
+    earlier = "its old revision" if old.name == new.name else old.name
     return Document(
         "Comparison of revisions",
         new.name,
-        f"{changes}{prediction.by_standard(new)}, compared with {old.name}",
+        f"{changes}{prediction.by_standard(new)}, compared with {earlier}",
         headline=[_total_change(result), prediction.rate_fact(old, "Old rate"), prediction.rate_fact(new, "New rate")],
         facts=[*ranges, *mtbfs, *lesser, *derating.facts(new), *prediction.requirements_met(new)],
         problems=[
@@ -77,12 +78,15 @@ def _total_change(result: Comparison) -> Fact:
     old, new, unit = result.old, result.new, rate_unit(result.new)
     if not (old.quantity and new.quantity):
         return Fact("Change of rate", None)
-    share = f"{(new.fit / old.fit - 1) * 100:+.1f} %" if old.fit else ""
+    old_factor, new_factor = clock_factors(old, new)
+    before, after = old.fit * old_factor, new.fit * new_factor
+    share = f"{(after / before - 1) * 100:+.1f} %" if before else ""
+    clock = "" if old.calendar_time == new.calendar_time else "with both per calendar hour"
     caveat = "" if old.complete and new.complete else "of the rated parts only"
     label = "Rate changes by"
-    if new.fit != old.fit:
-        label = "Rate falls by" if new.fit < old.fit else "Rate rises by"
-    return Fact(label, unit.of(abs(new.fit - old.fit)), unit.symbol, joined(share, caveat))
+    if after != before:
+        label = "Rate falls by" if after < before else "Rate rises by"
+    return Fact(label, unit.of(abs(after - before)), unit.symbol, joined(share, clock, caveat))
 
 
 def _name(change: Change, most: int = 6) -> str:
@@ -113,13 +117,16 @@ def _changes(result: Comparison) -> ReportTable:
 
 def _reliability(result: Comparison) -> ReportTable:
     old, new = result.old, result.new
+    old_factor, new_factor = clock_factors(old, new)
+    hours = "h" if old.calendar_time == new.calendar_time else "calendar h"
     rows = []
     if has_lives(old) and has_lives(new):
-        rows.append(("Mean life (h)", old.mean_life_hours, new.mean_life_hours))
-        rows.append(("B10 life (h)", old.b10_hours, new.b10_hours))
+        rows.append((f"Mean life ({hours})", old.mean_life_hours / old_factor, new.mean_life_hours / new_factor))
+        rows.append((f"B10 life ({hours})", old.b10_hours / old_factor, new.b10_hours / new_factor))
         for point in new.reliability:
-            before = old.reliability_at(point.hours)[0]
-            rows.append((f"Working after {number(point.hours)} h (%)", before.R * 100, point.R * 100))
+            elapsed = point.hours / new_factor
+            before = old.reliability_at(elapsed * old_factor)[0]
+            rows.append((f"Working after {number(elapsed)} {hours} (%)", before.R * 100, point.R * 100))
     note = "" if old.complete and new.complete else "For an incomplete revision, the true figures are lower."
     name = "Reliability without repair" if systems.is_repaired(old) or systems.is_repaired(new) else "Reliability"
     return ReportTable(name, [ReportColumn(title) for title in ("Figure", "Old", "New")], rows, note)
@@ -129,11 +136,12 @@ def _sweep(result: Comparison) -> ReportTable:
     old, new, unit = result.old.sweep, result.new.sweep, rate_unit(result.new)
     if not (old and new):
         return ReportTable("Sweep", [], [])
+    old_factor, new_factor = clock_factors(result.old, result.new)
     rows = [
         (
             after.value,
-            unit.of(before.fit),
-            unit.of(after.fit),
+            unit.of(before.fit * old_factor),
+            unit.of(after.fit * new_factor),
             "" if before.complete and after.complete else "incomplete",
         )
         for before, after in zip(old.points, new.points, strict=True)
@@ -165,7 +173,11 @@ def _figures(result: Comparison) -> Iterator[Figure]:
     if has_lives(result.old) and has_lives(result.new):
         time = figures.timeline(result.new)
         figure = figures.reliability_axes(time)
-        figure.line(time.positions, figures.percent_working(result.old, time), "old", colour="muted", dashes="dashed")
+        old_factor, new_factor = clock_factors(result.old, result.new)
+        old_time = time._replace(hours=time.hours * old_factor / new_factor)
+        figure.line(
+            time.positions, figures.percent_working(result.old, old_time), "old", colour="muted", dashes="dashed"
+        )
         yield figure.line(time.positions, figures.percent_working(result.new, time), "new")
 
 
