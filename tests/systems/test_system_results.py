@@ -125,3 +125,24 @@ def test_revisions_on_different_clocks_are_compared_per_calendar_hour():
     assert (document.headline[0].label, document.headline[0].value) == ("Rate rises by", pytest.approx(50))
     lives = next(table for table in document.tables if table.title == "Reliability")
     assert lives.rows[0][1:] == pytest.approx((1e9 / 500, 1e9 / 550), rel=1e-4)
+
+
+def test_the_assembly_that_lacks_an_mttr_is_named():
+    parts = [{"ref": f"A{name}", "fit": 100, "assembly": name} for name in ("fan", "pump")]
+    result = relpack.predict({"parts": parts, "assemblies": {"fan": {"mttr": "2 h"}}})
+    assert result.availability is None
+    assert "there is no mttr for pump." in result.warnings[0]
+
+
+def test_figures_that_leave_out_wear_out_say_so_beside_them_and_warn_once():
+    wear = {"model": "thermal:arrhenius", "a": "0.3 h", "ea": "0.3 eV", "shape": 3}
+    design = {
+        "mission": {"mttr": "4 h", "service_life": "10 y"},
+        "spares": {"fleet": 10, "resupply": "30 d", "confidence": "90 %"},
+        "parts": [{"ref": "C1", "fit": 10, "temperature": 40, "wearout": wear}],
+    }
+    result = relpack.predict(design)
+    notes = {fact.label: fact.note for fact in result.to_document().facts}
+    assert "without wear-out" in notes["Availability"]
+    assert "without wear-out" in notes["MTBCF"]
+    assert sum("steady state" in each for each in result.warnings) == 1

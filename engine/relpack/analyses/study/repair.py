@@ -76,10 +76,12 @@ def steady_state(system: System, survival: Survival) -> SteadyState | None:
     # The time between losses of function needs a time to repair only for the parts that have a spare copy.
     has_mtbcf = not any(_has_spare_copy(tree, index) for index in np.flatnonzero(lacking).tolist())
     if not is_known:
-        names = [tree.assemblies[index].name or "the parts outside the assemblies" for index in np.flatnonzero(lacking)]
+        # The parts' own assemblies are named, and not the units that they have joined.
+        holders = np.flatnonzero(np.isnan(repair_hours) & (survival.rates > 0))
+        names = [tree.assemblies[index].name or "the parts outside the assemblies" for index in holders]
         missing = "The availability is" if has_mtbcf else "The availability and the time between losses of function are"
         warnings.append(f"{missing} not given, because there is no mttr for {listing(names)}. Give one in [mission].")
-    wear = _wear_warning(system, survival, "the steady availability and the time between losses of function")
+    wear = _wear_warning(system, survival)
     unavailability = -math.expm1(-total)
     return SteadyState(
         availability=math.exp(-total) if is_known else None,
@@ -126,8 +128,8 @@ def _assumptions(system: System) -> list[str]:
     return assumptions
 
 
-def _wear_warning(system: System, survival: Survival, figures: str) -> str | None:
-    """Warn if wear-out adds much to the failures within the service life, since `figures` leave it out."""
+def _wear_warning(system: System, survival: Survival) -> str | None:
+    """Warn if wear-out adds much to the failures within the service life, since repair and spares leave it out."""
     mission = system.mission
     hours = mission.operating_hours or _USUAL_YEARS * HOURS_PER_YEAR * mission.duty
     tree, steady, worn = system.tree, survival.rates * hours, survival.worn(hours)
@@ -137,8 +139,8 @@ def _wear_warning(system: System, survival: Survival, figures: str) -> str | Non
         return None
     period = "the service life" if mission.operating_hours else f"{_USUAL_YEARS} years"
     return (
-        f"Parts wear out within {period}, so the system never reaches a steady state. Wear-out is left out of "
-        f"{figures}. Those figures hold only if such parts are replaced before they wear out."
+        f"Parts wear out within {period}, so the system never reaches a steady state. The figures for repair and "
+        "spares leave wear-out out, so they hold only if such parts are replaced before they wear out."
     )
 
 
@@ -161,7 +163,7 @@ def spares(system: System, survival: Survival) -> tuple[list[Stock], list[str]]:
     if own[0] or not means:
         means[None] = float(own[0])
     confidence = policy.confidence or _USUAL_CONFIDENCE
-    warnings = list(filter(None, [_wear_warning(system, survival, "the spares")]))
+    warnings = list(filter(None, [_wear_warning(system, survival)]))
     if policy.confidence is None:
         warnings.append(f"{policy.place}: no confidence is given, so {confidence * 100:g} % is assumed.")
     return [_stock(name, mean, confidence) for name, mean in means.items()], warnings

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from relpack.analyses.predict.result import Prediction
-from relpack.analyses.predict.summary.wording import life_fact, upper_bound
+from relpack.analyses.predict.summary.wording import joined, life_fact, upper_bound
 from relpack.results.document import Fact, ReportColumn, ReportTable
 from relpack.results.formatting import number
 
@@ -17,12 +17,14 @@ def is_repaired(result: Prediction) -> bool:
 
 
 def repair_facts(result: Prediction) -> Iterator[Fact]:
+    unworn = "without wear-out" if result.first_to_wear else ""
     if result.availability is not None and (hours := result.downtime_hours_per_year) is not None:
         unit = next((name for name, length in _DOWNTIME_UNITS.items() if hours >= length), "s")
-        note = f"steady state, down {number(hours / _DOWNTIME_UNITS[unit], 3)} {unit} a year"
+        least = "" if result.complete else "at least "
+        note = joined("steady state", unworn, f"down {least}{number(hours / _DOWNTIME_UNITS[unit], 3)} {unit} a year")
         yield Fact("Availability", _availability(result.availability), "%", note, upper_bound(result))
     if result.mtbcf_hours is not None:
-        yield life_fact(result, "MTBCF", result.mtbcf_hours, "between losses of function, with repair")
+        yield life_fact(result, "MTBCF", result.mtbcf_hours, joined("between losses of function, with repair", unworn))
 
 
 def _availability(share: float) -> str:
@@ -47,6 +49,8 @@ def spares_table(result: Prediction) -> ReportTable:
     note = f"The stock for a fleet of {policy.fleet:,} over {days} days of resupply, by Poisson."
     if any(each.parent for each in result.assemblies.values()):
         note += " An assembly's stock covers those inside it, so stock only the level that you replace."
+    if result.first_to_wear:
+        note += " Failures by wear-out are not counted."
     if not result.complete:
         note += " Unrated parts are left out, so more may be needed."
     return ReportTable("Spares", columns, rows, note)
