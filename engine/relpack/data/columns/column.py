@@ -247,6 +247,12 @@ class Column:
         column.taken_from = (self, chosen)
         return column
 
+    def only(self, indices: Sequence[int] | NDArray[Any]) -> "Column":
+        """Do what `take` does, but let only the chosen cells decide how the column is read."""
+        column = self.take(indices)
+        column.taken_from = None
+        return column
+
     def altered(
         self, *, header: str | None = None, cells: Sequence[Any] | NDArray[Any] | None = None, unit: str | None = None
     ) -> "Column":

@@ -38,7 +38,7 @@ def table_in_memory(source: Any, options: TableOptions) -> Table:
     warnings = [total_warning(columns[0].place(totals[0]), len(totals))] if totals else []
     if totals:
         kept = np.delete(np.arange(len(columns[0])), totals)
-        columns = [_only(column, kept) for column in columns]
+        columns = [column.only(kept) for column in columns]
     return Table(ORIGIN, columns, columns[0].rows, None, warnings, options.columns or {})
 
 
@@ -52,13 +52,6 @@ def _totals(columns: list[Column]) -> list[int]:
     rows = zip(*(column.texts() for column in columns), strict=True)
     totals = [index for index, texts in enumerate(rows) if is_total(list(texts))]
     return totals if len(totals) < len(cells) else []
-
-
-def _only(column: Column, kept: NDArray[np.intp]) -> Column:
-    """Return some of a column's cells. Unlike with `take`, the others have no say in how they are read."""
-    part = column.take(kept)
-    part.taken_from = None
-    return part
 
 
 def _header(label: Any) -> str:

@@ -14,7 +14,7 @@ NO_COLUMN = "none"
 
 
 class ColumnRoles:
-    """Keeps the account of a table's columns while a reader gives them roles, such as "count" or "severity".
+    """Records the role that a reader gives to each of a table's columns, such as "count" or "severity".
 
     The columns that the user named get their roles first. The reader then finds the others by their headers and their
     contents, and warns of each spare column that could change the answer. Pass `readings()` to `Result.record_columns`,

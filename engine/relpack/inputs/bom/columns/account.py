@@ -1,4 +1,4 @@
-"""Closing the account of a BOM's columns: how each was read, and which unused ones could change the answer."""
+"""Recording how each of a BOM's columns was read, and warning of unused ones that could change the answer."""
 
 import re
 
@@ -90,9 +90,8 @@ def _could_be(column: Column, layout: Layout, dialect: Dialect) -> tuple[str, st
     if yes + no >= 0.9 * len(texts) and (min(yes, no) > 0 or len(column.sample) < len(column) <= 200):
         if layout.all("fitted", "not_fitted") or not (layout.is_open("fitted") and layout.is_open("not_fitted")):
             return None
-        return (
-            "fitted" if 2 * yes > len(column) or not yes else "not_fitted"
-        ), "no part is left out because of its marks"
+        role = "fitted" if 2 * yes > len(column) or not yes else "not_fitted"
+        return role, "no part is left out because of its marks"
     if layout.designators and _lists_other_designators(column, layout, dialect):
         return "ref", "the designators in it are not counted"
     for symbol, (role, effect) in _BY_UNIT.items():

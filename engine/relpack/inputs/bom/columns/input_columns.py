@@ -12,7 +12,7 @@ from relpack.core.packs.categories import Categories
 from relpack.core.quantities.glossary import GLOSSARY, usual_measure
 from relpack.core.quantities.values import split_numeral
 from relpack.data.columns.column import Column
-from relpack.inputs.bom.columns.layout import PART_KEYS, Layout
+from relpack.inputs.bom.columns.layout import STATED_KEYS, Layout
 from relpack.inputs.bom.columns.roles import has_known_categories, has_our_categories
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.fields import RATINGS
@@ -60,7 +60,7 @@ def foreign_columns(layout: Layout, rows: Sequence[int], dialect: Dialect, categ
             is_ours = _is_failure_rate(column, dialect)
             if not is_ours:
                 layout.roles.setdefault("fitted", []).append(whole)
-        elif name in PART_KEYS:
+        elif name in STATED_KEYS:
             is_ours = True
         elif name == "temperature":
             is_ours = _is_ambient(column, dialect, warnings)
@@ -83,9 +83,7 @@ def only_rows(column: Column, rows: Sequence[int]) -> Column:
     """Return a column of only these rows, in which the others play no part even in telling percent from fractions."""
     if len(rows) == len(column) and all(at == row for at, row in enumerate(rows)):
         return column
-    part = column.take(rows)
-    part.taken_from = None
-    return part
+    return column.only(rows)
 
 
 def _mostly(test: Callable[[str], object], texts: list[str]) -> bool:

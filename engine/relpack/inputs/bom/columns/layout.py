@@ -13,14 +13,14 @@ from relpack.inputs.table import ColumnRoles
 from relpack.inputs.table.table import comparable, keys_of
 
 #: The keys of a part, other than inputs, that a column may give.
-PART_KEYS = ("fit", "mtbf", "fit_temperature", "fit_ea", "fit_source", "wearout", "exclude")
-#: The roles that a user may give to a column, besides the designators, the quantity, the inputs and `PART_KEYS`.
+STATED_KEYS = ("fit", "mtbf", "fit_temperature", "fit_ea", "fit_source", "wearout", "exclude")
+#: The roles that a user may give to a column, besides the designators, the quantity, the inputs and `STATED_KEYS`.
 NAMED_ROLES = (
     *("category", "assembly", "value", "description", "footprint", "symbol", "part_number", "supplier_number"),
     *("fitted", "not_fitted", "notes"),
 )
 # A "Package" column is a footprint, whose text `[[packages]]` turn into the input of that name.
-_STATED = {comparable(name): name for name in (*GLOSSARY, *PART_KEYS) if name != "package"}
+_STATED = {comparable(name): name for name in (*GLOSSARY, *STATED_KEYS) if name != "package"}
 
 #: Returns the names of all the packs' inputs. It loads the packs, so it is called only where it can matter.
 PackInputs = Callable[[], Collection[str]]
@@ -35,7 +35,7 @@ def stated_name(column: Column) -> str | None:
 class Layout:
     """A table's columns, sorted by what they hold."""
 
-    #: The columns that the user named, the warnings, and in the end the record of how each column was read.
+    #: Holds the columns that the user named and the warnings. At the end it also records how each column was read.
     account: ColumnRoles
     designators: list[Column] = field(default_factory=list)
     quantity: Column | None = None

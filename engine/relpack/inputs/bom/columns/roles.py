@@ -7,7 +7,7 @@ import numpy as np
 from relpack.core.packs.categories import Categories
 from relpack.core.quantities.glossary import GLOSSARY
 from relpack.inputs.bom.columns.designator_columns import TOOL_ROLES, find_designators
-from relpack.inputs.bom.columns.layout import NAMED_ROLES, PART_KEYS, Layout, PackInputs, stated_name
+from relpack.inputs.bom.columns.layout import NAMED_ROLES, STATED_KEYS, Layout, PackInputs, stated_name
 from relpack.inputs.bom.columns.quantity_column import quantity_by_contents, quantity_by_header
 from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.table import ColumnRoles, Table
@@ -16,7 +16,7 @@ from relpack.inputs.table.table import comparable
 _GUESSED_ROLES = ("value", "description", "footprint", "part_number")
 _PART_ROLES = ("value", "part_number")
 _COUNTING_ROLES = ("ref", "designator", "quantity", "qty")
-_USUAL_NAMES = (*_COUNTING_ROLES, *NAMED_ROLES, *PART_KEYS, *GLOSSARY)
+_USUAL_NAMES = (*_COUNTING_ROLES, *NAMED_ROLES, *STATED_KEYS, *GLOSSARY)
 
 
 def find_layout(table: Table, dialect: Dialect, pack_inputs: PackInputs) -> Layout:
