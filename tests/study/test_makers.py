@@ -123,3 +123,24 @@ def test_derate_scatters_a_makers_rate():
         "mission": {"service_life": "1e6 h", "reliability": math.exp(-0.1 * moved(55, 65))},
     }
     assert relpack.derate(design, samples=0).parts[0].beta == approx(2, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("given", "warnings"),
+    [
+        ({"power": 2}, ["R1: power has no effect without theta_ja, so temperature_rise is assumed."]),
+        ({"theta_ja": 30}, ["R1: theta_ja has no effect without power, so temperature_rise is assumed."]),
+        ({"power": 2, "theta_ja": 30}, []),
+        ({"power": 2, "temperature_rise": 5}, []),
+    ],
+)
+def test_half_of_what_gives_the_rise_is_reported(predict, given, warnings):
+    assert predict({"fit": 7, "fit_temperature": 55} | given).warnings == warnings
+
+
+@pytest.mark.parametrize(
+    ("given", "warning"), [({"junction_temperature": 50}, "colder than the air"), ({"fit_ea": 7}, "ends at 2 eV")]
+)
+def test_an_unlikely_move_is_reported(predict, given, warning):
+    result = predict({"fit": 7, "fit_temperature": 55} | given, conditions={"temperature": 85})
+    assert [warning in each for each in result.warnings] == [True]

@@ -250,3 +250,15 @@ def test_typing_the_values_in_use_gives_the_same_total(board, examples, options)
     assert after.fit == approx(before.fit, rel=1e-3)
     assert after.range.high - after.range.low < 0.1 * (before.range.high - before.range.low)
     assert not [warning for warning in after.warnings if "is not used" in warning]
+
+
+def test_a_workbook_that_another_program_saved_is_kept_for_its_formatting(board):
+    path = board.bom.with_name("w.xlsx")
+    with xlsxwriter.Workbook(path) as book:
+        sheet = book.add_worksheet("Worksheet")
+        sheet.write_row(0, 0, ["ref", "voltage (V)"])
+        sheet.write_row(1, 0, ["C1", 5], book.add_format({"bg_color": "orange"}))
+    before = path.read_bytes()
+    assert board.write("w.xlsx").backup == str(path.with_name("w-before-1.xlsx"))
+    assert path.with_name("w-before-1.xlsx").read_bytes() == before
+    assert board.write("w.xlsx").backup is None

@@ -58,13 +58,17 @@ def idle_input_notes(run: Run, expected: Container[str] = ()) -> list[Note]:
     for name, used in run.inputs.items():
         if used.how != "default":
             continue
+        lacking: dict[str, list[str]] = {}
         for formula in run.model.variables[name].derivations:
             idle = [each for each in formula.names if each in run.given and each not in run.inputs]
             idle = [each for each in idle if each not in expected]
             absent = [each for each in formula.names if not run.available(each)]
             if idle and absent and not isinstance(formula.root, UseModel):
-                text = f"{listing(idle)} has no effect without {listing(absent)}, so {name} is assumed"
-                notes.append(Note("warning", name, text, run.rows_using(name)))
+                # Of several ways to make a value count, name the one that needs least.
+                lacking[listing(idle)] = min(lacking.get(listing(idle), absent), absent, key=len)
+        for given, absent in lacking.items():
+            text = f"{given} has no effect without {listing(absent)}, so {name} is assumed"
+            notes.append(Note("warning", name, text, run.rows_using(name)))
     return notes
 
 

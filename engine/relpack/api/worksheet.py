@@ -164,7 +164,7 @@ def _write(
     backup = None
     if old:
         _require_same_entries(content, path, design, bare, registry)
-        if _is_same_file(old.path, path) and (has_formulas or kept.has_decoration or user_sheets(kept, name)):
+        if _is_same_file(old.path, path) and (has_formulas or kept.was_edited or user_sheets(kept, name)):
             backup = next(each for number in count(1) if not (each := _backup_path(path, number)).exists())
             write_file(backup, path.read_bytes())
     try:

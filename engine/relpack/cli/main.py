@@ -31,6 +31,8 @@ _MODULES = {
     "derate": "derate",
     "packs": "packs",
 }
+#: Plugins were free to take these names before the engine did, so a plugin's command wins.
+_GIVE_WAY = {"worksheet"}
 
 
 def _plugin_commands() -> dict[str, click.Command]:
@@ -58,7 +60,7 @@ class _Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         from relpack.cli.design_options import with_plugin_options
 
-        if cmd_name in _MODULES:
+        if cmd_name in _MODULES and not (cmd_name in _GIVE_WAY and cmd_name in _plugin_commands()):
             return with_plugin_options(import_module(f"relpack.cli.commands.{_MODULES[cmd_name]}").command)
         if cmd_name in (commands := _plugin_commands()):
             return with_plugin_options(commands[cmd_name])

@@ -4,12 +4,13 @@ Values are kept as the user wrote them, such as "40 degC". They are converted la
 needs. Every `place` here says where something was written, such as "design.toml:12", and is for display only.
 """
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from relpack.core.arguments import argument_name
-from relpack.data.bom import Bom
+from relpack.data.bom import Alternatives, Bom
 from relpack.data.columns.column import Column
 from relpack.data.extensions import Contribution
 
@@ -312,6 +313,8 @@ class Design:
     contributions: dict[str, Contribution] = field(default_factory=dict)
     #: The keys that plugins add to parts and conditions. Each has its unit, or None if it is a text for parts only.
     plugin_keys: dict[str, str | None] = field(default_factory=dict)
+    #: Gives what each general category, such as `ic`, could be. It reads the BOM rules, so only the range calls it.
+    narrower_categories: Callable[[], Mapping[str, Alternatives]] | None = None
 
     def __repr__(self) -> str:
         return f"<Design {self.name!r}>"

@@ -8,6 +8,8 @@ from typing import Any
 from relpack.data.columns.column import cell_text
 from relpack.data.design import Design
 
+#: The author that relpack records in a workbook.
+AUTHOR = "relpack worksheet"
 SHEET, GUIDE_SHEET, LISTS_SHEET = "Worksheet", "How to fill it in", "relpack lists"
 REF, NOTES = "ref", "notes"
 # The columns that relpack fills in. Their headers are unusual, so that a column of the user's is not taken for one.
@@ -137,12 +139,12 @@ class KeptWorkbook:
     Attributes:
         sheets: Every sheet by name, including the worksheet.
         names: The user's defined names, each with what it refers to.
-        has_decoration: Whether it has comments, pictures, charts or other things that are not cells.
+        was_edited: Whether another program saved it last. It may then have formatting, comments or charts.
     """
 
     sheets: dict[str, KeptSheet] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
-    has_decoration: bool = False
+    was_edited: bool = False
 
 
 @dataclass

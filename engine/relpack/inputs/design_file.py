@@ -7,6 +7,7 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from relpack.data.bom import Bom
 from relpack.data.design import Assembly, Design
 from relpack.data.extensions import DesignContext, DesignExtension, path_in_design
 from relpack.inputs.bom import read_bom
+from relpack.inputs.bom.stated_categories import narrower_categories
 from relpack.inputs.design_sections import DesignSections, as_table
 from relpack.inputs.extensions import bom_in_place, extension_contexts, key_schemas
 from relpack.inputs.parts_library import read_library
@@ -85,7 +87,11 @@ class DesignReader:
             raise RelpackError("No design or BOM is given. Give a path, a dict or a table.")
         name = Path(source).name if is_path else "BOM"
         design = Design(name, bom.origin, bom=bom, files=[*files, *request.bom_rules], warnings=bom.warnings)
-        return self.finish(design, request, contexts)
+        return self.finish(self._with_categories(design, request.bom_rules), request, contexts)
+
+    def _with_categories(self, design: Design, rule_files: Sequence[Path]) -> Design:
+        own = [path.absolute() for path in rule_files]
+        return replace(design, narrower_categories=partial(narrower_categories, self.registry.bom_rules(), own))
 
     def _bom(
         self, file: TomlFile, source: Any, request: DesignRequest
@@ -143,7 +149,7 @@ class DesignReader:
             files=list(dict.fromkeys([*files, *(path for each in included for path in each.files)])),
             warnings=warnings,
         )
-        return self.finish(design, request, contexts)
+        return self.finish(self._with_categories(design, rule_files), request, contexts)
 
     def _with_design(self, assembly: Assembly, sections: DesignSections, bom_rules: Sequence[Path]) -> Assembly:
         """Read the design or the BOM that an assembly names, if it names one."""

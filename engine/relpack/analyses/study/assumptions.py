@@ -8,10 +8,11 @@ import numpy as np
 
 from relpack.analyses.diagnostics import assumptions, idle_input_notes, warning_notes
 from relpack.analyses.study.blocks import Block
+from relpack.analyses.study.makers import run_with_derivations
 from relpack.analyses.study.rating import Rates
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import split_by, union
-from relpack.analyses.study.settings.weights import DORMANT_FACTOR, dormant_lines, stopped_wear, takes_powered
+from relpack.analyses.study.settings.weights import DORMANT_FACTOR, stopped_wear, takes_powered
 from relpack.analyses.study.study import Study
 from relpack.core.quantities.glossary import RATINGS
 from relpack.data.columns.string_array import Indices
@@ -61,9 +62,7 @@ def _rate_marks(study: Study, rates: Rates) -> Iterator[Mark]:
             yield mark(note.name, note.text, block.lines_where(note.rows))
         for name, text, lines in _guessed_ratings(study, block):
             yield mark(name, text, lines)
-    if not all(phases.powered for phases in study.phase_sets):
-        stopped = [rates.fixed, *(lines for binding, lines in rates.models if not takes_powered(binding.model))]
-        yield mark(DORMANT_FACTOR.name, "0", dormant_lines(study, np.sort(np.concatenate(stopped))))
+    yield mark(DORMANT_FACTOR.name, "0", rates.assumed_dormant)
 
 
 def _wearout_marks(study: Study, lives: Sequence[Block]) -> Iterator[Mark]:
@@ -105,7 +104,7 @@ def model_warnings(study: Study, rates: Rates, blocks: Iterable[Block]) -> Itera
             found[match.warning].append(lines)
     for block in blocks:
         # A BOM often gives a rating without the applied stress, so an unused rating gets no warning.
-        for note in [*warning_notes(block.run), *idle_input_notes(block.run, expected=RATINGS)]:
+        for note in [*warning_notes(block.run), *idle_input_notes(run_with_derivations(block.run), expected=RATINGS)]:
             if len(lines := block.lines_where(note.rows)):
                 found[f"{note.text.rstrip('.')}."].append(lines)
     for text, pieces in found.items():

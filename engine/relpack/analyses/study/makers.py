@@ -10,11 +10,13 @@ import numpy as np
 from relpack.analyses.study.blocks import layered
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Layer, Stack
+from relpack.analyses.study.settings.table_cells import AGREEMENT
 from relpack.analyses.study.settings.weights import MAKERS_RATE, operating_weights
 from relpack.analyses.study.study import Study
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Binding, Factor, Model, Variable
 from relpack.core.evaluation.nested_model import NestedModel
+from relpack.core.evaluation.run import Run
 from relpack.core.formulas.nodes import Name
 from relpack.core.formulas.parser import Formula, Scope, parse_formula
 from relpack.core.packs.pack import Pack
@@ -31,8 +33,6 @@ OWN_MTBF = Variable("mtbf", measure=measure_of("h", positive=True))
 _FIGURES = (OWN_RATE.name, OWN_MTBF.name)
 #: The name under which results show the law's multiplier.
 _FACTOR = "temperature_factor"
-#: A `fit` and an `mtbf` from one source must agree within this fraction, which allows for rounding.
-_AGREEMENT = 0.05
 _REFERENCE = Variable("fit_temperature", measure=usual_measure("fit_temperature"))
 #: A `fit_temperature` above the first of these, or an `mtbf` below the second, was probably meant in another unit.
 _HOTTEST_CELSIUS = 200
@@ -143,6 +143,15 @@ def makers_model(law: Model, standard: Pack | None) -> Binding:
     return Binding(model)
 
 
+def run_with_derivations(run: Run) -> Run:
+    """Return the run that worked out a rate's inputs. For a maker's rate that is the run of its law."""
+    law = run.model.factors[_FACTOR].formula.root if run.model.name == MAKERS_RATE else None
+    if not isinstance(law, NestedModel):
+        return run
+    with np.errstate(all="ignore"):
+        return law.inner_run(run)
+
+
 def _assumed_air(law: Model, standard: Pack | None) -> dict[str, Variable]:
     """Borrow the standard's default temperature, so that every part is assumed to be in the same air.
 
@@ -189,7 +198,7 @@ def stated_rates(study: Study, stack: Stack, lines: Indices) -> Any:
         return fit
     from_mtbf = 1e9 / stack.read(OWN_MTBF, lines)
     fit_rank, mtbf_rank = (stack.ranks(key, lines) for key in _FIGURES)
-    if len(conflicting := lines[(fit_rank == mtbf_rank) & (np.abs(fit - from_mtbf) > _AGREEMENT * from_mtbf)]):
+    if len(conflicting := lines[(fit_rank == mtbf_rank) & (np.abs(fit - from_mtbf) > AGREEMENT * from_mtbf)]):
         line = int(conflicting[0])
         rate, mtbf = (stack.stated(key, line) for key in _FIGURES)
         assert rate
@@ -205,6 +214,9 @@ def makers_warnings(study: Study) -> Iterator[str]:
     """Warn of a `fit_temperature`, `fit_ea` or `fit_source` that has no figure, or whose figure was replaced."""
     stack, lines = study.stack, study.counted
     described = [key for key in ("fit_temperature", "fit_ea", "fit_source") if key in stack]
+    if study.standard:  # A standard's own inputs of these names need no maker's figure.
+        models = [each for each in study.standard.models.values() if each.kind == "failure_rate"]
+        described = [key for key in described if not any(key in each.variables for each in models)]
     if not described:
         return
     with_figure = has_figure(study, lines)

@@ -8,7 +8,7 @@ import numpy as np
 from relpack.analyses.study.blocks import Batch, Block, phase_by_phase, run_batches, run_blocks
 from relpack.analyses.study.makers import fixed_rates, has_figure, has_key, makers_model, stated_rates
 from relpack.analyses.study.settings.stack import NOWHERE
-from relpack.analyses.study.settings.weights import DORMANT_FACTOR
+from relpack.analyses.study.settings.weights import DORMANT_FACTOR, dormant_lines, takes_powered
 from relpack.analyses.study.study import Study
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
@@ -48,6 +48,15 @@ class Rates:
         """The runs of `blocks`, one phase at a time."""
         again = (batch for binding, lines in self.models for batch in run_batches(self.study, binding, lines))
         return phase_by_phase(self.study, self.blocks, again)
+
+    @cached_property
+    def assumed_dormant(self) -> Indices:
+        """The rated lines that count 0 in a phase that is off, only because no `dormant_factor` is given."""
+        if all(phases.powered for phases in self.study.phase_sets):
+            return self.fixed[:0]
+        stopped = [self.fixed, *(lines for binding, lines in self.models if not takes_powered(binding.model))]
+        lines = dormant_lines(self.study, np.sort(np.concatenate(stopped)))
+        return lines[~np.isnan(self.each[lines])]
 
     def variable(self, name: str) -> Variable | None:
         """Return the input of this name that some line's rate can depend on, or None if there is none."""

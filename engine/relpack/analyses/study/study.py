@@ -17,6 +17,7 @@ from relpack.analyses.study.settings.phases import PhaseSet, phase_sets, phase_s
 from relpack.analyses.study.settings.precedence import Rank, one_phase_layers, part_stack
 from relpack.analyses.study.settings.stack import Layer, Stack, split_by
 from relpack.analyses.study.settings.supplied import unused_column_warnings
+from relpack.analyses.study.settings.table_cells import with_known_choices
 from relpack.analyses.study.settings.weights import counts_cycles, weight_keys
 from relpack.analyses.study.wearout import Mechanism, find_mechanisms, with_distributions
 from relpack.core.arguments import argument_name
@@ -189,7 +190,8 @@ def prepare(
 
     set_layer = _set_layer(conditions or {})
     layers = [Layer("conditions", Rank.CONDITIONS, design.conditions), set_layer, *around.layers, *tree.layers()]
-    layers = [_mission_layer(design, clock, mechanisms), *layers, *own.layers]
+    layers = [_mission_layer(design, clock, mechanisms), *layers]
+    layers += [with_known_choices(each, packs) if each.rank == Rank.INFERRED else each for each in own.layers]
     for_one_phase = one_phase_layers(design, lines, own)
     written = {key for layer in (*layers, *for_one_phase) for key in layer.values}
     written.update(key for phase in design.phases for key in phase.conditions)

@@ -8,7 +8,7 @@ from typing import Any
 from relpack.analyses.worksheet.parts import Urgency
 from relpack.data.columns.cells import Percent, Suffixed
 from relpack.data.columns.column import cell_text
-from relpack.data.worksheet import CellFormula
+from relpack.data.worksheet import AUTHOR, CellFormula
 
 Style = dict[str, Any]
 NAVY, _SLATE, _RULE = "#1F3A5F", "#5B6B7F", "#D5DAE0"
@@ -38,6 +38,7 @@ class StyledBook:
 
         options = {"in_memory": True, "nan_inf_to_errors": True, "remove_timezone": True}
         self.book = Workbook(file, options)
+        self.book.set_properties({"author": AUTHOR})
         self._formats: dict[tuple[Any, ...], Any] = {}
 
     def format(self, style: Style) -> Any:

@@ -101,9 +101,9 @@ class Registry:
         for file in files:
             name = file.data["pack"]["name"].casefold()
             other = self._files.get(name)
-            if other is None or replace:
+            if other is None or replace or _gives_way(other):
                 self._files[name] = file
-            elif not (other.path and file.path and other.path.resolve() == file.path.resolve()):
+            elif not (_gives_way(file) or (other.path and file.path and other.path.resolve() == file.path.resolve())):
                 raise RelpackError(
                     f"Two packs are named {name!r}: {other.origin} and {file.origin}. Rename or remove one."
                 )
@@ -165,7 +165,7 @@ class Registry:
         file = self._file(name)
         name = file.data["pack"]["name"].casefold()
         with _LOADING:
-            if self._parent and name in self._parent._files and name not in self._loaded:
+            if self._parent and self._parent._files.get(name) is file and name not in self._loaded:
                 with suppress(RelpackError):  # This fails if it needs an added pack. It is then built below.
                     self._loaded[name] = self._parent.pack(name)
             if name not in self._loaded:
@@ -202,7 +202,8 @@ class Registry:
         return self.pack(owners[0]).model(name)
 
     def _owners(self, model: str) -> list[str]:
-        return [name for name in self.pack_names() if model in self._model_names(name)]
+        owners = [name for name in self.pack_names() if model in self._model_names(name)]
+        return [name for name in owners if not _gives_way(self._files[name])] or owners
 
     def _model_names(self, name: str) -> list[str]:
         """List a pack's own and inherited models, without validating them."""
@@ -255,6 +256,10 @@ class Registry:
         from click import Command
 
         return [command for _, command in self._plugins.collect("relpack_commands", instances_of(Command))]
+
+
+def _gives_way(file: TomlFile) -> bool:
+    return file.data["pack"].get("gives_way") is True
 
 
 def _own_model_names(main: TomlFile) -> list[str]:

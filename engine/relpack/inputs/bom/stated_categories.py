@@ -1,12 +1,14 @@
 """Saying what a general category that a BOM states, such as `transistor`, could be in particular."""
 
+from collections.abc import Iterable
 from functools import lru_cache
+from pathlib import Path
 
 import numpy as np
 
 from relpack.core.packs.categories import Categories
 from relpack.data.bom import Alternatives, Bom
-from relpack.inputs.bom.rule_loader import FileVersion, RuleFiles, entries, files_with
+from relpack.inputs.bom.rule_loader import FileVersion, RuleFiles, entries, files_with, find_rule_files
 
 _PLAIN_KEYS = {"category", "could_be", "reason"}
 
@@ -20,6 +22,11 @@ def add_narrower_categories(bom: Bom, categories: Categories, files: RuleFiles) 
         if name and "." not in name and (narrower := _narrower(files.in_order).get(name)):
             lines = np.flatnonzero(codes == code).tolist()
             bom.plausible.setdefault("category", {}).update(dict.fromkeys(lines, narrower))
+
+
+def narrower_categories(installed: Iterable[Path], own: Iterable[Path]) -> dict[str, Alternatives]:
+    """Return the subcategories that each top-level category could have, by the installed and the user's rule files."""
+    return _narrower(find_rule_files(installed, own).in_order)
 
 
 @lru_cache(maxsize=16)

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
 
-from relpack.data.worksheet import CellFormula, KeptSheet, KeptWorkbook
+from relpack.data.worksheet import AUTHOR, CellFormula, KeptSheet, KeptWorkbook
 from relpack.inputs.table.formats.workbook import read_workbook
 from relpack.inputs.table.formats.xlsx_ods_metadata import Archive
 
@@ -14,6 +14,8 @@ _REFERENCE = re.compile(
     r""""(?:[^"]|"")*"|'(?:[^']|'')*'|\[[^]]*]|"""
     r"(?<![\w.$])(\$?[A-Z]{1,3}\$?\d+|\$?[A-Z]{1,3}:\$?[A-Z]{1,3}|\$?\d+:\$?\d+)(?![\w.(!])"
 )
+#: XlsxWriter marks its files as those of Excel 2007.
+_XLSXWRITER_VERSION = "12.0000"
 _DECORATION = re.compile(r"xl/(comments|threadedcomments|media|charts|pivot|tables|externallinks|embeddings)")
 
 
@@ -39,7 +41,16 @@ def read_kept_workbook(path: Path) -> KeptWorkbook:
         if not each.attrib["name"].startswith("_xl") and each.text:
             scope = f"'{listed[int(each.attrib['localSheetId'])]['name']}'!" if "localSheetId" in each.attrib else ""
             names[scope + each.attrib["name"]] = each.text
-    return KeptWorkbook(sheets, names, any(map(_DECORATION.match, archive.members)))
+    return KeptWorkbook(sheets, names, any(map(_DECORATION.match, archive.members)) or not _is_as_written(archive))
+
+
+def _is_as_written(archive: Archive) -> bool:
+    """Say whether a workbook has the properties that relpack gave it. A program that saves it changes one or both."""
+    marks = {"docprops/core.xml": ("lastModifiedBy", AUTHOR), "docprops/app.xml": ("AppVersion", _XLSXWRITER_VERSION)}
+    return all(
+        member in archive.members and _tree(archive, member).findtext(tag) == text
+        for member, (tag, text) in marks.items()
+    )
 
 
 def _tree(archive: Archive, member: str) -> Element:

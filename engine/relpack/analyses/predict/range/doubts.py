@@ -15,7 +15,6 @@ from relpack.analyses.study.study import Study
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Setting, Variable
 from relpack.data.bom import Alternatives
-from relpack.data.columns.string_array import Indices
 
 CATEGORY = "category"
 
@@ -96,12 +95,15 @@ def without_plausible_values(block: Block) -> Iterator[str]:
 
 def category_doubts(study: Study, rates: Rates) -> dict[int, Alternatives]:
     """Return the other categories that each line could have. Only lines that the standard rated are included."""
-    bom = study.design.bom
-    if not bom or not bom.plausible.get(CATEGORY) or not rates.matches:
-        return {}
-    lines: Indices = np.sort(np.concatenate([lines for _, lines in rates.matches.values()]))
-    from_bom = np.isin(study.stack.ranks(CATEGORY, lines), (Rank.INFERRED, Rank.CELL))
-    lines = lines[from_bom & ~np.isnan(rates.each[lines])]
-    doubts = bom.plausible[CATEGORY]
-    pairs = zip(lines.tolist(), study.lines.in_bom[lines].tolist(), strict=True)
-    return {line: doubts[in_bom] for line, in_bom in pairs if in_bom in doubts}
+    design, found = study.design, dict[int, Alternatives]()
+    of_bom = design.bom.plausible.get(CATEGORY, {}) if design.bom else {}
+    for match, all_lines in rates.matches.values():
+        lines = all_lines[~np.isnan(rates.each[all_lines])]
+        from_bom = np.isin(study.stack.ranks(CATEGORY, lines), (Rank.INFERRED, Rank.CELL))
+        if of_bom:
+            pairs = zip(lines[from_bom].tolist(), study.lines.in_bom[lines[from_bom]].tolist(), strict=True)
+            found |= {line: of_bom[in_bom] for line, in_bom in pairs if in_bom in of_bom}
+        is_general = "." not in match.name and not from_bom.all()
+        if is_general and design.narrower_categories and (narrower := design.narrower_categories().get(match.name)):
+            found |= dict.fromkeys(lines[~from_bom].tolist(), narrower)
+    return dict(sorted(found.items()))

@@ -9,7 +9,7 @@ import numpy as np
 
 from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.range.doubts import CATEGORY, Doubt, without_plausible_values
-from relpack.analyses.study.settings.weights import DORMANT_FACTOR
+from relpack.analyses.study.settings.weights import DORMANT_AT_MOST, DORMANT_FACTOR
 from relpack.core.errors import listing
 from relpack.core.evaluation.model import Variable
 from relpack.core.quantities.units import Floats
@@ -89,7 +89,7 @@ def _omitted(ledger: Ledger) -> Iterator[str]:
     assumed = {mark.subject for mark in ledger.marks if not mark.of_wearout}
     for block in ledger.rates.blocks:
         yield from assumed.intersection(without_plausible_values(block))
-    yield from assumed & {DORMANT_FACTOR.name}
+    yield from ledger.swings.untried
 
 
 def find_drivers(ledgers: Sequence[Ledger], fit: float) -> list[Driver]:
@@ -126,16 +126,20 @@ def _category_drivers(moved: _Moved, fit: float) -> Iterator[Driver]:
 
 def _input_driver(name: str, moved: list[_Moved], fit: float) -> Driver:
     low, high = (fit + sum(float(each.swing[end].sum()) for each in moved) for end in (0, 1))
-    doubts = _widest_doubts(name, moved)
     parts = int(sum(each.ledger.parts[each.lines].sum() for each in moved))
-    assumed = listing(dict.fromkeys(_span(each.variable, [each.assumed]) for each in doubts), _MOST_VALUES)
     ranked = _ranked_lines(moved)
     names = [name for ledger, line in ranked for name in ledger.study.lines.refs_of(line) or [_label(ledger, line)]]
     is_long = len(ranked) == _MOST_RANKED
     refs = ",".join(each.ledger.study.lines.refs[line] for each in moved for line in each.lines.tolist())
     ledger, line = ranked[0]
-    first = ledger.swings.doubt(name, line)
-    value = _span(first.variable, [first.on_line(first.assumed, line)])
+    if name == DORMANT_FACTOR.name and line in ledger.rates.assumed_dormant:  # It is no input of a model.
+        assumed = value = "0"
+        plausible, reason, keys = f"0 to {DORMANT_AT_MOST[0]}", DORMANT_AT_MOST[1], [name]
+    else:
+        doubts, first = _widest_doubts(name, moved), ledger.swings.doubt(name, line)
+        assumed = listing(dict.fromkeys(_span(each.variable, [each.assumed]) for each in doubts), _MOST_VALUES)
+        value = _span(first.variable, [first.on_line(first.assumed, line)])
+        plausible, reason, keys = plausible_text(first, line), first.reason, [name, *_other_keys(first)]
     return Driver(
         name=name,
         refs=list(filter(None, refs.split(","))),
@@ -143,9 +147,9 @@ def _input_driver(name: str, moved: list[_Moved], fit: float) -> Driver:
         low=max(low, 0.0),
         high=high,
         parts=parts,
-        plausible=plausible_text(first, line),
-        reason=first.reason,
-        keys=[name, *_other_keys(first)],
+        plausible=plausible,
+        reason=reason,
+        keys=keys,
         leading=f"{names[0]} and {parts - 1:,} more" if is_long else _briefly(names),
         leading_value=value if value == assumed else f"{value}, …",
     )

@@ -9,16 +9,24 @@ import numpy as np
 
 from relpack.analyses.predict.range.doubts import CATEGORY, Doubt, block_doubts, category_doubts
 from relpack.analyses.study.blocks import Block, run_blocks
+from relpack.analyses.study.makers import fixed_rates
 from relpack.analyses.study.rating import Rates
+from relpack.analyses.study.settings.precedence import Rank
+from relpack.analyses.study.settings.stack import Layer
+from relpack.analyses.study.settings.weights import DORMANT_AT_MOST, DORMANT_FACTOR
 from relpack.analyses.study.study import Study
 from relpack.analyses.study.trials import total_or_nan, trial_rates
 from relpack.core.errors import RelpackError
+from relpack.core.evaluation.model import Binding
 from relpack.core.quantities.units import Floats
 from relpack.data.bom import NOT_ELECTRONIC, Alternatives
 from relpack.data.columns.string_array import Indices
+from relpack.data.design import Stated
 
 #: A change smaller than this share of a part's rate is only rounding.
 _ROUNDING = 1e-9
+#: The most lines among which to look for those that a model refuses. Each may need a run of its own.
+_MOST_TO_SEARCH = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +41,17 @@ class Swings:
         together: The swing with every assumption at its extreme at once.
         doubts: The assumed inputs that were tried.
         categories: The other categories that were tried, by line.
+        untried: The assumptions that could not be tried on some line, although they have plausible values.
     """
 
     alone: dict[str, Floats]
     together: Floats
     doubts: list[Doubt]
     categories: dict[int, Alternatives]
+    untried: tuple[str, ...] = ()
 
     def doubt(self, name: str, line: int) -> Doubt:
-        """Return the doubt about an input that moves a line."""
+        """Return the doubt about a model's input that moves a line."""
         return next(each for each in self.doubts if each.variable.name == name and line in each.block.lines)
 
     def widths(self) -> dict[str, Floats]:
@@ -55,6 +65,11 @@ def line_swings(study: Study, rates: Rates) -> Swings:
     alone, together = inputs.alone, inputs.together
     if categories := category_doubts(study, rates):
         alone[CATEGORY] = _category_swing(study, rates, categories, together)
+    untried: tuple[str, ...] = ()
+    if len(rates.assumed_dormant):
+        swing = _dormant_swing(study, rates, categories, together)
+        untried = (DORMANT_FACTOR.name,) if np.isnan(swing).any() else ()
+        alone[DORMANT_FACTOR.name] = np.nan_to_num(swing)
     least = _ROUNDING * np.nan_to_num(rates.each, nan=np.inf)
 
     def for_all_parts(swing: Floats) -> Floats:
@@ -62,7 +77,7 @@ def line_swings(study: Study, rates: Rates) -> Swings:
 
     scaled = {name: for_all_parts(swing) for name, swing in alone.items()}
     moving = {name: swing for name, swing in scaled.items() if swing.any()}
-    return Swings(moving, for_all_parts(together), inputs.doubts, categories)
+    return Swings(moving, for_all_parts(together), inputs.doubts, categories, untried)
 
 
 class _Trials:
@@ -158,7 +173,31 @@ def _widen(swing: Floats, columns: Any, other: Floats) -> None:
     swing[1, columns] = np.fmax(swing[1, columns], other[1])
 
 
-def _category_swing(study: Study, rates: Rates, categories: dict[int, Alternatives], together: Floats) -> Floats:
+def _dormant_swing(study: Study, rates: Rates, categories: dict[int, Alternatives], together: Floats) -> Floats:
+    """Return the swing of one part that comes from an assumed `dormant_factor`, and widen `together` to match.
+
+    It is NaN for a line that can't be rated in the conditions of a phase that is off.
+    """
+    lines, swing = rates.assumed_dormant, np.zeros_like(together)
+    # It has the lowest rank, so a factor that is given for some phases stays.
+    harshest = Layer("the range", Rank.OUTER, {DORMANT_FACTOR.name: Stated(DORMANT_AT_MOST[0], "the range")})
+    if len(fixed := np.intersect1d(lines, rates.fixed)):
+        swing[1, fixed] = sum(added.sum(axis=0) for _, added in fixed_rates(study, fixed, [harshest]))
+        swing[1, fixed] -= rates.each[fixed]
+    for binding, all_lines in rates.models:
+        if len(some := np.intersect1d(lines, all_lines)):
+            rate, blocks = _rated_by(study, binding, some, harshest)
+            swing[1, some] = rate - rates.each[some]
+            _widen(together, some, swing[1, some] + _input_swings(study, blocks, some).together)
+    _widen(together, slice(None), swing)
+    doubted = {line: categories[line] for line in lines.tolist() if line in categories}
+    _category_swing(study, rates, doubted, together, harshest)
+    return swing
+
+
+def _category_swing(
+    study: Study, rates: Rates, categories: dict[int, Alternatives], together: Floats, *above: Layer
+) -> Floats:
     """Return the swing of one part that comes from doubts about its category, and widen `together` to match.
 
     Another category brings assumptions of its own. They are held in the returned swing, and not in `together`.
@@ -169,25 +208,33 @@ def _category_swing(study: Study, rates: Rates, categories: dict[int, Alternativ
             lines_of[str(category)].append(line)
     swing = np.zeros_like(together)
     for category, some in lines_of.items():
-        lines = np.array(some)
-        rate, blocks = _rated_as(study, category, lines)
+        lines = np.unique(some)
+        rate, blocks = _rated_as(study, category, lines, *above)
         change = rate - rates.each[lines]
         _widen(swing, lines, np.array([change, change]))
         _widen(together, lines, change + _input_swings(study, blocks, lines).together)
     return swing
 
 
-def _rated_as(study: Study, category: str, lines: Indices) -> tuple[Floats, list[Block]]:
+def _rated_as(study: Study, category: str, lines: Indices, *above: Layer) -> tuple[Floats, list[Block]]:
     """Rate one part of each line under another category. The rate is NaN where the standard gives none."""
     if category == NOT_ELECTRONIC:
         return np.zeros(len(lines)), []
     bindings = study.standard.match(category).bindings if study.standard else ()
     if not bindings or bindings[0].model.kind != "failure_rate":
         return np.full(len(lines), np.nan), []
+    return _rated_by(study, bindings[0], lines, *above)
+
+
+def _rated_by(study: Study, binding: Binding, lines: Indices, *above: Layer) -> tuple[Floats, list[Block]]:
+    """Rate one part of each of some sorted lines by a model. The rate is NaN where the model gives none."""
     try:
-        blocks = list(run_blocks(study, bindings[0], lines))
-    except RelpackError:  # The lines have a setting that makes no sense for this category.
-        return np.full(len(lines), np.nan), []
+        blocks = list(run_blocks(study, binding, lines, *above))
+    except RelpackError:  # A line has a setting that makes no sense for this model. The others are still rated.
+        if len(lines) == 1 or len(lines) > _MOST_TO_SEARCH:
+            return np.full(len(lines), np.nan), []
+        halves = [_rated_by(study, binding, half, *above) for half in np.array_split(lines, 2)]
+        return np.concatenate([rate for rate, _ in halves]), [block for _, blocks in halves for block in blocks]
     rate = np.zeros(len(lines))
     for block in blocks:
         rate[np.searchsorted(lines, block.lines)] += total_or_nan(block, block.run)

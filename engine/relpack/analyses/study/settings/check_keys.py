@@ -1,16 +1,15 @@
 """Checking a design's keys against the packs in use, so that a misspelt key can't leave a default in force."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from relpack.analyses.conditions import known_name
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Cells, Layer
 from relpack.analyses.study.settings.supplied import known_only
+from relpack.analyses.study.settings.table_cells import is_readable
 from relpack.core.errors import RelpackError, nearest
-from relpack.core.evaluation.model import Variable
 from relpack.core.packs.pack import Pack
 from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data.columns.column import Column
@@ -145,7 +144,7 @@ class Keys:
         variables = [
             model.variables[key] for pack in self.packs for model in pack.models.values() if key in model.variables
         ]
-        if all(_readable(text, variables) for text in filter(None, column.factorize()[0])):
+        if all(any(is_readable(text, each) for each in variables) for text in filter(None, column.factorize()[0])):
             return True
         self.warnings.append(
             f"{column.origin}: the column {column.header!r} is named like an input, but its cells are not "
@@ -165,12 +164,3 @@ class Keys:
         # A header such as "operating temperature" ends with the name of an input.
         endings = [name for name in wanted & GLOSSARY.keys() if key.endswith(f"_{name}")]
         return max(endings, key=len, default=None)
-
-
-def _readable(text: str, variables: Collection[Variable]) -> bool:
-    """Say whether the text is a valid value for at least one of the variables."""
-    for variable in variables:
-        with suppress(RelpackError):
-            variable.read(text, "")
-            return True
-    return False

@@ -10,6 +10,7 @@ from relpack.analyses.study.lines import Lines
 from relpack.analyses.study.settings.patterns import TextIndex
 from relpack.analyses.study.settings.stack import NOWHERE, Cells, Layer, Stack
 from relpack.analyses.study.settings.supplied import supplied_layers
+from relpack.analyses.study.settings.table_cells import with_usable_mtbfs
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError, suggestion
 from relpack.core.packs.categories import Categories, ancestors, fold_category
@@ -60,7 +61,7 @@ def part_stack(design: Design, lines: Lines, categories: Categories, warnings: l
     layers = []
     if bom := design.bom:
         layers.append(Layer("read from the BOM's words", Rank.INFERRED, _cells(bom.inferred, lines.in_bom)))
-        layers.append(Layer("BOM", Rank.CELL, _cells(bom.columns, lines.in_bom)))
+        layers.append(Layer("BOM", Rank.CELL, _cells(with_usable_mtbfs(bom.columns, warnings), lines.in_bom)))
     layers += [
         Layer("part", Rank.PART, part.settings, own) for part, own in zip(design.parts, lines.of_parts, strict=True)
     ]
@@ -74,7 +75,7 @@ def part_stack(design: Design, lines: Lines, categories: Categories, warnings: l
             index = np.where(rows == NOWHERE, index, rows)
         if np.all(index == NOWHERE):
             warnings.append(f"{library.origin}: none of its part numbers is in this design.")
-        stack = stack.under(Layer("library", Rank.LIBRARY, _cells(library.columns, index)))
+        stack = stack.under(Layer("library", Rank.LIBRARY, _cells(with_usable_mtbfs(library.columns, warnings), index)))
     return stack.under(*_rule_layers(design.rules, lines, stack, categories)) if design.rules else stack
 
 

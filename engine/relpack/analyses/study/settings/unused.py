@@ -10,7 +10,7 @@ from relpack.analyses.study.makers import doubtful_figures, makers_warnings
 from relpack.analyses.study.settings.fitted import fitted_names
 from relpack.analyses.study.settings.phases import values_for_one_phase
 from relpack.analyses.study.settings.precedence import Rank
-from relpack.analyses.study.settings.stack import Layer, union
+from relpack.analyses.study.settings.stack import Layer, Stack, union
 from relpack.analyses.study.settings.supplied import idle_entry_warnings
 from relpack.analyses.study.settings.weights import DORMANT_FACTOR, takes_powered
 from relpack.analyses.study.study import Study
@@ -68,8 +68,8 @@ def _has_dormant_rates(study: Study, blocks: Sequence[Block]) -> bool:
 
 
 def _is_used(study: Study, blocks: Sequence[Block], name: str) -> bool:
-    if name == DORMANT_FACTOR.name:
-        return _has_dormant_rates(study, blocks)
+    if name == DORMANT_FACTOR.name and _has_dormant_rates(study, blocks):
+        return True
     if name in study.design.plugin_keys:  # The plugin reads it, and no model need do so.
         return True
     return any(name in block.run.inputs or name in block.weighted_by for block in blocks)
@@ -88,15 +88,14 @@ def _shared_warnings(study: Study, blocks: Sequence[Block], verdicts: _Verdicts)
         for name, stated in _own_keys(layer) if layer.rank < Rank.PHASE else ():
             subject = f"--set {name}" if layer.rank == Rank.SET else f"The condition {name}"
             overridden = _overridden(blocks, name, layer.rank)
-            # [conditions] is meant as a fallback, so overriding it deserves no warning.
-            if overridden and layer.rank == Rank.SET:
-                yield _override_warning(study, subject, overridden)
             profile = study.clock.profile
-            if layer.rank < Rank.SET and profile and all(name in each.conditions for each in study.design.phases):
+            if profile and all(name in each.conditions for each in study.design.phases):
                 yield (
-                    f"{stated.place}: {name} has no effect, because every phase of the profile {profile.name} has its "
-                    "own. Set it in a rule, or write the phases yourself."
+                    f"{subject if layer.rank == Rank.SET else f'{stated.place}: {name}'} has no effect, because every "
+                    f"phase of the profile {profile.name} has its own. Set it in a rule, or write the phases yourself."
                 )
+            elif overridden and layer.rank == Rank.SET:  # [conditions] is a fallback, so it needs no such warning.
+                yield _override_warning(study, subject, overridden)
             if layer.rank == Rank.OUTER and name in study.design.conditions:
                 yield (
                     f"{stated.place}: {name} does not apply to {study.design.origin}, which has its own. To replace "
@@ -126,7 +125,7 @@ def _phase_warnings(study: Study, blocks: Sequence[Block], verdicts: _Verdicts) 
         for subject, some in _subjects(study, name, sorted(overridden)):
             yield _override_warning(study, subject, [lines for index in some for lines in overridden[index]])
         idle = [] if overridden or _is_used(study, blocks, name) else indices
-        if name == DORMANT_FACTOR.name and not idle:
+        if name == DORMANT_FACTOR.name and not idle and not any(name in block.run.inputs for block in blocks):
             idle = [index for index in indices if study.phases[index][0].powered]
         places = {index: stated.place for index, stated in found}
         verdicts |= {(place, name): "" for place in places.values()}
@@ -218,6 +217,7 @@ def _one_phase_warnings(study: Study, blocks: Sequence[Block]) -> Iterator[str]:
             values = dict(_own_keys(layer))
             if not len(layer.lines) or not values or len(values) < len(layer.values):
                 continue
+            yield from _lost_phase_values(study, phases.stacks[0], layer)
             theirs = [block for block in runs if np.isin(block.lines, layer.lines).any()]
             is_dormant = DORMANT_FACTOR.name in values and not phases.powered
             inputs = values.keys() - {DORMANT_FACTOR.name}
@@ -225,4 +225,16 @@ def _one_phase_warnings(study: Study, blocks: Sequence[Block]) -> Iterator[str]:
                 yield (
                     f"{next(iter(values.values())).place}: the values for the phase {layer.phase} have no effect: "
                     f"no model of {study.lines.name(layer.lines)} used {listing(values)} in it."
+                )
+
+
+def _lost_phase_values(study: Study, stack: Stack, layer: Layer) -> Iterator[str]:
+    """Warn where a value for one phase loses to a worksheet's or a later rule's value for all phases."""
+    assert layer.lines is not None
+    for name, stated in _own_keys(layer):
+        for winner, positions in stack.setters(name, layer.lines):
+            if winner.phase is None and layer.rank < winner.rank < Rank.OFF:
+                yield (
+                    f"{stated.place}: the {name} of {study.lines.name(layer.lines[positions])} for the phase "
+                    f"{layer.phase} is not used. It loses to the value for all phases ({winner.origin(name)})."
                 )
