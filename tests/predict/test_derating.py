@@ -153,3 +153,38 @@ def test_a_bound_does_not_pass_a_rule_that_a_lower_stress_would_fail():
 def test_a_stated_stress_beats_a_bound():
     parts = [{"ref": "C1", "category": "capacitor", "rated_voltage": 16, "voltage": 20}]
     assert review(parts, registry=bounded_at(12)).overstressed[0].value == 125
+
+
+@pytest.mark.parametrize("stress", [{"power_stress": 40}, {"current": 0.1**0.5 / 1000}])
+def test_a_resistors_voltage_follows_from_any_way_of_giving_its_power(stress):
+    part = {"category": "resistor", "resistance": "1 Mohm", "rated_power": 0.25, "rated_voltage": 200} | stress
+    result = review([part])
+    assert margin(result, "resistor-power-rating").value == approx(40)
+    assert margin(result, "resistor-voltage-rating").value == approx((0.1 * 1e6) ** 0.5 / 2)
+
+
+def test_a_ripple_current_is_held_to_its_rating_if_it_is_given():
+    part = {"category": "capacitor.aluminum", "voltage": 5, "rated_voltage": 10}
+    assert review([part]).checked_parts == 1
+    (over,) = review([part | {"ripple_current": 2, "rated_ripple_current": "800 mA"}]).overstressed
+    assert (over.rule, over.value) == ("ripple-rating", approx(250))
+
+
+@pytest.mark.parametrize(
+    ("limits", "rule"), [("ratings", "temperature-rating"), ("nasa-derating", "capacitor-temperature")]
+)
+def test_a_limit_holds_at_the_top_of_a_phases_cycle(limits, rule):
+    phases = [
+        {"name": name, "hours": 1, "conditions": {"temperature": air, "temperature_max": top}}
+        for name, air, top in (("steady", 80, 80), ("cycling", 70, 95))
+    ]
+    part = {"category": "capacitor.ceramic", "temperature_rise": 4}
+    assert margin(review([part], limits, phases=phases), rule).value == approx(99)
+    assert margin(review([part | {"temperature": 50}], limits, phases=phases), rule).value == approx(54)
+
+
+def test_a_least_rating_names_what_it_assumes():
+    result = review([{"ref": "Q1", "category": "transistor"}], conditions={"rated_temperature": None})
+    (least,) = result.least_ratings
+    assert (least.value, least.assumed) == (40, {"temperature_rise": "0 K"})
+    assert "rated_temperature 40 °C temperature_rise 0 K" in text_of(result)

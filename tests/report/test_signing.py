@@ -117,3 +117,26 @@ def test_no_word_is_broken_on_paper(visit, report, examples):
     page.set_viewport_size({"width": 688, "height": 1000})  # The width of an A4 page inside its margins.
     assert page.evaluate(BROKEN_WORDS) == []
     assert page.evaluate("[...document.querySelectorAll(':not(.broad) > .scroll')].every((e) => e.scrollWidth <= 689)")
+
+
+def signed(design, tmp_path, **options):
+    path = tmp_path / "report.md"
+    relpack.write_report(relpack.predict(design, **options), path)
+    return path.read_text(encoding="utf-8").replace("\\", "")
+
+
+def test_a_temperature_that_a_model_takes_in_kelvin_is_printed_as_it_was_given(tmp_path):
+    part = {"ref": "U1", "fit": 5, "fit_temperature": 40}
+    text = signed({"parts": [part], "conditions": {"temperature": 50}}, tmp_path)
+    assert "temperature 50 °C" in text
+    assert "fit_temperature 40 °C" in text
+
+
+def test_what_the_phases_set_is_printed_once(examples, tmp_path):
+    design = {"bom": examples / "board/board.csv", "parts": [{"ref": "A1", "fit": 5, "fit_temperature": 40}]}
+    text = signed(design, tmp_path, standard="fides", profile="industrial")
+    assert "20 °C to 50 °C, by phase" in text
+    assert "described by the phases" in text
+    working = text.partition("## Working by part")[2].partition("\n## ")[0]
+    assert (working.count("pi_process 4 *"), working.count("cycle_duration")) == (1, 0)
+    assert working.count("temperature 20 °C to 50 °C") > 20

@@ -35,11 +35,25 @@ def column_notes(readings: Sequence[ColumnReading]) -> list[str]:
     for file, columns in tables.items():
         roles = dict.fromkeys(each.read_as for each in columns if each.read_as)
         used = [_with_role([each.header for each in columns if each.read_as == role], role) for role in roles]
+        if len(used) > _MOST_NAMED:  # Leave the room to the columns whose role is not plain from their header.
+            used = _with_plain_ones_counted(columns)
         unused = [_shown(each.header) for each in columns if not each.read_as]
         title = f"Columns of {PurePath(file).name}" if len(tables) > 1 else "Columns read"
         note = f"{title}: {listing(used, _MOST_NAMED) or 'none'}."
         notes.append(f"{note} Not used: {listing(unused, _MOST_NAMED)}." if unused else note)
     return notes
+
+
+def _with_plain_ones_counted(columns: Sequence[ColumnReading]) -> list[str]:
+    others: dict[str, list[str]] = {}
+    plain = 0
+    for each in columns:
+        if each.header.partition(" (")[0].casefold().replace(" ", "_") == each.read_as:
+            plain += 1
+        elif each.read_as:
+            others.setdefault(each.read_as, []).append(each.header)
+    named = [_with_role(headers, role) for role, headers in others.items()]
+    return [*named, f"{plain:,} as their headers say"] if plain else named
 
 
 def _with_role(headers: list[str], role: str) -> str:

@@ -21,6 +21,9 @@ _MOST_ROWS = 20_000
 _NOTEBOOK_ROWS = 10
 #: A table whose columns' longest texts add up to more characters than this is printed across the page.
 _BROAD = 330
+_FEW_COLUMNS = 5
+#: A column whose texts average this many characters holds sentences.
+_SENTENCE = 40
 #: A word of more characters than this may be broken anywhere, since it could make a table wider than the page.
 _LONG_WORD = 30
 #: An item of a list such as "voltage 12 V; quality commercial" stays on one line, if it is no longer than this.
@@ -52,13 +55,15 @@ def _lengths(table: ReportTable) -> list[int]:
 
 
 def _is_broad(table: ReportTable) -> bool:
-    return sum(_lengths(table)) > _BROAD and len(table.columns) > 5
+    return sum(_lengths(table)) > _BROAD and len(table.columns) > _FEW_COLUMNS
 
 
 def _widths(table: ReportTable) -> list[str]:
-    """Share a broad table's width by how much text each column has. A browser would go by the longest cell alone."""
+    """Share a wordy table's width by how much text each column has. A browser would go by the longest cell alone."""
     rows = table.rows[:500]
     texts = [sum(len(each.text(row[place])) for row in rows) / len(rows) for place, each in enumerate(table.columns)]
+    if not _is_broad(table) and (len(texts) <= _FEW_COLUMNS or max(texts) < _SENTENCE):
+        return []
     return [f"{100 * each / (sum(texts) or 1):.0f}%" for each in texts]
 
 

@@ -3,7 +3,8 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,10 +19,20 @@ from relpack.analyses.study.study import Study
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
 from relpack.core.evaluation.model import Binding, Variable
-from relpack.core.evaluation.run import Given
+from relpack.core.evaluation.run import Given, Run
 from relpack.core.packs.pack import Pack
 from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data.columns.string_array import Bools, Indices
+
+_HOT_END = "temperature_max"
+
+
+class _Least(NamedTuple):
+    """The least rating that passes a rule, and the assumptions behind it."""
+
+    value: float
+    binding: Binding
+    assumed: dict[str, str]
 
 
 @dataclass
@@ -32,6 +43,7 @@ class _RuleOutcome:
         margins: The check in each line's worst phase.
         gaps: The reasons why a line could not be checked.
         ratings: The least value that would pass, by line and missing input. It is infinite if none would.
+        assumed: What each of those values rests on, by the same key.
         stressed: The lines whose applied stress, or a bound of it, is known. An optional rule concerns only those.
         blocks: The runs that gave a margin or a rating.
     """
@@ -39,6 +51,7 @@ class _RuleOutcome:
     margins: dict[int, Margin] = field(default_factory=dict)
     gaps: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
     ratings: dict[tuple[int, str], float] = field(default_factory=dict)
+    assumed: dict[tuple[int, str], dict[str, str]] = field(default_factory=dict)
     stressed: set[int] = field(default_factory=set)
     blocks: list[Block] = field(default_factory=list)
 
@@ -65,7 +78,7 @@ def check_limits(study: Study, pack: Pack) -> LimitCheck:
     check, bounds = LimitCheck(), bound_layers(study.design, study.lines, Rank.DERIVED)
     unchecked: dict[str, set[int]] = defaultdict(set)
     checked: set[int] = set()
-    ratings: dict[tuple[int, str], tuple[float, Binding]] = {}
+    ratings: dict[tuple[int, str], _Least] = {}
     for category, lines in study.by_category(study.counted):
         if not (bindings := limit_bindings(pack, category)):
             reason = f"{pack.name} has no rule for them" if category else "they have no category"
@@ -81,8 +94,8 @@ def check_limits(study: Study, pack: Pack) -> LimitCheck:
                 for reason in reasons if line in outcome.stressed or not binding.optional else ():
                     unchecked[reason].add(line)
             for key, value in outcome.ratings.items():
-                if key not in ratings or value > ratings[key][0]:
-                    ratings[key] = value, binding
+                if key not in ratings or value > ratings[key].value:
+                    ratings[key] = _Least(value, binding, outcome.assumed[key])
     with_gaps = set[int]().union(*unchecked.values())
     check.unchecked = [Unchecked(*_parts(study, lines), reason) for reason, lines in unchecked.items()]
     check.least_ratings = list(_least_ratings(study, ratings))
@@ -101,14 +114,16 @@ def _parts(study: Study, lines: set[int]) -> tuple[list[str], int]:
     return [ref for line in ordered for ref in study.lines.refs_of(line)], study.lines.count(np.array(ordered, np.intp))
 
 
-def _least_ratings(study: Study, ratings: dict[tuple[int, str], tuple[float, Binding]]) -> Iterator[LeastRating]:
+def _least_ratings(study: Study, ratings: dict[tuple[int, str], _Least]) -> Iterator[LeastRating]:
     """Group the lines that need the same rating."""
-    alike: dict[tuple[str, float | None, str], dict[int, str]] = defaultdict(dict)
-    for (line, name), (value, binding) in ratings.items():
+    alike: dict[tuple[str, float | None, str, tuple[tuple[str, str], ...]], dict[int, str]] = defaultdict(dict)
+    for (line, name), (value, binding, assumed) in ratings.items():
         unit = binding.model.variables[name].measure.unit.symbol
-        alike[name, rounded_up(value) if math.isfinite(value) else None, unit][line] = binding.model.name
-    for (name, least, unit), rules in alike.items():
-        yield LeastRating(*_parts(study, set(rules)), name, least, unit, list(dict.fromkeys(rules.values())))
+        least = rounded_up(value) if math.isfinite(value) else None
+        alike[name, least, unit, tuple(assumed.items())][line] = binding.model.name
+    for (name, least, unit, pairs), rules in alike.items():
+        names = list(dict.fromkeys(rules.values()))
+        yield LeastRating(*_parts(study, set(rules)), name, least, unit, names, dict(pairs))
 
 
 def _check_rule(study: Study, binding: Binding, lines: Indices, bounds: list[Layer]) -> _RuleOutcome:
@@ -139,12 +154,13 @@ def _bounded_inputs(block: Block, bounds: list[Layer]) -> dict[str, Bools]:
 
 def _check_block(study: Study, block: Block, bounded: dict[str, Bools], outcome: _RuleOutcome) -> None:
     """Add the margins and the gaps of one run to `outcome`."""
+    block = _at_top_of_cycle(block)
     run, model = block.run, block.run.model
     on_bound = np.zeros(len(block.lines), bool)
     if run.missing:
         for name in run.missing:
             outcome.add_gap(block.lines, f"they need {ways_to_give(run, name)}")
-        _add_ratings(block, np.any([on_bound, *bounded.values()], axis=0), outcome)
+        _add_ratings(study, block, np.any([on_bound, *bounded.values()], axis=0), outcome)
         return
     outcome.stressed.update(block.lines.tolist())
     outcome.blocks.append(block)
@@ -186,20 +202,38 @@ def _check_block(study: Study, block: Block, bounded: dict[str, Bools], outcome:
             outcome.margins[line] = margin
 
 
+def _at_top_of_cycle(block: Block) -> Block:
+    """Return a block at the hottest moment of its phases' temperature cycles, which is what a limit must hold at."""
+    run, stack = block.run, block.stack
+    air = run.given.get("temperature")
+    if not air or air.rank > Rank.PHASE or _HOT_END not in stack or _HOT_END in run.model.variables:
+        return block
+    # A part's own hot end already includes its rise, and a temperature of its own is not the phase's air.
+    of_phase = stack.ranks(_HOT_END, block.lines) == Rank.PHASE
+    if not of_phase.any():
+        return block
+    top = block.phase_set.read(stack, replace(run.model.variables["temperature"], name=_HOT_END), block.lines)
+    hottest = air._replace(value=np.where(of_phase, np.fmax(top, air.value), air.value))
+    return replace(block, run=Run(run.binding, {**run.given, "temperature": hottest}))
+
+
 def _zeroed(given: Given, mask: Bools) -> Given:
     return given._replace(value=np.where(mask, 0.0, given.value))
 
 
-def _add_ratings(block: Block, on_bound: Bools, outcome: _RuleOutcome) -> None:
+def _add_ratings(study: Study, block: Block, on_bound: Bools, outcome: _RuleOutcome) -> None:
     """If a run lacks only a rating, add the least one that would pass."""
     if (name := only_missing_number(block.run)) is None or _is_applied_stress(name):
         return
     outcome.stressed.update(block.lines.tolist())
     outcome.blocks.append(block)
-    for line, value, bound in zip(block.lines.tolist(), least_passing(block, name).tolist(), on_bound, strict=True):
+    found = zip(
+        block.lines.tolist(), least_passing(block, name).tolist(), on_bound, _assumed(study, block), strict=True
+    )
+    for line, value, bound, assumed in found:
         # A bound can't show that no rating would pass.
-        if not math.isnan(value) and not (bound and math.isinf(value)):
-            outcome.ratings[line, name] = max(value, outcome.ratings.get((line, name), value))
+        if not (bound and math.isinf(value)) and value >= outcome.ratings.get((line, name), value):
+            outcome.ratings[line, name], outcome.assumed[line, name] = value, assumed
 
 
 def _is_applied_stress(name: str) -> bool:

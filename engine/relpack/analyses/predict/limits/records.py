@@ -72,6 +72,7 @@ class LeastRating:
         value: The lowest value that passes every rule that lacks it, in `unit`. It is None if no value would pass.
         unit: The unit of `value`.
         rules: The rules that need that much.
+        assumed: The defaults that it rests on, such as a `temperature_rise`, by name.
     """
 
     refs: list[str]
@@ -80,6 +81,7 @@ class LeastRating:
     value: float | None
     unit: str
     rules: list[str]
+    assumed: dict[str, str]
 
 
 @dataclass

@@ -121,14 +121,16 @@ def _margins(result: Checked) -> ReportTable:
 
 
 def _least_ratings(result: Checked, most_refs: int = 12) -> ReportTable:
-    columns = [*_columns("Parts", "Qty", "Rating", "At least", "Unit"), ReportColumn("For the rule", shown="wide")]
+    columns = [
+        *_columns("Parts", "Qty", "Rating", "At least", "Unit", "Assuming"),
+        ReportColumn("For the rule", shown="wide"),
+    ]
     rows: list[Sequence[Cell]] = []
     for each in result.least_ratings:
         parts, least = format_refs(each.refs, most_refs), each.value or "none passes"
-        rows.append((parts, each.quantity, each.name, least, each.unit, listing(each.rules)))
-    note = (
-        "The stress on these parts is known, and their rating is not. Look it up, and enter it to complete the check."
-    )
+        assumed = "; ".join(text if name == "model" else f"{name} {text}" for name, text in each.assumed.items())
+        rows.append((parts, each.quantity, each.name, least, each.unit, assumed, listing(each.rules)))
+    note = "Only the rating of these parts is missing. Look it up, and enter it to complete the check."
     troubles = flagged(each.value is None for each in result.least_ratings)
     return ReportTable("Least ratings that would pass", columns, rows, note, troubles)
 

@@ -10,9 +10,10 @@ import tomli
 from relpack.analyses.predict.result import Prediction
 from relpack.analyses.predict.signing.values import UsedValue
 from relpack.analyses.predict.summary.wording import SKIP_REASONS, part_count
-from relpack.core.errors import counted
+from relpack.core.errors import counted, listing
 from relpack.core.packs.pack import Pack
 from relpack.core.quantities.glossary import GLOSSARY
+from relpack.core.quantities.units import convert
 from relpack.results.document import Fact
 from relpack.results.formatting import format_refs
 
@@ -45,7 +46,7 @@ def basis_facts(result: Prediction, values: list[Mapping[str, UsedValue]]) -> It
         text = _condition(result, values, name)
         if text or (standards and name in _EXPECTED):
             label = _EXPECTED.get(name, name.replace("_", " ").capitalize())
-            yield Fact(label, text or "not an input of the models used", in_terminal=False)
+            yield Fact(label, text or _in_place_of(result, name), in_terminal=False)
     if makers := [line for line in result.parts if line.makers_figure]:
         refs = format_refs([ref for line in makers for ref in line.refs], 12)
         note = f"{refs}; Working by part gives their sources" if refs else "Working by part gives their sources"
@@ -57,17 +58,34 @@ def basis_facts(result: Prediction, values: list[Mapping[str, UsedValue]]) -> It
         yield Fact("Meaning", meaning, in_terminal=False)
 
 
+def _in_place_of(result: Prediction, name: str) -> str:
+    """Say what stands for an expected condition that no model takes."""
+    standards = result._ledger.system.standards
+    if name == "environment" and any(pack.needs_phases for pack in standards):
+        return "described by the phases; Conditions lists what each one sets"
+    if name == "quality" and (factors := [each for pack in standards for each in pack.key_factors]):
+        return f"none; the factors {listing(factors)} scale the total instead"
+    return "not an input of the models used"
+
+
 def _about(result: Prediction, pack: Pack) -> str:
     """Name a standard's pack, and say how sure its figures are."""
     statuses = sorted({source.status for source in result.sources if source.pack in pack.versions})
+    statuses = [each for each in statuses if each != "read"] or statuses
     return f"the pack {pack.name} {pack.version}" + (f", whose sources are {' or '.join(statuses)}" if statuses else "")
 
 
 def _condition(result: Prediction, values: list[Mapping[str, UsedValue]], name: str) -> str:
     """Word the values that the parts were rated at, the commonest first, with each choice spelt out."""
     parts = Counter[tuple[str, bool]]()
+    # Models use a phase's value in different phases, and in different units. It is still one condition.
+    by_phase = [each for used in values if (each := used.get(name)) and each.of_phases]
+    span = _span(by_phase)
     for line, used in zip(result.parts, values, strict=True):
         if (each := used.get(name)) and each.variable:
+            if each.of_phases and span:
+                parts[f"{span}, by phase", False] += part_count(line)
+                continue
             meanings = [each.variable.meaning(choice) for choice in dict.fromkeys(each.values)]
             spelt_out = " or ".join(filter(None, meanings)) if each.variable.choices else ""
             is_plain = not spelt_out or spelt_out.casefold() == each.text.casefold()
@@ -79,6 +97,20 @@ def _condition(result: Prediction, values: list[Mapping[str, UsedValue]], name: 
     if len(parts) > _MOST_VALUES:
         texts.append(counted(len(parts) - _MOST_VALUES, "other value"))
     return "; ".join(texts)
+
+
+def _span(found: list[UsedValue]) -> str:
+    """Word the lowest and the highest number that any line used, or return "" if the values are choices."""
+    numbers = [(each.variable, each.values) for each in found if each.variable and not each.variable.choices]
+    if not numbers:
+        return ""
+    first = numbers[0][0]
+    ends = [
+        float(convert(end(values), variable.measure.unit, first.measure.unit, first.measure.difference))
+        for variable, values in numbers
+        for end in (min, max)
+    ]
+    return UsedValue(first, ends).text
 
 
 @cache

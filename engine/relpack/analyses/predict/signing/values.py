@@ -10,6 +10,7 @@ import numpy as np
 from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.result import Prediction
 from relpack.analyses.study.blocks import Block
+from relpack.analyses.study.settings.precedence import Rank
 from relpack.core.evaluation.model import Variable
 from relpack.results.formatting import number
 
@@ -22,11 +23,13 @@ class UsedValue:
         variable: The input, or None for a factor.
         values: Its choices, or its lowest and highest numbers. Each run of the model adds to them.
         assumed: Whether it was a default in some phase.
+        of_phases: Whether it always came from the phases' conditions, and so is not the part's own.
     """
 
     variable: Variable | None
     values: list[Any]
     assumed: bool = False
+    of_phases: bool = True
 
     @property
     def text(self) -> str:
@@ -37,7 +40,11 @@ class UsedValue:
         return " to ".join(dict.fromkeys(self._shown(end) for end in ends))
 
     def _shown(self, value: float) -> str:
-        return self.variable.show(float(f"{value:.4g}")) if self.variable else number(value, 3)
+        if self.variable is None:
+            return number(value, 3)
+        # A temperature in kelvin is shown in °C, so cutting it to four figures would change it.
+        is_temperature = self.variable.measure.unit.dimension == "temperature"
+        return self.variable.show(round(value, 2) if is_temperature else float(f"{value:.4g}"))
 
 
 def used_values(result: Prediction) -> list[Mapping[str, UsedValue]]:
@@ -66,6 +73,9 @@ def _add(
     assumed: bool,
 ) -> None:
     """Record one of a run's values on each line that used it."""
+    given = block.run.given.get(name)
+    of_phases = variable is not None and given is not None and given.rank == Rank.PHASE
+    of_phases = of_phases and block.run.inputs[name].how == "given"
     cells, used = block.grid(value), block.grid(block.run.rows_using(name) & block.counts)
     if cells.dtype.kind in "fiub":
         cells = np.where(used, cells, np.nan)
@@ -77,3 +87,4 @@ def _add(
         entry = found[int(block.lines[position])].setdefault(name, UsedValue(variable, []))
         entry.values += values[position]
         entry.assumed |= assumed
+        entry.of_phases &= of_phases

@@ -1,5 +1,6 @@
 """The table that gives, on paper, each part's stresses, ratings, factors and rate."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from relpack.analyses.predict import records
@@ -13,7 +14,12 @@ _GROUPS = ("Stresses", "Ratings", "Other inputs", "Factors")
 #: An input of a pack's own is a stress if it has one of these dimensions.
 _STRESS_DIMENSIONS = ("temperature", "voltage", "current", "power")
 _NOTE = "A * marks an assumed value. A † marks a rate that is the maker's, not the standard's."
-_PHASES_NOTE = "A value that differs between phases is given as its lowest and its highest."
+_PHASES_NOTE = (
+    "A value that differs between phases is given as its lowest and its highest. "
+    "What the phases set for all parts is under Conditions."
+)
+#: A value that no more rows than this repeat stays in them.
+_FEW_ROWS = 8
 
 
 def working_table(result: Prediction, values: list[Mapping[str, UsedValue]]) -> ReportTable:
@@ -25,9 +31,30 @@ def working_table(result: Prediction, values: list[Mapping[str, UsedValue]]) -> 
         rate_column(result, "Rate"),
     ]
     common = _common_choices(values)
-    rows = [_row(result, line, used, common) for line, used in zip(result.parts, values, strict=True)]
+    repeated = _repeated(values, common) if result.phases else {}
+    rows = [_row(result, line, used, common | repeated) for line, used in zip(result.parts, values, strict=True)]
     notes = [_NOTE, *(f"The {name} is {text} throughout." for name, text in common.items())]
-    return ReportTable("Working by part", columns, rows, " ".join([*notes, _PHASES_NOTE] if result.phases else notes))
+    if result.phases:
+        notes.append(_PHASES_NOTE)
+    if repeated:
+        notes.append(f"The same for every part that uses them: {'; '.join(repeated.values())}.")
+    return ReportTable("Working by part", columns, rows, " ".join(notes))
+
+
+def _repeated(values: list[Mapping[str, UsedValue]], common: Mapping[str, str]) -> dict[str, str]:
+    """Word, by name, the factors and other inputs that most rows would repeat. A part's stresses stay in its row."""
+    found = defaultdict(list)
+    for used in values:
+        for name, each in used.items():
+            if name not in common and not _is_left_to_phases(name, each) and _group(name, each) in _GROUPS[2:]:
+                found[name].append(f"{name} {each.text}{' *' if each.assumed else ''}")
+    least = max(_FEW_ROWS, len(values) / 2)
+    return {name: texts[0] for name, texts in found.items() if len(texts) > least and len(set(texts)) == 1}
+
+
+def _is_left_to_phases(name: str, used: UsedValue) -> bool:
+    """Say whether a value is a phase's and is listed under Conditions. A reviewer wants the temperature in each row."""
+    return used.of_phases and name != "temperature"
 
 
 def _common_choices(values: list[Mapping[str, UsedValue]]) -> dict[str, str]:
@@ -46,7 +73,8 @@ def _row(
     groups: dict[str, list[str]] = {title: [] for title in _GROUPS}
     groups["Factors"] += _makers_figure(line)
     for name, each in used.items():
-        if name not in common and not (line.makers_figure and name == line.makers_figure.key):
+        is_elsewhere = name in common or _is_left_to_phases(name, each)
+        if not is_elsewhere and not (line.makers_figure and name == line.makers_figure.key):
             groups[_group(name, each)].append(
                 f"{name} {each.text}{' *' if each.assumed or name in line.assumed else ''}"
             )
