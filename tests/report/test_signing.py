@@ -95,7 +95,7 @@ def test_page_1_gives_each_temperature_that_parts_were_rated_at():
     design = {"standard": "mil217f", "conditions": {"environment": "GB", "temperature": 40}, "parts": parts}
     assert basis(design)["Air temperature"] == "40 °C (3 parts); 80 °C (1 part)"
     design["phases"] = [{"name": f"at {t}", "share": "50 %", "conditions": {"temperature": t}} for t in (10, 60)]
-    assert basis(design)["Air temperature"] == "10 °C to 60 °C (3 parts); 80 °C (1 part)"
+    assert basis(design)["Air temperature"] == "10 °C to 60 °C, by phase (3 parts); 80 °C (1 part)"
 
 
 def test_markdown_has_every_part_unless_that_is_too_long_for_a_comment(report):
@@ -137,6 +137,6 @@ def test_what_the_phases_set_is_printed_once(examples, tmp_path):
     text = signed(design, tmp_path, standard="fides", profile="industrial")
     assert "20 °C to 50 °C, by phase" in text
     assert "described by the phases" in text
-    working = text.partition("## Working by part")[2].partition("\n## ")[0]
+    working = text.partition("## Working by part")[2].partition("\n##")[0]
     assert (working.count("pi_process 4 *"), working.count("cycle_duration")) == (1, 0)
     assert working.count("temperature 20 °C to 50 °C") > 20
