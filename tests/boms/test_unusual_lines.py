@@ -92,6 +92,28 @@ R1|10k 1/2W|Axial||resistor.film
 R1|1R 2W|R_2512||resistor.chip
 C1|100u||Electrolytic capacitor, radial|capacitor.aluminum
 C1|100n|RAD-0.2|Film capacitor|capacitor.film
+GL1|Neon bulbs|||lamp.neon
+U1|ESP32-S3 N16R8|||module
+U1|Sensor KY-025|||module
+U1|ESP32|||module
+U1|ESP8266|||module
+U1|ESP32-S3|QFN-56-1EP_7x7mm_P0.4mm||ic.processor
+U1|ESP32-C3FH4|||ic.processor
+U1|ESP32-WROOM-32|RF_Module:ESP32-WROOM-32||module
+U7|AVR_SPI_PROG|AVR_ICSP||connector.header
+X1|28 pin socket|||connector.socket
+J1|||DC Socket|connector.power
+P1|Header 3|KF2EDGR-5.08-3P_S|Header, 3-Pin|connector.terminal_block
+C1|100n|Capacitor_SMD:C_0805|Polarized capacitor|capacitor.ceramic
+C1|10u|Capacitor_SMD:C_0805|Tantalum capacitor|capacitor.tantalum
+C2|10uf|CAP_POLC||capacitor.aluminum
+Y3|SIT1602AC-12-33E-12.000000G|||crystal.oscillator
+U2|LT1117CST-3.3|||ic.regulator
+D4|IN4148|||diode.switching
+SV1|ML6|ML6||connector.header
+BT1|1048|||connector.socket
+R1|SMD0805-910R-5%|||resistor.chip
+F1|SMD0805-050|||fuse.ptc
 """
 
 
@@ -132,3 +154,27 @@ def test_a_list_without_designators_that_is_given_again_counts_once(board):
 def test_a_second_list_with_other_quantities_is_another_board(board):
     other = "Part,Qty,Price\n74HCT08,1,0.3\nLM358,2,0.2\nRed LED,3,0.1\n10k resistor,4,0.1\n"
     assert board(f"{SHOPPING_LIST}Second board,,\n{other}").placed == 41
+
+
+def test_a_column_that_adds_up_the_boards_is_the_quantity(board):
+    rows = "10k resistor,2,3,5\nRed LED,,4,4\nLM358,1,,1\n100nF capacitor,6,1,7\n"
+    found = board(f"Part,Main,Panel,Total\n{rows}")
+    assert found.placed == 17
+    assert "--column quantity=Main" in found.warnings
+
+
+def test_a_total_price_is_not_a_quantity(board):
+    rows = "10k resistor,2,3,6\nRed LED,1,4,4\nLM358,1,2,2\n100nF capacitor,6,1,6\n"
+    assert board(f"Part,Qty fitted,Each,Total\n{rows}").placed == 10
+
+
+def test_a_catalogue_with_few_quantities_filled_in(board):
+    rows = "".join(f"{ohms}k resistor,{count}\n" for ohms, count in enumerate([8, 1, 3, "", "", "", "", ""], 1))
+    found = board(f"Description,Qty final\n{rows}")
+    assert found.placed == 12
+    assert "5 rows with neither a designator nor a quantity" in found.warnings
+
+
+def test_rows_that_only_a_formula_fills_do_not_hide_the_quantity(board):
+    found = board("Part,Ile,Enough\n10k resistor,4,TRUE\nRed LED,1,TRUE\nLM358,2,TRUE\n" + ",,TRUE\n" * 9)
+    assert found.placed == 7

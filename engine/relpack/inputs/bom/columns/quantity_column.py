@@ -3,6 +3,8 @@
 import math
 import re
 
+import numpy as np
+
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
 from relpack.data.columns.column import Column
@@ -13,6 +15,8 @@ _COMPARED_ROWS = 300
 _LEADING_COUNT = re.compile(r"(\d{1,3})(?! [x×] \d\d?\b) ?[x×]\s")  # "2 x 20 header" gives a size.
 # The share of a column's cells that must be counts, or must equal the number of designators beside them.
 _MOSTLY = 0.75
+# In fewer rows than this, one column may be the sum of the others by chance.
+_LEAST_SUMS = 4
 
 
 def quantity_by_header(layout: Layout) -> Column | None:
@@ -37,7 +41,11 @@ def quantity_by_contents(layout: Layout, dialect: Dialect, pack_inputs: PackInpu
     if any(names.sample for names in layout.designators):
         columns = [each for each in columns if _agrees(each, layout.designators[0], dialect)][:1]
         return next((each for each in columns if each.key not in pack_inputs()), None)
-    columns = [each for each in hinted or columns if each.key not in pack_inputs() and each.present.mean() >= 0.5]
+    if (total := _sum_of_columns(layout, columns, dialect)) is not None:
+        return total
+    # A header that mentions the quantity is enough, even on a form whose rows are mostly left blank.
+    columns = hinted or [each for each in columns if _share_filled(each, layout) >= 0.5]
+    columns = [each for each in columns if each.key not in pack_inputs()]
     # Nearly every board has some part only once, which tells its quantities from stock, pins and prices.
     columns = [each for each in columns if 1 in _counts(each, dialect)] or columns
     if not columns:
@@ -57,6 +65,29 @@ def quantity_by_contents(layout: Layout, dialect: Dialect, pack_inputs: PackInpu
         f"{layout.account.option('quantity', None)}."
     )
     return first
+
+
+def _share_filled(column: Column, layout: Layout) -> float:
+    """Return the share of the described parts that have a cell in a column. Formulas may fill a sheet's other rows."""
+    described = [each.present for each in layout.all("value", "description") if each.sample]
+    return float(column.present[np.any(described, axis=0)].mean() if described else column.present.mean())
+
+
+def _sum_of_columns(layout: Layout, counting: list[Column], dialect: Dialect) -> Column | None:
+    """Find a column that adds up the others, where a product has a column of quantities for each of its boards."""
+    for total in [*counting, *layout.all("price")]:
+        boards = [_counts(each, dialect) for each in counting if each is not total]
+        if len(boards) < 2:
+            continue
+        sums = [sum(filter(None, row)) for row in zip(*boards, strict=True)]
+        agreeing = [stated == added for stated, added in zip(_counts(total, dialect), sums, strict=True) if added]
+        if len(agreeing) >= _LEAST_SUMS and all(agreeing):
+            layout.account.warnings.append(
+                f"{total.where} is read as the quantity, because it is the sum of {len(boards)} other columns. For "
+                f"one of those, add {layout.account.option('quantity', next(c for c in counting if c is not total))}."
+            )
+            return total
+    return None
 
 
 def _leading_counts(layout: Layout) -> Column | None:
