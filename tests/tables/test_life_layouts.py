@@ -187,7 +187,7 @@ def test_an_unused_column_is_a_warning_if_it_could_change_the_answer(header, cel
         ("start,end\n01/02/2024,03/09/2024\n01/02/2024,05/11/2024", "--date-order"),
         ("hours,status\n100,F\n200+,F", "test.csv:3"),
         ("time,unit\n5,h\n6,\n7,d", "needs its unit"),
-        ("100\n200\n300\n400", "no column of times"),
+        ("100,150\n200,250\n300,350", "no column of times"),
         ("entry,time\n50,40\n0,60", "under observation before"),
     ],
 )

@@ -1,5 +1,6 @@
 """The roles that a life test's columns can have, and the choice of its columns of statuses and counts."""
 
+import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 
@@ -10,6 +11,7 @@ from relpack.core.errors import RelpackError, listing
 from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import Measure
 from relpack.data.columns.column import Column
+from relpack.data.columns.contents import status_meaning
 from relpack.data.columns.string_array import Bools
 from relpack.inputs.life.status import Status, looks_like_status, read_status
 from relpack.inputs.life.words import EXPECTED_HEADERS, TIERS, hints, says_only
@@ -25,6 +27,8 @@ ROLES = (
     *("sample_size", "at_risk", "lot_size", "survivors", "removed", "lot", "unit", "profile"),
 )
 _COUNT = Measure(low=0.0, high=1e15)
+#: What people write beside a number of units, as in "x3" and "40 pcs".
+_PIECES = re.compile(r"^[x×] ?(?=\d)|(?<=\d) ?(?:[x×]|pcs?\.?|ea|units?|stk\.?|개|个|個)$", re.IGNORECASE)
 #: A row of survivors stands out as a count if it holds at least this many units, and this many times any failed row's.
 _MANY_SURVIVORS, _SURVIVORS_PER_FAILURE = 5, 3
 
@@ -63,13 +67,33 @@ class Columns(ColumnRoles):
         if "status" in self.named:
             return read_status(column) if (column := self.named["status"]) else None
         found = self.candidates("status")
-        if not found and (found := list(filter(looks_like_status, self.spare))):
+        if not found and (found := list(filter(looks_like_status, self.spare))) and not _leaves_no_doubt(found[0]):
             self.warnings.append(f"{found[0].where} is taken to say which units failed.")
         if len(found) > 1:
             _require_agreement(found)
         for column in found:
             self.assign("status", column)
         return read_status(found[0]) if found else None
+
+    def status_in_remarks(self) -> Status | None:
+        """Take the survivors from a column of remarks or modes, in which they have "no failure" or "none"."""
+        for column in self.hinting("remark", "mode") if "status" not in self.named else ():
+            texts, codes = column.factorize()
+            is_mode = "mode" in hints(column.header)
+            working = [
+                (len(text) > 2 and status_meaning(text) == "survived") or (is_mode and text.casefold() == "none")
+                for text in texts
+            ]
+            if any(working):
+                self.warnings.append(
+                    f"{column.where}: {texts[working.index(True)]!r} is taken to mark a survivor, and every other row "
+                    f"counts as failed. If that is wrong, add a status column (F or S)."
+                )
+                # A column of modes stays spare, so that the user is also told how to fit each mode.
+                return Status(
+                    column if is_mode else self.assign("status", column), np.array(working)[codes], None, None
+                )
+        return None
 
     def counts(self, survived: Bools, is_grouped: bool) -> Column | None:
         """Take the column of unit counts, if there is one.
@@ -84,6 +108,7 @@ class Columns(ColumnRoles):
         if usual := [each for each in found if self.has_usual_header(each, "count") or not each.numbers_rows]:
             return self.take("count", usual)
         possible = [each for each in self.spare if could_be_counts(each) and not each.numbers_rows]
+        possible += [each for each in self.hinting("count") if each.sample and all(map(_PIECES.search, each.sample))]
         if named := [each for each in possible if "count" in hints(each.header) and says_only(each.header, "count")]:
             return self.take("count", named)
         likely = [
@@ -98,6 +123,12 @@ class Columns(ColumnRoles):
             f"{likely[0].where} is taken to hold numbers of units. If it does not, add {self.option('count', None)}."
         )
         return self.assign("count", likely[0])
+
+
+def _leaves_no_doubt(column: Column) -> bool:
+    """Return whether a column's cells are whole words for both failures and survivors, and nothing else."""
+    meanings = {status_meaning(text) if len(text) > 3 else None for text in set(column.sample)}
+    return "survived" in meanings and len(meanings) > 1 and None not in meanings
 
 
 def is_clock(column: Column) -> bool:
@@ -117,7 +148,10 @@ def could_be_counts(column: Column) -> bool:
 def whole_numbers(column: Column) -> Floats:
     """Read a column of numbers of units, with NaN for blanks."""
     # Brackets in such a header hold a remark, as in "Failures (cumulative)", and not a unit.
-    count = (column.altered(unit="") if column.unit else column).numbers(_COUNT, [])
+    column = column.altered(unit="") if column.unit else column
+    if column.numerals.codes is not None:
+        column = column.altered(cells=[_PIECES.sub("", text) for text in column.texts()])
+    count = column.numbers(_COUNT, [])
     column.refuse(count > np.floor(count), "a whole number of units is wanted")
     return count
 

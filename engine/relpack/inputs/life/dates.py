@@ -1,5 +1,6 @@
 """Reading a life test that gives the dates on which its units started and ended, in place of their times."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,9 @@ from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Bools
 from relpack.inputs.life.columns import Columns
 from relpack.inputs.life.words import hints
+
+_EIGHT_DIGITS = re.compile(r"20[0-4]\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])")
+_TIME_OF_DAY = re.compile(r"(?:[01]?\d|2[0-3]):\d\d(?::\d\d)?(?: ?[AP]M)?", re.IGNORECASE)
 
 
 class Dated(NamedTuple):
@@ -31,7 +35,17 @@ def holds_dates(column: Column) -> bool:
     """Return whether a column holds dates: written ones, or a spreadsheet's day numbers under a header that says so."""
     if "date" in hints(column.header) and column.holds("number"):
         return True
+    if hints(column.header) & {"start", "end"} and column.sample and all(map(_EIGHT_DIGITS.fullmatch, column.sample)):
+        return True
     return not column.is_stored_as_numbers and column.holds("date")
+
+
+def time_of_day(columns: Columns, date: Column) -> Column | None:
+    """Return the column after a column of dates, if it holds times of day."""
+    following = columns.table.columns[columns.table.columns.index(date) + 1 :][:1]
+    if not following or not following[0].sample or not all(map(_TIME_OF_DAY.fullmatch, following[0].sample)):
+        return None
+    return following[0] if holds_dates(date) else None
 
 
 def read_dates(columns: Columns) -> Dated | None:
@@ -55,7 +69,10 @@ def read_dates(columns: Columns) -> Dated | None:
         )
     ends = [columns.assign("end_date", each) for each in sorted(ends, key=lambda each: each not in failures)]
     start.refuse(~start.present, "every row needs its start date")
-    began, first, *other = _hours_since_epoch([start, *ends], columns.warnings)
+    began, first, *other = (
+        hours + _hours_of_day(columns, date)
+        for date, hours in zip([start, *ends], _hours_since_epoch([start, *ends], columns.warnings), strict=True)
+    )
     ended = np.where(np.isnan(first), other[0], first) if other else first
     ends[-1].refuse(np.isnan(ended), "for a unit that has not failed, give the date on which it was last seen working")
     ends[0].refuse(ended < began, f"this is before the row's {start.header}")
@@ -64,6 +81,15 @@ def read_dates(columns: Columns) -> Dated | None:
         "If the units ran for less than that, give their operating hours."
     )
     return Dated(ends[0], np.round(ended - began, 6), np.isnan(first) if other else None)
+
+
+def _hours_of_day(columns: Columns, date: Column) -> Floats:
+    """Take the times of day that belong to a column of dates. Without any, every date starts at midnight."""
+    if (clock := time_of_day(columns, date)) is None:
+        return np.zeros(len(date))
+    columns.assign(columns.role_of(date) or "", clock)
+    clock.refuse(date.present & ~clock.present, "a time of day is wanted, as in the other rows")
+    return clock.hours_since_epoch([]) % 24
 
 
 def _hours_since_epoch(dated: list[Column], warnings: list[str]) -> list[Floats]:

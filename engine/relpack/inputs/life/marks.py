@@ -8,6 +8,7 @@ import numpy as np
 from relpack.data.columns.column import Column
 from relpack.data.columns.contents import status_meaning
 from relpack.data.columns.string_array import Bools
+from relpack.inputs.life.words import hints
 from relpack.inputs.table.stated_units import clock_unit
 
 #: What programs write for an interval's missing end.
@@ -18,6 +19,7 @@ _NUMBER = r"\d[\d.,' ]*?"
 _ABOVE = re.compile(rf"(?:>=?|[≥＞≧])\s*(\d.*)|({_NUMBER})\s*[+*]\s*([^\W\d]*)|(\d.*?)\s*[+*]")
 _BELOW = re.compile(r"(?:<=?|[≤＜≦])\s*(\d.*)")
 _RANGE = re.compile(rf"({_NUMBER})\s*([^\W\deE]*)\s*(?:[-–—~]|\.\.|\bto\b)\s*({_NUMBER})\s*([^\W\d]*)")
+_BRACKETED = re.compile(r"[(\[] ?(\d[\d.]*) ?[,;] ?([^\s,;]+?) ?[)\]]")
 _WITH_WORD = re.compile(r"(\d.*?)\s*\(?([^\W\d]+)\)?")
 _LONGEST = 60
 
@@ -58,6 +60,8 @@ def without_marks(column: Column, blanks: tuple[str, ...], warnings: list[str]) 
         )
     # Cells without a mark stay as they are, since a stored number must not be read again as text.
     cells = [parts[code][0] if new else cell for cell, code, new in zip(column.cells, codes, changed, strict=True)]
+    if not (marks != "").any():
+        return Marked(column.altered(cells=cells))
     starts = column.altered(cells=[parts[code][2] for code in codes]) if (marks == "range").any() else None
     return Marked(column.altered(cells=cells), marks == "above", marks == "below", starts)
 
@@ -66,6 +70,10 @@ def _split(text: str, is_seconds: bool) -> tuple[str, str, str]:
     """Return a cell's time, its mark ("above", "below", "range" or ""), and the start of its range."""
     if len(text) > _LONGEST:
         return text, "", ""
+    if "outset" in hints(text) and len(text.split()) == 1:
+        return "0", "", ""
+    if match := _BRACKETED.fullmatch(text):
+        return (match[1], "above", "") if match[2].casefold() in NO_UPPER else (match[2], "range", match[1])
     if match := _ABOVE.fullmatch(text):
         return " ".join(filter(None, match.groups())), "above", ""
     if match := _BELOW.fullmatch(text):

@@ -10,6 +10,7 @@ from relpack.core.quantities.units import Floats
 from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Indices, groups
 from relpack.inputs.life.columns import Columns, is_clock, whole_numbers
+from relpack.inputs.life.shares import failed_by_share, share_kind
 from relpack.inputs.life.tallies import Tally
 from relpack.inputs.life.times import TableTimes, both_ends, refuse_dead_on_arrival
 from relpack.inputs.life.words import hints
@@ -78,21 +79,44 @@ class ReadOuts:
         self.time = np.fmax(lower, upper)
         self.has_intervals = times.lower is not None
         self.start = np.nan_to_num(lower) if self.has_intervals else np.zeros(len(upper))
-        self.failed = np.nan_to_num(whole_numbers(tally.failures))
-        tally.failures.refuse(np.isnan(upper) & (self.failed > 0), "a failure needs its upper time as well")
         self.removed = np.nan_to_num(whole_numbers(tally.removed)) if tally.removed else np.zeros(len(upper))
+        self.failed = np.nan_to_num(whole_numbers(tally.failures)) if tally.has_failures else self._from_survivors()
+        #: Whether the table itself shows that its rows are read-outs of the same units.
+        self.is_followed = tally.is_cumulative is not None or not tally.has_failures
+        tally.failures.refuse(np.isnan(upper) & (self.failed > 0), "a failure needs its upper time as well")
         #: The working units whose test ends at each row.
         self.leaving = self.removed.copy()
+
+    def _from_survivors(self) -> Floats:
+        """Return the units missing from each row's sample. Without sample sizes, a lot's row at time 0 gives them."""
+        tally = self.tally
+        assert tally.survivors is not None
+        working = whole_numbers(tally.survivors)
+        tally.survivors.refuse(np.isnan(working), "every row needs its number of working units")
+        if tally.removed and self.removed.any():
+            raise RelpackError(f"{tally.removed.where} takes units off test, so add a column that counts the failures.")
+        size = whole_numbers(tally.size).copy() if tally.size else np.where(self.time == 0, working, np.nan)
+        for lot in groups(self.lots):
+            size[lot] = size[lot][np.maximum.accumulate(np.where(np.isnan(size[lot]), 0, np.arange(len(lot))))]
+        if np.isnan(size).any():
+            raise RelpackError(
+                f"{tally.survivors.where} holds numbers of working units, but nothing says how many were tested. Add a "
+                f"row for time 0, or a column sample_size, or name it with "
+                f"{argument_name('columns', 'sample_size', 'COLUMN')}."
+            )
+        tally.survivors.refuse(working > size, "fewer units than this were on test")
+        self.tally = tally._replace(size=(tally.size or tally.survivors).altered(cells=size, unit=""))
+        return size - working
 
     def rows(self) -> Rows:
         """Return a row for the failures of each of the table's rows, and one for its survivors."""
         tally, column = self.tally, self.times.column
         said, role = hints(column.header), self.columns.role_of(column)
         is_exact = role == "failure_time" or (role != "read_out" and "failure" in said)
-        is_read_out = role == "read_out" or "read_out" in said
+        is_read_out = role == "read_out" or "read_out" in said or not (tally.has_failures or is_exact)
         if counted := tally.size or tally.survivors:
             is_exact |= self._follow_samples(counted) and not is_read_out
-            if not (is_exact or is_read_out or self.has_intervals) and self.failed.any():
+            if not (is_exact or is_read_out or self.has_intervals or self.tally.is_cumulative) and self.failed.any():
                 self.columns.warnings.append(
                     f"{column.where} is taken to hold read-outs, so each failure happened at some time since the one "
                     "before, or since the start. If the times are exact, add "
@@ -157,6 +181,9 @@ class ReadOuts:
         is_sure = tally.size_role == "at_risk" or "remaining" in hints(counted.header)
         if is_constant and size[0] == 1 and not self.lots_are_named:
             return False
+        if not tally.has_failures and is_constant and (np.diff(self.failed[rows]) < 0).any():
+            self._warn_of_separate_lots(counted, [rows])  # Survivors can't rise.
+            return False
         if tally.is_cumulative or (is_constant and self._is_cumulative(rows, size[0])):
             size = size if tally.size or is_constant else size - np.append(0, self.failed[rows][:-1])
             self._take_differences(rows)
@@ -166,7 +193,7 @@ class ReadOuts:
             return False
         if is_constant or (size == size[0] - gone).all():
             at_risk = size[0] - gone
-            self._warn_of_shared_units(counted, is_constant and not is_sure)
+            self._warn_of_shared_units(counted, is_constant and not (is_sure or self.is_followed))
         elif tally.size and (size == size[0] + failed[0] - gone - failed).all():  # Each size follows its failures.
             at_risk = size + failed
         elif (size[1:] <= (size - failed)[:-1]).all():
@@ -193,6 +220,8 @@ class ReadOuts:
     def _is_cumulative(self, rows: Indices, size: float) -> bool:
         """Decide, for a sample of constant size, whether each row's failures include the earlier ones."""
         failed, tally = self.failed[rows], self.tally
+        if not tally.has_failures:
+            return True
         if tally.is_cumulative is False or self.has_intervals or not failed[:-1].any():
             return False
         # Failures that never fall may be running totals, unless another lot shows that they are not.
@@ -200,8 +229,28 @@ class ReadOuts:
             return False
         if not tally.size or failed.sum() > size:
             return True
+        if (shown := self._shown_cumulative(rows, size)) is not None:
+            self.is_followed = True
+            return shown
         meanings = {"failures": "each read-out's new failures", "cumulative_failures": "all the failures so far"}
         raise _unclear(tally.failures, meanings)
+
+    def _shown_cumulative(self, rows: Indices, size: float) -> bool | None:
+        """Return whether failures are running totals, by the survivors, the shares or a total. None if none tells."""
+        tally, failed, removed = self.tally, self.failed[rows], self.removed[rows]
+        if tally.survivors:
+            gone = size - whole_numbers(tally.survivors)[rows]
+            for taken_off in (np.cumsum(removed), np.cumsum(removed) - removed):
+                for is_cumulative, so_far in ((True, failed), (False, np.cumsum(failed))):
+                    if (gone - taken_off == so_far).all():
+                        return is_cumulative
+        for column in filter(share_kind, self.columns.spare):
+            so_far = failed_by_share(column.take(rows), np.full(len(rows), size))
+            is_running = "cumulative" in hints(column.header) or share_kind(column) == "survivors"
+            if (so_far == np.cumsum(failed)).all() or (is_running and (so_far == failed).all()):
+                return bool((so_far == failed).all())
+        # Nobody adds up running totals.
+        return False if f"{self.failed.sum():.0f}" in self.columns.table.totals else None
 
     def _take_differences(self, rows: Indices) -> None:
         column = self.tally.failures
@@ -209,7 +258,7 @@ class ReadOuts:
         self._refuse(column, rows[(totals > self.failed[rows]) & column.present[rows]], "a running total can't fall")
         self.failed[rows] = np.diff(totals, prepend=0)
         self.columns.assign("cumulative_failures", column)
-        self.tally = self.tally._replace(is_cumulative=True)
+        self.tally = self.tally._replace(is_cumulative=self.tally.has_failures or None)
 
     def _warn_of_shared_units(self, counted: Column, is_doubtful: bool) -> None:
         if is_doubtful and not (self.lots_are_named or self.has_intervals):

@@ -16,16 +16,19 @@ from relpack.data.columns.contents import status_meaning
 from relpack.data.columns.string_array import groups
 from relpack.data.life_data import LifeData
 from relpack.inputs.life.columns import Columns, whole_numbers
+from relpack.inputs.life.layouts.stacking import LongTable
+from relpack.inputs.life.layouts.stated_levels import with_headings_as_column, with_levels_as_headers
+from relpack.inputs.life.layouts.wide import lengthen
 from relpack.inputs.life.plain import read_plain
 from relpack.inputs.life.read_outs import ReadOuts, Rows, lot_codes, previous_read_outs
 from relpack.inputs.life.status import Status
 from relpack.inputs.life.stresses import StressColumns, labels_of, read_profiles, read_steps
-from relpack.inputs.life.tallies import find_tally, is_sample_size
+from relpack.inputs.life.tallies import find_tally, is_sample_size, stated_size
 from relpack.inputs.life.times import TableTimes, least, read_times, spans
 from relpack.inputs.life.unused import warn_of_unused
-from relpack.inputs.life.wide import LongTable, lengthen
 from relpack.inputs.life.words import hints
 from relpack.inputs.table import Table
+from relpack.inputs.table.non_data_rows import with_first_row, without_notes
 from relpack.inputs.table.table import comparable, keys_of
 from relpack.results.column_readings import ColumnReading
 
@@ -76,6 +79,7 @@ def read_life_data(
         and (plain := read_plain(table, model, variables))
     ):
         return LifeTable(plain[0], {}, list(table.warnings), plain[1])
+    table = without_notes(with_headings_as_column(with_levels_as_headers(with_first_row(table))), _is_heading)
     named, of_steps = _share_out({**table.named, **named}, table, steps)
     long = lengthen(replace(table, named={}), variables, named)
     moved = {column.header: home for column, home in long.homes.items()}
@@ -121,6 +125,11 @@ def read_life_data(
     return LifeTable(data, _read_groups(grouping), columns.warnings, [*_readings(table, long, columns), *readings])
 
 
+def _is_heading(text: str) -> bool:
+    """Return whether a cell that is alone in its row says what the rows below it are, as "Suspensions:" does."""
+    return len(text.split()) <= 3 and not hints(text).isdisjoint(("failure", "survivors", "removed", "remaining"))
+
+
 def _share_out(named: dict[str, str], table: Table, steps: Table | None) -> tuple[dict[str, str], dict[str, str]]:
     """Split the columns that the user named between the test's table and the table of steps."""
     if steps is None:
@@ -153,6 +162,8 @@ def _read_rows(
     if status is None and modes and names is not None and not times.shows_survivors:
         status = Status(modes, names == "", None, None)
     if status is None and not times.shows_survivors:
+        status = columns.status_in_remarks()
+    if status is None and not times.shows_survivors:
         columns.warnings.append(
             f"{columns.table.origin} has no status column, so every unit counts as failed. "
             "If some survived, add one (F or S), or name it with --column status=COLUMN."
@@ -163,6 +174,11 @@ def _read_rows(
     if column is not None:
         column.refuse(np.isnan(count), "a whole number of units is wanted")
         _doubt_sample_size(columns, column, count)
+    if (size := stated_size(columns)) and size > count.sum():
+        columns.warnings.append(
+            f"{columns.table.origin} states a sample of {size:,}, but its rows hold only "
+            f"{counted(int(count.sum()), 'unit')}. Add a row for the survivors, with their count."
+        )
     if "read_out" in columns.named:
         previous = previous_read_outs(np.where(upper == np.inf, lower, upper), lot_codes(columns, conditions)[0])
         lower = np.where(lower == upper, previous, lower)

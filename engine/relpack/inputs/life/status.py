@@ -16,6 +16,9 @@ from relpack.data.columns.string_array import Bools, Indices, factorize
 from relpack.inputs.life.words import HEADER_SENSES, hints
 
 _LEGEND = re.compile(r"\b([01])\s*[=:]\s*([^\W\d]+(?:[ -][^\W\d]+)?)")
+_QUALIFIED = re.compile(r"(.+?)(?: ?[(:,] ?| [-–] )(.+)")
+_TICKS = frozenset("x✓✔")
+_SURVIVOR_MARKS = frozenset("+*")
 _FEW = 8
 _SHORT = 200
 
@@ -64,6 +67,25 @@ def _few_values(cells: NDArray[Any]) -> tuple[list[str], Indices] | None:
     return None
 
 
+def _meaning(text: str) -> str | None:
+    """Return what a status means. It may have a remark that does not go against it, as in "Failed (short)"."""
+    if (meaning := status_meaning(text)) or not (match := _QUALIFIED.fullmatch(text[:_SHORT])):
+        return meaning
+    meaning = status_meaning(match[1])
+    remark = match[2].rstrip(")")
+    words = re.findall(r"[^\W\d]{2,}", remark)
+    if "left_out" in hints(remark) or "not" in map(str.casefold, words):
+        return None
+    others = {status_meaning(remark)} - {None} or set(map(status_meaning, words))
+    return meaning if meaning in ("failed", "survived") and others <= {meaning, None} else None
+
+
+def _only_mark(texts: list[str]) -> str | None:
+    """Return the one text of a column whose other cells are empty, given its distinct texts. Otherwise None."""
+    marks = set(map(str.casefold, texts))
+    return max(marks) if len(marks) == 2 and "" in marks else None
+
+
 def looks_like_status(column: Column) -> bool:
     """Return whether a column with an unusual header holds statuses.
 
@@ -72,6 +94,8 @@ def looks_like_status(column: Column) -> bool:
     """
     said = hints(column.header)
     is_hinted = "status" in said or ("type" in said and "_" not in column.key and column.key != "type")
+    if not column.header and _only_mark(column.factorize()[0]) in _SURVIVOR_MARKS:
+        return True
     if "not_a_count" in said and "type" not in said and not column.holds("status"):
         return False
     if column.holds("yes_no") and not column.share("status"):
@@ -110,7 +134,13 @@ def read_status(column: Column, sense: str | None = None) -> Status:
         if np.count_nonzero(ones) == np.count_nonzero(flags):
             return Status(column, ~ones if sense == "failed" else ones, None, None)
     texts, codes = _distinct(column)
-    meanings = [status_meaning(text) or "" for text in texts]
+    meanings = [_meaning(text) or "" for text in texts]
+    if tick := _only_mark(texts):
+        if sense and (tick in _TICKS or status_meaning(tick) == "yes"):
+            meanings = ["yes" if text else "no" for text in texts]
+        elif sense != "failed" and (tick in _SURVIVOR_MARKS or status_meaning(tick) == "survived"):
+            is_about_survivors = sense or tick in _SURVIVOR_MARKS or "removed" in hints(column.header)
+            meanings = ["survived" if text else "failed" for text in texts] if is_about_survivors else meanings
     if sense and "t" in map(str.casefold, texts):
         meanings = [{"t": "yes", "f": "no"}.get(text.casefold(), "") for text in texts]
 

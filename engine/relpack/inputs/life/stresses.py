@@ -15,10 +15,11 @@ from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Indices
 from relpack.data.life_data import Steps
 from relpack.inputs.life.columns import Columns, is_clock
+from relpack.inputs.life.layouts.stated_levels import filled_down
 from relpack.inputs.life.times import TableTimes, least
 from relpack.inputs.life.words import hints
 from relpack.inputs.table.stated_units import take_unit_column
-from relpack.inputs.table.stress_columns import guess_column, kelvin_warnings, with_own_units
+from relpack.inputs.table.stress_columns import guess_column, kelvin_warnings, take_stress, with_own_units
 
 
 class StressColumns:
@@ -31,7 +32,7 @@ class StressColumns:
 
     def __init__(self, columns: Columns, variables: Mapping[str, Variable]) -> None:
         self._columns, self._variables = columns, variables
-        usual = {name: columns.take(name, columns.matching(name)) for name in variables}
+        usual = {name: take_stress(columns, variable) for name, variable in variables.items()}
         self.found = {name: column for name, column in usual.items() if column}
         self.written_units: dict[str, list[str]] = {}
 
@@ -55,6 +56,8 @@ class StressColumns:
         measure = replace(variable.measure, above=False) if zero_allowed else variable.measure
         dimension = measure.unit.dimension
         column = with_own_units(self._columns, column, variable)
+        if not (blanks or zero_allowed or column.present.all()):
+            column = filled_down(column, warnings)
         numbers = None if variable.choices else column.numbers(measure, warnings)
         lowest = math.nan if numbers is None else least(numbers)
         if math.isnan(lowest):  # a number is missing, or the column holds choices

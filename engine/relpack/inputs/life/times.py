@@ -1,6 +1,7 @@
 """Finding and reading a life test's times, and combining them with its statuses."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,14 +15,15 @@ from relpack.core.quantities.values import Measure
 from relpack.data.columns.column import Column
 from relpack.data.columns.contents import is_of_kind
 from relpack.inputs.life.columns import Columns, could_be_counts, is_clock
-from relpack.inputs.life.dates import Dated, holds_dates, read_dates
+from relpack.inputs.life.dates import Dated, holds_dates, read_dates, time_of_day
 from relpack.inputs.life.marks import NO_LOWER, NO_UPPER, Marked, without_marks
 from relpack.inputs.life.status import Status
 from relpack.inputs.life.words import hints
-from relpack.inputs.table.stated_units import as_clock, clock_header, clock_unit, take_unit_column
+from relpack.inputs.table.stated_units import as_clock, clock_header, clock_unit, split_multiplier, take_unit_column
 
-_BARE_ENDS = (("start", "end"), ("from", "to"), ("left", "right"))
+_BARE_ENDS = (("start", "end"), ("from", "to"), ("left", "right"), ("l", "r"))
 _TIME_WORDS = frozenset(["time", "hours", "cycles", "days"])
+_STATED_UNIT = re.compile(r"(?:\bin |[(\[:=] ?)([^\W\d]+)[)\].]*$|^([^\W\d]+) to fail", re.IGNORECASE)
 _Trio = tuple[Column | None, Column | None, Column | None]
 
 
@@ -67,6 +69,7 @@ def read_times(columns: Columns, model: Model | None) -> TableTimes:
     trio = trio or _by_hints(columns, model)
     taken = [column for column in trio if column]
     unit_column = take_unit_column(columns, "time_unit", taken, "time")
+    trio = trio if unit_column else _with_titles_unit(trio, columns)
     time, lower, upper = (
         without_marks(column, blanks, columns.warnings) if column else None
         for column, blanks in zip(trio, ((), NO_LOWER, NO_UPPER), strict=True)
@@ -83,12 +86,49 @@ def read_times(columns: Columns, model: Model | None) -> TableTimes:
     return _with_marked_ends(times, lower, upper)
 
 
+def _with_titles_unit(trio: _Trio, columns: Columns) -> _Trio:
+    """Give times that have no unit the one that a title states, as "All times in days" does."""
+    taken = [each for each in trio if each]
+    if not columns.table.titles or any(clock_header(each.header, each.unit)[1:] != (1, None) for each in taken):
+        return trio
+    stated = {unit: title for title in columns.table.titles if (unit := _unit_in_title(title))}
+    if len(stated) != 1:
+        return trio
+    ((unit, title),) = stated.items()
+    if clock_unit(unit) != units.HOUR:
+        columns.warnings.append(
+            f"{taken[0].where} has no unit, so it takes the one in the title {title!r}. If that is wrong, put the "
+            "unit in the header."
+        )
+    time, lower, upper = (each.altered(unit=unit) if each else None for each in trio)
+    return time, lower, upper
+
+
+def _unit_in_title(title: str) -> str | None:
+    """Return the unit, with any multiplier, in which a title says that the times are. "1000 h test" gives none."""
+    plain, multiplier = split_multiplier(title)
+    stated = _STATED_UNIT.search(plain)
+    if stated is None or any(map(str.isdigit, plain)):
+        return None
+    said = hints(plain[: stated.start()])
+    if not (stated[2] or "time" in said or plain.casefold().startswith("unit")):
+        return None
+    # "HTOL life test (1000 h)" gives the test's length, and not a multiplier.
+    if multiplier != 1 and "lot" in said and not re.search(r"[x×^]\s?10|10[³^]", title):
+        return None
+    unit = clock_unit((stated[1] or stated[2]).casefold())
+    return f"{f'x{multiplier:.0f} ' * (multiplier != 1)}{unit.symbol}" if unit else None
+
+
 def _named_or_usual(columns: Columns, model: Model | None) -> _Trio | None:
     """Take the columns of the time and of an interval's ends that the user named, or that have usual headers."""
     named = columns.named
     if time := named.get("time") or named.get("failure_time") or named.get("read_out"):
         return time, named.get("time_lower"), named.get("time_upper")
     if named.get("start_date") or named.get("end_date"):
+        return None
+    clocks = {time_of_day(columns, each) for each in columns.spare} - {None}
+    if len(clocks) > 1 and all(each in clocks or holds_dates(each) for each in columns.spare if is_clock(each)):
         return None
     if {"time_min", "time_max"} <= {each.name for each in columns.spare}:
         raise RelpackError(
@@ -124,11 +164,12 @@ def _in_models_unit(found: list[Column], model: Model | None) -> list[Column]:
         wanted = model.unit.dimension
         own = {each: clock_header(each.header, each.unit).unit or units.HOUR for each in found}
         found = [each for each in found if own[each].dimension == wanted] or found
-    return list(filter(_holds_times, found)) or found if len(found) > 1 else found
+    return list(filter(holds_times, found)) or found if len(found) > 1 else found
 
 
-def _holds_times(column: Column) -> bool:
-    texts = [text.lstrip("<>≤≥= ") for text in column.sample if text != "*"]
+def holds_times(column: Column) -> bool:
+    """Return whether most cells are numbers, perhaps with a unit or with a mark such as > or +."""
+    texts = [text.lstrip("<>≤≥=([ ") for text in column.sample if text != "*"]
     return 2 * sum(text[:1].isdigit() or is_of_kind(text, "number") for text in texts) > len(texts)
 
 
@@ -149,7 +190,7 @@ def _interval_by_hints(columns: Columns, spare: list[Column]) -> _Trio | None:
 
 def _other_end(columns: Columns, lower: Column | None, upper: Column | None) -> _Trio:
     """Complete an interval of which only one end has a usual header."""
-    others = [each for each in _undated(columns.spare) if is_clock(each) and _holds_times(each)]
+    others = [each for each in _undated(columns.spare) if is_clock(each) and holds_times(each)]
     if len(others) != 1:
         raise _no_times(columns)
     return None, lower or columns.assign("time_lower", others[0]), upper or columns.assign("time_upper", others[0])
@@ -157,7 +198,7 @@ def _other_end(columns: Columns, lower: Column | None, upper: Column | None) -> 
 
 def _by_hints(columns: Columns, model: Model | None) -> _Trio:
     """Take the time from a header in another language, or else from the only column that could hold times."""
-    numeric = [each for each in _undated(columns.spare) if _holds_times(each) and not each.numbers_rows]
+    numeric = [each for each in _undated(columns.spare) if holds_times(each) and not each.numbers_rows]
     if pair := _interval_by_hints(columns, [each for each in numeric if hints(each.header) & {"start", "end"}]):
         return pair
     if found := [each for each in numeric if is_clock(each) or "read_out" in hints(each.header)]:

@@ -1,21 +1,25 @@
 """Warning of each column of a life test that is not used, but could change the answer."""
 
+import re
+
 import numpy as np
 
 from relpack.core.evaluation.model import Model
 from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data.columns.column import Column
 from relpack.data.columns.contents import status_meaning
-from relpack.data.columns.string_array import Indices, groups
+from relpack.data.columns.string_array import Bools, Indices, groups
 from relpack.inputs.life.columns import Columns, could_be_counts, is_clock
 from relpack.inputs.life.dates import holds_dates
+from relpack.inputs.life.shares import share_kind
 from relpack.inputs.life.tallies import is_sample_size
 from relpack.inputs.life.words import hints
 from relpack.inputs.table.table import comparable, keys_of
 
 _STRESS_KEYS = frozenset(map(comparable, GLOSSARY))
-_COUNTING_ROLES = ("count", "failures", "cumulative_failures")
+_COUNTING_ROLES = ("count", "failures", "cumulative_failures", "survivors")
 _MOST_REMARKS = 1000
+_SEVERAL_UNITS = re.compile(r"\d+ ?(?:[-–~,]|to|\.\.) ?\d[\d, ]*")
 
 
 def warn_of_unused(columns: Columns, model: Model | None, grouping: Column | None) -> None:
@@ -24,9 +28,10 @@ def warn_of_unused(columns: Columns, model: Model | None, grouping: Column | Non
         return
     roles = {columns.role_of(each) for each in columns.table.columns}
     is_counted = not roles.isdisjoint(_COUNTING_ROLES)
+    has_tally = not roles.isdisjoint(("failures", "cumulative_failures", "survivors"))
     within = groups(grouping.factorize()[1]) if grouping else [np.arange(len(columns.table))]
     for column in columns.spare:
-        if not column.sample or holds_dates(column):
+        if not column.sample or holds_dates(column) or (has_tally and share_kind(column)):
             continue
         said = hints(column.header)
         if is_sample_size(column) and "sample_size" not in roles and could_be_counts(column):
@@ -34,8 +39,16 @@ def warn_of_unused(columns: Columns, model: Model | None, grouping: Column | Non
                 f"{column.where} is not used, so only the units in the rows are counted. If more were tested, add a "
                 "row for the survivors, with their count."
             )
+        elif roles.isdisjoint(("status", "count")) and share_kind(column):
+            columns.warnings.append(
+                f"{column.where} is not used, so each row counts as one failure. If it holds shares of a larger "
+                "sample, add a column sample_size."
+            )
         elif "count" in roles and "status" not in roles and could_be_counts(column) and not column.numbers_rows:
             columns.doubt(column, "failures", "it does not say how many of each row's units failed")
+        elif not is_counted and "identity" in said and (ranges := _ranges(column)).any():
+            advice = "this row counts as one unit. If it stands for several, add a column count"
+            columns.warnings.append(column.problem(int(ranges.argmax()), advice))
         elif "remark" in said:
             _warn_of_remarks(columns, column)
         elif not is_counted and _may_count(column, within):
@@ -47,6 +60,14 @@ def warn_of_unused(columns: Columns, model: Model | None, grouping: Column | Non
                 columns.warnings[-1] += pooled
         elif (warning := _effect(columns, column, model, roles)) and _varies(column, within):
             columns.warnings.append(warning)
+
+
+def _ranges(column: Column) -> Bools:
+    """Return a mask of the cells such as "5-20" in a column whose other cells number single units."""
+    if column.is_stored_as_numbers or column.share("small_whole_number") < 0.5:
+        return np.zeros(len(column), bool)
+    texts, codes = column.factorize()
+    return np.array([bool(_SEVERAL_UNITS.fullmatch(text)) for text in texts])[codes]
 
 
 def _warn_of_remarks(columns: Columns, column: Column) -> None:
@@ -88,6 +109,8 @@ def _effect(columns: Columns, column: Column, model: Model | None, roles: set[st
     """Word what follows from not using a column that varies, or return None if it is only a label or a remark."""
     said = hints(column.header)
     is_numeric = column.holds("number", "value")
+    if "derived" in said:
+        return None
     if is_clock(column) and is_numeric:
         if "time" in columns.named:
             return None
@@ -106,7 +129,7 @@ def _effect(columns: Columns, column: Column, model: Model | None, roles: set[st
             f"{column.where} is not used, so all modes of failure share one distribution. To fit each its own, add "
             f"--modes {column.header!r}."
         )
-    if not roles.isdisjoint(("failures", "cumulative_failures")) or column.numbers_rows:
+    if not roles.isdisjoint(("failures", "cumulative_failures", "survivors")) or column.numbers_rows:
         return None
     is_mark = column.holds("yes_no") or (column.holds("status") and "lot" not in said)
     if is_mark or ("status" in said and "status" not in roles and "mode" not in roles):

@@ -1,6 +1,8 @@
 """Reading a table of conditions of use: a profile with durations, or a logger's file."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -12,17 +14,20 @@ from relpack.core.evaluation.model import Model, Variable
 from relpack.core.plugins.registry import Registry
 from relpack.core.quantities import units
 from relpack.core.quantities.glossary import SPELLINGS
-from relpack.data.columns.column import Column
+from relpack.data.columns.column import Column, cell_text
 from relpack.data.columns.numbers import Numerals
 from relpack.data.use_log import UseLog
 from relpack.inputs.logs.unused import warn_of_unused
 from relpack.inputs.logs.weights import ROLES, Weights, cycle_weights, headers_of, time_weights
 from relpack.inputs.logs.words import HEADERS
-from relpack.inputs.table import ColumnRoles, TableOptions, read_table
+from relpack.inputs.table import ColumnRoles, Table, TableOptions, read_table
+from relpack.inputs.table.non_data_rows import only_rows, with_first_row, without_notes
 from relpack.inputs.table.stress_columns import guess_column, kelvin_warnings, with_own_units
 
 #: No electronics is used above this temperature in °C, but a broken thermocouple reads far higher.
 _HOTTEST = 400.0
+#: A logger writes at most this many rows of words under its header.
+_DESCRIPTIONS = 3
 
 
 def read_use_log(
@@ -56,6 +61,7 @@ def read_use_log(
     )
     if not len(table):
         raise RelpackError(f"{table.origin} has no rows below its header.")
+    table = without_notes(_below_descriptions(with_first_row(table)))
     roles = ColumnRoles(table, [*inputs, *ROLES, *(f"{name}_unit" for name in inputs)])
     warnings = roles.warnings
     found = _input_columns(roles, inputs, steady)
@@ -89,6 +95,21 @@ def read_use_log(
         per_day=float(np.nansum(weights.values)) / weights.period_days if weights.period_days else None,
         columns=roles.readings(),
     )
+
+
+def _below_descriptions(table: Table) -> Table:
+    """Leave out the rows of words that some loggers write under the header, and take the units from them."""
+    cells = [
+        [cell_text(each.cells[row]) for each in table.columns] for row in range(min(len(table), _DESCRIPTIONS + 1))
+    ]
+    rows = list(takewhile(lambda texts: sum(map(bool, texts)) > 1 and not any(map(str.isdigit, "".join(texts))), cells))
+    if not rows or len(rows) == len(cells):
+        return table
+    rest = only_rows(table, np.arange(len(rows), len(table)))
+    for column, texts in zip(rest.columns, zip(*rows, strict=True), strict=True):
+        column.unit = column.unit or next(filter(units.find_unit, texts), "")
+    warning = f"{table.columns[0].place(0)}: the readings start below {counted(len(rows), 'row')} of words."
+    return replace(rest, warnings=[*table.warnings, warning])
 
 
 def _input_columns(roles: ColumnRoles, inputs: Mapping[str, Variable], steady: Collection[str]) -> dict[str, Column]:

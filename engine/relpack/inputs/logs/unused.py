@@ -64,4 +64,6 @@ def _in_proportion(column: Column, weights: Weights) -> bool:
     """Return whether a column would weigh the rows just as they are weighed, to within its rounding."""
     values = np.nan_to_num(column.numerals.values)
     used = np.nan_to_num(weights.values)
+    if np.allclose(values, used.cumsum()):  # A running total of them says the same.
+        return True
     return bool(values.sum() > 0 and np.allclose(values / values.sum(), used / used.sum(), rtol=0, atol=0.006))

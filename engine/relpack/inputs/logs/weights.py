@@ -43,6 +43,10 @@ class Weights:
 def _without_period(column: Column) -> tuple[Column, float | None]:
     """Return a column such as "Duration (h/day)" with a plain unit, and its period in days."""
     header, days = split_period(column.header)
+    if not days and len(written := [] if column.unit or column.holds_timestamps() else column.unit_texts()) == 1:
+        unit, days = split_period(written[0])
+        if days:  # Each cell has the period, as in "2 h/day".
+            return column.altered(cells=column.numerals.values, unit=unit.strip()), days
     own = split_header(header).unit
     unit, unit_days = (own, None) if days else split_period(column.unit)
     if not (days or unit_days):
@@ -130,6 +134,8 @@ def time_weights(roles: ColumnRoles, max_gap: float | None) -> Weights:
 def _clock_hours(roles: ColumnRoles, column: Column, clock: Column | None) -> Floats:
     """Read timestamps, or elapsed time, as hours."""
     if not column.holds_timestamps():
+        if not column.unit and (named := clock_header(column.header, "").unit):
+            column = column.altered(unit=named.symbol)
         column = as_clock(column, take_unit_column(roles, "time_unit", [column], "time"))
     return column.hours_since_epoch(roles.warnings, clock=clock)
 
@@ -226,6 +232,16 @@ def _in_percent(column: Column) -> bool:
     return any(units.find_unit(text, "ratio") == units.PERCENT for text in column.unit_texts())
 
 
+def _is_added_up(roles: ColumnRoles, column: Column) -> bool:
+    """Return whether a row of totals or another column adds up a column's values. Nobody adds up a clock's readings."""
+    values = np.nan_to_num(column.numerals.values)
+    if np.count_nonzero(values) < 2:
+        return False
+    totals = column.altered(cells=list(roles.table.totals)).numerals.values if roles.table.totals else np.array([])
+    others = [each.numerals.values for each in roles.spare if each.holds("number")]
+    return bool(np.isclose(totals, values.sum()).any()) or any(np.allclose(each, values.cumsum()) for each in others)
+
+
 def _role_by_content(roles: ColumnRoles, column: Column) -> str:
     """Decide from its values whether a column such as "hours" holds shares, durations or elapsed time."""
     if _in_percent(column):
@@ -236,6 +252,8 @@ def _role_by_content(roles: ColumnRoles, column: Column) -> str:
     steps = np.diff(values)
     rising = len(steps) > 0 and np.all(steps >= 0) and np.any(steps > 0)
     flags = f"{roles.option('duration', column)} or {roles.option('time', column)}"
+    if rising and _is_added_up(roles, column):
+        return "duration"
     if rising and values[0] == 0:
         is_regular = len(steps) > 2 and np.allclose(steps, steps[0])
         if not is_regular and len(values) < _FEWEST_OF_A_CLOCK:

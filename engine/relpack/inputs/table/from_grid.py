@@ -19,12 +19,14 @@ from relpack.data.columns.string_array import Indices
 from relpack.inputs.table.grid import Grid
 from relpack.inputs.table.guessed_encoding import GuessedColumn
 from relpack.inputs.table.layered import spread_merges
-from relpack.inputs.table.non_data_rows import is_rule, without_remarks
+from relpack.inputs.table.non_data_rows import is_rule, is_total, without_remarks
 from relpack.inputs.table.options import TableOptions
 from relpack.inputs.table.table import Table
 
 _DATE_FORMAT = re.compile(r"(?:(?:yy|yyyy|mm|dd|hh|ss|utc)[-/.: ]*)+", re.IGNORECASE)
 _ANY_NUMERAL = re.compile(r"^[-+]?\d[\d.,]*[.,]\d+(?= ?%?$)", re.MULTILINE)
+#: Titles and closing totals are looked for this far from the table.
+_NEARBY_ROWS = 10
 
 
 def make_table(
@@ -79,7 +81,11 @@ def make_table(
         for position, (text, cells) in enumerate(zip(headers, grid.columns(range(len(headers)), body), strict=True))
     ]
     columns = [column for column in columns if column.header or column.present.any()]
-    return Table(grid.origin, columns, numbered, path, warnings, options.columns or {})
+    above = np.flatnonzero(grid.filled[:header])[-_NEARBY_ROWS:].tolist()
+    titles = [" ".join(filter(None, grid.texts(row)))[:200] for row in above]
+    below = (grid.texts(row) for row in range(int(body.max(initial=header)) + 1, len(grid))[:_NEARBY_ROWS])
+    totals = [text for texts in below if is_total(texts) for text in texts if text]
+    return Table(grid.origin, columns, numbered, path, warnings, options.columns or {}, titles, totals)
 
 
 def _units_row(grid: Grid, body: Indices, width: int) -> dict[int, str]:

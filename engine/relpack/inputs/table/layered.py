@@ -1,6 +1,7 @@
-"""Cells that stand for several others: merged cells, and headers of two rows."""
+"""Sheets that need rearranging: merged cells, headers of two rows, and headers that run down the first column."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
@@ -10,7 +11,11 @@ from relpack.data.columns.headers import split_header
 from relpack.inputs.table.grid import Grid
 from relpack.inputs.table.header_row import is_wording
 from relpack.inputs.table.stated_units import clock_header
+from relpack.inputs.table.table import comparable, keys_of
 from relpack.inputs.table.words import item_header_kind
+
+#: A table that runs across the page has at most this many rows.
+_MOST_TURNED = 12
 
 
 def spread_merges(grid: Grid, header: int) -> None:
@@ -88,3 +93,33 @@ def _is_layered(grid: Grid, upper: int) -> bool:
         return False
     spans_both = any(title and not text for title, text in zip(titles, own, strict=True))
     return spans_both or all(_qualifies(title) for title in titles if title)
+
+
+def turned(grid: Grid, expect: Collection[str]) -> Grid | None:
+    """Return the grid with its rows as columns, if the expected headers run down its first column. Otherwise None."""
+    filled = np.flatnonzero(grid.filled)
+    if not 2 <= len(filled) <= _MOST_TURNED:
+        return None
+    indices = [index for index in filled.tolist() if grid.filled[index] > 2]
+    rows = [grid.texts(index) for index in indices]
+    if len(rows) < 2 or indices != filled[-len(indices) :].tolist() or not all(is_wording(row[:1]) for row in rows):
+        return None
+    wanted = set(map(comparable, expect))
+    if sum(not wanted.isdisjoint(keys_of(row[0])) for row in rows) < 2:
+        return None
+    if any(
+        not wanted.isdisjoint(keys_of(text))
+        for row in rows
+        for text in row[1:]
+        if is_wording([text]) and not is_of_kind(text, "status")
+    ):
+        return None
+    if sum(not is_wording(row[1:]) for row in rows) < 2 and not any(is_of_kind(row[1], "status") for row in rows):
+        return None
+    width = max(map(len, rows))
+    new = Grid.of(
+        zip(*(grid[index] + [""] * (width - int(grid.widths[index])) for index in indices), strict=True), grid.origin
+    )
+    new.lines = np.full(len(new), grid.lines[indices[0]])
+    new.warnings, new.separator, new.encoding_guessed = grid.warnings, grid.separator, grid.encoding_guessed
+    return new

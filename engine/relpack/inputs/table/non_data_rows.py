@@ -1,14 +1,17 @@
 """Leaving out rows that hold no data: comments, ruled lines, repeats of the header, and closing totals and notes."""
 
 import re
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from relpack.data.columns.cells import cell_text
 from relpack.data.columns.column import Column
-from relpack.data.columns.contents import is_of_kind
+from relpack.data.columns.contents import is_error, is_of_kind
 from relpack.data.columns.string_array import Indices, Packed
 from relpack.inputs.table.grid import Grid
+from relpack.inputs.table.table import Table
 from relpack.inputs.table.words import SUM_LABEL, is_statistic_label, is_sum_label
 
 #: Matches the start of a comment. It does not match "#PWR01", "#3" or "#N/A", which are values.
@@ -19,6 +22,8 @@ _FOOTER_ROWS = 10
 _MOST_SUMMED = 5000
 #: A total's label stands in one of the first few columns.
 _LABEL_COLUMNS = 4
+#: More rows than this with one cell each are no notes.
+_MOST_NOTES = 10_000
 
 
 def without_remarks(grid: Grid, body: Indices, header: int, has_units: bool, warnings: list[str]) -> Indices:
@@ -149,3 +154,77 @@ def _footer_kind(grid: Grid, row: int, header: int) -> str | None:
         return "sum"
     alone = grid.filled[row] == 1 and grid.filled[header] > 1 and bool(texts[0])
     return "note" if is_statistic_label(label) or (alone and _SENTENCE.search(label)) else None
+
+
+def only_rows(table: Table, rows: Indices) -> Table:
+    """Return a table of some rows alone. The others have no say in how its columns are read."""
+    columns = [each.take(rows).altered() for each in table.columns]
+    return replace(table, columns=columns, rows=columns[0].rows)
+
+
+def with_first_row(table: Table) -> Table:
+    """Return a table of measurements with its header as a row of data, if that header is just like the rows."""
+    kinds = {
+        each: next((kind for kind in ("date", "number") if is_of_kind(each.header.strip("<>+"), kind)), None)
+        for each in table.columns
+    }
+    measured = {column: kind for column, kind in kinds.items() if kind}
+    if table.path is None or not measured or not all(map(_starts_with_digits, measured)):
+        return table
+    for column in (each for each in table.columns if each not in measured):
+        is_alike = any(is_of_kind(column.header, kind) and column.holds(kind) for kind in ("value", "status"))
+        if not is_alike and column.header and (column.header not in column.sample or column.holds("number")):
+            return table
+    # Bare numbers above bare numbers may be levels or read-outs, unless they stand alone.
+    if len(measured) == len(kinds) > 1 and "date" not in measured.values():
+        return table
+    rows = [table.rows[0] - 1, *table.rows]
+    columns = [
+        each.altered(header=f"column {at}", cells=[each.header, *each.cells])
+        for at, each in enumerate(table.columns, 1)
+    ]
+    for column in columns:
+        column.rows, column.unit = rows, ""
+    warning = f"{table.origin} has no header, so its first row is read as data."
+    return replace(table, columns=columns, rows=rows, warnings=[*table.warnings, warning])
+
+
+def _starts_with_digits(column: Column) -> bool:
+    return 2 * sum(text.lstrip("<>-")[:1].isdigit() for text in column.sample) > len(column.sample)
+
+
+def lone_cells(table: Table) -> dict[int, tuple[Column, str]]:
+    """Return each text that is alone in its row, with its column, by the row's index. Numbers are not listed."""
+    if len(table.columns) < 2:
+        return {}
+    filled = np.sum([each.present for each in table.columns], axis=0)
+    lone = np.flatnonzero(filled == 1)
+    if len(lone) > _MOST_NOTES or not (filled > 1).any():
+        return {}
+    found = {
+        row: (column, cell_text(column.cells[row]))
+        for column in table.columns
+        for row in lone[column.present[lone]].tolist()
+    }
+    return {row: found[row] for row in sorted(found) if any(map(str.isalpha, found[row][1]))}
+
+
+def without_notes(table: Table, is_heading: Callable[[str], bool] = lambda _: False) -> Table:
+    """Leave out of a table of measurements each row that has only words, in one cell. A warning quotes the first.
+
+    A cell for which `is_heading` is true stays, and so does one that is like the rest of its column.
+    """
+    notes = {
+        row: text
+        for row, (column, text) in lone_cells(table).items()
+        if is_of_kind(text, "words")
+        and not (is_heading(text) or is_error(text) or is_of_kind(text, "value") or is_of_kind(text, "date"))
+        and (text.count(" ") > 1 or column.share("number", "value", "date") > 0.5 or column.holds_timestamps())
+    }
+    if not notes:
+        return table
+    row, text = next(iter(notes.items()))
+    more = f" ({len(notes):,} such rows)" if len(notes) > 1 else ""
+    warning = f"{table.columns[0].place(row)}: {text!r:.80} is read as a note, so its row is left out{more}."
+    rest = only_rows(table, np.setdiff1d(np.arange(len(table)), list(notes)))
+    return replace(rest, warnings=[*table.warnings, warning])

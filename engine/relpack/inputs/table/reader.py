@@ -16,7 +16,7 @@ from relpack.inputs.table.from_grid import make_table
 from relpack.inputs.table.grid import Grid
 from relpack.inputs.table.header_row import find_header
 from relpack.inputs.table.in_memory import table_in_memory
-from relpack.inputs.table.layered import join_header_rows
+from relpack.inputs.table.layered import join_header_rows, turned
 from relpack.inputs.table.non_data_rows import rows_above_footer
 from relpack.inputs.table.options import TableOptions, named_sheet, with_columns
 from relpack.inputs.table.sheet_rows import SheetRows
@@ -70,6 +70,8 @@ def read_table(
         return table_in_memory(source, options)
     sheets = read_sheets(source, options=options, registry=registry)
     grid, header = choose_sheet(sheets, [*expect, *(options.columns or {}).values()], str(source))
+    if across := turned(grid, expect):
+        grid, header = across, 0
     header = join_header_rows(grid, header)
     return make_table(grid, header, rows=rows_above_footer(grid, header), options=options, path=Path(source))
 

@@ -1,5 +1,9 @@
 """Recognising a model's stresses among a table's columns by their units, where no header names them."""
 
+from contextlib import suppress
+
+import numpy as np
+
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Variable
 from relpack.core.quantities import units
@@ -7,12 +11,14 @@ from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data.columns.column import Column
 from relpack.inputs.table.roles import ColumnRoles
 from relpack.inputs.table.stated_units import restated, split_multiplier, take_unit_column
-from relpack.inputs.table.words import STRESS_HINTS, Vocabulary
+from relpack.inputs.table.words import STRESS_HINTS, Vocabulary, is_unit_header
 
 #: The usual stress of each dimension.
 USUAL_STRESSES = {"temperature": "temperature", "ratio": "humidity", "voltage": "voltage", "current": "current"}
 #: If all temperatures without a unit are above this, they may be in kelvin rather than °C.
 _LIKE_KELVIN = 273.0
+#: Two columns agree if they differ by no more than this share, as 398 K and 125 °C do.
+_ROUNDING = 0.002
 _hints = Vocabulary(STRESS_HINTS).groups
 
 
@@ -33,11 +39,44 @@ def guess_column(roles: ColumnRoles, variable: Variable) -> Column | None:
     has_value = variable.implied or variable.default is not None or variable.value is not None
     if has_value or variable.name in roles.named or variable.name not in USUAL_STRESSES.values():
         return None
-    likely = [each for each in roles.spare if could_give(each, variable)]
+    likely = [each for each in roles.spare if could_give(each, variable) or _is_beside_units(roles, each, variable)]
+    likely = [each for each in likely if "set_point" not in _hints(each.header)] or likely
     if len(likely) != 1:
         return None
-    roles.warnings.append(f"{likely[0].where} is taken to give the {variable.name}.")
-    return roles.assign(variable.name, likely[0])
+    column = likely[0]
+    if not (column.unit and "_" not in column.key and "translated" in _hints(column.key)):
+        roles.warnings.append(f"{column.where} is taken to give the {variable.name}.")
+    return roles.assign(variable.name, column)
+
+
+def _is_beside_units(roles: ColumnRoles, column: Column, variable: Variable) -> bool:
+    """Return whether a column such as "Value" has its units in another, and they are all of an input's kind."""
+    if column.unit or "reading" not in _hints(column.header) or not column.holds("number"):
+        return False
+    columns, dimension = roles.table.columns, variable.measure.unit.dimension
+    at = columns.index(column)
+    beside = [each for each in (*columns[at + 1 : at + 2], *columns[at - 1 : at]) if is_unit_header(each.name)][:1]
+    written = [units.find_unit(text, dimension) for each in beside for text in set(each.sample)]
+    return bool(written) and all(unit and unit.dimension == dimension for unit in written)
+
+
+def has_stress_unit(column: Column) -> bool:
+    """Return whether a column's header has the unit of a usual stress, such as °C or V."""
+    unit = units.find_unit(column.unit, "temperature") if column.unit else None
+    return unit is not None and unit.dimension in USUAL_STRESSES
+
+
+def take_stress(roles: ColumnRoles, variable: Variable) -> Column | None:
+    """Take the column whose header names an input. Columns that give the same values in other units count as one."""
+    found = roles.matching(variable.name)
+    if len(found) > 1 and variable.name not in roles.named and not variable.choices:
+        with suppress(RelpackError):
+            first, *others = (each.numbers(variable.measure, []) for each in found)
+            if all(np.allclose(first, each, rtol=_ROUNDING, atol=0) for each in others):
+                for each in found:
+                    roles.assign(variable.name, each)
+                return found[0]
+    return roles.take(variable.name, found)
 
 
 def with_own_units(roles: ColumnRoles, column: Column, variable: Variable) -> Column:

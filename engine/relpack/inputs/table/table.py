@@ -44,6 +44,8 @@ class Table:
         path: The file that was read, or None for a table that came from memory.
         warnings: Sentences that say what was guessed or left out. Pass them on to the user.
         named: The headers that the user gave, by role. `ColumnRoles` follows them.
+        titles: The text of each row above the header.
+        totals: The cells of the closing rows of totals, which are not among the rows.
 
     Examples:
         >>> import relpack
@@ -58,6 +60,8 @@ class Table:
     path: Path | None = None
     warnings: list[str] = field(default_factory=list)
     named: Mapping[str, str] = field(default_factory=dict)
+    titles: Sequence[str] = ()
+    totals: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         for column in self.columns:

@@ -62,7 +62,9 @@ def item_header_kind(key: str) -> str | None:
 
 _SUMS, _SUMMED = ("|".join(_WORDS["footer_labels"][key]) for key in ("sums", "summed"))
 #: Matches a line that labels a row of sums: "Total:", "Total units", or "Lot A Total" as a spreadsheet writes it.
-SUM_LABEL = re.compile(rf"^(?:(?:{_SUMS})(?: (?:{_SUMMED}))?|.{{1,30}} (?:sub)?total) ?[:：]?$", re.I | re.M)
+SUM_LABEL = re.compile(
+    rf"^(?:(?:{_SUMS})(?: (?:{_SUMMED}))?|.{{1,30}} (?:sub)?total|sub-?total .{{1,30}}) ?[:：]?$", re.I | re.M
+)
 
 
 def is_sum_label(text: str) -> bool:
