@@ -6,6 +6,8 @@ Copy the data from the sources that docs/published.py names into these files of 
 
 - step-voltage.csv has `time (h)` and `status`, and step-voltage-profile.csv has `duration (h)` and `voltage (V)`.
 - modes-device-g.csv has `time (cycles)`, `status` and `mode`, which is surge or wearout.
+- degrade-laser.csv and degrade-resistor.csv have `unit`, `time (h)` and the rise in %, and the second has `temperature`.
+- returns-three-months.csv is a Nevada chart, and returns-compressor.csv has `time_lower`, `time_upper` and `count`.
 """
 
 import math
@@ -15,6 +17,7 @@ from pathlib import Path
 from statistics import NormalDist
 
 import relpack
+from relpack_lifetest import degrade, returns
 
 
 def figures(folder: Path) -> Iterator[tuple[str, float]]:
@@ -30,8 +33,28 @@ def figures(folder: Path) -> Iterator[tuple[str, float]]:
         yield f"Device-G, {name}: its standard error", b10.estimate * log_error
 
 
+def degradation_figures(folder: Path) -> Iterator[tuple[str, float]]:
+    lasers = degrade(folder / "degrade-laser.csv", "linear", fails_at=10, observed_first=True).paths
+    second = next(each for each in lasers if each.unit == "102")
+    yield "Lasers: intercept of unit 102, 0.001 %", 1000 * second.intercept
+    yield "Lasers: its slope, % per 1,000 h", 1000 * second.slope
+    yield "Lasers: shortest time, h", min(each.time for each in lasers)
+    yield "Lasers: longest time, h", max(each.time for each in lasers)
+    for each in degrade(folder / "degrade-resistor.csv", "linear", fails_at=5, observed_first=True).paths:
+        yield f"Resistors: time of unit {each.unit}, h", each.time
+
+
+def returns_figures(folder: Path) -> Iterator[tuple[str, float]]:
+    chart = returns(folder / "returns-three-months.csv", 1, ages="exact")
+    yield from ((f"Three months: {name}", each.estimate) for name, each in chart.parameters.items())
+    yield from ((f"Three months: next returns from {each.shipment}", each.next_period) for each in chart.shipments)
+    for each in returns(folder / "returns-compressor.csv", 5, future_shipments=1000).forecast:
+        yield f"Compressors: returns by month {each.period}", each.cumulative
+
+
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    for label, value in figures(Path(sys.argv[1])):
+    data = Path(sys.argv[1])
+    for label, value in [*figures(data), *degradation_figures(data), *returns_figures(data)]:
         print(f"{label}: {value:,.4f}")

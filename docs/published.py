@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import relpack
+import relpack_lifetest
 from relpack.core.plugins.registry import default_registry
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -106,6 +107,37 @@ def steps_and_modes() -> Iterator[Row]:
     yield row("Device-G, wear-out: its standard error", "28,891", 28_890.8656)
 
 
+def degradation() -> Iterator[Row]:
+    """The project does not hold these data, so our figures are those that benchmarks/life_published.py printed."""
+    yield row("Lasers: intercept of unit 102, 0.001 %", "95.7294", 95.7294)
+    yield row("Lasers: its slope, % per 1,000 h", "2.3613", 2.3613)
+    yield row("Lasers: shortest time, h", "3,374.4", 3374.4420)
+    yield row("Lasers: longest time, h", "6,538.5", 6538.4750)
+    yield row("Resistors: time of unit 11, h", "14,485.2", 14_485.1685)
+    why = "This unit's readings dip once, and the printed time skips one. The other 18 printed times agree"
+    yield row("Resistors: time of unit 26, h", "3,080.2", 3280.8276, why)
+
+
+def field_returns() -> Iterator[Row]:
+    """The project does not hold these data, so our figures are those that benchmarks/life_published.py printed."""
+    yield row("Three months, at exact ages: shape", "2.4928", 2.4928)
+    yield row("Three months: scale, months", "6.6951", 6.6951)
+    yield row("Three months: next returns from June", "11.748", 11.7624, "The source rounds its chances")
+    yield row("Compressors: returns within 1 month", "13.1073", 13.1073)
+    yield row("Compressors: returns within 5 months", "78.5416", 78.5416)
+
+
+def designs_of_tests() -> Iterator[Row]:
+    test: dict[str, Any] = {"shape": 1.667, "expect": "0.1%", "by": "183 d", "units": 300, "test_duration": "183 d"}
+    test |= {"use": {"temperature": 50}, "highest": {"temperature": 120}}
+    adhesive = relpack_lifetest.design_test("thermal:arrhenius", {"ea": 0.726}, **test).plans["optimum"]
+    yield row("Adhesive bond: the optimum's low level, °C", "95", adhesive.levels[0])
+    yield row("Adhesive bond: units at that level", "212", adhesive.units[0])
+    test = {"shape": 2, "use": {"voltage": 10}, "highest": {"voltage": 60}, "units": 40, "test_duration": 1000}
+    voltage = relpack_lifetest.design_test("electrical:voltage-power", {"a": 1e6, "n": 2}, **test).plans["optimum"]
+    yield row("Voltage test: the optimum's low level, V", "24.9", voltage.levels[0])
+
+
 def handbook() -> Iterator[Row]:
     printed = {
         "5.13 no. 1, CMOS logic": "0.15",
@@ -162,6 +194,25 @@ def sections() -> Iterator[tuple[str, str, list[Row]]]:
         "results. relpack's figures were measured once on the published data, which the project does not hold. "
         "`benchmarks/life_published.py` recomputes them from your own copy.",
         [*steps_and_modes()],
+    )
+    yield (
+        "Degradation",
+        "The lasers are from Meeker and Escobar, and the resistors from Shiomi and Yanagisawa, 1979, as SMRD gives "
+        "their data and results. Both use a linear path and `--observed-first`, and were measured once, as above.",
+        [*degradation()],
+    )
+    yield (
+        "Warranty returns",
+        'The three months are the "Warranty Analysis Example" of ReliaSoft\'s Weibull++, with its results as surpyval '
+        '0.30 quotes them. The compressors are from Minitab\'s help on "Warranty Prediction". Both were measured once, '
+        "as above.",
+        [*field_returns()],
+    )
+    yield (
+        "The design of accelerated tests",
+        "The adhesive bond is from chapter 20 of Meeker and Escobar, as SMRD gives it. The voltage test is the example "
+        "in the documentation of surpyval 0.30.",
+        [*designs_of_tests()],
     )
     yield (
         "MIL-HDBK-217F",

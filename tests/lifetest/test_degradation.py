@@ -51,6 +51,7 @@ def line(life, separator=","):
     return separator.join(str(100 - 20 * time / life) for time in TIMES)
 
 
+BY_UNIT = "".join(f"{unit},{line(life)}\n" for unit, life in LIVES.items())
 BY_TIME = "".join(f"{time},{','.join(str(100 - 20 * time / life) for life in LIVES.values())},1\n" for time in TIMES)
 LAYOUTS = {
     "long": LONG,
@@ -64,6 +65,13 @@ LAYOUTS = {
         f"by unit: {header}": f"Sample,{header}\n" + "".join(f"{unit},{line(life)}\n" for unit, life in LIVES.items())
         for header in ("0,100,400,900", "0h,100h,400h,900h", "Initial,C at 100 h (uF),C at 400 h (uF),C at 0.9 kh (uF)")
     },
+    "by unit, with times in brackets": "Sample,C (0h),C (100h),C (400h),C (900h)\n" + BY_UNIT,
+    "by unit, with the unit first": "Sample,Hour 0,Hour 100,Hour 400,Hour 900\n" + BY_UNIT,
+    "by unit, under a title": ",Minutes,,,\nSample,0,6000,24000,54000\n" + BY_UNIT,
+    "by unit, with decimal commas": "Nr;0 min;6.000 min;24.000 min;54.000 min\n"
+    + BY_UNIT.replace(",", ";").replace(".", ","),
+    "long, with columns of units": "unit,sample,time,time unit,value\n"
+    + "".join(f"uF,{unit},{t * 60},min,{100 - 20 * t / life}\n" for unit, life in LIVES.items() for t in TIMES),
     "by time": "Hours,A,B,C,D,Mean\n" + BY_TIME,
     "by time, numbered": "Time (h),1,2,3,4,Limit\n" + BY_TIME,
 }
@@ -162,6 +170,8 @@ STEPPED = "unit,hours,y,temperature\nA,0,9,85\nA,9,8,105\nB,0,9,85\nB,9,7,85\n"
         (LONG, ["--fails-at", "80", "--model", "arrhenius"], "temperature"),
         (TWO_QUANTITIES, ["--fails-at", "5"], "--column reading=COLUMN"),
         (STEPPED, ["--fails-at", "5", "--model", "arrhenius"], "must stay at one level"),
+        ("unit,0 h,500 h,1.000 h\nA,9.5,8,7\nB,9,7,6\n", ["--fails-at", "5"], "not in order"),
+        ("unit,hours,parameter,y\nA,0,C,9\nA,0,R,1\nA,5,C,8\nA,5,R,2\n", ["--fails-at", "5"], "several quantities"),
         ("unit,hours,y\nA,5,1\nB,9,2\n", ["--fails-at", "5"], "measured repeatedly"),
         ("hours,C (uF),ESR (ohm)\n0,9,1\n5,8,2\n", ["--fails-at", "5"], "one quantity"),
     ],

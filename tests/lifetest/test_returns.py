@@ -205,6 +205,8 @@ def test_a_weak_share_limits_the_forecast():
         ("shipment,shipped,Feb,Mar\nJan,90,0,0\nFeb,90,,0\n", [], "has no returns"),
         ("shipment,shipped,Feb\nJan,90,4\n", [], "--fix shape=1"),
         (LAYOUTS["numbers"], ["--save-pack", "field.toml"], "--period 1mo"),
+        ("month,shipped,returns\n2024-01,100,0\n2024-02,100,3\n", [], "totals alone"),
+        ("ship date,shipped,return date\n2024-01-15,90,2024-02-20\n2024-01-15,90,2024-03-02\n", [], "--period 1mo"),
         (CHART, ["--period", "1wk"], "count in months"),
         (CHART, ["--warranty", "2.5"], "whole number"),
         (CHART, ["--forecast", "0"], "from 1 to"),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -10,8 +11,9 @@ import numpy as np
 import relpack
 from relpack_lifetest import arguments, tables
 from relpack_lifetest.degradation import layouts
+from relpack_lifetest.degradation.layouts import ROLES
 from relpack_lifetest.degradation.paths import FORMULAS, Crossings, Threshold, fit_paths, read_threshold, scatter
-from relpack_lifetest.degradation.readings import ROLES, Readings, read_readings
+from relpack_lifetest.degradation.readings import Readings, read_readings
 from relpack_lifetest.degradation.result import Degradation, PathComparison, UnitPath
 from relpack_lifetest.degradation.warnings import cautions
 
@@ -94,10 +96,14 @@ def degrade(
     view = arguments.life_model(model, registry, packs) if model else None
     inputs = list(view.inputs) if view else []
     expect = [*layouts.UNIT_HEADERS, *layouts.TIME_HEADERS, *layouts.READING_HEADERS, *inputs]
-    table = relpack.read_table(data, expect=expect, options=table_options, registry=registry, columns=columns)
+    read = partial(relpack.read_table, data, options=table_options, registry=registry, columns=columns)
+    table = read(expect=expect)
+    if (title_unit := layouts.unit_in_title(table)) is not None:
+        table = read(expect=[*layouts.UNIT_HEADERS, *inputs])
     roles = tables.column_roles(table, ROLES, inputs, bool(model or category))
     grouping = roles.assign("group", roles.by_header(group, relpack.argument_name("group"))) if group else None
-    readings, conditions = read_readings(roles, inputs, view.unit if view else None, grouping)
+    cells = layouts.find_cells(roles, inputs, view.unit if view else None, title_unit or "")
+    readings, conditions = read_readings(roles, inputs, cells, grouping)
     threshold = read_threshold(readings, fails_at, fails_at_share)
     options: dict[str, Any] = {"model": model, "distribution": distribution, "standard": standard, "category": category}
     options |= {"use": use, "fix": fix, "free": arguments.several(free), "weak_share": weak_share}
@@ -106,9 +112,9 @@ def degrade(
         kept = crossings.time > 0
         status = np.select([crossings.survived, crossings.early], ["S", "L"], "F")
         own = {"time": (crossings.time[kept], readings.clock), "status": (status[kept].tolist(), "")}
-        cells = {column: chosen[kept] for column, chosen in conditions.items()}
+        held = {column: chosen[kept] for column, chosen in conditions.items()}
         more |= {"confidence": confidence, "packs": packs, "registry": registry}
-        return tables.fit_rows(roles, own, cells, tables.named_stresses(roles, ROLES), grouping, **options, **more)
+        return tables.fit_rows(roles, own, held, tables.named_stresses(roles, ROLES), grouping, **options, **more)
 
     crossings = fit_paths(readings, threshold, path, observed_first)
     try:
@@ -177,11 +183,12 @@ def _alternative(
     readings: Readings, threshold: Threshold, path: str, observed_first: bool, fit_times: Callable[[Crossings], Any]
 ) -> list[PathComparison]:
     """Work out what a path that was not chosen would give."""
-    row = PathComparison(path)
     try:
         crossings = fit_paths(readings, threshold, path, observed_first)
-        row = _of_paths(readings, crossings)
-        return list(_compared(readings, crossings, fit_times(crossings)))
     except relpack.RelpackError as error:
-        # An error may name arguments, in words that differ between Python and the command. A result must not differ.
-        return [replace(row, refused=error.problems[0] if row.scatter is None else "Its times give no estimate.")]
+        return [PathComparison(path, refused=error.problems[0])]
+    try:
+        return list(_compared(readings, crossings, fit_times(crossings)))
+    except relpack.RelpackError:
+        # The fit's error names arguments in words that differ between Python and the command, as no result may.
+        return [replace(_of_paths(readings, crossings), refused="Its times give no estimate.")]

@@ -187,8 +187,9 @@ def fit_paths(readings: Readings, threshold: Threshold, path: str, observed_firs
     return Crossings(path, intercept, slope, time, survived, early, observed)
 
 
-def scatter(readings: Readings, crossings: Crossings) -> float:
-    """Return the root mean square of the readings about their paths. Time 0 is left out, as the power path omits it."""
-    later = readings.time > 0
-    residuals = readings.value[later] - crossings.readings_at(readings.owner[later], readings.time[later])
-    return float(np.sqrt(np.nanmean(residuals**2)))
+def scatter(readings: Readings, crossings: Crossings) -> float | None:
+    """Return the standard deviation of the readings about their paths, or None if two readings fix every path."""
+    used = ~np.isnan(crossings.slope[readings.owner]) & ((readings.time > 0) | (crossings.path != "power"))
+    residuals = readings.value[used] - crossings.readings_at(readings.owner[used], readings.time[used])
+    freedom = len(residuals) - 2 * np.count_nonzero(~np.isnan(crossings.slope))
+    return float(np.sqrt(residuals @ residuals / freedom)) if freedom > 0 else None

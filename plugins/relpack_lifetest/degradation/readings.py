@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import relpack
-from relpack_lifetest.degradation.layouts import Cells, find_cells
+from relpack_lifetest.degradation.layouts import ROLES, Cells
 from relpack_lifetest.distributions import Bools, Floats, Indices
 from relpack_lifetest.tables import filled_down, is_statistic, named_stresses, usual_stresses
 from relpack_lifetest.wording import counted, listing
@@ -16,7 +16,7 @@ from relpack_lifetest.wording import counted, listing
 if TYPE_CHECKING:
     from relpack.data.columns.column import Column
 
-ROLES = ("unit", "time", "reading")
+_QUANTITY_WORDS = frozenset(["parameter", "quantity", "characteristic", "metric", "variable", "measurand"])
 _REPLICATE_WORDS = frozenset(["rep", "replicate", "repeat", "repetition", "trial", "measurement"])
 
 
@@ -97,6 +97,11 @@ def _tell_units_apart(
         texts = _texts(column, cells.row)
         finer = _numbered(zip(owner.tolist(), texts, strict=True))
         if _repeats(finer, cells.time) < repeats and finer.max() < len(finer) / 2:
+            if not _QUANTITY_WORDS.isdisjoint(column.name.split("_")):
+                raise relpack.RelpackError(
+                    f"{column.where} names several quantities: {listing(dict.fromkeys(texts))}. Each has a threshold "
+                    "of its own, so keep the rows of one."
+                )
             labels = [f"{label}, {_described(column, text)}" for label, text in zip(labels, texts, strict=True)]
             owner = finer
             used.append(column)
@@ -133,7 +138,7 @@ def _warn_of_unused(roles: relpack.ColumnRoles, column: "Column", per_unit: list
         )
     elif is_steady and 1 < len(set(per_unit)) <= len(per_unit) / 2:
         roles.warnings.append(
-            f"{column.where} is not used, so its values are pooled. To fit each apart, add --group {column.header!r}."
+            f"{column.where} varies, but its values are pooled. To fit each apart, add --group {column.header!r}."
         )
     elif not is_steady and column.holds("number", "value") and "reading" not in roles.named:
         roles.warnings.append(
@@ -142,10 +147,9 @@ def _warn_of_unused(roles: relpack.ColumnRoles, column: "Column", per_unit: list
 
 
 def read_readings(
-    roles: relpack.ColumnRoles, inputs: Collection[str], clock: str | None, group: "Column | None"
+    roles: relpack.ColumnRoles, inputs: Collection[str], cells: Cells, group: "Column | None"
 ) -> tuple[Readings, dict["Column", Indices]]:
     """Return the readings, and for each column that may hold a condition, the cell that holds for each unit."""
-    cells = find_cells(roles, inputs, clock)
     named = [each for each in [*named_stresses(roles, ROLES).values(), group] if each]
     needed = [*named, *roles.matching(*(name for name in inputs if name not in roles.named))]
     stresses = [*named, *usual_stresses(roles, inputs), *(each for each in roles.spare if each.unit)]

@@ -47,7 +47,7 @@ class PathComparison:
         median_time: The median time of the units that fail, under the conditions of the test.
         reach: The median, over the units that fail, of their time divided by that of their last reading.
         longest_reach: The largest of those ratios.
-        scatter: The root mean square of the readings about their paths, in the readings' unit, after time 0.
+        scatter: The standard deviation of the readings about their paths, in the readings' unit.
         refused: Why this path gives no fit, or None.
     """
 

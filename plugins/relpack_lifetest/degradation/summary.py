@@ -66,8 +66,8 @@ def _comparison_table(result: Degradation) -> ReportTable:
         for each in result.comparison
     ]
     note = (
-        "Reach is a typical unit's time to the threshold, divided by that of its last reading. Scatter is the rms "
-        "distance of the readings from their paths."
+        "Reach is a typical unit's time to the threshold, divided by that of its last reading. Scatter is the "
+        "standard deviation of the readings about their paths."
     )
     refusals = [f"No fit with the {each.path} path. {each.refused}" for each in result.comparison if each.refused]
     return ReportTable("What each path gives", columns, rows, " ".join([note, *refusals]))

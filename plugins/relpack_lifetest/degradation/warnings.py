@@ -76,17 +76,17 @@ def _of_choice(readings: Readings, chosen: PathComparison, comparison: list[Path
     def life(row: PathComparison) -> float:
         return (row.B10 if chosen.B10 else row.median_time) or math.nan
 
-    rows = [each for each in comparison if each.group == chosen.group and each.scatter is not None]
+    rows = [each for each in comparison if each.group == chosen.group]
     own = chosen.scatter or 0.0
-    best = min(rows, key=lambda each: each.scatter or 0.0)
+    best = min(rows, key=lambda each: math.inf if each.scatter is None else each.scatter)
     if own > _CLEARLY_WORSE * (best.scatter or 0.0) and own > 1e-9 * abs(readings.value).max():
         yield (
             f"The {best.path} path fits the readings better than the {chosen.path} path: their scatter about it is "
             f"{amount(best.scatter or 0.0, readings.unit, 3)}, against {amount(own, readings.unit, 3)}."
         )
     # Only a path that the readings can't rule out puts the answer in doubt.
-    exact = np.bincount(readings.owner).max() <= 2
-    rivals = [each for each in rows if (exact or (each.scatter or 0.0) <= _RULED_OUT * own) and life(each) > 0]
+    limit = math.inf if chosen.scatter is None else _RULED_OUT * own
+    rivals = [each for each in rows if life(each) > 0 and (math.inf if each.scatter is None else each.scatter) <= limit]
     furthest = max(rivals, key=lambda each: abs(math.log(life(each) / life(chosen))), default=chosen)
     if abs(math.log(life(furthest) / life(chosen))) > math.log(_LARGE_DISAGREEMENT):
         clock = plural_unit(readings.clock)

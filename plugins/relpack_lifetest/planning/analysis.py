@@ -99,7 +99,13 @@ def design_test(
         return evaluations[-1]
 
     stress = varied_stress(view, use, highest, vary)
-    law = planning_law(view, evaluate, conditions, use, highest, stress)
+    try:
+        law = planning_law(view, evaluate, conditions, use, highest, stress)
+    except RelpackError as error:
+        if not (others := [name for name in use if name not in view.inputs]):
+            raise
+        hint = f"{argument_name('use')} has {listing(others)}, but {view.address} takes {listing(view.inputs)}."
+        raise RelpackError(hint, *error.problems) from None
     if expect is not None:
         known = math.log(evaluate({**conditions, **use, **under}).value) if under else law.log_life_in_use
         wanted = math.log(arguments.positive(by, view.unit, "by"))

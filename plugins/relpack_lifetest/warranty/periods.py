@@ -135,8 +135,19 @@ def _dates(texts: list[str], column: "Column", warnings: list[str]) -> dict[str,
             year and 1 <= month <= 12 and 1 <= day <= calendar.monthrange(year, month)[1] for year, month, day in parts
         ):
             return {text: date(*part) for text, part in zip(texts, parts, strict=True)}
-    hours = column.take([0] * len(texts)).altered(cells=texts, unit="").hours_since_epoch(warnings)
+    hours = column.take([0] * len(texts)).altered(header="period", cells=texts, unit="").hours_since_epoch(warnings)
     return {text: date(1970, 1, 1) + timedelta(hours=each) for text, each in zip(texts, hours.tolist(), strict=True)}
+
+
+def has_dates_within_months(texts: Sequence[str], column: "Column") -> bool:
+    """Check whether any label is a date other than a month's first. A spreadsheet stores a month as its first day."""
+    written = list(dict.fromkeys(text for text in map(_cleaned, texts) if _DATE.fullmatch(text)))
+    return bool(written) and any(day.day != 1 for day in _dates(written, column, []).values())
+
+
+def is_date(text: str) -> bool:
+    """Check whether a label is a whole date."""
+    return bool(_DATE.fullmatch(_cleaned(text)))
 
 
 def _spacing(days: Sequence[date]) -> str | None:

@@ -12,7 +12,15 @@ from relpack_lifetest.tables import counts_in, filled_down, is_statistic, usual_
 from relpack_lifetest.warranty import chart
 from relpack_lifetest.warranty.chart import Layout
 from relpack_lifetest.warranty.history import History
-from relpack_lifetest.warranty.periods import HOURS, Period, is_period, kind_of, read_periods
+from relpack_lifetest.warranty.periods import (
+    HOURS,
+    Period,
+    has_dates_within_months,
+    is_date,
+    is_period,
+    kind_of,
+    read_periods,
+)
 from relpack_lifetest.wording import listing
 
 if TYPE_CHECKING:
@@ -99,9 +107,11 @@ def _labels(names: "Column | None", roles: relpack.ColumnRoles) -> list[str]:
 def _from_chart(
     roles: relpack.ColumnRoles, names: "Column | None", shipped: "Column", layout: Layout
 ) -> tuple[History, int | None]:
-    if not (columns := chart.period_columns(roles, shipped)):
+    columns = chart.period_columns(roles, shipped)
+    if not columns or (len(columns) == 1 and not is_period(columns[0].header)):
         raise RelpackError(
-            f"{roles.table.origin} has no columns of returns. Give each period a column, headed like 2024-03, or in a "
+            f"{roles.table.origin} does not show when the returns of each shipment came back, and totals alone give no "
+            f"life. Give each period a column, headed like 2024-03, or in a "
             f"list of returns, name their period with {argument_name('columns', 'return_period', 'COLUMN')}."
         )
     sizes, labels = counts_in(shipped), _labels(names, roles)
@@ -143,15 +153,18 @@ def _from_list(
         roles.warnings.append(f"{origin} has no column of returns, so each row with a {when.header} counts as one.")
     dated = np.flatnonzero(when.present)
     texts = [when.texts()[row] for row in dated]
-    ships, later = read_periods(labels, texts, when, roles.warnings, layout.kind)
+    # The dates of a list are scattered, so their spacing does not show the length of a period.
+    if not layout.kind and has_dates_within_months([*labels, *texts], when):
+        raise RelpackError(
+            f"{origin} has dates. Say how to count them, as with {argument_name('period', value='1mo')}."
+        )
+    kind = layout.kind or ("month" if any(map(is_date, [*labels, *texts])) else None)
+    ships, later = read_periods(labels, texts, when, roles.warnings, kind)
     if not ships or not later or (later[0].scale == "number") != (by_age or ships[0].scale == "number"):
         when.refuse(when.present & ~np.array(list(map(is_period, when.texts()))), "a period is wanted, such as 2024-03")
         raise RelpackError(f"{origin}: label the shipments and the returns with periods of one kind, such as 2024-03.")
-    if ships[0].scale == "cycle" or (ships[0].kind == "day" and not layout.kind):
-        raise RelpackError(
-            f"{origin}: the labels of a list must show the year and the length of a period, as 2024-03 does. For "
-            f"dates, say how to count them, with {argument_name('period', value='1mo')}."
-        )
+    if ships[0].scale == "cycle":
+        raise RelpackError(f"{origin}: the periods of a list need their year, as in 2024-03.")
     shipped_in = np.array([each.index for each in ships])
     returned_in = np.array([each.index for each in later]) + (shipped_in[dated] if by_age else 0)
     counts, lags = np.nan_to_num(counts[dated]), returned_in - shipped_in[dated]
