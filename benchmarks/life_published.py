@@ -6,7 +6,7 @@ Copy the data from the sources that docs/published.py names into these files of 
 
 - step-voltage.csv has `time (h)` and `status`, and step-voltage-profile.csv has `duration (h)` and `voltage (V)`.
 - modes-device-g.csv has `time (cycles)`, `status` and `mode`, which is surge or wearout.
-- degrade-laser.csv and degrade-resistor.csv have `unit`, `time (h)` and the rise in %, and the second has `temperature`.
+- degrade-laser.csv and degrade-resistor.csv have `unit`, `time (h)` and the rise; the second has `temperature` too.
 - returns-three-months.csv is a Nevada chart, and returns-compressor.csv has `time_lower`, `time_upper` and `count`.
 """
 
