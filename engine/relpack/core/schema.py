@@ -5,14 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from pkgutil import get_data
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from relpack.core.errors import RelpackError, listing, nearest, suggestion
 from relpack.core.tomlfile import KeyPath, TomlFile
 from relpack.core.version import FORMAT, VERSION
-
-if TYPE_CHECKING:
-    from jsonschema import ValidationError
 
 _TYPES = {
     "object": "a table",
@@ -105,12 +102,10 @@ def _advice(key: str, meant: str | None, table: dict[str, Any], known: dict[str,
     return suggestion(str(key), known)
 
 
-def _faults(error: "ValidationError") -> Iterator[Fault]:
+def _faults(error: Any) -> Iterator[Fault]:
     """Turn one of jsonschema's errors into faults that a user can read."""
     path: KeyPath = tuple(error.absolute_path)
-    schema: Any = error.schema
-    wanted: Any = error.validator_value
-    found: Any = error.instance
+    schema, wanted, found = error.schema, error.validator_value, error.instance
     rule = str(error.validator)
     known = schema.get("properties", {})
     if rule == "additionalProperties":

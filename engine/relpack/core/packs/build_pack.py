@@ -236,8 +236,7 @@ class PackBuilder:
                 return table
         if name and name not in self.document.broken:
             self.report(
-                ("pack", "early_life"),
-                f"{name!r} must be a band table of [hours, multiplier] that ends at inf.",
+                ("pack", "early_life"), f"{name!r} must be a band table of [hours, multiplier] that ends at inf."
             )
         return None
 

@@ -128,8 +128,7 @@ class Pack:
         written = fold_category(text)
         name = written if written in self.categories else self.spellings.normalise(text)
         found = next(
-            (self._by_spelling[each] for each in self.spellings.lineage(text) if each in self._by_spelling),
-            None,
+            (self._by_spelling[each] for each in self.spellings.lineage(text) if each in self._by_spelling), None
         )
         if found is None:
             return CategoryMatch(name, problem=f"{self.name} has no model for {name}. {self._advice(name)}".rstrip())
