@@ -46,6 +46,8 @@ def write_file(path: Path, content: bytes, inputs: Iterable[Path] = ()) -> None:
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
+    except RelpackError:
+        raise
     except (OSError, ValueError, RuntimeError) as error:  # Python 3.11 reports a loop of links as a RuntimeError.
         raise RelpackError(f"{path} can't be written: {getattr(error, 'strerror', None) or error}.") from None
 

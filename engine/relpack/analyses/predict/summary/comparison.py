@@ -16,6 +16,7 @@ from relpack.results.figure import MOST_BARS, Colour, Figure, first_bars_note
 from relpack.results.formatting import format_refs, number, spoken, with_unit
 
 _MOST_CHANGES = 25
+_MOST_CAUSES = 3
 
 
 def comparison_document(result: Comparison) -> Document:
@@ -98,8 +99,10 @@ def _changes(result: Comparison) -> ReportTable:
 
     def row(change: Change) -> list[Cell]:
         rates = ["not rated" if fit is None else unit.of(fit) for fit in (change.old_fit, change.new_fit)]
-        why = "; ".join(change.causes) or change.change
-        return [_name(change), change.category, *rates, unit.of(difference(change)), why, ", ".join(change.refs)]
+        more = len(change.causes) - _MOST_CAUSES
+        why = ("; ".join(change.causes[:_MOST_CAUSES]) or change.change) + (f"; and {more} more" if more > 0 else "")
+        in_full = [", ".join(change.refs), "; ".join(change.causes)]
+        return [_name(change), change.category, *rates, unit.of(difference(change)), why, *in_full]
 
     columns = [
         ReportColumn("Parts"),
@@ -109,6 +112,7 @@ def _changes(result: Comparison) -> ReportTable:
         rate_column(result.new, "Change", signed=True),
         ReportColumn("Why"),
         ReportColumn("Designators", shown="sheet"),
+        ReportColumn("All causes", shown="sheet"),
     ]
     rows = [row(change) for change in result.changes]
     of_unknown_size = flagged(difference(change) is None for change in result.changes)
