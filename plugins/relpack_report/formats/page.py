@@ -21,13 +21,16 @@ _MOST_ROWS = 20_000
 _NOTEBOOK_ROWS = 10
 #: A table whose columns' longest texts add up to more characters than this is printed across the page.
 _BROAD = 330
-_FEW_COLUMNS = 5
+#: A table of few columns is never printed across the page, and one of many always is.
+_FEW_COLUMNS, _MANY_COLUMNS = 5, 13
 #: A column whose texts average this many characters holds sentences.
 _SENTENCE = 40
 #: A word of more characters than this may be broken anywhere, since it could make a table wider than the page.
 _LONG_WORD = 30
 #: An item of a list such as "voltage 12 V; quality commercial" stays on one line, if it is no longer than this.
 _SHORT_ITEM = 30
+#: A browser would break a number such as 4.8e-05 at its minus sign.
+_EXPONENT = re.compile(r"\de-\d")
 
 
 def _resource(name: str) -> str:
@@ -55,7 +58,8 @@ def _lengths(table: ReportTable) -> list[int]:
 
 
 def _is_broad(table: ReportTable) -> bool:
-    return sum(_lengths(table)) > _BROAD and len(table.columns) > _FEW_COLUMNS
+    count = len(table.columns)
+    return count >= _MANY_COLUMNS or (count > _FEW_COLUMNS and sum(_lengths(table)) > _BROAD)
 
 
 def _widths(table: ReportTable) -> list[str]:
@@ -82,6 +86,8 @@ def _breakable(text: str) -> Markup:
 
 
 def _word(word: str) -> Markup:
+    if _EXPONENT.search(word) and len(word) <= _LONG_WORD:
+        return Markup('<span class="item">{}</span>').format(word)
     return Markup('<span class="long">{}</span>').format(word) if len(word) > _LONG_WORD else escape(word)
 
 

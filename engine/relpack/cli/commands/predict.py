@@ -59,7 +59,8 @@ def predict_options(function: Command) -> Command:
 @click.option(
     "--field-hours",
     metavar="TIME",
-    help="The hours that the units in the field have run, added up. With --field-failures, it updates the total.",
+    help="The hours of all the units in the field, added up: calendar hours if the rates are. "
+    "With --field-failures, it updates the total.",
 )
 @click.option("--field-failures", metavar="N", help="The number of failures in those hours.")
 @click.option("--explain", metavar="REF", help="Show how the part with this designator was rated.")

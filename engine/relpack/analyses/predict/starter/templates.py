@@ -12,11 +12,10 @@ from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.range.doubts import CATEGORY
 from relpack.analyses.predict.range.drivers import plausible_text
 from relpack.analyses.predict.result import Prediction
-from relpack.analyses.predict.summary.range import span
+from relpack.analyses.predict.summary.range import design_wide, span
 from relpack.core.errors import counted, listing
 from relpack.core.evaluation.model import Variable
 from relpack.core.formulas.parser import Formula
-from relpack.core.quantities.glossary import SHARED
 from relpack.results.formatting import number
 
 _MOST_RULES = 300
@@ -58,9 +57,9 @@ def lacking(variable: Variable) -> list[str]:
 
 def shared_defaults(result: Prediction) -> Iterator[str]:
     """Yield a template under [conditions] for each design-wide input that was assumed, in the order of the drivers."""
-    assumed = defaultdict(list)
+    assumed, shared = defaultdict(list), design_wide(result)
     for each in result.assumptions:
-        if each.name in SHARED:
+        if each.name in shared:
             assumed[each.name].append(each)
     drivers = {each.name: each for each in result.drivers if each.name in assumed}
     for name in dict.fromkeys([*drivers, *assumed]):
@@ -144,10 +143,10 @@ def unresolved(result: Prediction) -> Iterator[str]:
 
 def assumed(result: Prediction) -> Iterator[str]:
     """Yield a rule template for each group of lines with assumptions. Those that could move most come first."""
-    ranked = []
+    ranked, shared = [], design_wide(result)
     for ledger in result._ledger.ledgers:
-        widths = {name: each for name, each in ledger.swings.widths().items() if name not in SHARED}
-        marked = {line for mark in ledger.marks if mark.name not in SHARED for line in mark.lines.tolist()}
+        widths = {name: each for name, each in ledger.swings.widths().items() if name not in shared}
+        marked = {line for mark in ledger.marks if mark.name not in shared for line in mark.lines.tolist()}
         for group in _groups(ledger, sorted(marked | ledger.swings.categories.keys())):
             own = {name: width for name, each in widths.items() if (width := float(each[group.lines].sum()))}
             ranked.append((group, dict(sorted(own.items(), key=lambda item: -item[1]))))
@@ -158,19 +157,19 @@ def assumed(result: Prediction) -> Iterator[str]:
             "# ---- Assumed, what matters most first. Replace the values that you know, and drop the others.",
         ]
     for group, own in ranked[:_MOST_RULES]:
-        yield from _assumed_rule(group, own, result.fit)
+        yield from _assumed_rule(group, own, result.fit, shared)
     if rest := ranked[_MOST_RULES:]:
         lines, swing = sum(len(group.lines) for group, _ in rest), sum(sum(own.values()) for _, own in rest)
         yield from ["", *comment(f"{lines:,} more lines rest on assumptions, which swing by {number(swing, 3)} FIT.")]
 
 
-def _assumed_rule(group: _Group, widths: dict[str, float], total: float) -> list[str]:
+def _assumed_rule(group: _Group, widths: dict[str, float], total: float, shared: set[str]) -> list[str]:
     """Write the template of one group. `widths` holds how far each of its assumptions moves the total."""
     ledger, first = group.ledger, group.lines[0]
     record = ledger.rated_lines(np.array([first]))[0]
     variables = next((binding.model.variables for binding, lines in ledger.rates.models if first in lines), {})
     # A default that is computed from other inputs is not written out, so that it still follows those inputs.
-    fixed = [name for name, each in variables.items() if not (name in SHARED or isinstance(each.default, Formula))]
+    fixed = [name for name, each in variables.items() if not (name in shared or isinstance(each.default, Formula))]
     stated = {name: text for name, text in record.assumed.items() if name in fixed}
     if CATEGORY in widths or not stated:
         stated[CATEGORY] = record.category or ""

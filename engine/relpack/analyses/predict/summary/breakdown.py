@@ -25,7 +25,9 @@ def _terms(result: Prediction) -> ReportTable:
         (each.name or _NO_TERM, unit.of(each.fit), share_of_total(result, each.fit), each.description)
         for each in result.breakdown.terms
     ]
-    return ReportTable("By stress", columns, rows)
+    return ReportTable(
+        "By stress", columns, rows if any(each.name and each.fit for each in result.breakdown.terms) else []
+    )
 
 
 def _phase_name(phase: PhaseRate) -> str:

@@ -15,8 +15,11 @@ def facts(result: Prediction) -> Iterator[Fact]:
     unit, bound = rate_unit(result), "" if result.complete else "at least"
     if field := result.field:
         upper = f"under {unit.text(field.upper)} at 90 % confidence"
+        if not result.complete:  # The prediction is too low, so the bound is too.
+            upper = "the prediction is incomplete, so no upper bound holds"
         yield Fact("With field data", unit.of(field.fit), unit.symbol, upper, bound)
-        record = f"{counted(field.failures, 'failure')} in {number(field.hours)} h"
+        hours = "calendar hours" if result.calendar_time else "h"
+        record = f"{counted(field.failures, 'failure')} in {number(field.hours)} {hours}"
         yield Fact("Field record", record, note=f"{percent(field.record_share, 3)} of the updated rate rests on it")
     if (multiplier := result.first_year_multiplier) is not None:
         burn_in = f"a burn-in worth {number(result.burn_in_hours)} h of use" if result.burn_in_hours else "no burn-in"
@@ -30,6 +33,8 @@ def notes(result: Prediction) -> Iterator[str]:
             f"The field update counts the prediction as much as a record of {PRIOR_FAILURES} failures. It holds only "
             "for this product in these conditions. The other figures are the prediction's alone."
         )
+    if result.field and result.calendar_time:
+        yield "The record's hours must be the units' whole time in the field, on or off, as the rates are for that."
     if result.first_year_multiplier is not None:
         yield "The first year's rate is its mean over 8,760 h of use. The burn-in changes no other figure."
     if result.early_life:

@@ -1,5 +1,6 @@
 """The document of a prediction: its answer, its problems and its notes."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache, partial
@@ -202,6 +203,8 @@ def _facts(result: Prediction, lives: list[DatasheetLife]) -> Iterator[Fact]:
         life = joined(
             f"B10 life {number(first.b10_hours, 5)} h", in_years(first.b10_hours, result.mission.hours_per_day)
         )
+        if not math.isfinite(first.b10_hours):
+            life = "fewer than 10 % ever fail by it"
         yield Fact("Wears first", f"{part}, by {first.model}", note=life)
     clock = result._ledger.ledgers[0].study.clock
     if clock.profile:

@@ -11,13 +11,15 @@ from relpack.analyses.predict.range.drivers import Driver
 from relpack.analyses.predict.result import Prediction
 from relpack.analyses.predict.summary.wording import rate_column, rate_unit
 from relpack.core.errors import counted, listing
-from relpack.core.quantities.glossary import SHARED
+from relpack.core.quantities.glossary import GLOSSARY, SHARED
 from relpack.results.document import Fact, ReportColumn, ReportTable
 from relpack.results.figure import MOST_BARS, Figure, first_bars_note
 from relpack.results.formatting import format_refs, number, shortened, with_unit
 
 _MOST_IN_TERMINAL = 5
 _MOST_VALUES = 3
+#: A pack's own input is design-wide if this share of the parts, and at least this many, assume one value of it.
+_NEARLY_ALL, _FEW_PARTS = 0.9, 10
 #: The terminal leaves out a driver that is narrower than this share of the widest.
 _LEAST_OF_WIDEST = 0.05
 
@@ -47,10 +49,22 @@ def range_facts(result: Prediction, label: str = "Range") -> Iterator[Fact]:
         yield Fact(label, None, note=f"no plausible values are known for the assumed {omitted}")
 
 
+def design_wide(result: Prediction) -> set[str]:
+    """Name the inputs that are best given once: the shared ones, and any that nearly all parts assume alike."""
+    rated = sum(ledger.parts[~np.isnan(ledger.rates.each)].sum() for ledger in result._ledger.ledgers)
+    nearly_all = max(_FEW_PARTS, _NEARLY_ALL * rated)
+    alike = {each.name for each in result.assumptions if each.parts >= nearly_all}
+    return {*SHARED, *(name for name in alike - GLOSSARY.keys() if _is_an_input(result, name))}
+
+
+def _is_an_input(result: Prediction, name: str) -> bool:
+    return any(ledger.rates.variable(name) for ledger in result._ledger.ledgers)
+
+
 def _is_for_the_design(result: Prediction, driver: Driver) -> bool:
     """Tell whether one value for the whole design settles a driver, as it does for a pack's uniform key factor."""
     is_key = any(driver.name in pack.key_factors for pack in result._ledger.system.standards)
-    return driver.name in SHARED or (is_key and driver.leading_value == driver.assumed)
+    return driver.name in design_wide(result) or (is_key and driver.leading_value == driver.assumed)
 
 
 def _few_that_matter(result: Prediction) -> list[Driver]:
