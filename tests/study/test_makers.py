@@ -144,3 +144,8 @@ def test_half_of_what_gives_the_rise_is_reported(predict, given, warnings):
 def test_an_unlikely_move_is_reported(predict, given, warning):
     result = predict({"fit": 7, "fit_temperature": 55} | given, conditions={"temperature": 85})
     assert [warning in each for each in result.warnings] == [True]
+
+
+def test_a_figure_that_lacks_the_air_asks_for_that_and_not_for_a_standard():
+    (line,) = relpack.predict({"parts": [{"ref": "U1", "fit": 5, "fit_temperature": 55}]}).unresolved
+    assert "needs temperature" in line.reason

@@ -11,10 +11,11 @@ def in_a_car(source, **options):
     return relpack.predict(source, "fides", profile="car", **options)
 
 
-def test_a_boms_column_of_hours_does_not_become_the_length_of_every_phase(write):
-    result = in_a_car(write("b.csv", "ref,category,Hours\nU1,ic.logic,2000\n"))
+@pytest.mark.parametrize(("header", "cell"), [("Hours", "2000"), ("Powered", "yes"), ("Powered", "3V3")])
+def test_a_boms_column_does_not_replace_the_length_or_the_state_of_every_phase(write, header, cell):
+    result = in_a_car(write("b.csv", f"ref,category,{header}\nU1,ic.logic,{cell}\n"))
     assert result.fit == in_a_car({"parts": [GATE]}).fit
-    assert ["hours is not used" in each for each in result.warnings] == [True]
+    assert [f"{header.lower()} is not used" in each for each in result.warnings] == [True]
 
 
 def test_a_condition_that_the_profile_overrides_names_the_profile():

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
 from relpack.analyses.diagnostics import how_to_give
 from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.system_results import SystemLedger
@@ -42,7 +40,7 @@ def rate_system(
         taken = (f"Outside the sweep, {name} is taken as {value}." for name, value in first.items())
         ledger.ledgers[0].study.warnings.extend(taken)
         return ledger
-    if not any(each.study.standard or each.study.mechanisms or not np.isnan(rates.each).all() for each, rates in rated):
+    if not any(each.study.standard or each.study.mechanisms or rates.from_maker.any() for each, rates in rated):
         names = [pack.name for pack in standards(registry)]
         raise RelpackError(
             f"{design.origin}: no standard is named. Give {argument_name('standard', value='PACK')}, "

@@ -38,9 +38,9 @@ def phase_stacks(
     own = _by_phase(for_one_phase, phases, keys)
     if not phases:
         return [(Phase("", 1.0, {}), stack)]
-    if "hours" in keys.of_models and (calendar or any(phase.hours for phase in phases)):
-        stack = Stack(_without_hours(stack.layers, stack.warnings), stack.size, stack.warnings)
-        own = defaultdict(list, {name: _without_hours(layers, stack.warnings) for name, layers in own.items()})
+    if keys.of_models & {"hours", "powered"} and (calendar or any(phase.hours for phase in phases)):
+        stack = Stack(_left_to_phases(stack.layers, keys, stack.warnings), stack.size, stack.warnings)
+        own = defaultdict(list, {name: _left_to_phases(layers, keys, stack.warnings) for name, layers in own.items()})
     off_stack, no_rise = stack, Layer(_NO_RISE.place, Rank.OFF, {_RISE: _NO_RISE})
     if not all(phase.powered for phase in phases):
         off_stack = Stack([*map(when_off, stack.layers), no_rise], stack.size, stack.warnings)
@@ -61,15 +61,22 @@ def phase_stacks(
     return stacks
 
 
-def _without_hours(layers: Iterable[Layer], warnings: list[str]) -> list[Layer]:
-    """Keep a part's `hours`, such as a BOM's column of rated lives, from replacing the length of every phase."""
+def _left_to_phases(layers: Iterable[Layer], keys: Keys, warnings: list[str]) -> list[Layer]:
+    """Keep a part's `hours`, such as a BOM's column of rated lives, from replacing the length of every phase.
+
+    A table's column named `powered` is likewise no word on the phases. A design may still switch one part on or off.
+    """
     kept = []
     for layer in layers:
-        if layer.rank > Rank.PHASE and "hours" in layer.values:
-            warnings.append(f"{layer.origin('hours')}: hours is not used, because each phase has its own length.")
-            kept.append(replace(layer, values={key: each for key, each in layer.values.items() if key != "hours"}))
-        else:
-            kept.append(layer)
+        clashing = [
+            key
+            for key, value in layer.values.items()
+            if key == "hours" or (key == "powered" and not isinstance(value, Stated))
+            if key in keys.of_models and layer.rank > Rank.PHASE
+        ]
+        warnings += [f"{layer.origin(key)}: {key} is not used, because each phase has its own." for key in clashing]
+        values = {key: value for key, value in layer.values.items() if key not in clashing}
+        kept.append(replace(layer, values=values) if clashing else layer)
     return kept
 
 
