@@ -90,7 +90,8 @@ def format_refs(refs: Sequence[str], most: int = 6) -> str:
         match = _NUMBERED.fullmatch(ref)
         follower = match and f"{match[1]}{int(match[2]) + 1}"
     pieces = [piece for run in runs for piece in ([run] if len(run) > 2 else [[ref] for ref in run])]
-    names = [f"{piece[0]}-{piece[-1]}" if len(piece) > 1 else piece[0] for piece in pieces[:most]]
+    # A range in a system names its assembly once, as in node/R1-R3.
+    names = [f"{piece[0]}-{piece[-1].rpartition('/')[2]}" if len(piece) > 1 else piece[0] for piece in pieces[:most]]
     more = sum(map(len, pieces[most:]))
     return ", ".join(names) + (f" and {more:,} more" if more else "")
 
