@@ -7,7 +7,10 @@ import relpack_circuit
 
 @pytest.fixture
 def netlist(write):
-    """Write a KiCad netlist from lines such as "R1 10k +5V OUT". A pin may be written NET:NAME:KIND."""
+    """Write a KiCad netlist from lines such as "R1 10k +5V OUT". A pin may be written NET:NAME:KIND.
+
+    A "!" after the designator marks the part as not fitted, and a value may be followed by @FOOTPRINT.
+    """
 
     def netlist(text, name="board.xml"):
         components, nets = [], {}
@@ -15,7 +18,10 @@ def netlist(write):
             ref, value, *pins = line.split()
             flag = '<property name="dnp"/>' if ref.endswith("!") else ""
             ref = ref.rstrip("!")
-            components.append(f'<comp ref="{ref}"><value>{escape(value)}</value>{flag}</comp>')
+            value, _, footprint = map(escape, value.partition("@"))
+            components.append(
+                f'<comp ref="{ref}"><value>{value}</value><footprint>{footprint}</footprint>{flag}</comp>'
+            )
             for number, pin in enumerate(pins, 1):
                 net, function, kind = [*pin.split(":"), "", ""][:3]
                 node = f'<node ref="{ref}" pin="{number}" pinfunction="{function}" pintype="{kind}"/>'

@@ -60,11 +60,11 @@ def test_a_reset_capacitor_rests_at_its_rail(solve):
 @pytest.mark.parametrize(
     "circuit",
     [
-        f"{MCU} x; J1 Conn x",  # It leaves the board.
+        "U1 TC4427 +12V GND x; J1 Conn x",  # It leaves the board.
         f"{MCU} x; L1 10uH x y",  # A coil swings it.
         f"{MCU} x p q; C2 100n p q",  # The IC has a charge pump.
         f"{MCU} x hv; C2 10u hv GND; J1 Conn hv",  # The IC has a supply with no name.
-        f"{MCU} x; Q1 BSS138 x:G +3V3:D y:S",  # The gate of a high-side FET.
+        "U1 TC4427 +12V GND x; Q1 BSS138 x:G +3V3:D y:S",  # The gate of a high-side FET.
         f"{MCU} y; C2 100n y x; D1 BAT54 +3V3 x",  # A diode pump.
         f"{MCU} x +5V_ISO GND_ISO; C2 1u +5V_ISO GND_ISO; C3 1u +3V3 GND",  # The IC spans a barrier.
     ],

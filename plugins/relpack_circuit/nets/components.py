@@ -9,12 +9,14 @@ from functools import cached_property
 import relpack
 from relpack_circuit.board import BoardPart, Pin
 from relpack_circuit.formats.as_table import bom_ref
-from relpack_circuit.nets.names import is_copper, is_named, pattern, words
+from relpack_circuit.nets.names import is_copper, is_doubtful_link, is_named, pattern, words
 
 #: A resistor of at most this many ohms is a shunt, and drops too little to matter.
 SHUNT_OHMS = 1.0
 #: A capacitor of at least this many farads decouples a supply, and one of at least the second is a reservoir.
 DECOUPLING, RESERVOIR = 47e-9, 0.99e-6
+#: No logic signal is above this many volts, even on a pin that tolerates 5 V.
+LOGIC_VOLTS = 5.5
 #: A module with at least this many nets is taken for a processor on a small board, and not for a converter.
 _PROCESSOR_NETS = 16
 
@@ -129,6 +131,12 @@ def _roles(whole: Component, part: BoardPart, line: "relpack.ResolvedLine | None
         # Wires are soldered where a connector is left off, so its nets may still lead anywhere.
         return [whole] if whole.is_a("connector") or not whole.category or whole.is_a("not_electronic") else []
     role = next((role for category, role in _ROLES.items() if whole.is_a(category)), Role.PORT)
+    if role is Role.LINK and pattern("parts", "inductance").search(part.value):
+        role = Role.INDUCTOR
+    elif role is Role.LINK and is_doubtful_link(part):
+        role = Role.PORT
+    if whole.category == "led" and pattern("parts", "infrared").search(part.value):
+        whole = replace(whole, category="led.infrared")
     if is_named(part, "fuse_holder") and len(whole.nets) == 2:
         role = Role.LINK
     if whole.is_a("module") and len(whole.nets) >= _PROCESSOR_NETS:

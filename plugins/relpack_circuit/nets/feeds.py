@@ -1,19 +1,25 @@
 """Nets that a rail feeds through a diode, a small resistor or a pull-up, with nothing else that could lift them."""
 
+import math
+from dataclasses import replace
+
 from relpack_circuit.nets import names
-from relpack_circuit.nets.components import DECOUPLING, Component, Role
+from relpack_circuit.nets.components import DECOUPLING, LOGIC_VOLTS, Component, Role
 from relpack_circuit.nets.graph import Graph, NetNode, NetVoltage
+from relpack_circuit.nets.networks import edge_of, network_of
 
 #: The drop that is taken off. A real one is between 0.2 V and 0.8 V.
 _DROP = 0.4
 #: From this voltage, the doubt about the drop is at most 2 % of the rail.
 _LEAST_EXACT_VOLTS = 20.0
-#: A filter's resistor of this many ohms for each volt of its rail drops 2 % at 4 mA.
-_FILTER_OHMS_PER_VOLT = 5
+#: A filter's resistor may drop this share of its rail, at the current that its ICs are taken to draw.
+_FILTER_DROP = 0.02
+#: That current, for a pin such as an analog supply, and for an IC's only supply.
+_SIDE_PIN_AMPERES, _WHOLE_IC_AMPERES = 4e-3, 10e-3
+#: A capacitor of this many farads shows that a heavy load is behind the filter.
+_BULK = 46e-6
 #: A power IC with more nets than this is a controller or a monitor, whose load does not pass through its supply pin.
 _REGULATOR_NETS = 16
-#: Above this voltage, a pin may clamp the net that a pull-up lifts.
-_HIGHEST_LOGIC_VOLTS = 5.5
 
 
 def feed_through_diodes(graph: Graph) -> dict[NetNode, NetNode]:
@@ -31,9 +37,7 @@ def feed_through_diodes(graph: Graph) -> dict[NetNode, NetNode]:
         if rail.level.volts >= _LEAST_EXACT_VOLTS and not diode.is_a("diode.zener", "diode.tvs"):
             level = graph.levels[diode.polarity[0]] if diode.polarity else rail.level
             cathode = next(net for net in diode.nets if graph.node[net] is node)
-            graph.spread(
-                node, {cathode: NetVoltage(level.volts - _DROP, level.net, "diode", (*level.through, diode.ref))}
-            )
+            graph.spread(node, {cathode: _less_a_drop(level, diode)})
             node.domains = rail.domains
         else:
             below[node] = rail
@@ -46,9 +50,9 @@ def diode_feeds(graph: Graph, node: NetNode, rail_to_be: NetNode | None = None) 
     `rail_to_be` is an unknown node that counts as a rail.
     """
     relays = {part for part in node.parts if part.is_a("relay")}
-    if set(node.having(Role.PORT, Role.WINDING)) - relays or any(
-        pin.kind == "power_out" for pin in graph.pins(node, Role.IC)
-    ):
+    # A converter module that makes another rail is a load.
+    modules = {part for part in node.parts if part.is_a("power_supply") and _touches_a_rail(graph, part)}
+    if set(node.having(Role.PORT, Role.WINDING)) - relays - modules or _is_output(graph, node):
         return []
     if any(len(graph.ends(part)) > 1 for part in node.having(Role.INDUCTOR, Role.OPTION)):
         return []
@@ -61,51 +65,101 @@ def diode_feeds(graph: Graph, node: NetNode, rail_to_be: NetNode | None = None) 
         if part.is_a("diode") and not other.level and (coils := relays.intersection(other.parts)):
             clamped |= coils
             continue
-        if other.is_ground or (part.polarity and graph.node[part.polarity[0]] is node):
+        # A Zener conducts both ways, so its anode may be lifted from its cathode.
+        blocks = part.polarity and graph.node[part.polarity[0]] is node and not part.is_a("diode.zener", "diode.tvs")
+        if other.is_ground or blocks:
             continue
         is_rail = other is rail_to_be or (other.level and other.level.volts > 0)
-        if not (part.polarity and is_rail and part.is_a("diode")):
+        if not (part.polarity and graph.node[part.polarity[1]] is node and is_rail and part.is_a("diode")):
             return []
         feeds.append((other, part))
-    if relays - clamped:
+    highest = max((rail.level.volts if rail.level else math.inf for rail, _ in feeds), default=0)
+    if not feeds or relays - clamped or _is_lifted_by_resistor(graph, node, highest):
         return []
     # A converter that has both the rail and the node may lift one above the other, with the diode only as a bypass.
-    ics = set(node.having(Role.IC))
+    ics = modules.union(node.having(Role.IC))
     for rail, _ in feeds:
         switched = [other for _, other in graph.beyond(rail, Role.INDUCTOR)]
-        if any(ics.intersection(each.having(Role.IC)) for each in (rail, *switched)):
+        if any(ics.intersection(each.parts) for each in (rail, *switched)):
             return []
     return feeds
 
 
+def _touches_a_rail(graph: Graph, part: Component) -> bool:
+    return any(end.level and not end.is_ground for end in graph.ends(part))
+
+
+def _is_lifted_by_resistor(graph: Graph, node: NetNode, volts: float) -> bool:
+    """Whether resistors lead from a node to a higher rail, or to anything unknown while no IC loads the node."""
+    inner = network_of(graph, node)
+    if any(end.level and end.level.volts > volts for end in edge_of(graph, inner)):
+        return True
+    loaded = any(part.role is Role.IC or part.is_a("power_supply") for part in node.parts)
+    return not loaded and any(each.having(Role.PORT, Role.WINDING, Role.INDUCTOR) for each in inner[1:])
+
+
+def _is_output(graph: Graph, node: NetNode) -> bool:
+    """Whether an IC or a converter puts out a supply on a node."""
+    pins = graph.pins(node, Role.IC, Role.PORT)
+    return any(pin.kind == "power_out" or pin.name.upper() in names.words("pins", "supply_out") for pin in pins)
+
+
 def _only_resistor(graph: Graph, node: NetNode) -> tuple[Component, NetNode] | None:
-    """Return the one resistor on an unknown node and the rail at its other end, if that is how it is fed."""
+    """Return the one resistor on an unknown node and the node at its other end, unless that is a ground."""
     feeds = list(graph.beyond(node, Role.RESISTOR))
-    if node.level or node.disputed or len(feeds) != 1 or not feeds[0][1].level or feeds[0][1].is_ground:
-        return None
-    return feeds[0]
+    return None if node.level or node.disputed or len(feeds) != 1 or feeds[0][1].is_ground else feeds[0]
 
 
 def feed_through_filters(graph: Graph) -> None:
     """Give its rail's voltage to each supply pin behind an RC filter whose resistor is too small to matter."""
+    found = []
     for node in graph.nodes:
         if not (feed := _only_resistor(graph, node)) or not graph.is_smoothed(node, DECOUPLING):
             continue
-        resistor, rail = feed
+        resistor, before = feed
         outer, inner = sorted(resistor.nets, key=lambda net: graph.node[net] is node)
-        level = graph.levels[outer]
+        level, rail = (graph.levels[outer], before) if before.level else _behind_lone_diode(graph, before)
+        if level and (resistor.amount or 0) * _load(graph, node, level.volts) <= _FILTER_DROP * abs(level.volts):
+            found.append((node, inner, replace(level, through=(*level.through, resistor.ref)), rail))
+    for node, inner, level, rail in found:
+        graph.spread(node, {inner: level})
+        node.domains = rail.domains
+
+
+def _behind_lone_diode(graph: Graph, node: NetNode) -> tuple[NetVoltage | None, NetNode]:
+    """Return the voltage of a node that has only a resistor and a diode from a high rail, and that rail."""
+    diodes = [part for part in node.parts if part.is_a("diode") and not part.is_a("diode.zener", "diode.tvs")]
+    if len(node.parts) == 2 and diodes and diodes[0].polarity:
+        anode = diodes[0].polarity[0]
+        if (level := graph.levels.get(anode)) and level.volts >= _LEAST_EXACT_VOLTS:
+            return _less_a_drop(level, diodes[0]), graph.node[anode]
+    return None, node
+
+
+def _less_a_drop(level: NetVoltage, diode: Component) -> NetVoltage:
+    return NetVoltage(level.volts - _DROP, level.net, "diode", (*level.through, diode.ref))
+
+
+def _load(graph: Graph, node: NetNode, volts: float) -> float:
+    """Return the amperes that a filtered supply is taken to deliver, which are infinite if they may be many."""
+    driven = _is_output(graph, node) or any(pin.kind == "output" for pin in graph.pins(node, Role.IC))
+    if driven or any(part.at_least(_BULK) for part in node.parts):
+        return math.inf
+    amperes = 0.0
+    for part in node.parts:
+        if part.role in (Role.CAPACITOR, Role.RESISTOR):
+            continue
         # A resistor before a regulator is there to drop volts, and one before a shunt reference is its load.
-        loads = [part for part in node.parts if part is not resistor and part.role is not Role.CAPACITOR]
-        light = all(
-            part.role is Role.IC and len(part.nets) > (_REGULATOR_NETS if part.is_a("ic.regulator") else 3)
-            for part in loads
-        )
-        driven = any(pin.kind in ("output", "power_out") for pin in graph.pins(node, Role.IC))
-        if light and not driven and (resistor.amount or 0) <= _FILTER_OHMS_PER_VOLT * abs(level.volts):
-            graph.spread(
-                node, {inner: NetVoltage(level.volts, level.net, level.origin, (*level.through, resistor.ref))}
-            )
-            node.domains = rail.domains
+        if part.role is not Role.IC or len(part.nets) <= (_REGULATOR_NETS if part.is_a("ic.regulator") else 3):
+            return math.inf
+        rails = [end.level.volts / volts for end in graph.ends(part) if end.level]
+        if any(share >= 1 for share in rails):  # Its main current comes straight from a rail.
+            amperes += _SIDE_PIN_AMPERES
+        elif part.is_a("ic.processor", "ic.fpga", "module") or (len(part.nets) <= _REGULATOR_NETS and any(rails)):
+            return math.inf  # It is busy, or it may make the lower rail that it touches.
+        else:
+            amperes += _WHOLE_IC_AMPERES
+    return max(amperes, _SIDE_PIN_AMPERES)
 
 
 def find_pull_ups(graph: Graph) -> None:
@@ -114,7 +168,28 @@ def find_pull_ups(graph: Graph) -> None:
         if not (feed := _only_resistor(graph, node)) or node.having(Role.INDUCTOR, Role.WINDING):
             continue
         pins, rail = graph.pins(node, Role.IC), feed[1]
-        named = any(map(names.is_reset, [*node.nets, *(pin.name for pin in pins)]))
+        said = [*node.nets, *(pin.name for pin in pins)]
+        named = any(map(names.is_reset, said)) and not any(names.says(name, "nets", "timers") for name in said)
         driven = any(pin.kind in ("output", "power_out", "power_in") for pin in pins)
-        if named and pins and not driven and rail.level and 0 < rail.level.volts <= _HIGHEST_LOGIC_VOLTS:
+        volts = rail.level.volts if rail.level else 0
+        if named and pins and not driven and 0 < volts <= LOGIC_VOLTS and not _may_leave_its_rail(graph, node, volts):
             node.rests_at = rail
+
+
+def _may_leave_its_rail(graph: Graph, node: NetNode, volts: float) -> bool:
+    """Whether something may hold a pulled-up net above its rail, or part of the way down."""
+    for part, other in graph.beyond(node, Role.PASSIVE, Role.OPEN):
+        if part.is_a("resistor", "diode.zener", "led", "varistor"):
+            return True
+        if part.polarity and graph.node[part.polarity[0]] is node:
+            continue
+        if other.level.volts > volts if other.level else any(map(names.is_supply, other.nets)):
+            return True
+    # Of several ICs, one that runs only on a higher rail may be the driver.
+    ics = node.having(Role.IC)
+    for ic in ics if len(ics) > 1 else ():
+        rails = [end.level.volts for end in graph.ends(ic) if end.level and end.level.volts > 0]
+        listens = all(pin.kind == "input" or names.is_reset(pin.name) for pin in ic.pins if pin.net in node.nets)
+        if rails and min(rails) > volts and not listens and ic.is_a("ic.processor", "ic.logic", "ic.fpga"):
+            return True
+    return False

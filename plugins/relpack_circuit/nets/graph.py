@@ -103,6 +103,10 @@ class Graph:
         """Whether a node has a capacitor of at least this size to a ground."""
         return any(part.at_least(farads) and other.is_ground for part, other in self.beyond(node, Role.CAPACITOR))
 
+    def is_switch_node(self, node: NetNode) -> bool:
+        """Whether one of a node's nets, or an IC's pin on it, is named as a converter's switch node."""
+        return any(map(names.is_switch_node, [*node.nets, *(pin.name for pin in self.pins(node, Role.IC))]))
+
     def join(self, link: Component) -> None:
         """Merge the nodes of a link."""
         kept, *others = sorted(self.ends(link), key=lambda node: -len(node.parts))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from relpack_circuit.nets.components import Component
 from relpack_circuit.nets.feeds import feed_through_diodes, feed_through_filters, find_pull_ups
 from relpack_circuit.nets.graph import Graph, NetVoltage
+from relpack_circuit.nets.held_nets import held_nets
 from relpack_circuit.nets.networks import solve_networks
 from relpack_circuit.nets.part_stresses import stresses_of
 from relpack_circuit.nets.rails import find_rails
@@ -59,6 +60,7 @@ def infer(components: list[Component], stated: Mapping[str, NetVoltage | None], 
     rails = [_rail(net, level) for net, level in graph.levels.items()]
     solve_networks(graph)
     spans = SpanFinder(graph, below)
+    spans.hold(held_nets(graph, spans))
     stresses: dict[str, StressesByName] = {}
     for part in components:
         found = stresses_of(graph, spans, part)

@@ -90,8 +90,8 @@ def named_rail(net: str) -> NamedRail | None:
     volts = float(f"{found['whole']}.{found['point'] or found['after'] or 0}")
     if _has_word(rest, "rails", "signals") or _has_word(rest, "rails", "not_direct"):
         return None
-    # A second voltage makes it a range or a choice, and a final minus sign makes it the supply's return.
-    if re.search(r"\dV|^[-/_~ ]*\d\d|-$", rest) or not volts or _ends_a_choice(net):
+    # A second number makes it a range, a choice or a fraction, and a final minus sign makes it the supply's return.
+    if re.search(r"\dV|^[-/_~ ]*\d\d|/\d|-$", rest) or not volts or _ends_a_choice(net):
         return None
     if volts in _spellings()["rails"]["mains"] and not found["sign"] and "DC" not in name:
         return None
@@ -141,7 +141,20 @@ def is_switch_node(name: str) -> bool:
 
 def is_reset(name: str) -> bool:
     """Whether a net or a pin is named as a reset or an enable."""
-    return not is_generated(name) and _has_word(label(name), "nets", "resets")
+    return says(name, "nets", "resets")
+
+
+def says(name: str, section: str, key: str) -> bool:
+    """Whether the name that a designer gave to a net or a pin has a word from one of the lists."""
+    return not is_generated(name) and _has_word(label(name), section, key)
+
+
+def is_doubtful_link(part: BoardPart) -> bool:
+    """Whether a part that is taken for a fuse or a bead has a value that suggests something else."""
+    texts = (part.value, part.footprint, part.symbol, *part.fields.values())
+    if any(map(pattern("parts", "link").search, texts)) or pattern("parts", "part_number").search(part.value):
+        return False
+    return bool(pattern("parts", "other_word").search(part.value))
 
 
 def is_named(part: BoardPart, kind: str) -> bool:

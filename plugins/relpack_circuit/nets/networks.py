@@ -86,9 +86,18 @@ def is_unloaded(graph: Graph, inner: list[NetNode], known: Collection[NetNode] =
         ends = [other for _, other in graph.beyond(node, Role.CAPACITOR)]
         if not all(other.level or other in known or other in inner for other in ends):
             return False
-        if not all(_only_senses(graph, part, node) for part in node.having(Role.IC)):
+        if not all(_only_senses(graph, part, node) for part in node.having(Role.IC)) or _is_a_line(graph, node):
             return False
     return True
+
+
+def _is_a_line(graph: Graph, node: NetNode) -> bool:
+    """Whether a node carries a signal from one IC to another, so that its resistors only terminate it."""
+    if any(part.at_least(DECOUPLING) for part in node.parts):
+        return False
+    ics = node.having(Role.IC)
+    may_drive = any(pin.kind != "input" for pin in graph.pins(node, Role.IC))
+    return may_drive and (len(ics) > 1 or any(names.says(net, "nets", "driven") for net in node.nets))
 
 
 def _only_senses(graph: Graph, ic: Component, node: NetNode) -> bool:
@@ -99,9 +108,18 @@ def _only_senses(graph: Graph, ic: Component, node: NetNode) -> bool:
         return False
     if len(graph.ends(ic)) <= 2:  # A shunt reference sets the voltage itself.
         return False
+    # In a file without the kinds of pins, an IC that has no other supply runs on this node.
+    others = [end for end in graph.ends(ic) if end is not node and not end.is_ground]
+    if decoupled and not any(pin.kind for pin in pins) and not any(map(_may_supply, others)):
+        return False
     # A reservoir, or two pins tied together, suggests the output of a regulator or a buffer.
     is_input = all(pin.kind == "input" for pin in pins)
     return is_input or not (len(pins) > 1 or any(part.at_least(2 * RESERVOIR) for part in node.parts))
+
+
+def _may_supply(node: NetNode) -> bool:
+    decoupled = any(part.at_least(DECOUPLING) for part in node.parts)
+    return bool(node.level) or decoupled or any(map(names.is_supply, node.nets))
 
 
 def _solve(graph: Graph, inner: list[NetNode]) -> list[float]:

@@ -1,18 +1,15 @@
-"""Finding the rails, from the user and from names, and carrying them through links."""
+"""Finding the rails, from the user and from names."""
 
-import math
-from collections import Counter
 from collections.abc import Mapping
 
 from relpack_circuit.nets import names
-from relpack_circuit.nets.components import DECOUPLING, RESERVOIR, Component, Role
-from relpack_circuit.nets.graph import Graph, NetNode, NetVoltage, flood
-from relpack_circuit.stress import some
+from relpack_circuit.nets.components import DECOUPLING, RESERVOIR, Role
+from relpack_circuit.nets.domains import find_domains
+from relpack_circuit.nets.graph import Graph, NetNode, NetVoltage
+from relpack_circuit.nets.links import disagree, join_links, listed
 
-#: Two grounds with a resistor of at most this many ohms between them are one.
-_GROUND_OHMS = 22
-#: A user's figure within this share of a name's is the same rail, stated more exactly.
-_NEAR = 0.25
+#: A plain diode drops at most this many volts.
+_MOST_DROP = 1.2
 
 
 def find_rails(graph: Graph, stated: Mapping[str, NetVoltage | None]) -> list[str]:
@@ -26,13 +23,7 @@ def find_rails(graph: Graph, stated: Mapping[str, NetVoltage | None]) -> list[st
         Warnings.
     """
     claims = _claims(graph, stated)
-    for part in graph.components:
-        if part.role is Role.LINK and not _shorts_a_rail(part, claims):
-            graph.join(part)
-    warnings = _join_options(graph, claims)
-    for node in graph.nodes:
-        node.level = next((claims[net] for net in node.nets if net in claims), None)
-    _join_filters(graph, claims)
+    warnings = join_links(graph, claims)
     believed = {}
     for node in graph.nodes:
         own = {net: claims[net] for net in node.nets if net in claims}
@@ -46,7 +37,8 @@ def find_rails(graph: Graph, stated: Mapping[str, NetVoltage | None]) -> list[st
         node.level = None
         if node in believed:
             warnings += _settle(graph, node, believed[node], stated)
-    _find_domains(graph)
+    warnings += _drop_stale_names(graph)
+    find_domains(graph)
     return warnings
 
 
@@ -70,83 +62,6 @@ def _claims(graph: Graph, stated: Mapping[str, NetVoltage | None]) -> dict[str, 
     return claims
 
 
-def _shorts_a_rail(link: Component, claims: Mapping[str, NetVoltage]) -> bool:
-    """Whether a link lies straight across a supply, so that it is a load or is not what it seems."""
-    volts = {claims[net].volts for net in link.nets if net in claims}
-    return 0 in volts and len(volts) > 1
-
-
-def _join_options(graph: Graph, claims: Mapping[str, NetVoltage]) -> list[str]:
-    """Join through 0 Ω resistors and closed jumpers, except where they would short two rails.
-
-    Older files can't mark a part as not fitted, so both of two alternative links may seem to be there.
-    """
-
-    def rails(node: NetNode) -> list[NetVoltage]:
-        return [claims[net] for net in node.nets if net in claims]
-
-    warnings, seen = [], set()
-    for start in graph.nodes:
-        if start in seen:
-            continue
-        joined = flood(start, lambda node: (other for _, other in graph.beyond(node, Role.OPTION)))
-        seen.update(joined)
-        links = list(dict.fromkeys(part for node in joined for part in node.having(Role.OPTION)))
-        levels = [level for node in joined for level in rails(node)]
-        if len(joined) > 1 and _disagree(levels):
-            warnings.append(
-                f"The links {some([part.ref for part in links])} would join {_listed(levels)}, so they are taken as "
-                "open. Mark those that are not fitted."
-            )
-            for node in joined:
-                node.disputed = not rails(node)
-        else:
-            for link in links:
-                graph.join(link)
-    return warnings
-
-
-def _disagree(levels: list[NetVoltage]) -> bool:
-    given = {level.volts for level in levels if level.origin in ("user", "source")}
-    named = {level.volts for level in levels if level.origin not in ("user", "source")}
-    if len(given) > 1 or len(named) > 1:
-        return True
-    return any(not math.isclose(one, other, rel_tol=_NEAR) for one in given for other in named)
-
-
-def _listed(levels: list[NetVoltage]) -> str:
-    distinct = {level.volts: level for level in reversed(levels)}
-    return " and ".join(f"{level.net} ({level.volts:g} V)" for level in list(distinct.values())[:3])
-
-
-def _join_filters(graph: Graph, claims: Mapping[str, NetVoltage]) -> None:
-    """Join through each inductor that has a steady voltage at both ends. Any other marks a switch node."""
-
-    def is_steady(node: NetNode) -> bool:
-        # A switch node may have a snubber or a resonant capacitor, but never a reservoir.
-        switched = any(part.is_a("transistor", "diode") for part in node.parts)
-        if node.level and node.level.origin != "name":
-            return True
-        if any(map(names.is_switch_node, [*node.nets, *(pin.name for pin in graph.pins(node, Role.IC))])):
-            return False
-        # A small capacitor of unknown value may be a snubber too.
-        capacitors = [part for part, other in graph.beyond(node, Role.CAPACITOR) if other.is_ground]
-        if any(part.at_least(RESERVOIR if switched or not part.amount else DECOUPLING) for part in capacitors):
-            return True
-        # Nothing can switch a net that has only connectors and filters on it, unless the switch is off the board.
-        unswitched = not node.having(Role.IC, Role.WINDING) and not any(part.is_a("transistor") for part in node.parts)
-        rail = names.named_rail(node.level.net) if node.level else None
-        return rail is not None and (rail.plain or unswitched)
-
-    for part in graph.components:
-        ends = graph.ends(part)
-        if part.role is Role.INDUCTOR and len(ends) == 2 and all(map(is_steady, ends)):
-            levels = [claims[net] for node in ends for net in node.nets if net in claims]
-            # An inductor from a ground to anything but another ground is part of a tuned circuit or a converter.
-            if ends[0].is_ground == ends[1].is_ground and not _disagree(levels):
-                graph.join(part)
-
-
 def _is_tap(graph: Graph, node: NetNode) -> bool:
     """Whether a node is the middle of a divider, which is often named after the rail that it measures."""
     ends = [other for _, other in graph.beyond(node, Role.RESISTOR)]
@@ -166,16 +81,39 @@ def _acts_as_rail(graph: Graph, node: NetNode, claims: Mapping[str, NetVoltage])
     kinds = {pin.kind for pin in graph.pins(node, Role.IC)}
     if _is_tap(graph, node) and not kinds & {"power_in", "power_out", "output"}:
         return False
+    # A switch node may be named after its converter's output. Its bootstrap capacitor does not decouple it.
+    decoupled = any(part.at_least(DECOUPLING) and other.level for part, other in graph.beyond(node, Role.CAPACITOR))
+    coils = [part for part in node.having(Role.INDUCTOR) if len(graph.ends(part)) == 2]
+    if coils and node.having(Role.IC, Role.PASSIVE) and not decoupled:
+        return False
     if any(part.at_least(RESERVOIR) for part in node.parts):
         return True
     if "output" in kinds and not kinds & {"power_in", "power_out"}:
         return False
     if any(part.at_least(DECOUPLING) for part in node.parts):
         return True
-    if any(len(graph.ends(part)) == 2 for part in node.having(Role.INDUCTOR)) and node.having(Role.IC, Role.PASSIVE):
+    if _may_alternate(node, claims) or (_is_fed_back(graph, node) and "power_in" not in kinds):
         return False
     rails = [names.named_rail(net) for net in claims]
-    return "power_in" in kinds or any(rail and rail.plain for rail in rails) or len(node.parts) > 5
+    enters = bool(node.having(Role.PORT)) and any(names.label(net).startswith(("+", "-")) for net in claims)
+    return enters or "power_in" in kinds or any(rail and rail.plain for rail in rails) or len(node.parts) > 5
+
+
+def _may_alternate(node: NetNode, claims: Mapping[str, NetVoltage]) -> bool:
+    """Whether a net with no capacitor and no sign in its name is on a winding or a rectifier, as 24 V AC would be."""
+    signed = any(names.label(net).startswith(("+", "-")) for net in claims)
+    return not signed and any(part.is_a("transformer", "diode.bridge") for part in node.parts)
+
+
+def _is_fed_back(graph: Graph, node: NetNode) -> bool:
+    """Whether a net with no capacitor may be an amplifier's output, having a resistor to another of its pins."""
+    inputs = [other for _, other in graph.beyond(node, Role.RESISTOR) if len(other.having(Role.RESISTOR)) > 1]
+    for ic in () if node.having(Role.PORT) else node.having(Role.IC):
+        ends = [end for end in graph.ends(ic) if end is not node]
+        supplied = any(end.level and not end.is_ground for end in ends)
+        if ic.is_a("ic.linear") and supplied and any(end in inputs and not end.level for end in ends):
+            return True
+    return False
 
 
 def _settle(
@@ -187,63 +125,30 @@ def _settle(
     if len({level.volts for level in chosen.values()}) > 1:
         node.disputed = True
         return [
-            f"Links join {_listed(list(chosen.values()))}, so none of them is given a voltage. State the true one as a "
+            f"Links join {listed(list(chosen.values()))}, so none of them is given a voltage. State the true one as a "
             "rail, or mark the link that is not fitted."
         ]
     graph.spread(node, chosen)
-    if _disagree(list(claims.values())):
-        return [f"Links join {_listed(list(claims.values()))}. The stated voltage is used for all of them."]
+    if disagree(list(claims.values())):
+        return [f"Links join {listed(list(claims.values()))}. The stated voltage is used for all of them."]
     return []
 
 
-def _find_domains(graph: Graph) -> None:
-    """Say from which ground each rail is measured. Grounds that nothing joins may be at any voltage to each other."""
-
-    def joined_grounds(node: NetNode) -> list[NetNode]:
-        parts = graph.beyond(node, Role.RESISTOR, Role.INDUCTOR)
-        return [other for part, other in parts if other.is_ground and (part.amount or 0) <= _GROUND_OHMS]
-
-    grounds = sorted((node for node in graph.nodes if node.is_ground), key=_main_ground_first)
-    for ground in grounds:
-        if not ground.domains:
-            for node in flood(ground, joined_grounds):
-                node.domains = frozenset([ground])
-    rails = [node for node in graph.nodes if node.level and not node.is_ground]
-    for rail in rails:
-        rail.domains = _grounds_of(graph, rail, grounds)
-    for rail in rails:
-        # A rail with no part to any ground takes the ground of the rails that its ICs also use, if they agree.
-        near = {other.domains for _, other in graph.beyond(rail, Role.IC, Role.RESISTOR) if other.domains}
-        everywhere = {ground.domains for ground in grounds}
-        # One that is decoupled only to an unknown net has that as its return, which may be isolated.
-        floats = any(
-            part.at_least(DECOUPLING) and not other.level for part, other in graph.beyond(rail, Role.CAPACITOR)
-        )
-        if not rail.domains and not floats and (len(everywhere) == 1 or len(near) == 1):
-            rail.domains = (everywhere if len(everywhere) == 1 else near).pop()
-
-
-def _main_ground_first(node: NetNode) -> tuple[bool, int]:
-    return not _is_main(node), -len(node.parts)
-
-
-def _is_main(ground: NetNode) -> bool:
-    return any(net == "0" or net.lstrip("/").upper() in names.words("grounds", "main") for net in ground.nets)
-
-
-def _grounds_of(graph: Graph, rail: NetNode, grounds: list[NetNode]) -> frozenset[NetNode]:
-    """Return the grounds to which a rail is decoupled. A small capacitor says nothing, as it may cross a barrier."""
-    votes: Counter[NetNode] = Counter()
-    stated: set[NetNode] = set()
-    for part, other in graph.beyond(rail, Role.CAPACITOR, Role.PASSIVE):
-        if other.level and other.is_ground and (part.at_least(DECOUPLING) or part.polarity):
-            votes.update(other.domains)
-            if other.level.origin == "user":
-                stated |= other.domains
-    # A second ground that the user has not vouched for may be a virtual one, halfway up the rail.
-    best = max(
-        votes,
-        key=lambda ground: (_is_main(ground) and votes[ground] > 1, votes[ground], -grounds.index(ground)),
-        default=None,
-    )
-    return frozenset(stated | {best} if best else stated)
+def _drop_stale_names(graph: Graph) -> list[str]:
+    """Disbelieve a name if a diode feeds its net from a stated rail that is much higher."""
+    warnings = []
+    for diode in graph.components:
+        if diode.polarity and diode.is_a("diode") and not diode.is_a("diode.zener", "diode.tvs"):
+            feed, named = (graph.node[net].level for net in diode.polarity)
+            if not (feed and named and feed.origin == "user" and named.origin == "name"):
+                continue
+            if feed.volts - _MOST_DROP > named.volts > 0:
+                warnings.append(
+                    f"{diode.ref} feeds {named.net} from {feed.net} ({feed.volts:g} V), so the voltage in its name is "
+                    "not used."
+                )
+                node = graph.node[diode.polarity[1]]
+                node.level = None
+                for net in node.nets:
+                    del graph.levels[net]
+    return warnings

@@ -1,11 +1,13 @@
 """Bounding the nets whose voltage is not known.
 
 Resistors, diodes and transistors can't take a net beyond the nets around it, and an IC is taken to keep its pins
-between its supplies. So a group of such nets lies between the lowest and the highest rail that reaches it.
+between its supplies. So a group of such nets lies between the lowest and the highest rail that reaches it. A group
+that has no such bound is tried again in pieces, between the nets that an IC's own pin holds (see held_nets.py).
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import filterfalse
 
 from relpack_circuit.nets import names
 from relpack_circuit.nets.components import DECOUPLING, RESERVOIR, Component, Role
@@ -43,11 +45,24 @@ class SpanFinder:
             assert rail.level
             self._found[node] = Span(0, rail.level.volts, (rail,))
         self._fixed = dict(self._found)
+        self._held: dict[NetNode, Span] = {}
+
+    def hold(self, held: Mapping[NetNode, Span]) -> None:
+        """Give a span to some nodes that had none, and so to the nets between them."""
+        self._held = dict(held)
+        self._found = {node: span for node, span in self._found.items() if isinstance(span, Span)} | self._held
+
+    def is_fixed(self, node: NetNode) -> bool:
+        """Whether a node is a rail, or is tied to one by a diode or a pull-up."""
+        return node in self._fixed
+
+    def _ends_a_group(self, node: NetNode) -> bool:
+        return node in self._fixed or node in self._held
 
     def of(self, node: NetNode) -> Span | str:
         """Return a node's span, or a few words on why it has none."""
         if node not in self._found:
-            group = flood(node, lambda each: (other for other in self._conducting(each) if other not in self._fixed))
+            group = flood(node, lambda each: filterfalse(self._ends_a_group, self._conducting(each)))
             self._found.update(dict.fromkeys(group, self._span_of(group)))
         return self._found[node]
 
@@ -64,19 +79,16 @@ class SpanFinder:
         return any(end.is_ground for end in self.graph.ends(part))
 
     def _span_of(self, group: list[NetNode]) -> Span | str:
-        inside = set(group)
         for node in group:
-            if reason := self._opening(node, inside):
+            if reason := self._opening(node):
                 return reason
-        edge = [other for node in group for other in self._conducting(node) if other in self._fixed]
+        edge = [other for node in group for other in self._conducting(node) if self._ends_a_group(other)]
         for ic in dict.fromkeys(part for node in group for part in node.having(Role.IC)):
-            if ic not in self._ics:
-                self._ics[ic] = self._supplies_of(ic)
-            supplies = self._ics[ic]
+            supplies = self.supplies_of(ic)
             if isinstance(supplies, str):
                 return supplies
             edge += supplies
-        spans = [span for node in dict.fromkeys(edge) if isinstance(span := self._fixed[node], Span)]
+        spans = [span for node in dict.fromkeys(edge) if isinstance(span := self._found[node], Span)]
         rails = tuple(dict.fromkeys(rail for span in spans for rail in span.rails))
         if all(rail.is_ground for rail in rails):
             return f"no known rail reaches {_name(group[0])}"
@@ -85,7 +97,7 @@ class SpanFinder:
         # A rail may be switched off or loaded, so the span always reaches down to the ground.
         return Span(min(0, *(span.low for span in spans)), max(0, *(span.high for span in spans)), rails)
 
-    def _opening(self, node: NetNode, group: set[NetNode]) -> str | None:
+    def _opening(self, node: NetNode) -> str | None:
         """Say what could take a node beyond the rails around it, if anything."""
         if node.disputed:
             return f"the voltage of {_name(node)} is in doubt"
@@ -97,10 +109,11 @@ class SpanFinder:
                 if ports[0].is_a("connector")
                 else (f"{ports[0].ref} may put any voltage on {_name(node)}")
             )
-        if coil := self._coil_on(node):
+        if coil := self.coil_on(node):
             return f"{coil.ref} may swing {_name(node)} beyond the rails"
         for part, other in self.graph.beyond(node, Role.CAPACITOR):
-            if other not in self._fixed and other not in group:
+            # A capacitor between two pins of one IC is for feedback. The IC holds both of its ends.
+            if other not in self._fixed and not set(node.having(Role.IC)).intersection(other.parts):
                 return f"{part.ref} may pump {_name(node)} beyond the rails"
         if self.is_internal(node):
             return f"{node.having(Role.IC)[0].ref} makes the voltage on {_name(node)} itself"
@@ -109,7 +122,8 @@ class SpanFinder:
             return f"the gate of {high_side[0].ref} may be driven beyond the rails"
         return None
 
-    def _coil_on(self, node: NetNode) -> Component | None:
+    def coil_on(self, node: NetNode) -> Component | None:
+        """Return a coil or a winding that may swing a node beyond the rails, if it has one."""
         coils = node.having(Role.INDUCTOR, Role.WINDING)
         return next((part for part in coils if part.role is Role.WINDING or len(self.graph.ends(part)) > 1), None)
 
@@ -139,20 +153,32 @@ class SpanFinder:
         resistor, rail = feeds[0]
         return rail in self._fixed and not rail.is_ground and (resistor.amount or 0) <= _FILTER_OHMS
 
-    def _supplies_of(self, ic: Component) -> list[NetNode] | str:
+    def supplies_of(self, ic: Component) -> list[NetNode] | str:
         """Return the known nodes between which an IC keeps its pins, or say why there are none."""
+        if ic not in self._ics:
+            self._ics[ic] = self._find_supplies(ic)
+        return self._ics[ic]
+
+    def has_pump(self, ic: Component) -> bool:
+        """Whether an IC has a flying or a bootstrap capacitor."""
+        ends = self.graph.ends(ic)
+        loose = (node for node in ends if node not in self._fixed)
+        return any(self._is_pump(*pair, ends) for node in loose for pair in self.graph.beyond(node, Role.CAPACITOR))
+
+    def _find_supplies(self, ic: Component) -> list[NetNode] | str:
         ends = self.graph.ends(ic)
         supplies = [
             node for node in ends if node in self._fixed and not (node.level and node.level.origin == "divider")
         ]
         typed = any(pin.kind == "power_in" for pin in ic.pins)
+        if self.has_pump(ic) or any(self.coil_on(node) for node in ends if node not in self._fixed):
+            return f"{ic.ref} may make voltages beyond its rails"
+        # A large capacitor on an amplifier's output couples it to the next stage, and is no sign of a supply.
+        amplifies = typed and ic.is_a("ic.linear")
+        outputs = {self.graph.node[pin.net] for pin in ic.pins if amplifies and pin.kind == "output"}
         for node in ends:
-            if node in self._fixed:
+            if node in self._fixed or node in outputs:
                 continue
-            if self._coil_on(node) or any(
-                self._is_pump(part, other, ends) for part, other in self.graph.beyond(node, Role.CAPACITOR)
-            ):
-                return f"{ic.ref} may make voltages beyond its rails"
             if self._is_filtered_rail(node):
                 supplies += [rail for _, rail in self.graph.beyond(node, Role.RESISTOR)]
             elif not self.is_internal(node) and (self.is_supply(node) or (not typed and self._may_be_supply(node))):
