@@ -21,6 +21,9 @@ from relpack.core.quantities.units import Floats
 from relpack.data.columns.string_array import Bools, Indices
 from relpack.data.design import Phase
 
+#: A part that would fail within an hour, at this many per cent of its rating or more, is beyond what a model can rate.
+_HOURLY_FIT, _HOPELESS_PERCENT = 1e9, 10_000
+
 
 @dataclass(frozen=True, eq=False)
 class Block:
@@ -90,9 +93,12 @@ class Block:
             RelpackError: If a result is invalid, and neither a missing input nor the model explains why.
         """
         run = self.run
-        if not run.missing and isinstance(run.result, float) and 0 <= run.result < np.inf:
+        if not run.missing and isinstance(run.result, float) and 0 <= run.result < _HOURLY_FIT:
             return
         bad = bad_rows(run) & self.counts
+        for name, rows in self._far_beyond_rating():
+            yield self.lines_where(rows), f"its {name} is so far over its rating that the model gives no usable rate"
+            bad = bad & ~rows
         if may_be_unlimited:
             bad = bad & (run.result != np.inf)
         if run.missing:
@@ -112,6 +118,17 @@ class Block:
                 bad = bad & np.logical_not(note.rows)
         if bad.any():
             raise RelpackError(self._bad_result(study, self.grid(bad)))
+
+    def _far_beyond_rating(self) -> Iterator[tuple[str, Any]]:
+        """Yield each stress that is so far beyond its rating that the rate means nothing, with a mask of those rows."""
+        run = self.run
+        if run.model.kind != "failure_rate" or not np.any(hourly := np.greater(run.result, _HOURLY_FIT)):
+            return
+        for name, used in run.inputs.items():
+            if run.model.variables[name].measure.unit.symbol == "%":
+                rows = hourly & (np.greater_equal(used.value, _HOPELESS_PERCENT) | np.isposinf(run.result))
+                if np.any(rows := rows & np.greater(used.value, 100)):
+                    yield name.removesuffix("_stress"), rows
 
     def _bad_result(self, study: Study, bad: Bools) -> str:
         """Word the error for the first bad cell of the grid."""
