@@ -27,6 +27,12 @@ def contribution(found: CircuitFindings, design_lines: "list[relpack.ResolvedLin
         notes=[*_coverage(found, lines), *found.notes],
         tables=[table for table in [*tables, differences_table(found.differences, 0)] if table.rows],
         data={
+            "stresses": [
+                {"ref": ref, "name": name, **asdict(stress)}
+                for ref, stresses in found.stresses.items()
+                for name, stress in stresses.items()
+                if stress.value is not None and _is_usable(name, stress, lines[ref])
+            ],
             "rails": [asdict(rail) for rail in found.rails],
             "unknown_rails": [asdict(rail) for rail in found.unknown_rails],
             "differences": [asdict(difference) for difference in found.differences],
@@ -67,8 +73,10 @@ def _coverage(found: CircuitFindings, lines: Lines) -> list[str]:
     if statuses["simulated"] and not (statuses["exact"] or statuses["bound"]):
         return []
     sentence = f"The nets of {found.circuit.name} give the stress on {counted(statuses['exact'], 'part')}"
+    if statuses["exact"]:
+        sentence += ", in place of an assumed or design-wide one, so the rate may differ from the parts list's alone"
     if statuses["bound"]:
-        sentence += f", and an upper bound for {statuses['bound']:,} more, which feeds no rate"
+        sentence += f". They give an upper bound for {counted(statuses['bound'], 'other part')}, which feeds no rate"
     return [f"{sentence}. `relpack stresses` lists them."]
 
 

@@ -86,7 +86,7 @@ def _board(context: "relpack.DesignContext", found: CircuitFindings) -> Board | 
             given = relpack.argument_name("rails") if context.options.get("rails") else context.place("rails")
             raise relpack.RelpackError(
                 f"{given}: rails need a circuit. Give a board file or a netlist in place of the BOM, or name one as "
-                "`circuit` in a design."
+                "`circuit` in a design. A circuit inside a system takes its rails from its own design."
             )
         return None
     # A KiCad netlist is a BOM even if its nets are missing or damaged.

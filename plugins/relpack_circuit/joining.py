@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import relpack
-from relpack_circuit.board import Board
+from relpack_circuit.board import Board, BoardPart
 from relpack_circuit.formats.as_table import bom_ref, parts_table
 from relpack_circuit.stress import counted, some
 
@@ -74,7 +74,8 @@ def with_bom(board: Board, lines: Lines, registry: "relpack.Registry") -> Joined
     """Join a circuit to a separate BOM. The BOM says what is fitted and with what value, and the circuit where."""
     resolved = relpack.resolve(parts_table(board.parts), registry=registry)
     own = by_designator([*resolved.lines, *resolved.skipped])
-    joined = Joined(own | dict(lines))
+    lines = {**lines, **_with_amounts(lines, own, registry)}
+    joined = Joined(own | lines)
     for ref, line in own.items():
         other = lines.get(ref)
         if other is None and not line.skipped:
@@ -91,6 +92,28 @@ def with_bom(board: Board, lines: Lines, registry: "relpack.Registry") -> Joined
         raise relpack.RelpackError(f"{board.path} and the BOM have no designator in common. Are they of one board?")
     joined.warnings = _warnings(board, joined.differences)
     return joined
+
+
+def _with_amounts(lines: Lines, own: Lines, registry: "relpack.Registry") -> dict[str, "relpack.ResolvedLine"]:
+    """Give a resistance or a capacitance to the lines that lack one, as those of a BOM in relpack's own columns may.
+
+    It is read from the BOM's value. Only a part for which the BOM has no value takes the circuit's.
+    """
+    lacking = {
+        ref: line
+        for ref, line in lines.items()
+        if ref in own and _AMOUNTS.keys() & own[ref].settings.keys() and not _AMOUNTS.keys() & line.settings.keys()
+    }
+    valued = {ref: line.settings["value"].value for ref, line in lacking.items() if "value" in line.settings}
+    read = {ref: own[ref] for ref in lacking if ref not in valued}
+    if valued:
+        parts = [BoardPart(ref, str(value), own[ref].category or "") for ref, value in valued.items()]
+        read |= by_designator(relpack.resolve(parts_table(parts), registry=registry).lines)
+    return {
+        ref: replace(line, settings=line.settings | {k: v for k, v in read[ref].settings.items() if k in _AMOUNTS})
+        for ref, line in lacking.items()
+        if ref in read
+    }
 
 
 def _values_differ(one: "relpack.ResolvedLine", other: "relpack.ResolvedLine") -> bool:

@@ -1,6 +1,5 @@
 """`relpack stresses`: each fitted part's voltage, current and power."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar
@@ -10,7 +9,7 @@ from relpack_circuit.findings import CircuitFindings, stated_by_user
 from relpack_circuit.joining import Difference
 from relpack_circuit.nets.inference import Rail
 from relpack_circuit.nets.unknown_rails import UnknownRail
-from relpack_circuit.stress import UNITS, AppliedStress, unknown
+from relpack_circuit.stress import UNITS, AppliedStress, natural_order, unknown
 
 
 @dataclass(frozen=True)
@@ -140,7 +139,7 @@ def stresses(
     parts = [_part(ref, line, found) for line in design.lines for ref in line.refs]
     result = CircuitStresses(
         name=design.name,
-        parts=sorted(parts, key=_natural_order),
+        parts=sorted(parts, key=lambda part: natural_order(part.refs[0])),
         rails=found.rails,
         unknown_rails=found.unknown_rails,
         differences=found.differences,
@@ -149,10 +148,6 @@ def stresses(
     )
     result.credit(design)
     return result
-
-
-def _natural_order(part: PartStresses) -> list[str]:
-    return [piece.zfill(12) if piece.isdigit() else piece for piece in re.split(r"(\d+)", part.refs[0].upper())]
 
 
 def _part(ref: str, line: "relpack.ResolvedLine", found: CircuitFindings) -> PartStresses:

@@ -8,7 +8,7 @@ from typing import Any
 import relpack
 from relpack_circuit.board import Board
 from relpack_circuit.nets.graph import NetVoltage
-from relpack_circuit.nets.names import is_generated, label
+from relpack_circuit.nets.names import is_generated, is_supply, label
 from relpack_circuit.stress import some
 
 #: Stated in place of a voltage, this says that a net's name is not to be believed.
@@ -78,6 +78,6 @@ def _find_net(name: str, nets: list[str], board: Board, place: str) -> str:
         raise relpack.RelpackError(f"{place}: {board.path} has several such nets: {some(found)}. Give the full name.")
     by_name = {label(net).casefold(): net for net in nets} | {text: net for net, text in spelt.items()}
     close = get_close_matches(wanted[:200], by_name, n=1, cutoff=0.5)
-    named = sorted(net for net in nets if not is_generated(net))
+    named = sorted((net for net in nets if not is_generated(net)), key=lambda net: (not is_supply(net), net))
     hint = f"Did you mean {by_name[close[0]]!r}?" if close else f"Its named nets are {some(named, 12) or 'none'}."
     raise relpack.RelpackError(f"{place}: {board.path} has no net {name!r}. {hint}")

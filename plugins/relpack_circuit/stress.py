@@ -1,5 +1,6 @@
 """One stress on one part, and how sure it is."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -41,6 +42,11 @@ def some(names: list[str], most: int = 6) -> str:
     """Join names with commas. After the first `most`, say only how many more there are."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def natural_order(ref: str) -> list[str]:
+    """Return a key that sorts R2 before R10."""
+    return [piece.zfill(12) if piece.isdigit() else piece for piece in re.split(r"(\d+)", ref.upper())]
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:

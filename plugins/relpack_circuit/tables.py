@@ -6,13 +6,13 @@ from relpack import ReportColumn, ReportTable, format_refs
 from relpack_circuit.joining import Difference
 from relpack_circuit.nets.inference import Rail
 from relpack_circuit.nets.unknown_rails import UnknownRail
+from relpack_circuit.stress import natural_order
 
 _MAIN_STRESSES = {
     **dict.fromkeys(("capacitor", "diode", "transistor", "varistor"), "voltage"),
     "resistor": "power",
     "led": "current",
 }
-_REFS_SHOWN = 6
 
 
 def main_stress(category: str | None) -> str | None:
@@ -36,12 +36,15 @@ def unknown_rails_table(rails: Sequence[UnknownRail], terminal_rows: int) -> Rep
         (
             rail.net,
             rail.parts,
-            format_refs(rail.refs[:_REFS_SHOWN]) + (", ..." if rail.parts > _REFS_SHOWN else ""),
+            format_refs(sorted(rail.refs, key=natural_order)),
             rail.needs,
         )
         for rail in rails
     ]
-    note = "State a net's highest working voltage with --rail NET=VOLTS, or under [rails], to settle these parts."
+    note = (
+        "To settle these parts, state a net's highest working voltage under [rails] in the circuit's own design, or "
+        "with --rail NET=VOLTS when you run that circuit alone."
+    )
     return ReportTable("Supplies of unknown voltage", columns, rows, note, terminal_rows=terminal_rows)
 
 

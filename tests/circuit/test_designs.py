@@ -109,3 +109,29 @@ def test_a_plain_prediction_does_not_load_the_inference(examples):
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert "relpack_circuit.extension" in loaded
     assert "relpack_circuit.nets" not in loaded
+
+
+@pytest.mark.parametrize("ohms", ["10", "30"])
+def test_a_resistor_at_hundreds_of_times_its_rating_is_unrated_and_overstressed(ohms, netlist):
+    # 24 V across 10 ohms is 57.6 W, and a 0402 is rated for 1/16 W.
+    board = netlist(f"R1 {ohms}@R_0402 +24V GND; R2 100k@R_0402 +24V GND; C1 1u/50V +24V GND")
+    result = relpack.predict(board, "mil217f", {"environment": "GF"}, limits="ratings").to_dict()
+    assert [line["refs"] for line in result["unresolved"]] == [["R1"]]
+    assert [line["refs"] for line in result["overstressed"]] == [["R1"]]
+    assert result["fit"] < 1000
+
+
+def test_a_bom_in_relpacks_own_columns_gives_its_values_to_the_nets(netlist, write):
+    netlist("R1 9k +12V x; R2 3k x GND; C1 1u +12V GND")
+    write("own.csv", "ref,category,value\nR1,resistor.chip,\nR2,resistor.chip,1k\nC1,capacitor.ceramic,1u\n")
+    result = relpack_circuit.stresses(write("own.toml", 'format = 1\nbom = "own.csv"\ncircuit = "board.xml"\n'))
+    assert result.part("R2").voltage.value == pytest.approx(1.2)  # 12 V x 1k / (9k + 1k)
+    assert [(each.ref, each.kind) for each in result.differences] == [("R2", "value")]
+
+
+def test_a_result_says_which_stresses_came_from_a_netlist_that_is_its_bom(netlist):
+    result = relpack.predict(netlist("C1 1u/16V +12V GND"), "mil217f", {"environment": "GF"})
+    assert result.to_dict()["extensions"]["circuit"]["stresses"] == [
+        {"ref": "C1", "name": "voltage", "value": 12, "status": "exact", "reason": "+12V to GND"}
+    ]
+    assert "the rate may differ" in " ".join(result.to_document().notes)

@@ -79,3 +79,13 @@ def test_a_netlist_without_nets_is_still_a_bom(write):
     assert not [warning for warning in result.warnings if "net" in warning]
     with pytest.raises(relpack.RelpackError, match="has no nets"):
         relpack.predict(path, "mil217f-count", {"environment": "GB"}, rails={"VIN": 5})
+
+
+def test_a_part_of_an_eagle_module_is_not_taken_for_a_fuse(write, samples):
+    instance = '<moduleinsts><moduleinst name="F1" module="FILTER"/></moduleinsts><nets><net name="+12V"><segment>'
+    text = samples["eagle.sch"].replace(
+        '<nets><net name="+12V"><segment>', f'{instance}<portref moduleinst="F1" port="IN"/>'
+    )
+    result = relpack_circuit.stresses(write("module.sch", text))
+    assert result.part("F1:C1").category.startswith("capacitor")
+    assert "F1:RETURN" not in [rail.net for rail in result.rails]

@@ -165,3 +165,9 @@ def test_a_hyphen_after_a_word_is_no_sign(solve):
 
 def test_a_snubber_of_unknown_value_does_not_make_a_filter(solve):
     assert volts(solve("L1 10uH +5V x; C2 10u +5V GND; C1 C_Small x GND; U1 TPS5430 x GND VIN")) is None
+
+
+def test_a_doubtful_link_is_named(solve):
+    result = solve("F1 FAN +12V x; C1 1u x GND")
+    assert volts(result) is None
+    assert "No rail is carried through F1" in result.warnings[-1]

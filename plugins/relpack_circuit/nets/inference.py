@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from relpack_circuit.nets.components import Component
+from relpack_circuit.nets.components import Component, Role
 from relpack_circuit.nets.feeds import feed_through_diodes, feed_through_filters, find_pull_ups
 from relpack_circuit.nets.graph import Graph, NetVoltage
 from relpack_circuit.nets.held_nets import held_nets
@@ -54,6 +54,11 @@ def infer(components: list[Component], stated: Mapping[str, NetVoltage | None], 
     """Work out the stresses. `settled` holds the parts whose voltage is known from elsewhere."""
     graph = Graph(components)
     warnings = find_rails(graph, stated)
+    if doubtful := [part.ref for part in components if part.role is Role.PORT and part.is_a("fuse", "inductor.bead")]:
+        warnings.append(
+            f"No rail is carried through {some(doubtful)}: the designator suggests a fuse or a bead, but the value "
+            "does not. If it is one, state the rail on its far side."
+        )
     below = feed_through_diodes(graph)
     feed_through_filters(graph)
     find_pull_ups(graph)

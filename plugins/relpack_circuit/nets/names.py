@@ -99,6 +99,11 @@ def named_rail(net: str) -> NamedRail | None:
     return NamedRail(-volts if negative else volts, not rest and not found["before"])
 
 
+def may_be_numbered(net: str) -> bool:
+    """Whether the digit after a rail's V may be its number, as in +12V2, and not a decimal, as in +3V3."""
+    return bool(re.search(r"(?<![\d.])([5-9]|\d\d)V[1-3](?!\d)", label(net).upper()))
+
+
 def _ends_a_choice(net: str) -> bool:
     """Whether the name may be a label such as "3V3/5V", whose slash KiCad 5 does not tell from that of a sheet."""
     steps = net.upper().split("/")

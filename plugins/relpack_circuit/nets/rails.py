@@ -1,6 +1,8 @@
 """Finding the rails, from the user and from names."""
 
+from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 
 from relpack_circuit.nets import names
 from relpack_circuit.nets.components import DECOUPLING, RESERVOIR, Role
@@ -50,6 +52,7 @@ def _claims(graph: Graph, stated: Mapping[str, NetVoltage | None]) -> dict[str, 
             claims[net] = NetVoltage(0.0, net, "ground")
         elif rail := names.named_rail(net):
             claims[net] = NetVoltage(rail.volts, net, "name")
+    claims |= _numbered_rails(claims)
     if not any(level and level.volts == 0 for level in (*claims.values(), *stated.values())):
         spare = [net for net in graph.node if names.label(net).upper() in names.words("grounds", "fallback")]
         # With only a negative and a positive supply on it, a board's ground is elsewhere.
@@ -60,6 +63,18 @@ def _claims(graph: Graph, stated: Mapping[str, NetVoltage | None]) -> dict[str, 
         if level and net in graph.node:
             claims[net] = level
     return claims
+
+
+def _numbered_rails(claims: Mapping[str, NetVoltage]) -> dict[str, NetVoltage]:
+    """Read +12V2 as a second 12 V rail, and not as 12.2 V, if the board also has +12V or +12V1."""
+    numbered = {net: level for net, level in claims.items() if names.may_be_numbered(net)}
+    whole = {level.volts for level in claims.values() if level.volts % 1 == 0}
+    kinds = Counter(int(volts) for volts in {level.volts for level in numbered.values()})
+    return {
+        net: replace(level, volts=float(int(level.volts)))
+        for net, level in numbered.items()
+        if int(level.volts) in whole or kinds[int(level.volts)] > 1
+    }
 
 
 def _is_tap(graph: Graph, node: NetNode) -> bool:

@@ -50,7 +50,8 @@ class SpanFinder:
     def hold(self, held: Mapping[NetNode, Span]) -> None:
         """Give a span to some nodes that had none, and so to the nets between them."""
         self._held = dict(held)
-        self._found = {node: span for node, span in self._found.items() if isinstance(span, Span)} | self._held
+        self._found = {node: span for node, span in self._found.items() if isinstance(span, Span)}
+        self._found.update(held)
 
     def is_fixed(self, node: NetNode) -> bool:
         """Whether a node is a rail, or is tied to one by a diode or a pull-up."""
