@@ -193,3 +193,6 @@ def test_the_command_reports_and_saves_a_life_that_a_design_uses(run, examples, 
         printed["life"]["B10"]["estimate"]
     )
     assert any("along a linear path" in each for each in saved.warnings)
+    design = {"standard": "sr332", "parts": [{"ref": "C1", "fit": 0, "wearout": "caps:arrhenius"}]}
+    at_b10 = relpack.predict(design, conditions={"temperature": 55}, packs=[pack], at=result.life["B10"].estimate)
+    assert approx(0.9) == at_b10.reliability[0].R

@@ -32,7 +32,7 @@ def test_the_optimum_plan_of_meeker_and_escobar():
 
 @pytest.mark.parametrize(
     ("life", "variance"),
-    [({"distribution": "exponential"}, 0.5), ({"sigma": 0.5}, 0.25 * (0.5 + 1.2815516**2 / 80))],
+    [({"distribution": "exponential"}, 0.65), ({"sigma": 0.5}, 0.25 * (0.65 + 1.2815516**2 / 80))],
 )
 def test_without_survivors_the_error_is_that_of_a_regression(life, variance):
     """With 20 units at each of the positions 2/3 and 1, the intercept's variance is 1/40 + (5/6)² / (40/36) = 0.65."""
@@ -46,8 +46,7 @@ def test_without_survivors_the_error_is_that_of_a_regression(life, variance):
         test_duration="1e9 h",
         levels={4: 20, "8000 mV": 20},
     )
-    more = 0.15 * life.get("sigma", 1) ** 2
-    assert result.plans["given"].se_log_b10 == approx(math.sqrt(variance + more), rel=1e-4)
+    assert result.plans["given"].se_log_b10 == approx(math.sqrt(variance), rel=1e-4)
     assert any("is that of use" in each for each in result.warnings)
 
 

@@ -38,14 +38,14 @@ def planned_and_simulated_error(runs, units=300):
     return plan.se_log_b10, float(np.std(np.log(estimates), ddof=1))
 
 
-def degradation_coverage(runs, noise, bounds="wald", path="linear"):
+def degradation_coverage(runs, noise, path="linear"):
     """How often 90 % bounds hold the true B10: 30 units lose 20 points linearly, and are read 9 times in 2,000 h."""
     random, celsius, times = np.random.default_rng(2), np.repeat([85, 105, 125], 10), np.linspace(0, 2000, 9)
     truth, held = 4000 * arrhenius(0.6, 55, 105) * math.exp(-1.2815516 * 0.3), 0
     for _ in range(runs):
         lives = 4000 * arrhenius(0.6, celsius, 105) * random.lognormal(0, 0.3, 30)
         data = {f"{time:g} h": 100 - 20 * time / lives + random.normal(0, noise, 30) for time in times}
-        options = {"model": "arrhenius", "distribution": "lognormal", "use": {"temperature": 55}, "bounds": bounds}
+        options = {"model": "arrhenius", "distribution": "lognormal", "use": {"temperature": 55}}
         life = degrade(data | {"temperature": celsius}, path, fails_at=80, **options).life["B10"]
         held += life.lower <= truth <= life.upper
     return held / runs
@@ -85,7 +85,7 @@ def test_the_bounds_of_returns_hold_the_truth():
 if __name__ == "__main__":
     for units in (300, 60):
         print(f"design-test, {units} units (planned, simulated):", planned_and_simulated_error(4000, units), flush=True)
-    for case in ((0.2, "wald"), (0.2, "likelihood"), (1.0, "wald"), (0.2, "wald", "sqrt")):
-        print(f"degrade, noise and method {case}:", degradation_coverage(1000, *case), flush=True)
+    for case in ((1000, 0.2), (500, 1.0), (100, 0.2, "sqrt")):
+        print(f"degrade, runs, noise and path {case}:", degradation_coverage(*case), flush=True)
     for case in ((18, 1500), (6, 500)):
         print(f"returns, lots and size {case} (shape, count, misfit):", returns_coverage(1000, *case), flush=True)

@@ -37,7 +37,7 @@ _START = re.compile(r"\b(?:initial|baseline|fresh|pre-?test|start)\b", re.IGNORE
 
 
 @dataclass(frozen=True)
-class Cells:
+class ReadingCells:
     """Every cell that may hold a reading, as arrays of one length.
 
     Attributes:
@@ -133,7 +133,7 @@ def _numeric(roles: relpack.ColumnRoles) -> list["Column"]:
 
 def _unit_rows(
     roles: relpack.ColumnRoles, times: dict["Column", tuple[str, str]], clock: str | None, title_unit: str
-) -> Cells:
+) -> ReadingCells:
     """Read a table that has a row for each unit and a column for each time."""
     table = roles.table
     if starts := [each for each in _numeric(roles) if each not in times and _START.search(each.header)]:
@@ -164,7 +164,7 @@ def _unit_rows(
     labels = _labels(names, roles.warnings) if names else [f"row {row}" for row in table.rows]
     values, unit = _readings(list(times), roles.warnings)
     rows = np.tile(np.arange(len(table)), len(times))
-    return Cells(rows, labels * len(times), np.repeat(moments, len(table)), values, clock, "reading", unit)
+    return ReadingCells(rows, labels * len(times), np.repeat(moments, len(table)), values, clock, "reading", unit)
 
 
 def _times(column: "Column", clock: str | None, warnings: list[str]) -> tuple[Floats, str, bool]:
@@ -188,7 +188,7 @@ def _could_name_units(column: "Column", times: Floats, stresses: list["Column"])
     return is_label and 1 < len(set(codes)) <= len(codes) / 2 and len(np.unique(keys, axis=0)) == len(codes)
 
 
-def find_cells(roles: relpack.ColumnRoles, inputs: Collection[str], clock: str | None, title_unit: str) -> Cells:
+def find_cells(roles: relpack.ColumnRoles, inputs: Collection[str], clock: str | None, title_unit: str) -> ReadingCells:
     """Work out a table's layout, and read its readings.
 
     `clock` is the model's unit of life, if there is a model. `title_unit` is a unit of time stated above the header.
@@ -227,7 +227,7 @@ def find_cells(roles: relpack.ColumnRoles, inputs: Collection[str], clock: str |
     labels = _labels(names, roles.warnings)
     reading = reading or _reading_column(roles, labels, times, stresses)
     values, unit = _readings([reading], roles.warnings)
-    return Cells(rows, labels, times, values, clock, reading.key.replace("_", " "), unit, dated)
+    return ReadingCells(rows, labels, times, values, clock, reading.key.replace("_", " "), unit, dated)
 
 
 def _reading_column(roles: relpack.ColumnRoles, labels: list[str], times: Floats, stresses: list["Column"]) -> "Column":
@@ -251,7 +251,9 @@ def _reading_column(roles: relpack.ColumnRoles, labels: list[str], times: Floats
     return column
 
 
-def _unit_columns(roles: relpack.ColumnRoles, columns: list["Column"], times: Floats, clock: str, dated: bool) -> Cells:
+def _unit_columns(
+    roles: relpack.ColumnRoles, columns: list["Column"], times: Floats, clock: str, dated: bool
+) -> ReadingCells:
     """Read a table that has a row for each time and a column for each unit."""
     origin = roles.table.origin
     counters = [each for each in columns if each.numbers_rows and each is roles.table.columns[0]]
@@ -277,4 +279,4 @@ def _unit_columns(roles: relpack.ColumnRoles, columns: list["Column"], times: Fl
     ]
     labels = [name for name in names for _ in times]
     rows = np.tile(np.arange(len(times)), len(columns))
-    return Cells(rows, labels, times[rows], values, clock, "reading", unit, dated)
+    return ReadingCells(rows, labels, times[rows], values, clock, "reading", unit, dated)

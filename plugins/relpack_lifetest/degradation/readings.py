@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import relpack
-from relpack_lifetest.degradation.layouts import ROLES, Cells
+from relpack_lifetest.degradation.layouts import ROLES, ReadingCells
 from relpack_lifetest.distributions import Bools, Floats, Indices
 from relpack_lifetest.tables import filled_down, is_statistic, named_stresses, usual_stresses
 from relpack_lifetest.wording import counted, listing
@@ -82,7 +82,7 @@ def _described(column: "Column", text: str) -> str:
 
 
 def _tell_units_apart(
-    roles: relpack.ColumnRoles, cells: Cells, candidates: list["Column"]
+    roles: relpack.ColumnRoles, cells: ReadingCells, candidates: list["Column"]
 ) -> tuple[Indices, list[str], list["Column"]]:
     """Return each cell's unit, the units' names, and the columns that tell units of one name apart.
 
@@ -116,7 +116,7 @@ def _tell_units_apart(
     return owner, [labels[index] for index in np.unique(owner, return_index=True)[1]], used
 
 
-def _cell_of_each_unit(column: "Column", cells: Cells, owner: Indices) -> tuple[Indices, Bools]:
+def _cell_of_each_unit(column: "Column", cells: ReadingCells, owner: Indices) -> tuple[Indices, Bools]:
     """Return the cell that holds for each unit, and a mask of the table's cells that contradict theirs."""
     chosen = np.zeros(owner.max() + 1, np.intp)
     chosen[owner[::-1]] = cells.row[::-1]
@@ -147,7 +147,7 @@ def _warn_of_unused(roles: relpack.ColumnRoles, column: "Column", per_unit: list
 
 
 def read_readings(
-    roles: relpack.ColumnRoles, inputs: Collection[str], cells: Cells, group: "Column | None"
+    roles: relpack.ColumnRoles, inputs: Collection[str], cells: ReadingCells, group: "Column | None"
 ) -> tuple[Readings, dict["Column", Indices]]:
     """Return the readings, and for each column that may hold a condition, the cell that holds for each unit."""
     named = [each for each in [*named_stresses(roles, ROLES).values(), group] if each]

@@ -20,7 +20,7 @@ _NO_EFFECT = 1e-7
 
 
 @dataclass(frozen=True)
-class Stress:
+class VariedStress:
     """The stress that differs between the levels.
 
     Attributes:
@@ -60,7 +60,7 @@ class PlanningLaw:
         taken_as_known: The parameters that affect the life in use, but that these levels can't estimate.
     """
 
-    stress: Stress
+    stress: VariedStress
     levels: Floats
     log_life: Floats
     position: Floats
@@ -87,7 +87,7 @@ def is_difference(view: relpack.ModelView, name: str) -> bool:
     return view.inputs[name].difference if name in view.inputs else name.endswith(("_rise", "_swing"))
 
 
-def _stress(view: relpack.ModelView, name: str, use: Any, highest: Any) -> Stress:
+def _stress(view: relpack.ModelView, name: str, use: Any, highest: Any) -> VariedStress:
     top, written = split_amount(highest, "highest")
     unit, variable = written.replace("deg", "°"), view.inputs.get(name)
     if variable and not written:
@@ -97,12 +97,12 @@ def _stress(view: relpack.ModelView, name: str, use: Any, highest: Any) -> Stres
             unit = "K" if variable.difference else "°C"
         elif variable.dimension != "any" and relpack.read_value(1, variable.unit) == 1:
             unit = variable.unit
-    return Stress(name, written, unit, level_in(use, written, is_difference(view, name), "use"), top)
+    return VariedStress(name, written, unit, level_in(use, written, is_difference(view, name), "use"), top)
 
 
 def varied_stress(
     view: relpack.ModelView, use: Mapping[str, Any], highest: Mapping[str, Any], vary: str | None
-) -> Stress:
+) -> VariedStress:
     """Find the stress that differs between the levels."""
     example = next(iter(view.inputs), "temperature")
     if not highest:
@@ -150,7 +150,7 @@ def planning_law(
     conditions: Mapping[str, Any],
     use: Mapping[str, Any],
     highest: Mapping[str, Any],
-    stress: Stress,
+    stress: VariedStress,
 ) -> PlanningLaw:
     """Tabulate the law, and measure how each of its parameters moves the life at each level and in use."""
     is_wide = min(stress.use, stress.highest) > 0 and view.inputs.get(stress.name, view).unit not in ("K", "°C")
@@ -182,7 +182,7 @@ def planning_law(
     return PlanningLaw(stress, levels, tested[0], position, float(in_use[0, 0]), slope, known)
 
 
-def _slope_parameter(view: relpack.ModelView, stress: Stress, effects: Mapping[str, Floats]) -> str:
+def _slope_parameter(view: relpack.ModelView, stress: VariedStress, effects: Mapping[str, Floats]) -> str:
     """Choose the parameter with the largest effect across the levels, preferring one that the pack leaves open."""
     steady = [
         name

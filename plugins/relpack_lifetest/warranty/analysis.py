@@ -12,9 +12,9 @@ import relpack
 from relpack import RelpackError, argument_name
 from relpack_lifetest import arguments, tables
 from relpack_lifetest.warranty import forecast as forecasting
-from relpack_lifetest.warranty.chart import Layout
+from relpack_lifetest.warranty.chart import ChartOptions
 from relpack_lifetest.warranty.history import History
-from relpack_lifetest.warranty.lives import Lives, Observations, lives_of
+from relpack_lifetest.warranty.lives import AgeCounts, Lives, lives_of
 from relpack_lifetest.warranty.periods import HOURS, kind_of
 from relpack_lifetest.warranty.reader import HEADERS, ROLES, read_history
 from relpack_lifetest.warranty.result import FieldReturns, ShipmentRecord
@@ -118,7 +118,7 @@ def returns(
     table = relpack.read_table(data, expect=expect, options=table_options, registry=registry, columns=columns)
     roles = tables.column_roles(table, ROLES, inputs, view is not None)
     history, covered = read_history(
-        roles, inputs, Layout(warranty, as_of, cumulative, blank_is_zero, kind_of(stated), stated)
+        roles, inputs, ChartOptions(warranty, as_of, cumulative, blank_is_zero, kind_of(stated), stated)
     )
     known_hours = _length_of_period(history, stated, period, is_needed=bool(model or save_pack))
     hours, fix = known_hours or 1.0, dict(fix or {})
@@ -219,7 +219,7 @@ def _length_of_period(history: History, stated: float | None, period: str | None
     return hours
 
 
-def _observations(history: History, is_exact: bool, origin: str, is_shape_held: bool) -> Observations:
+def _observations(history: History, is_exact: bool, origin: str, is_shape_held: bool) -> AgeCounts:
     """Turn the history into life data: a row for each cell with returns, and one for each shipment's survivors."""
     shipment, period = np.nonzero(history.returned)
     if not len(shipment):
@@ -233,7 +233,7 @@ def _observations(history: History, is_exact: bool, origin: str, is_shape_held: 
             f"another period, or hold the shape, as with {argument_name('fix', 'shape', '1')}."
         )
     working = np.flatnonzero((history.survivors > 0) & (history.watched > 0))
-    return Observations(
+    return AgeCounts(
         np.append(shipment, working),
         np.append(period + is_exact, history.watched[working]).astype(float),
         np.append(period + 1, np.full(len(working), np.nan)),

@@ -25,7 +25,7 @@ _SHORT_MONTH = 3
 
 
 @dataclass(frozen=True)
-class Layout:
+class ChartOptions:
     """What the user said about the table.
 
     Attributes:
@@ -61,7 +61,7 @@ class Layout:
 
 
 @dataclass(frozen=True)
-class Grid:
+class PlacedCells:
     """The cells of a chart, each placed at an age.
 
     Attributes:
@@ -100,7 +100,7 @@ def _has_gaps(roles: relpack.ColumnRoles, headed: list["Column"], counts: list["
     )
 
 
-def as_of_index(layout: Layout, periods: list[Period] | None, column: "Column") -> int | None:
+def as_of_index(layout: ChartOptions, periods: list[Period] | None, column: "Column") -> int | None:
     """Return the index of the period that `as_of` names, on the scale of `periods`."""
     if layout.as_of is None:
         return None
@@ -115,21 +115,25 @@ def as_of_index(layout: Layout, periods: list[Period] | None, column: "Column") 
     return next(index for index in near if periods[0].label(index - periods[0].index) == found[0].label())
 
 
-def _by_calendar(counts: Floats, ships: list[Period], later: list[Period], layout: Layout, column: "Column") -> Grid:
+def _by_calendar(
+    counts: Floats, ships: list[Period], later: list[Period], layout: ChartOptions, column: "Column"
+) -> PlacedCells:
     shipped, returned = (np.array([each.index for each in periods]) for periods in (ships, later))
     now = as_of_index(layout, later, column)
     now = int(returned[~np.isnan(counts).all(axis=0)].max()) if now is None else now
     last = Period(later[0].kind or ships[0].kind, now, later[0].scale)
-    return Grid(counts, returned - shipped[:, None], now - shipped, last, last.kind)
+    return PlacedCells(counts, returned - shipped[:, None], now - shipped, last, last.kind)
 
 
-def _by_age(counts: Floats, ships: list[Period] | None, later: list[Period], layout: Layout, column: "Column") -> Grid:
+def _by_age(
+    counts: Floats, ships: list[Period] | None, later: list[Period], layout: ChartOptions, column: "Column"
+) -> PlacedCells:
     ages = np.broadcast_to(np.array([each.index for each in later]), counts.shape)
     filled = np.where(np.isnan(counts), 0, ages).max(axis=1)
     kind = later[0].kind or (ships[0].kind if ships else "")
     now = as_of_index(layout, ships, column)
     if not ships:
-        return Grid(counts, ages, filled, None, kind)
+        return PlacedCells(counts, ages, filled, None, kind)
     if ships[0].kind not in ("", kind):
         raise RelpackError(f"{column.origin} has shipments by the {ships[0].kind} and ages in {kind}s. Use one period.")
     shipped = np.array([each.index for each in ships])
@@ -145,10 +149,10 @@ def _by_age(counts: Floats, ships: list[Period] | None, later: list[Period], lay
                     f"{column.origin} has zeros at ages that the latest shipments may not have reached. Leave those "
                     f"cells blank, or name the last period with {argument_name('as_of')}."
                 )
-    return Grid(counts, ages, now - shipped, Period(kind, now, ships[0].scale), kind)
+    return PlacedCells(counts, ages, now - shipped, Period(kind, now, ships[0].scale), kind)
 
 
-def _by_shape(counts: Floats, layout: Layout, column: "Column", warnings: list[str]) -> Grid:
+def _by_shape(counts: Floats, layout: ChartOptions, column: "Column", warnings: list[str]) -> PlacedCells:
     """Place the cells when the labels say nothing: each row's first filled cell is its first period in service."""
     as_of_index(layout, None, column)
     filled = ~np.isnan(counts)
@@ -165,7 +169,7 @@ def _by_shape(counts: Floats, layout: Layout, column: "Column", warnings: list[s
     starts = np.where(filled.any(axis=1), starts, width)
     ages = np.arange(1, counts.shape[1] + 1) - starts[:, None]
     ends = np.where(filled, ages, 0).max(axis=1)
-    return Grid(counts, ages, width - starts if starts[filled.any(axis=1)].any() else ends, None, "")
+    return PlacedCells(counts, ages, width - starts if starts[filled.any(axis=1)].any() else ends, None, "")
 
 
 def _is_by_age(counts: Floats, ships: list[Period] | None, later: list[Period], headers: list[str]) -> bool:
@@ -184,7 +188,9 @@ def _is_by_age(counts: Floats, ships: list[Period] | None, later: list[Period], 
     return bool((counts[lags < 0] > 0).any())
 
 
-def chart_grid(roles: relpack.ColumnRoles, labels: list[str], columns: list["Column"], layout: Layout) -> Grid:
+def chart_grid(
+    roles: relpack.ColumnRoles, labels: list[str], columns: list["Column"], layout: ChartOptions
+) -> PlacedCells:
     """Read the columns of returns, and work out the age that each cell is for."""
     counts, headers = np.column_stack([counts_in(each) for each in columns]), [each.header for each in columns]
     if np.isnan(counts).all():
@@ -204,7 +210,7 @@ def chart_grid(roles: relpack.ColumnRoles, labels: list[str], columns: list["Col
     if not later or later[0].index > later[-1].index:
         return grid
     last = later[int(np.flatnonzero(~np.isnan(counts).all(axis=0))[-1])]
-    return Grid(counts, grid.ages, grid.age, last, last.kind)
+    return PlacedCells(counts, grid.ages, grid.age, last, last.kind)
 
 
 def _refuse_cells(columns: list["Column"], wrong: Bools, reason: str) -> None:
@@ -217,8 +223,8 @@ def chart_history(
     labels: list[str],
     shipped: Floats,
     columns: list["Column"],
-    grid: Grid,
-    layout: Layout,
+    grid: PlacedCells,
+    layout: ChartOptions,
     warranty: int | None,
 ) -> History:
     """Check a chart's cells against the ages of its shipments, and sort them by age."""

@@ -20,7 +20,7 @@ _NOT_OF_THE_LAW = ("shape", "sigma", "weak_share")
 
 
 @dataclass(frozen=True)
-class Observations:
+class AgeCounts:
     """Life data by age, in periods. Each array has an entry for each row of the data.
 
     Attributes:
@@ -56,7 +56,7 @@ class Lives:
     sigma: float
     share: float
     free: tuple[str, ...]
-    observations: Observations
+    observations: AgeCounts
 
     @property
     def at_fit(self) -> Floats:
@@ -131,7 +131,7 @@ def _law(
 
 def lives_of(
     fit: relpack.Fit,
-    observations: Observations,
+    observations: AgeCounts,
     period_hours: float,
     conditions: Sequence[Mapping[str, Any]],
     evaluate: Callable[[Mapping[str, Any]], Any],

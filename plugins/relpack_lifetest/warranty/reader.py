@@ -10,7 +10,7 @@ from relpack import RelpackError, argument_name
 from relpack_lifetest.distributions import Floats
 from relpack_lifetest.tables import counts_in, filled_down, is_statistic, usual_stresses
 from relpack_lifetest.warranty import chart
-from relpack_lifetest.warranty.chart import Layout
+from relpack_lifetest.warranty.chart import ChartOptions
 from relpack_lifetest.warranty.history import History
 from relpack_lifetest.warranty.periods import (
     HOURS,
@@ -48,7 +48,9 @@ HEADERS = {
 ROLES = tuple(HEADERS)
 
 
-def read_history(roles: relpack.ColumnRoles, inputs: Collection[str], layout: Layout) -> tuple[History, int | None]:
+def read_history(
+    roles: relpack.ColumnRoles, inputs: Collection[str], layout: ChartOptions
+) -> tuple[History, int | None]:
     """Read a table in whichever layout it has. Return its history, and the warranty in its periods."""
     if not len(roles.table):
         raise RelpackError(f"{roles.table.origin} has no rows of data.")
@@ -105,7 +107,7 @@ def _labels(names: "Column | None", roles: relpack.ColumnRoles) -> list[str]:
 
 
 def _from_chart(
-    roles: relpack.ColumnRoles, names: "Column | None", shipped: "Column", layout: Layout
+    roles: relpack.ColumnRoles, names: "Column | None", shipped: "Column", layout: ChartOptions
 ) -> tuple[History, int | None]:
     columns = chart.period_columns(roles, shipped)
     if not columns or (len(columns) == 1 and not is_period(columns[0].header)):
@@ -122,7 +124,7 @@ def _from_chart(
     return chart.chart_history(roles, labels, sizes, columns, grid, layout, warranty), warranty
 
 
-def _check_totals(roles: relpack.ColumnRoles, counts: Floats, layout: Layout) -> None:
+def _check_totals(roles: relpack.ColumnRoles, counts: Floats, layout: ChartOptions) -> None:
     """Warn of a spare column of counts that is not the rows' totals, since it may hold returns."""
     sums = np.nanmax(np.nan_to_num(counts), axis=1) if layout.cumulative else np.nansum(counts, axis=1)
     for column in roles.spare:
@@ -138,7 +140,12 @@ def _check_totals(roles: relpack.ColumnRoles, counts: Floats, layout: Layout) ->
 
 
 def _from_list(
-    roles: relpack.ColumnRoles, names: "Column | None", shipped: "Column", when: "Column", by_age: bool, layout: Layout
+    roles: relpack.ColumnRoles,
+    names: "Column | None",
+    shipped: "Column",
+    when: "Column",
+    by_age: bool,
+    layout: ChartOptions,
 ) -> tuple[History, int | None]:
     """Read a table with a row for each shipment and period of return. A period without a row had no returns."""
     origin, labels = roles.table.origin, _labels(names, roles)
@@ -210,7 +217,7 @@ def _is_condition(roles: relpack.ColumnRoles, column: "Column") -> bool:
     return column in usual_stresses(roles, ()) or column in roles.matching("lot", "batch", "region", "product", "site")
 
 
-def _from_ages(roles: relpack.ColumnRoles, upper: "Column", layout: Layout) -> tuple[History, int | None]:
+def _from_ages(roles: relpack.ColumnRoles, upper: "Column", layout: ChartOptions) -> tuple[History, int | None]:
     """Read counts by age: failures between `time_lower` and `time_upper`, and survivors where the upper is blank."""
     lower = roles.take("time_lower", roles.matching(*HEADERS["time_lower"]))
     counted = roles.take("returns", roles.matching(*HEADERS["returns"], "frequency", "quantity", "qty"))
