@@ -106,7 +106,7 @@ def _span(found: list[UsedValue]) -> str:
         return ""
     first = numbers[0][0]
     ends = [
-        float(convert(end(values), variable.measure.unit, first.measure.unit, first.measure.difference))
+        float(convert(end(values), variable.measure.unit, first.measure.unit, bool(first.measure.difference)))
         for variable, values in numbers
         for end in (min, max)
     ]
