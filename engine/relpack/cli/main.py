@@ -71,6 +71,13 @@ class _Commands(click.Group):
         hint = suggestion(cmd_name, self.list_commands(ctx))
         raise RelpackError(f"No such command {cmd_name!r}. {hint}", *default_registry().warnings)
 
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """List each command with the whole first sentence of its help. click would cut that to one line."""
+        commands = {name: self.get_command(ctx, name) for name in self.list_commands(ctx)}
+        rows = [(name, each.get_short_help_str(200)) for name, each in commands.items() if each and not each.hidden]
+        with formatter.section("Commands"):
+            formatter.write_dl(rows)
+
     def main(self, *args: Any, **kwargs: Any) -> Any:
         """Turn every way of failing into a message and an exit status."""
         kwargs["standalone_mode"] = False

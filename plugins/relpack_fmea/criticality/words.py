@@ -49,9 +49,8 @@ def severity_name(severity: str) -> str:
 def read_severity(text: str) -> str | None:
     """Read a class from text such as "II", "critical", "2" or "Category II - Critical". Return None if it is none."""
     word = re.sub("^(category|class|cat(?!a))", "", plain_word(text))
-    if re.search(
-        r"[-.,]\d|[?/]|\b[IV]+\W+[IV]+\b", text.upper()
-    ):  # Without their punctuation, "-1" and "I-II" would be misread.
+    # Without their punctuation, "-1" and "I-II" would be misread.
+    if re.search(r"[-.,]\d|[?/]|\b[IV]+\W+[IV]+\b", text.upper()):
         return None
     for severity, (name, *others) in data_file("words")["severities"].items():
         if word in map(plain_word, (severity, name, severity + name, *others)):

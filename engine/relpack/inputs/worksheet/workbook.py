@@ -1,13 +1,12 @@
 """Reading what an xlsx worksheet holds besides its entries, so that it can be written again: sheets and formulas."""
 
-import posixpath
 import re
 from pathlib import Path
 from xml.etree.ElementTree import Element, TreeBuilder
 
 from relpack.data.worksheet import AUTHOR, CellFormula, KeptSheet, KeptWorkbook
 from relpack.inputs.table.formats.workbook import read_workbook
-from relpack.inputs.table.formats.xlsx_ods_metadata import Archive
+from relpack.inputs.table.formats.xlsx_ods_metadata import Archive, linked_members
 
 #: A text in quotes or brackets, which is left alone, or a reference to a cell, to whole columns or to whole rows.
 _REFERENCE = re.compile(
@@ -25,11 +24,7 @@ def read_kept_workbook(path: Path) -> KeptWorkbook:
     if not data.startswith(b"PK") or "xl/workbook.xml" not in (archive := Archive(data, str(path))).members:
         return KeptWorkbook()
     grids = read_workbook(data, str(path))
-    targets = {
-        link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"].removeprefix("xl/")))[1:]
-        for tag, link in archive.elements("xl/_rels/workbook.xml.rels")
-        if tag == "Relationship"
-    }
+    targets = linked_members(archive)
     listed = [sheet for tag, sheet in archive.elements("xl/workbook.xml") if tag == "sheet"]
     sheets = {
         name: KeptSheet(list(grids[name]), _formulas(_tree(archive, targets[each["id"]])), grids[name].hidden)
