@@ -5,6 +5,8 @@ import io
 
 import pytest
 
+import relpack
+
 # designator | value | footprint | description | category, or why the line is left out
 LINES = """\
 W1|TEST_1P|||not_electronic
@@ -92,6 +94,11 @@ R1|10k 1/2W|Axial||resistor.film
 R1|1R 2W|R_2512||resistor.chip
 C1|100u||Electrolytic capacitor, radial|capacitor.aluminum
 C1|100n|RAD-0.2|Film capacitor|capacitor.film
+U5|G2K3N10L6|SOT-23-6|Dual N-Channel Enhancement Mode Power MOSFET|transistor.mosfet
+K1|G2R-1-E DC12|||relay
+U1|||RAM, HM50464P-15 (64k x 4)|ic.memory.dram
+U1|||3.3V LDO breakout|module
+X1|SH5-3|||connector.terminal_block
 GL1|Neon bulbs|||lamp.neon
 U1|ESP32-S3 N16R8|||module
 U1|Sensor KY-025|||module
@@ -178,3 +185,16 @@ def test_a_catalogue_with_few_quantities_filled_in(board):
 def test_rows_that_only_a_formula_fills_do_not_hide_the_quantity(board):
     found = board("Part,Ile,Enough\n10k resistor,4,TRUE\nRed LED,1,TRUE\nLM358,2,TRUE\n" + ",,TRUE\n" * 9)
     assert found.placed == 7
+
+
+def test_a_capacitor_that_is_called_smd_is_not_taken_for_a_leaded_one(board):
+    found = board("Ref,Description\nC1,100nF SMD capacitor\nC2,100nF capacitor\nU1,NE555 DIP-8\nQ1,BC547 TO-92\n")
+    assert (found.categories["C1"], found.categories["C2"]) == ("capacitor", "capacitor.ceramic.leaded")
+
+
+def test_a_broken_pattern_among_the_alternatives_is_refused(board, tmp_path):
+    rules = tmp_path / "rules.toml"
+    entry = 'category = "ic"\ncould_be = "ic.logic"\nreason = "a test"\nunless_pattern = "(SMD"'
+    rules.write_text(f"format = 1\n[[alternatives]]\n{entry}\n")
+    with pytest.raises(relpack.RelpackError, match="unless_pattern"):
+        board("Ref,Value\nU1,XYZ\n", bom_rules=[rules])

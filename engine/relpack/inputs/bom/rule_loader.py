@@ -125,6 +125,8 @@ def _rule_faults(table: str, rule: dict[str, Any]) -> Iterator[tuple[str, str]]:
     for family in entries(rule.get("parts")):
         if not _is_family(family):
             yield "parts", f"{family!r} is not a family of part numbers. {_FAMILY_SYNTAX}"
+    if fault := _pattern_fault(rule.get("unless_pattern", "")):
+        yield "unless_pattern", fault
     if fault := _pattern_fault(rule.get("pattern", "")):
         yield "pattern", fault
     elif table == "ratings" and not re.compile(rule["pattern"]).groups:

@@ -1,5 +1,6 @@
 """Saying what else a line could be, where its text leaves its category general or in doubt."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -64,6 +65,8 @@ def _fits(rule: Mapping[str, Any], found: Finding) -> bool:
     if "only_if" in rule and not conditions[rule["only_if"]]:
         return False
     if not found.verdict.sources.isdisjoint(entries(rule.get("unless_from"))):
+        return False
+    if "unless_pattern" in rule and re.search(rule["unless_pattern"], found.text):
         return False
     if "least_microfarads" in rule and _microfarads(found) < rule["least_microfarads"]:
         return False

@@ -22,12 +22,14 @@ class Finding(NamedTuple):
     guessed: frozenset[str] = frozenset()
     #: What the category and the guessed inputs could be instead.
     plausible: Mapping[str, Alternatives] = MappingProxyType({})
+    #: The cells that were searched, one on each line.
+    text: str = ""
 
 
 def record(bom: Bom, findings: Mapping[int, Finding]) -> None:
     """Store the findings, which are keyed by line index, in the BOM."""
     cells: dict[str, list[Any]] = {}
-    for line, (verdict, inputs, evidence, guessed, plausible) in findings.items():
+    for line, (verdict, inputs, evidence, guessed, plausible, _) in findings.items():
         for name in guessed:
             if name not in bom.guessed:
                 bom.guessed[name] = np.zeros(len(bom.refs), bool)

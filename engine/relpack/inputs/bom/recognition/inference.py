@@ -129,7 +129,7 @@ class RowInference:
                 guessed.discard(rating.name)  # The line itself confirms the family's value.
         if not stated and verdict.category not in ("", NOT_ELECTRONIC):
             inputs["category"] = verdict.category
-        return Finding(verdict, inputs, evidence, frozenset(guessed), plausible)
+        return Finding(verdict, inputs, evidence, frozenset(guessed), plausible, "\n".join(cell.text for cell in cells))
 
 
 def _columns_by_field(layout: Layout, dialect: Dialect) -> list[tuple[str, Column]]:
