@@ -42,6 +42,13 @@ class LazyFrame:
         return Frame(PLAIN)
 
 
+class Series:
+    """Like a pandas Series, it has one column of values, and its other columns in its index."""
+
+    def to_frame(self):
+        return Frame({"count": PLAIN["count"]}, Index(["time", "status"], [PLAIN["time"], PLAIN["status"]]))
+
+
 @pytest.mark.parametrize(
     "frame",
     [
@@ -49,6 +56,7 @@ class LazyFrame:
         Frame({("time", "d"): [1, 2, 3, 5], ("status", ""): PLAIN["status"], ("count", ""): PLAIN["count"]}),
         Frame(PLAIN | {"time": DAYS.astype("timedelta64[ns]")}),
         LazyFrame(),
+        Series(),
         {
             "lot": [*"AAAB", "Total"],
             "time": [*PLAIN["time"], 264],
@@ -56,7 +64,7 @@ class LazyFrame:
             "count": [1, 1, 1, 9, 12],
         },
     ],
-    ids=["an index of two levels", "labels of two levels", "durations", "a lazy frame", "a row of totals"],
+    ids=["an index of two levels", "labels of two levels", "durations", "a lazy frame", "a series", "a row of totals"],
 )
 def test_a_frame_gives_the_fit_of_its_plain_data(frame):
     found = relpack.fit(frame)

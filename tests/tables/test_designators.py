@@ -1,6 +1,8 @@
+import tracemalloc
+
 import pytest
 
-from relpack import RelpackError
+from relpack import RelpackError, predict
 from relpack.inputs.designators import expand, expand_column
 
 
@@ -52,3 +54,14 @@ def test_a_column_has_counts_and_duplicates():
 def test_an_error_names_the_line():
     with pytest.raises(RelpackError, match=r"row 2: the range R1-R999999999999 holds .* the limit is 100,000"):
         expand_column(["C1", "R1-R999999999999"])
+
+
+def test_a_designs_ranges_are_counted_before_they_are_written_out():
+    parts = [{"ref": f"R{at}00000-R{at}99999", "fit": 1} for at in range(1, 120)]
+    tracemalloc.start()
+    try:
+        with pytest.raises(RelpackError, match="more than 10,000,000 designators"):
+            predict({"format": 1, "standard": "sr332", "parts": parts})
+        assert tracemalloc.get_traced_memory()[1] < 100e6  # The names would take 700 MB.
+    finally:
+        tracemalloc.stop()

@@ -216,3 +216,15 @@ def test_another_threads_errors_are_printed_while_a_workbook_is_read(table, xlsx
     done.set()
     thread.join()
     assert capfd.readouterr().err.count("!") == len(written) > 0
+
+
+def test_a_formula_without_a_result_is_named_even_in_an_unused_column(table, xlsx):
+    found = table(xlsx(A=[*LIFE, [formula(""), "F"]]), "t.xlsx")
+    assert "the formula in row 4, column 1 has no saved result" in found.warnings[0]
+    with pytest.raises(RelpackError, match="this formula has no saved result"):
+        found.find("time").numbers(HOURS, [])
+
+
+def test_a_number_format_may_give_its_unit_in_another_language(table, xlsx):
+    column = table(xlsx(A=[["time"], [formatted(3, '0" Tage"')]]), "t.xlsx").columns[0]
+    assert column.numbers(HOURS, []).tolist() == [72]

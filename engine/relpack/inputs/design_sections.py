@@ -31,6 +31,7 @@ from relpack.data.design import (
 )
 from relpack.data.extensions import path_in_design
 from relpack.inputs.design_refs import expand_refs
+from relpack.inputs.designators import count_in
 
 T = TypeVar("T")
 _TIME = measure_of("h", positive=True)
@@ -63,6 +64,10 @@ class DesignSections:
     def design(self) -> Design:
         """Read every section. The design has no BOM, libraries or included designs yet."""
         data, file = self.data, self.file
+        # Ranges are counted first, so that too many are refused before they fill the memory.
+        written = (text for entry in data.get("parts", []) for text in _listed(entry.get("ref", [])))
+        if (listed := sum(count_in(text) for text in written if not text.isalnum())) > size_limits.DESIGNATORS:
+            self.designators = listed
         design = Design(
             name=data.get("name", file.path.name if file.path else "Design"),
             origin=file.origin,

@@ -54,6 +54,14 @@ def expand(text: str) -> list[str]:
     return _names(_runs(text))
 
 
+def count_in(text: str) -> int:
+    """Return the number of designators in one cell, without writing its ranges out. A faulty range counts as none."""
+    try:
+        return _count(_runs(text))
+    except RelpackError:
+        return 0
+
+
 def _runs(text: str) -> list[_Run]:
     """Split a cell into names and ranges, without writing the ranges out."""
     text = _SPACED_RANGE.sub(lambda match: match[1] or "-", " ".join(text.split()))

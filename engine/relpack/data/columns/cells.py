@@ -8,6 +8,9 @@ import numpy as np
 
 from relpack.data.columns.numbers import NOT_A_NUMBER, Unreadable
 
+#: The text of a formula that has no saved result. It is an error cell, so that it is not taken for a blank.
+UNCALCULATED = "#UNCALCULATED!"
+
 
 class Percent(float):
     """A fraction that a spreadsheet shows as a percentage."""

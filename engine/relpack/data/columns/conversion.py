@@ -9,6 +9,7 @@ from relpack.core.errors import RelpackError
 from relpack.core.quantities import units, values
 from relpack.core.quantities.units import Floats, Unit
 from relpack.core.quantities.values import Measure
+from relpack.data.columns.cells import UNCALCULATED
 from relpack.data.columns.numbers import Unreadable
 from relpack.data.columns.string_array import Bools
 
@@ -42,6 +43,7 @@ def _convert_each_unit(column: "Column", measure: Measure, warnings: list[str]) 
     for code in np.flatnonzero(np.bincount(found.codes)).tolist():
         label, cells = found.labels[code], found.codes == code
         if isinstance(label, Unreadable):
+            _refuse_uncalculated(column, cells)
             column.refuse(cells, label.reason)
         elif label:
             try:
@@ -51,6 +53,12 @@ def _convert_each_unit(column: "Column", measure: Measure, warnings: list[str]) 
         elif not np.isnan(numbers[cells]).all():
             numbers[cells] = measure.convert(numbers[cells], _bare_unit(column, measure, warnings))
     return numbers
+
+
+def _refuse_uncalculated(column: "Column", cells: Bools) -> None:
+    """Refuse the formulas without a result among some cells that are no numbers."""
+    advice = "this formula has no saved result. Open the workbook in a spreadsheet and save it"
+    column.refuse(cells & (np.array(column.texts(), object) == UNCALCULATED), advice)
 
 
 def _bare_unit(column: "Column", measure: Measure, warnings: list[str]) -> Unit:

@@ -24,6 +24,10 @@ _ZONES |= {"kst": 9, "jst": 9, "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt"
 _AFTERNOON = {
     "am": False,
     "pm": True,
+    "dop": False,
+    "odp": True,
+    "vorm": False,
+    "nachm": True,
     "오전": False,
     "오후": True,
     "上午": False,

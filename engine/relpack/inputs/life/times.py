@@ -210,10 +210,11 @@ def _by_hints(columns: Columns, model: Model | None) -> _Trio:
     # A header that is a number is the first time of a table that has no header.
     if len(found) != 1 or len(columns.table) < 3 or not is_of_kind(found[0].header, "words"):
         raise _no_times(columns)
-    columns.warnings.append(
-        f"{found[0].where} is taken to hold the times. Put their unit in the header, or a bare number is read in "
-        f"{(model.unit if model else units.HOUR).symbol}."
-    )
+    if not any(map(clock_unit, found[0].unit_texts())):
+        columns.warnings.append(
+            f"{found[0].where} is taken to hold the times. Put their unit in the header, or a bare number is read in "
+            f"{(model.unit if model else units.HOUR).symbol}."
+        )
     return columns.assign("time", found[0]), None, None
 
 

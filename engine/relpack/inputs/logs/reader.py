@@ -122,7 +122,9 @@ def _input_columns(roles: ColumnRoles, inputs: Mapping[str, Variable], steady: C
                 f"--use {name} takes the place of the column {headers_of(candidates)} of {roles.table.origin}."
             )
         elif len(candidates) > 1:
-            option = argument_name("columns", name, "COLUMN")
+            are_distinct = len({each.header for each in candidates}) == len(candidates)
+            places = [f"#{roles.table.columns.index(each) + 1}" for each in candidates]
+            option = " or ".join(argument_name("columns", name, at) for at in (["COLUMN"] if are_distinct else places))
             raise RelpackError(f"{roles.table.origin}: {headers_of(candidates)} all give {name}. Choose with {option}.")
         elif candidates:
             found[name] = roles.assign(name, candidates[0])

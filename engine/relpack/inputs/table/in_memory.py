@@ -72,6 +72,8 @@ def _frame_columns(frame: Any) -> list[tuple[Any, Any]]:
     levels = []
     for position, name in enumerate(frame.index.names):
         values = frame.index.get_level_values(position)
+        if hasattr(values, "to_timestamp"):  # Periods, such as months, count from their starts.
+            values = values.to_timestamp()
         if name is None:
             name = _INDEX_HEADERS.get(values.dtype.kind, f"level_{position}" if frame.index.nlevels > 1 else None)
         if name is not None and name not in frame.columns:
@@ -87,6 +89,8 @@ def _named_columns(source: Any) -> Iterable[tuple[Any, Any]]:
         return [(name, source[name]) for name in source.dtype.names]
     if callable(getattr(type(source), "collect", None)):  # a lazy frame, which holds a query and no data yet
         source = source.collect()
+    if callable(getattr(type(source), "to_frame", None)):  # a series, whose index gives the other columns
+        source = source.to_frame()
     if hasattr(source, "columns"):
         return _frame_columns(source)
     if isinstance(source, Iterable) and not isinstance(source, bytes) and not hasattr(source, "read"):

@@ -9,6 +9,7 @@ from relpack.core.evaluation.model import Variable
 from relpack.core.quantities import units
 from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data.columns.column import Column
+from relpack.data.columns.numbers import EITHER_MARK
 from relpack.inputs.table.roles import ColumnRoles
 from relpack.inputs.table.stated_units import restated, split_multiplier, take_unit_column
 from relpack.inputs.table.words import STRESS_HINTS, Vocabulary, is_unit_header
@@ -27,7 +28,7 @@ def could_give(column: Column, variable: Variable) -> bool:
     name, dimension, said = variable.name, variable.measure.unit.dimension, _hints(column.header)
     if "not_applied" in said or (column.key in GLOSSARY and column.key != name) or not column.holds("number", "value"):
         return False
-    written = [units.find_unit(text, dimension) for text in column.unit_texts()]
+    written = [units.find_unit(text, dimension) for text in column.unit_texts() or filter(None, [column.unit])]
     if not written:
         return name in said and "place" not in said
     # Any temperature is likely to be the stress, but a voltage or a percentage may be a measurement.
@@ -84,10 +85,22 @@ def with_own_units(roles: ColumnRoles, column: Column, variable: Variable) -> Co
     dimension = variable.measure.unit.dimension
     if variable.choices:
         return column
+    if dimension in ("temperature", "ratio") and column.decimal_hint == EITHER_MARK:
+        column = _in_decimals(column)
     if dimension != "any" and split_multiplier(column.header)[1] != 1:
         raise RelpackError(f"{column.where} has a multiplier. Give the {variable.name} itself, with a plain unit.")
     own = take_unit_column(roles, f"{variable.name}_unit", [column], dimension)
     return restated(column, column.unit, 1.0, own) if own else column
+
+
+def _in_decimals(column: Column) -> Column:
+    """Take the only mark in a column such as 18.771 for the decimal mark, since no test runs at 18,771 °C."""
+    marks = {mark for text in column.sample for mark in ".," if mark in text}
+    if len(marks) != 1 or column.unit == "K":
+        return column
+    settled = column.altered()
+    settled.decimal_hint = marks.pop()
+    return settled
 
 
 def kelvin_warnings(column: Column, variable: Variable, lowest: float) -> list[str]:

@@ -64,7 +64,7 @@ def _numbered_columns(table: Table) -> list[Column]:
         return []
     said, word = hints(last[1]), last[1].strip("_ ")
     # Under "Week 1" and "Week 2" are read-outs, and not units. A small t is a time, and a capital one a temperature.
-    if (word != "t" and said & {"stress", "read_out"}) or clock_unit(word.casefold()):
+    if (word != "t" and said & {"stress", "read_out"}) or (clock_unit(word.casefold()) and word[-1] != "s"):
         return []
     return found if len(found) >= (2 if "identity" in said else _FEWEST_ACROSS) else []
 

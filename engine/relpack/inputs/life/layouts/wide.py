@@ -12,6 +12,7 @@ import numpy as np
 
 from relpack.core.evaluation.model import Variable
 from relpack.data.columns.column import Column
+from relpack.data.columns.contents import status_meaning
 from relpack.inputs.life.columns import is_clock
 from relpack.inputs.life.layouts.across import by_list, by_unit
 from relpack.inputs.life.layouts.fractions import holds_fractions, split_fractions
@@ -29,7 +30,7 @@ _NOT_AN_END = frozenset(["start", "read_out", "removed", "survivors"])
 
 def lengthen(table: Table, variables: Mapping[str, Variable], named: Mapping[str, str]) -> LongTable:
     """Return the table with one time in each row. Most tables have that already, and are returned as they are."""
-    long = LongTable(table)
+    long = _with_initials_spelt_out(table)
     is_time_named = not {"time", "failure_time", "time_lower", "time_upper"}.isdisjoint(named)
     long = _by_level(table, variables, named) or long
     if not (long.homes or is_time_named):
@@ -37,6 +38,19 @@ def lengthen(table: Table, variables: Mapping[str, Variable], named: Mapping[str
     if not (long.homes or is_time_named):
         long = by_unit(table) or by_list(table) or long
     return split_conditions(split_fractions(long), variables, named)
+
+
+def _with_initials_spelt_out(table: Table) -> LongTable:
+    """Head two columns of counts "failures" and "suspensions" if they are headed F and S, as in a pivot table."""
+    found = {status_meaning(each.header): each for each in table.columns if len(each.header) == 1}
+    failed, working = found.get("failed"), found.get("survived")
+    if not (failed and working and failed.header in "Ff" and working.header in "SsCc"):
+        return LongTable(table)
+    if not all(each.holds("whole_number") for each in (failed, working)) or not any(map(is_clock, table.columns)):
+        return LongTable(table)
+    homes = {failed: "failures", working: "suspensions"}
+    columns = [each.altered(header=homes[each], unit="") if each in homes else each for each in table.columns]
+    return LongTable(replace(table, columns=columns), homes)
 
 
 def _by_level(table: Table, variables: Mapping[str, Variable], named: Mapping[str, str]) -> LongTable | None:

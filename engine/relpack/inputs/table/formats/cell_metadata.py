@@ -9,14 +9,13 @@ import re
 from dataclasses import dataclass, field
 
 from relpack.core.quantities import units
+from relpack.inputs.table.stated_units import clock_unit
 
 Cell = tuple[int, int]
 
 _BUILT_IN_PERCENT_FORMATS = (9, 10)
 #: Stands for the suffix of a format that shows 0.8 as 80 %.
 FRACTION = "fraction shown in %"
-#: The text of a formula that has no saved result. It is an error cell, so that it is not taken for a blank.
-UNCALCULATED = "#UNCALCULATED!"
 
 
 @dataclass
@@ -68,4 +67,6 @@ def known_suffix(text: str) -> str:
     text = text.strip()
     # A single letter in the wrong case is a prefix or a label, as in 10k, and not a unit.
     unit = units.find_unit(text, "temperature")
+    if unit is None and len(text) > 1 and (clock := clock_unit(text)):  # a word of another language, such as Tage
+        return clock.symbol
     return text if text == "+" or (unit and (len(text) > 1 or text in "%VAWhdKCFΩ℃℉")) else ""

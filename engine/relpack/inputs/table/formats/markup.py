@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError
-from relpack.inputs.table.formats.cell_metadata import UNCALCULATED
+from relpack.data.columns.cells import UNCALCULATED
 from relpack.inputs.table.formats.kicad_netlist import bracketed_as_xml, netlist_sheets, records_as_grid
 from relpack.inputs.table.grid import Grid, require_cells, require_size
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from relpack.core import size_limits
-from relpack.core.errors import RelpackError
-from relpack.data.columns.cells import Percent, Suffixed
-from relpack.inputs.table.formats.cell_metadata import FRACTION, UNCALCULATED, Survey
+from relpack.core.errors import RelpackError, counted
+from relpack.data.columns.cells import UNCALCULATED, Percent, Suffixed
+from relpack.inputs.table.formats.cell_metadata import FRACTION, Survey
 from relpack.inputs.table.formats.xls_metadata import survey_xls
 from relpack.inputs.table.formats.xlsx_ods_metadata import Archive, survey_archive
 from relpack.inputs.table.grid import Grid, require_size
@@ -114,6 +114,12 @@ def _grid(rows: list[list[Any]], survey: Survey, origin: str) -> Grid:
         rows[row][column] = text
     grid = Grid.of(rows, origin)
     grid.merged = [(top, bottom, left) for (top, left), (bottom, _) in survey.merged if bottom > top]
+    if uncalculated:
+        row, column = min(uncalculated)
+        grid.warnings.append(
+            f"{origin}: the formula in row {row + 1}, column {column + 1} has no saved result "
+            f"({counted(len(uncalculated), 'such formula')}). Open the workbook in a spreadsheet and save it."
+        )
     all_blank = survey.blank_formulas > 0 and not survey.other_formulas
     if all_blank or (results and all(result == 0 for result in results)):
         grid.warnings.append(
