@@ -128,7 +128,7 @@ def test_unused_columns_that_could_matter_are_named_and_groups_are_fitted():
     data = rows_of([[0, 1], [0, 2], [0, 3], [0, 5]]) | {"maker": list("XXYY"), "voltage": [5, 9, 5, 9], "qty": [7] * 4}
     pooled = degrade(data, "linear", fails_at=6)
     assert pooled.units == 4
-    assert [any(f"'{name}'" in each for each in pooled.warnings) for name in ("maker", "voltage")] == [True, True]
+    assert [any(f"'{name}'" in each for each in pooled.warnings) for name in ("maker", "voltage", "qty")] == [True] * 3
     grouped = degrade(data, "linear", fails_at=6, group="maker")
     assert grouped.groups["X"].log_likelihood == approx(relpack.fit({"hours": [600, 300]}).log_likelihood)
     assert {each.group for each in grouped.comparison if each.B10} == {"X", "Y"}
@@ -145,6 +145,11 @@ def test_two_readings_cannot_choose_a_path():
     warnings = degrade(rows_of([[10, 11], [10, 12], [10, 11.5]]), "linear", fails_at=30).warnings
     assert any("choice of path decides" in each for each in warnings)
     assert any("A long extrapolation: a typical unit" in each for each in warnings)
+
+
+def test_negative_changes_follow_the_power_path_of_their_size():
+    result = degrade(rows_of([[0, -1, -(2**0.5), -(3**0.5)], [0, -2, -4, -6]]), "power", fails_at=-20)
+    assert (times_of(result), result.comparison[3].scatter) == (approx([40_000, 1000]), approx(0, abs=1e-9))
 
 
 def test_a_life_in_cycles():

@@ -98,6 +98,12 @@ def test_a_second_stress_stays_at_its_highest_and_its_constant_is_taken_as_known
     assert any("--fix n=VALUE" in each for each in result.warnings)
 
 
+def test_an_input_that_takes_any_unit_must_have_one():
+    mixed = {"model": "inverse-power", "conditions": {"n": 2}, "use": {"stress": "2kV"}, "highest": {"stress": "6000V"}}
+    with pytest.raises(ValueError, match="in one unit"):
+        design_test(**ADHESIVE | mixed)
+
+
 def test_few_failures_are_warned_of():
     assert design_test(**ADHESIVE).warnings == []
     assert "Too few failures" in design_test(**ADHESIVE | {"units": 20}).warnings[0]

@@ -144,7 +144,7 @@ def degrade(
     )
     tables.rest_on(result, fit, roles)
     if save_pack is not None:
-        caveat = f"this life is the time to {threshold.text}, along a {path} path, and covers no other way of failing"
+        caveat = f"this life ends at {threshold.text}, along a {path} path, and covers no other way of failing"
         origin = tables.origin_of(table)
         relpack.save_fit(fit, save_pack, origin=origin, warnings=[caveat], packs=packs, registry=registry)
     return result

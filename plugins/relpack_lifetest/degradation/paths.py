@@ -54,6 +54,7 @@ class Crossings:
         survived: Whether the unit never reaches the threshold.
         early: Whether it was past the threshold at its first reading, so that it failed before `time`.
         observed: Whether `time` was interpolated between two readings, and not taken from the path.
+        sign: -1 if the readings are negative and the path is that of the logarithm of their size, and otherwise 1.
     """
 
     path: str
@@ -63,12 +64,13 @@ class Crossings:
     survived: Bools
     early: Bools
     observed: Bools
+    sign: int
 
     def readings_at(self, units: Indices | int, time: Floats) -> Floats:
         """Return what the paths of these units give at these times."""
         with np.errstate(all="ignore"):
             line = self.intercept[units] + self.slope[units] * _scaled_time(self.path, time)
-            return np.asarray(np.exp(line) if self.path in _LOG_READINGS else line)
+            return np.asarray(self.sign * np.exp(line) if self.path in _LOG_READINGS else line)
 
 
 def _scaled_time(path: str, time: Floats) -> Floats:
@@ -157,11 +159,14 @@ def fit_paths(readings: Readings, threshold: Threshold, path: str, observed_firs
     """Fit one kind of path to every unit, and find when each fails."""
     used = readings.time > 0 if path == "power" else np.full(len(readings.time), True)
     owner, y, levels = readings.owner[used], readings.value[used], threshold.levels
+    # A loss that is written as a negative change follows the path of its size.
+    sign = -1 if path in _LOG_READINGS and (levels < 0).all() else 1
     if path in _LOG_READINGS:
+        y, levels = sign * y, sign * levels
         if (wrong := np.bincount(owner, y <= 0, len(levels)) > 0).any() or (levels <= 0).any():
             what = f"a reading of {readings.named(wrong)}" if wrong.any() else "the threshold"
             raise relpack.RelpackError(
-                f"The {path} path takes logarithms, but {what} is zero or less.",
+                f"The {path} path takes logarithms, but {what} is zero or {'less' if sign > 0 else 'more'}.",
                 "Use the linear or the sqrt path, or give the readings themselves in place of their changes.",
             )
         y, levels = np.log(y), np.log(levels)
@@ -180,11 +185,11 @@ def fit_paths(readings: Readings, threshold: Threshold, path: str, observed_firs
             f"No unit has readings at two times{' after time 0' if path == 'power' else ''}, so no path can be fitted.",
             "Each unit must be measured repeatedly, under one name.",
         )
-    reaches = (slope * threshold.direction > 0) & (time > 0) & (time < _NEVER)
+    reaches = (sign * slope * threshold.direction > 0) & (time > 0) & (time < _NEVER)
     observed = ~np.isnan(seen) & (early | ~reaches | observed_first)
     survived = ~reaches & ~observed
     time = np.select([observed, survived], [seen, readings.time[readings.last]], time)
-    return Crossings(path, intercept, slope, time, survived, early, observed)
+    return Crossings(path, intercept, slope, time, survived, early, observed, sign)
 
 
 def scatter(readings: Readings, crossings: Crossings) -> float | None:

@@ -16,6 +16,7 @@ from relpack_lifetest.wording import counted, listing
 if TYPE_CHECKING:
     from relpack.data.columns.column import Column
 
+_COUNT_HEADERS = ("count", "qty", "quantity", "n", "units", "pcs", "number_of_units", "sample_size")
 _QUANTITY_WORDS = frozenset(["parameter", "quantity", "characteristic", "metric", "variable", "measurand"])
 _REPLICATE_WORDS = frozenset(["rep", "replicate", "repeat", "repetition", "trial", "measurement"])
 
@@ -131,7 +132,12 @@ def _cell_of_each_unit(column: "Column", cells: ReadingCells, owner: Indices) ->
 def _warn_of_unused(roles: relpack.ColumnRoles, column: "Column", per_unit: list[str], is_steady: bool) -> None:
     if is_statistic(column) or not column.sample or column.numbers_rows:
         return
-    if column.holds("status", "yes_no") and len(set(column.sample)) > 1:
+    if column in roles.matching(*_COUNT_HEADERS) and set(column.sample) != {"1"}:
+        roles.warnings.append(
+            f"{column.where} is not used, so each path counts as one unit. If the readings are means of several "
+            "units, the spread of life is understated. Give each unit's own readings."
+        )
+    elif column.holds("status", "yes_no") and len(set(column.sample)) > 1:
         roles.warnings.append(
             f"{column.where} is not used, so only the readings say which units failed. A unit that failed in another "
             "way is not counted as failed."

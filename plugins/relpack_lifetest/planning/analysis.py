@@ -91,6 +91,7 @@ def design_test(
     assumed: dict[str, str] = {}
     distribution, spread = _spread(view, distribution, shape, sigma, assumed)
     _check_conditions(view, conditions or {}, use=use, highest=highest, under=under or {})
+    _require_one_unit(view, use, highest, under or {})
     conditions = _with_scale(view, conditions or {}, expect, by, under)
     evaluations: list[relpack.Evaluation] = []
 
@@ -182,6 +183,17 @@ def _check_conditions(view: relpack.ModelView, conditions: Mapping[str, Any], **
                 raise RelpackError(f"{where} and {argument_name('conditions', name)} both give {name}. Keep the first.")
             if (variable := view.inputs.get(name)) and not variable.choices:
                 relpack.read_value(value, variable.unit, where, difference=variable.difference)
+
+
+def _require_one_unit(view: relpack.ModelView, *settings: Mapping[str, Any]) -> None:
+    """Refuse mixed units for an input that takes any unit, since its model converts nothing."""
+    for name in (name for name, variable in view.inputs.items() if variable.dimension == "any"):
+        values = [each[name] for each in settings if name in each]
+        if len({arguments.split_amount(value, "use")[1] for value in values}) > 1:
+            raise RelpackError(
+                f"{name} is given as {listing(map(str, values))}, but {view.address} converts nothing. Write them all "
+                "in one unit."
+            )
 
 
 def _with_scale(

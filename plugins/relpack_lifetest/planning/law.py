@@ -168,6 +168,11 @@ def planning_law(
         tested = np.log(evaluate({**conditions, **use, **highest, **stress.setting(levels), **moved}).value)
         in_use = np.log(evaluate({**conditions, **use, **moved}).value)
     tested, in_use = np.broadcast_to(tested, (rows, _GRID)), np.broadcast_to(in_use, (rows, 1))
+    if (tested[0] == tested[0, 0]).all():
+        raise relpack.RelpackError(
+            f"With these planning values, the life of {view.address} does not depend on {stress.name}. The model "
+            f"takes {listing(view.inputs) or 'no stress'}."
+        )
     if not (np.isfinite(tested).all() and (np.diff(tested[0]) < 0).all()):
         raise relpack.RelpackError(
             f"With these planning values, life does not fall steadily as {stress.name} goes from "

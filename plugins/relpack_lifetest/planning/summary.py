@@ -12,8 +12,8 @@ from relpack_lifetest.planning.result import TITLES, DesignedTest
 from relpack_lifetest.wording import amount, counted, listing, percent, plural_unit
 
 _ADVICE = (
-    "The optimum plan is the most precise, but two levels can't show whether the law holds. The compromise can, so it "
-    "is the usual choice."
+    "The optimum plan has only two levels, so it can't show whether the law holds. The compromise can, and is the "
+    "usual choice."
 )
 _LIMITS = (
     "The errors hold for large samples, and only if the planning values are right. Try the values that you fear as "

@@ -190,7 +190,7 @@ def returns(
     _warn_of_pooling(roles, history)
     tables.rest_on(result, fit, roles)
     if save_pack is not None:
-        caveat = "this life is in calendar hours in the field, not in operating hours, and counts only returned units"
+        caveat = "this life is in calendar hours in the field, so leave hours_per_day at 24 for it"
         origin = tables.origin_of(table)
         relpack.save_fit(fit, save_pack, origin=origin, warnings=[caveat], packs=packs, registry=registry)
         result.saved_pack = fit.saved_pack
