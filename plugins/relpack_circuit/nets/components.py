@@ -163,6 +163,8 @@ def _amount(line: "relpack.ResolvedLine | None", name: str, unit: str) -> float 
 
 
 def _resistor(whole: Component, ohms: float | None) -> Component:
+    if len({pin.number for pin in whole.pins}) == 3:  # It is a trimmer, even if its wiper is tied to one end.
+        return replace(whole, role=Role.PASSIVE)
     if (
         ohms is not None
         and ohms >= 0

@@ -35,6 +35,10 @@ def find_domains(graph: Graph) -> None:
         )
         if not rail.domains and not floats and (len(everywhere) == 1 or len(near) == 1):
             rail.domains = (everywhere if len(everywhere) == 1 else near).pop()
+        elif not rail.domains and not floats:
+            # The other wire of a two-pin connector is the supply's return.
+            returns = [other for part, other in graph.beyond(rail, Role.PORT) if len(part.nets) == 2]
+            rail.domains = frozenset().union(*(other.domains for other in returns if other.is_ground))
 
 
 def _main_ground_first(node: NetNode) -> tuple[bool, int]:

@@ -4,9 +4,8 @@ import math
 from dataclasses import replace
 
 from relpack_circuit.nets import names
-from relpack_circuit.nets.components import DECOUPLING, LOGIC_VOLTS, Component, Role
-from relpack_circuit.nets.graph import Graph, NetNode, NetVoltage
-from relpack_circuit.nets.networks import edge_of, network_of
+from relpack_circuit.nets.components import DECOUPLING, LOGIC_VOLTS, RESERVOIR, Component, Role
+from relpack_circuit.nets.graph import Graph, NetNode, NetVoltage, flood
 
 #: The drop that is taken off. A real one is between 0.2 V and 0.8 V.
 _DROP = 0.4
@@ -35,8 +34,8 @@ def feed_through_diodes(graph: Graph) -> dict[NetNode, NetNode]:
         rail, diode = max(feeds, key=lambda feed: feed[0].level.volts if feed[0].level else 0)
         assert rail.level
         if rail.level.volts >= _LEAST_EXACT_VOLTS and not diode.is_a("diode.zener", "diode.tvs"):
-            level = graph.levels[diode.polarity[0]] if diode.polarity else rail.level
-            cathode = next(net for net in diode.nets if graph.node[net] is node)
+            anode, cathode = sorted(diode.nets, key=lambda net: graph.node[net] is node)
+            level = graph.levels[anode]
             graph.spread(node, {cathode: _less_a_drop(level, diode)})
             node.domains = rail.domains
         else:
@@ -67,14 +66,14 @@ def diode_feeds(graph: Graph, node: NetNode, rail_to_be: NetNode | None = None) 
             continue
         # A Zener conducts both ways, so its anode may be lifted from its cathode.
         blocks = part.polarity and graph.node[part.polarity[0]] is node and not part.is_a("diode.zener", "diode.tvs")
-        if other.is_ground or blocks:
+        if other.is_ground or blocks or part.is_a("transistor", "led"):
             continue
         is_rail = other is rail_to_be or (other.level and other.level.volts > 0)
-        if not (part.polarity and graph.node[part.polarity[1]] is node and is_rail and part.is_a("diode")):
+        if not (is_rail and part.is_a("diode") and _points_at(graph, part, other, node)):
             return []
         feeds.append((other, part))
     highest = max((rail.level.volts if rail.level else math.inf for rail, _ in feeds), default=0)
-    if not feeds or relays - clamped or _is_lifted_by_resistor(graph, node, highest):
+    if not feeds or relays - clamped or _may_be_lifted(graph, node, highest):
         return []
     # A converter that has both the rail and the node may lift one above the other, with the diode only as a bypass.
     ics = modules.union(node.having(Role.IC))
@@ -85,17 +84,46 @@ def diode_feeds(graph: Graph, node: NetNode, rail_to_be: NetNode | None = None) 
     return feeds
 
 
+def _points_at(graph: Graph, diode: Component, rail: NetNode, node: NetNode) -> bool:
+    """Whether a diode has its cathode on a node.
+
+    Where the file does not say, one from a high rail's connector to a reservoir is taken to guard against reversal.
+    """
+    if diode.polarity:
+        return graph.node[diode.polarity[1]] is node
+    enters = bool(rail.having(Role.PORT)) and (not rail.level or rail.level.volts >= _LEAST_EXACT_VOLTS)
+    plain = len(diode.nets) == 2 and not diode.is_a("diode.zener", "diode.tvs")
+    return enters and plain and graph.is_smoothed(node, RESERVOIR)
+
+
 def _touches_a_rail(graph: Graph, part: Component) -> bool:
     return any(end.level and not end.is_ground for end in graph.ends(part))
 
 
-def _is_lifted_by_resistor(graph: Graph, node: NetNode, volts: float) -> bool:
-    """Whether resistors lead from a node to a higher rail, or to anything unknown while no IC loads the node."""
-    inner = network_of(graph, node)
-    if any(end.level and end.level.volts > volts for end in edge_of(graph, inner)):
+def _may_be_lifted(graph: Graph, node: NetNode, volts: float) -> bool:
+    """Whether resistors, transistors or LEDs lead from a node to anything that may be above `volts`."""
+
+    def reaches(*kinds: str) -> list[NetNode]:
+        def step(each: NetNode) -> list[NetNode]:
+            if each is node:
+                return [other for part, other in graph.beyond(each, Role.RESISTOR, Role.PASSIVE) if part.is_a(*kinds)]
+            return [] if each.level else [other for _, other in graph.beyond(each, Role.RESISTOR, Role.PASSIVE)]
+
+        return flood(node, step)[1:]
+
+    def is_open(each: NetNode) -> bool:
+        pumped = any(not other.level and other is not node for _, other in graph.beyond(each, Role.CAPACITOR))
+        driven = each.disputed or pumped or _is_output(graph, each)
+        return not each.level and (driven or bool(each.having(Role.PORT, Role.WINDING, Role.INDUCTOR)))
+
+    weakly, strongly = reaches("resistor"), reaches("transistor", "led")
+    if any(each.level and each.level.volts > volts for each in (*weakly, *strongly)):
         return True
+    if any(is_open(each) or (not each.level and names.says(each.name, "rails", "sources")) for each in strongly):
+        return True
+    # What comes in through a resistor can't lift a supply that an IC loads.
     loaded = any(part.role is Role.IC or part.is_a("power_supply") for part in node.parts)
-    return not loaded and any(each.having(Role.PORT, Role.WINDING, Role.INDUCTOR) for each in inner[1:])
+    return not loaded and any(map(is_open, weakly))
 
 
 def _is_output(graph: Graph, node: NetNode) -> bool:
