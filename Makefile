@@ -25,7 +25,7 @@ docs: .venv/.product
 
 # Every part runs even if one misses a bar.
 bench: .venv-bench/.peers
-	@status=0; for part in machine peers scaling simulation; do \
+	@status=0; for part in machine peers life_tests test_planning circuit scaling simulation; do \
 		echo; .venv-bench/bin/python benchmarks/$$part.py || status=1; \
 	done; exit $$status
 

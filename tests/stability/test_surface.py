@@ -7,6 +7,7 @@ import dataclasses
 import inspect
 import os
 import shlex
+from importlib import import_module
 from pathlib import Path
 
 import click
@@ -21,9 +22,12 @@ NAMED_BY_USER = {
     *("assemblies", "assumed", "factors", "phases", "packs", "groups", "refused", "means", "limits", "importance"),
     *("stresses", "windows", "optimum", "failure_point", "use", "test", "parameters", "mechanisms", "choices"),
     *("aliases", "set", "defaults", "definitions", "conditions", "weights", "columns", "equivalent", "stress_weights"),
+    *("designs", "extensions", "shares", "texts"),
 }
 # A whole result, whose keys are listed under its own command, or a table of the user's names.
-NOT_ENTERED = ("compare .old", "compare .new", "fit .groups.*", "_matrix")
+NOT_ENTERED = ("compare .old", "compare .new", "fit .groups.*", "fit .modes.*", "_matrix")
+# Here the same key holds the user's names, where other commands have fixed ones.
+NAMED_BY_USER_AT = ("json qfd .tests", "json fit .modes", "json design-test .plans")
 RUNS = [
     "predict {frozen}/design.toml --sweep temperature=25,45 --explain C1 --max-fit 9000",
     "predict ballast/ballast.csv --standard sr332 --limits nasa-derating",
@@ -41,6 +45,18 @@ RUNS = [
     "packs check {frozen}",
     "fmea fmea/smps-fmea.csv",
     "qfd fmea/smps-qfd-stresses.csv fmea/smps-qfd-tests.csv",
+    "predict ballast/ballast.toml --burn-in 168h --field-hours 1e6 --field-failures 3",
+    "predict board/board.toml --standard fides --profile car --limits ratings",
+    "predict system/controller.toml",
+    "worksheet board/board.toml --output {scratch}/worksheet.csv",
+    "stresses board/board.net",
+    "fmeca system/controller.toml --effects system/effects.csv",
+    "fit life-test/no-failures.csv --model arrhenius --fix ea=0.7 --distribution exponential --use temperature=55",
+    "fit life-test/modes.csv --model arrhenius --modes mode --use temperature=45",
+    "degrade degradation/capacitors.csv --path linear --fails-at-share 80% --model arrhenius --use temperature=55",
+    "design-test arrhenius --set ea=0.7 --shape 2 --expect 0.1% --by 183d --use temperature=50"
+    " --highest temperature=120 --units 300 --test-duration 183d",
+    "returns returns/drivers.csv --warranty 12 --forecast 6",
 ]
 
 
@@ -51,16 +67,22 @@ def arguments(name, function):
         yield f"python {name}({place}{each.name}{default})"
 
 
-def python_names():
-    for name in relpack.__all__:
-        yield f"python {name}"
-        value = getattr(relpack, name)
+def module_names(module, prefix):
+    for public in module.__all__:
+        yield f"python {(name := prefix + public)}"
+        value = getattr(module, public)
         is_result = isinstance(value, type) and issubclass(value, relpack.Result)
         if is_result:
             fields = [each.name for each in dataclasses.fields(value)]
             yield from (f"python {name}.{each}" for each in [*fields, *dir(value)] if not each.startswith("_"))
         elif callable(value):
             yield from arguments(name, value)
+
+
+def python_names():
+    yield from module_names(relpack, "")
+    for plugin in ("relpack_circuit", "relpack_fmea", "relpack_lifetest"):
+        yield from module_names(import_module(plugin), f"{plugin}.")
     yield from (f"hook {name}" for name in vars(Hooks) if name.startswith("relpack_"))
 
 
@@ -81,14 +103,14 @@ def json_keys(value, path, free=False):
         for key, item in value.items():
             yield (inner := f"{path}.{'*' if free else key}")
             if not inner.endswith(NOT_ENTERED):
-                yield from json_keys(item, inner, not free and (key in NAMED_BY_USER or inner == "json qfd .tests"))
+                yield from json_keys(item, inner, not free and (key in NAMED_BY_USER or inner in NAMED_BY_USER_AT))
 
 
-def test_nothing_public_is_lost_or_added_unawares(run, examples, monkeypatch):
+def test_nothing_public_is_lost_or_added_unawares(run, examples, monkeypatch, tmp_path):
     monkeypatch.chdir(examples)
     found = {*python_names(), *flags(cli)}
     for line in RUNS:
-        words = [word.format(frozen=SNAPSHOT.with_name("format-1")) for word in shlex.split(line)]
+        words = [word.format(frozen=SNAPSHOT.with_name("format-1"), scratch=tmp_path) for word in shlex.split(line)]
         done = run(*words, "--json")
         assert done.exit_code in (0, 1), done.stderr
         assert {"warnings", "versions"} <= done.json.keys()
