@@ -16,9 +16,10 @@ from relpack.analyses.fit.kinds.estimating import estimate_extended
 from relpack.analyses.fit.records import Candidate
 from relpack.analyses.fit.request import Question, stated_value
 from relpack.analyses.fit.result import Fit, GroupedFit
-from relpack.analyses.fit.solver.estimate import Estimate, Undetermined, estimate
+from relpack.analyses.fit.solver.estimate import Estimate, Undetermined, estimate, require_determined
 from relpack.analyses.fit.solver.extended import is_extended
 from relpack.analyses.fit.solver.identifiability import how_to_fix
+from relpack.analyses.fit.solver.law import Law
 from relpack.analyses.fit.solver.newton import NO_CURVES
 from relpack.analyses.life_distributions import LifeDistribution
 from relpack.core.arguments import argument_name, as_flag, spelt_by
@@ -54,6 +55,22 @@ def try_each(attempts: Mapping[str, Callable[[], T]]) -> tuple[dict[str, T], dic
     return (results, errors) if results else run_all()
 
 
+def _require_distinct(law: Law, data: LifeData) -> None:
+    """Raise `Undetermined` if the pack has a value for a parameter that no test can tell from the others.
+
+    A test with failures finds this out as it is fitted. One without would ask the user to hold that parameter.
+    """
+    try:
+        require_determined(law, data)
+    except Undetermined as error:
+        if _can_hold(law, error):
+            raise
+
+
+def _can_hold(law: Law, error: Undetermined) -> bool:
+    return bool(error.confounded and law.binding and isinstance(stated_value(law.binding, error.name), float))
+
+
 def _findings(question: Question, data: LifeData, shortcut: bool, distribution: LifeDistribution) -> Findings:
     """Fit one distribution. If a parameter is confounded and the pack has a value for it, hold it and fit again."""
     sigma = question.sigma if distribution.spread else 1.0
@@ -64,6 +81,8 @@ def _findings(question: Question, data: LifeData, shortcut: bool, distribution: 
         is_bound = not data.failures and len(question.distributions) == 1
         is_bound = is_bound and demonstrated.applies(law, data, distribution, sigma, question.share)
         try:
+            if not data.failures and len(law.free) > 1:
+                _require_distinct(law, data)
             if is_bound and sigma:
                 fitted = demonstrated.lower_bound(law, data, distribution, sigma, question.confidence)
             elif is_extended(data, question.share):
@@ -72,7 +91,7 @@ def _findings(question: Question, data: LifeData, shortcut: bool, distribution: 
                 fitted = estimate(law, runs, data, distribution, sigma, spread, shortcut)
             findings = Findings(question, fitted, confounded, runs, is_bound)
         except Undetermined as error:
-            if not (error.confounded and law.binding and isinstance(stated_value(law.binding, error.name), float)):
+            if not _can_hold(law, error):
                 raise
             confounded.append(error.name)
         else:

@@ -45,8 +45,8 @@ def fit_document(fit: Fit) -> Document:
 def groups_document(result: GroupedFit) -> Document:
     """Describe the fits of all the groups together."""
     fits = list(result.groups.values())
-    first = fits[0]
-    title = subject(first) if all(fit.distribution == first.distribution for fit in fits) else "Fits"
+    fullest = max(fits, key=lambda fit: fit.failures)
+    title = subject(fullest) if all(fit.distribution == fullest.distribution for fit in fits) else "Fits"
     headline = [
         with_bounds(fit, f"B10 life, {result.group} {name}", fit.life["B10"], fit.unit)
         for name, fit in result.groups.items()
@@ -57,7 +57,7 @@ def groups_document(result: GroupedFit) -> Document:
         f"{title}, by {result.group}",
         f"{counted(sum(fit.units for fit in fits), 'unit')} in {counted(len(fits), 'group')}",
         headline=headline if len(headline) <= _MOST_HEADLINE_GROUPS else [],
-        facts=shared_facts(max(fits, key=lambda fit: fit.failures)),
+        facts=shared_facts(fullest),
         problems=list(_group_problems(result)),
         notes=list(notes(fits, result.saved_pack)),
         make_figures=partial(figures.of_groups, result),
@@ -107,7 +107,9 @@ def shared_facts(fit: Fit) -> list[Fact]:
     """State the conditions of use and the kind of bounds, which are the same for every group."""
     facts = [Fact("Bounds", tables.bounds_text(fit))]
     if fit.use:
-        facts.insert(0, Fact("In use at", ", ".join(f"{name} {text}" for name, text in fit.use.items())))
+        written = fit._findings.estimate.data.written_units  # An input that takes any unit has the test's.
+        texts = [" ".join([name, text, *written.get(name, [])[:1]]).rstrip() for name, text in fit.use.items()]
+        facts.insert(0, Fact("In use at", ", ".join(texts)))
     return facts
 
 

@@ -102,7 +102,9 @@ def life_rows(
 
 
 def _estimate_of(parameters: dict[str, Parameter] | None, name: str) -> Cell:
-    return parameters[name].estimate if parameters and name in parameters else None
+    if not parameters or name not in parameters:
+        return None
+    return None if math.isnan(parameters[name].estimate) else parameters[name].estimate
 
 
 def _finite(value: float | None) -> Cell:

@@ -9,6 +9,7 @@ import numpy as np
 
 from relpack.analyses.fit import warnings as fit_warnings
 from relpack.analyses.fit.kinds.direction import backward_stresses
+from relpack.analyses.fit.kinds.steps import tested_conditions
 from relpack.analyses.fit.labels import in_user_unit
 from relpack.analyses.fit.modes.result import ModesFit
 from relpack.analyses.fit.pack_builder import Entry, ModelCopier
@@ -17,6 +18,7 @@ from relpack.core.errors import RelpackError, counted, listing
 from relpack.core.evaluation.model import Variable
 from relpack.core.packs.pack import Pack
 from relpack.core.quantities import units
+from relpack.core.quantities.values import measure_of, read_value
 from relpack.results.formatting import number, percent
 
 #: The name of the source that a saved fit cites for its values. With `_MARK` in its citation, it marks a saved fit.
@@ -24,6 +26,10 @@ _SOURCE = "fit"
 _MARK = " by relpack "
 #: The condition of a check that applies to every use of a model.
 _ALWAYS = "1"
+#: An estimate from fewer failures than this says so wherever it is used.
+_FEW_FAILURES = 5
+#: A unit that is over this many times larger or smaller than that of a bare number has a prefix, as kV does.
+_PREFIX = 100
 _ALWAYS_BARE = ("number", "any")
 #: What a model says about the distribution of its lives. A fit replaces all of it.
 _OF_THE_DISTRIBUTION = ("shape", "sigma", "weak_share", "competes_with")
@@ -151,6 +157,36 @@ def _summary(name: str, fit: Fit) -> str:
     return f"{name}: {kind}{fit.distribution}, {fit.failures:,} failed of {counted(fit.units, 'unit')}{tested}."
 
 
+def _shown_share(fit: Fit) -> str:
+    """Say how much of the estimated life the test demonstrates, if it has such a bound."""
+    if not (fit.demonstrated and fit.life):
+        return ""
+    share = number(100 * fit.demonstrated.B10 / fit.life["B10"].estimate, 2)
+    return f", and the test demonstrates {share} % of it at {percent(fit.confidence)} confidence"
+
+
+def _unit_checks(fit: Fit) -> Iterator[Entry]:
+    """Yield a check for each stress that was tested in a unit such as kV, where a bare number would be in volts.
+
+    A model can't see how its input was written, so the check is for a value that is nearer to such a slip than to the
+    tested range. The usual warning about the range would not do, since use is nearly always outside it.
+    """
+    for name, unit in _test_units(fit).items():
+        try:
+            bare = read_value(1000, measure_of(unit), name) / 1000
+        except RelpackError:  # A bare number is refused in this unit.
+            continue
+        if not (bare < 1 / _PREFIX or bare > _PREFIX):
+            continue
+        tested = tested_conditions(fit._findings.estimate).stresses[name]
+        middle = float(np.abs(tested).max()) * math.sqrt(bare)
+        yield {
+            "when": f"abs({name}) {'<' if bare < 1 else '>'} {middle:.3g} and {name} != 0",
+            "warning": f"{name} is far from the tested values, which were in {unit}. A bare number is not read in "
+            f"{unit}, so write the unit after it",
+        }
+
+
 def _caveats(fit: Fit) -> Iterator[Entry]:
     """Yield what every use of the saved life must say."""
     findings = fit._findings
@@ -159,6 +195,8 @@ def _caveats(fit: Fit) -> Iterator[Entry]:
             "warning": f"this life is a lower bound at {percent(fit.confidence)} confidence, from a test in which no "
             "unit failed, and not an estimate. Failure rates that follow from it are upper bounds"
         }
+    elif 0 < fit.failures < _FEW_FAILURES:
+        yield {"warning": f"this life was estimated from only {counted(fit.failures, 'failure')}{_shown_share(fit)}"}
     if fit.acceleration_valid is False:
         yield {"warning": "the test to which this life was fitted did not show a valid acceleration"}
     if backward := backward_stresses(findings.estimate, findings.use):
@@ -182,7 +220,7 @@ def _model_entry(builder: ModelCopier, fit: Fit, caveats: Sequence[Entry]) -> En
     checks = entry.pop("checks", [])
     if binding and is_saved_fit(builder.find_pack(binding.model.pack).document):
         checks = [check for check in checks if check["when"] != _ALWAYS]  # They were about the earlier fit's test.
-    if checks := checks + [{"when": _ALWAYS} | each for each in [*_caveats(fit), *caveats]]:
+    if checks := [*checks, *_unit_checks(fit), *({"when": _ALWAYS} | each for each in [*_caveats(fit), *caveats])]:
         entry["checks"] = checks
     return entry
 

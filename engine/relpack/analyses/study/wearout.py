@@ -246,6 +246,11 @@ def _stated_distributions(mechanism: Mechanism, stack: Stack) -> Iterator[tuple[
                 "does not apply to it. To replace it all the same, set that inside the part's `wearout`."
             )
             stack = Stack([layer for layer in stack.layers if layer.rank >= Rank.INFERRED], stack.size, stack.warnings)
+        if own := [key for key, rank in ranks.items() if np.any((rank >= Rank.INFERRED) & (rank < Rank.WEAROUT))]:
+            stack.warnings.append(
+                f"{mechanism.place}: the part's own {listing(own)} replaces what was fitted for {model.address}. If "
+                "you mean that, set it inside the part's `wearout`."
+            )
     named, shape, sigma = (
         np.broadcast_to(stack.read(variable, lines), len(lines)) for variable in _DISTRIBUTION_KEYS.values()
     )

@@ -64,6 +64,11 @@ def prepared(data: LifeData, warnings: list[str]) -> LifeData:
     if unused := set(steps.names).difference(profile.name for profile, _ in followed):
         warnings.append(f"No unit followed the profile {listing(map(repr, sorted(unused)))}, so it is not used.")
     if all(profile.is_steady_until(ends[rows].max()) for profile, rows in followed):
+        if not all(profile.is_steady_until(profile.edges[-1]) for profile, _ in followed):
+            warnings.append(
+                "Every unit failed or left the test before its stress first changed, so the later steps are not used. "
+                "Check the units of the times and of the durations."
+            )
         return replace(data, stresses=data.stresses | stresses, steps=None, profiles=None)
     for name, values in stresses.items():
         if (

@@ -49,6 +49,11 @@ def _unit_codes(data: LifeData, mode_codes: NDArray[np.intp]) -> NDArray[np.intp
             "Some unit has two rows for the same mode, so the rows are neither one for each unit nor one for each "
             f"unit and mode. If the column does not name single units, add {argument_name('columns', 'unit', 'none')}."
         )
+    if np.unique([codes, data.count], axis=1).shape[1] > codes.max() + 1:
+        raise RelpackError(
+            "Rows that name the same unit have different counts, so they can't be one unit's modes. If the column "
+            f"does not name single units, add {argument_name('columns', 'unit', 'none')}."
+        )
     return np.asarray(codes)
 
 
@@ -71,6 +76,7 @@ def split(data: LifeData, warnings: list[str]) -> ModeTests:
     if codes is not None:
         order = np.lexsort([left, codes])
         last_rows = order[np.append(np.diff(codes[order]) > 0, True)]
+        warnings += _of_missing_rows(data, names, codes)
     modes = {}
     for name in names:
         is_own, rows = data.modes == name, last_rows.copy()
@@ -83,6 +89,18 @@ def split(data: LifeData, warnings: list[str]) -> ModeTests:
         return ModeTests(modes, data.units, data.failures)
     counts = data.count[last_rows]
     return ModeTests(modes, int(counts.sum()), int(counts @ (np.bincount(codes, data.failed) > 0)))
+
+
+def _of_missing_rows(data: LifeData, names: list[str], codes: NDArray[np.intp]) -> Iterator[str]:
+    """Warn if units are named twice but lack a row for some mode, as they would if their names were merely reused."""
+    assert data.modes is not None
+    rows = np.bincount(codes, np.isin(data.modes, names))
+    if lacking := int(np.count_nonzero((rows > 0) & (rows < len(names)))):
+        yield (
+            "Rows that name the same unit are read as one unit that ran on after it failed. With no row for some mode, "
+            f"{counted(lacking, 'unit')} would have survived that mode until the last row's time. If each row is a "
+            "unit of its own, add --column unit=none."
+        )
 
 
 def _of_labelled_survivors(data: LifeData, names: list[str], has_row_per_mode: bool) -> Iterator[str]:

@@ -84,6 +84,7 @@ def _figures(result: ModesFit) -> Iterator[Figure]:
             figure, times = failed_over_time(next(iter(result.modes.values())), population, "all modes")
             for place, (name, shares) in enumerate(zip(result.modes, population.alone_by(times), strict=True)):
                 figure.line(times, 100 * shares, f"{name} alone", colour=place, dashes="dashed")
+        figure.caption += " A mode with no line causes too few failures to show."
         figure.name, figure.title = "modes", "Share failed in use, by mode"
         yield figure
     yield from figures.of_each("mode", result.modes)

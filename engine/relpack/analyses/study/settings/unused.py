@@ -39,7 +39,7 @@ def unused_warnings(studies: Iterable[tuple[Study, Sequence[Block]]]) -> list[st
         warnings += _shared_warnings(study, blocks, verdicts)
         warnings += _phase_warnings(study, blocks, verdicts)
         warnings += [*_fitted_warnings(study, blocks), *makers_warnings(study), *_one_phase_warnings(study, blocks)]
-        warnings += [*doubtful_figures(study), *_dormant_warnings(study)]
+        warnings += [*_replaced_fit_warnings(study, blocks), *doubtful_figures(study), *_dormant_warnings(study)]
         warnings += idle_entry_warnings(study, blocks, Rank.WORKSHEET)
         for key, verdict in verdicts.items():
             idle[key] = verdict and idle.get(key, verdict)
@@ -201,6 +201,26 @@ def _fitted_warnings(study: Study, blocks: Sequence[Block]) -> Iterator[str]:
         yield (
             f"{study.lines.name(union(pieces))}: {outcome}, since the other fitted values hold only with it. "
             f"To replace it all the same, set {name} inside the part's `wearout`."
+        )
+
+
+def _replaced_fit_warnings(study: Study, blocks: Sequence[Block]) -> Iterator[str]:
+    """Warn where a part's own value, which may be meant for its failure rate, replaces a fitted one."""
+    replaced: dict[tuple[str, str, str], list[Indices]] = defaultdict(list)
+    for block in blocks:
+        model, given = block.run.model, block.run.given
+        for name in sorted(fitted_names(model) & block.run.inputs.keys() & given.keys()):
+            variable = model.variables[name]
+            fitted = variable.default if variable.value is None else variable.value
+            if given[name].rank >= Rank.WEAROUT or not isinstance(fitted, float):
+                continue
+            if not np.allclose(given[name].value, fitted, rtol=1e-6, atol=0):
+                replaced[name, variable.show(fitted), model.address].append(block.lines)
+    for (name, value, address), pieces in replaced.items():
+        yield (
+            f"{study.lines.name(union(pieces))}: the part's own {name} replaces the {value} with which {address} was "
+            f"fitted, so the life may be far from what the test showed. Remove it, or set the {name} that you mean "
+            "inside the part's `wearout`."
         )
 
 
