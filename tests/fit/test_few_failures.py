@@ -81,3 +81,21 @@ def test_a_group_with_no_failure_gets_its_bound():
     assert fits.ok
     assert fits.groups["B"].demonstrated.mean == approx(50_000 / np.log(10))
     assert "at least" in "\n".join(relpack.terminal_summary(fits))
+
+
+def test_a_parameter_that_no_test_can_estimate_need_not_be_held(lab):
+    pack = lab(
+        "a * 2 ** ((reference - temperature) / 10)",
+        'scale = "a"',
+        'parameters.a = { unit = "h", positive = true }',
+        'parameters.reference = { unit = "K", difference = false, default = "25 degC", reason = "a room" }',
+    )
+    data = {"hours": [2000], "status": ["S"], "count": [40], "temperature": [105]}
+    fit = relpack.fit(data, "lab:law", fix={"shape": 3}, use={"temperature": 65}, packs=[pack])
+    assert fit.parameters["reference"].held == "confounded"
+    # Life doubles with each 10 K, and with no failure the bound is (Σ tᵝ / ln 10)^(1/β).
+    assert fit.demonstrated.scale == approx(2**4 * 2000 * (40 / np.log(10)) ** (1 / 3))
+
+
+def test_a_high_bare_temperature_of_use_may_be_in_kelvin(oven):
+    assert "write 333K" in " ".join(relpack.fit(oven(), "arrhenius", use={"temperature": 333}).warnings)

@@ -134,3 +134,18 @@ def test_a_poorly_known_mode_limits_the_lower_bound():
     assert exact.life["B10"].lower <= min(each.life["B10"].lower for each in exact.modes.values())
     assert exact.life["B10"].upper <= min(each.life["B10"].upper for each in exact.modes.values()) * 1.001
     assert any("arc alone" in each for each in wald.warnings)
+
+
+def test_the_code_zero_marks_a_survivor_unless_a_status_says_otherwise():
+    coded = {"hours": DATA["hours"], "mode": [*[1] * 5, *[2] * 5, 0]}
+    fit = relpack.fit(coded, modes="mode")
+    assert fit.log_likelihood == approx(relpack.fit(DATA, modes="mode").log_likelihood)
+    assert "0 is taken to mark a survivor" in " ".join(fit.warnings)
+    assert list(relpack.fit(DATA | {"mode": [*[0] * 5, *[1] * 5, ""]}, modes="mode").modes) == ["0", "1"]
+
+
+def test_names_of_units_that_may_merely_be_reused():
+    reused = DATA | {"unit": [1, 2, 3, 4, 5, 5, 6, 7, 8, 9, 10]}
+    assert "8 units would have survived that mode" in " ".join(relpack.fit(reused, modes="mode").warnings)
+    with pytest.raises(relpack.RelpackError, match="different counts"):
+        relpack.fit(reused | {"count": [1] * 5 + [2] * 6}, modes="mode")

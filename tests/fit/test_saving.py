@@ -115,3 +115,35 @@ def test_a_plugin_saves_with_its_own_origin_and_warning(saved, predict):
     relpack.save_fit(fit, saved, origin="drift.csv", warnings=["the failure times were extrapolated"])
     assert "fit of drift.csv" in saved.read_text()
     assert any("were extrapolated" in each for each in predict(stress="600 mV").warnings)
+
+
+@pytest.mark.parametrize("unit", ["mV", "kV", "mA", "kW", "kHz", "N"])
+def test_a_bare_stress_is_in_the_unit_of_the_test(saved, predict, write, unit):
+    data = {name.replace("mV", unit): values for name, values in MILLIVOLTS.items()}
+    fit = relpack.fit(data, "inverse-power", use={"stress": 400}, save_pack=saved)
+    assert f"stress 400 {unit}" in [fact.value for fact in fit.to_document().facts]
+    assert predict(stress=400).b10_hours == approx(fit.life["B10"].estimate)
+    bom = write("bom.csv", "ref,category,fit,wearout,stress\nU1,module,0,saved,400\n")
+    from_bom = relpack.predict({"format": 1, "packs": [str(saved)], "bom": str(bom)})
+    assert from_bom.b10_hours == approx(fit.life["B10"].estimate)
+
+
+@pytest.mark.parametrize("own", [{"ea": 0.3}, {"shape": 5}, {"sigma": 0.5}])
+def test_a_parts_own_value_does_not_replace_a_fitted_one_in_silence(oven, saved, predict, own):
+    relpack.fit(oven(), "arrhenius", save_pack=saved)
+    on_part = predict(temperature=85, **own)
+    on_purpose = predict({"model": "saved:arrhenius", **own}, temperature=85)
+    assert on_part.b10_hours == on_purpose.b10_hours
+    assert f"the part's own {next(iter(own))} replaces" in " ".join(on_part.warnings)
+    assert on_purpose.warnings == []
+
+
+def test_a_part_may_repeat_a_held_value(oven, saved, predict):
+    relpack.fit(oven(), "arrhenius", fix={"ea": 0.7}, save_pack=saved)
+    assert predict(temperature=85, ea=0.7).warnings == []
+
+
+def test_an_estimate_from_one_failure_says_how_much_of_it_was_shown(saved, predict):
+    relpack.fit({"hours": [500, 1000], "status": ["F", "S"], "count": [1, 76]}, None, "exponential", save_pack=saved)
+    # From a table, χ²(0.9; 4) = 7.779, so the bound is 2 / 7.779 of the estimate.
+    assert "only 1 failure, and the test demonstrates 26 % of it at 90 %" in " ".join(predict().warnings)

@@ -193,3 +193,50 @@ def test_a_ramp_down_to_zero():
     assert fit.log_likelihood == approx(
         height(fit.parameters["a"].estimate, fit.parameters["shape"].estimate), abs=1e-6
     )
+
+
+EDGES = np.cumsum([0, *STEPS["duration"]])
+
+
+@pytest.mark.parametrize(
+    "clock",
+    [
+        {"start": EDGES[:-1], "end": EDGES[1:]},
+        {"From (min)": 60 * EDGES[:-1], "To (min)": 60 * EDGES[1:]},
+        {"Step": [1, 2, 3, 4, 5, 6], "End time (h)": EDGES[1:]},
+    ],
+)
+def test_steps_may_give_their_ends_in_place_of_their_durations(clock):
+    usual = relpack.fit(TIMES, "voltage-power", steps=STEPS)
+    fit = relpack.fit(TIMES, "voltage-power", steps=clock | {"voltage": STEPS["voltage"]})
+    assert estimates(fit) == approx(estimates(usual))
+    assert fit.warnings == usual.warnings
+
+
+def test_a_gap_between_steps_is_refused():
+    with pytest.raises(relpack.RelpackError, match="must start when the one before it ends"):
+        relpack.fit(TIMES, "voltage-power", steps={"start": [0, 250], "end": [200, 400], "voltage": [3, 5]})
+
+
+@pytest.mark.parametrize(
+    ("start", "end"),
+    [("voltage", "End voltage"), ("voltage_start", "voltage_end"), ("Initial voltage", "Final voltage")],
+)
+def test_other_headers_for_a_ramp(start, end):
+    def fit(start, end):
+        return relpack.fit(TIMES, "voltage-power", steps={"duration": [200, 200], start: [3, 4], end: [4, 9]})
+
+    assert estimates(fit(start, end)) == approx(estimates(fit("voltage", "voltage_end")))
+
+
+@pytest.mark.parametrize(
+    ("more", "warning"),
+    [
+        ({"step": [2, 1, 3, 4, 5, 6]}, "taken in the order of the rows"),
+        ({"current (A)": [1, 2, 3, 4, 5, 6]}, "has no effect on the steps"),
+        ({"duration": [400] * 6}, "before its stress first changed"),
+    ],
+)
+def test_what_is_not_used_of_the_steps_is_said(more, warning):
+    fit = relpack.fit(TIMES, "voltage-power", steps=STEPS | more, fix={"n": 3})
+    assert warning in " ".join(fit.warnings)

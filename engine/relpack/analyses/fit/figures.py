@@ -120,12 +120,11 @@ def _probability(fit: Fit) -> Figure:
     for place, series in enumerate(all_series):
         colour: Colour = "ink" if series.is_use else place
         heights = fit.paper(series.line_share)
-        figure.line(
-            series.line_time, heights, series.label, colour=colour, dashes="dashed" if series.is_use else "solid"
-        )
+        name = series.label.replace("all units", "weak units") if estimate.has_weak_share else series.label
+        figure.line(series.line_time, heights, name, colour=colour, dashes="dashed" if series.is_use else "solid")
         if not series.is_use:
             drawn = even_sample(len(series.time))
-            figure.points(series.time[drawn], fit.paper(series.share[drawn]), series.label, colour=colour, marker=place)
+            figure.points(series.time[drawn], fit.paper(series.share[drawn]), name, colour=colour, marker=place)
         if series.is_use or not has_use:
             lower, upper = _drawable(series.line_time, series.line_lower, series.line_upper)
             figure.band(heights, lower, upper, colour=colour, upright=True)

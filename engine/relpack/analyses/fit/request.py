@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from relpack.analyses.accelerate.likely_slips import kelvin_warnings
 from relpack.analyses.conditions import Subject, known_name, read_conditions
 from relpack.analyses.diagnostics import how_to_give
 from relpack.analyses.fit.solver.bounds import METHODS
@@ -116,6 +117,8 @@ class Question:
             data = replace(data, stresses=data.stresses | columns, written_units=data.written_units | written_units)
         self.data = data
         self.use = self._read_use(options.use, data)
+        if self.model:
+            self.warnings += kelvin_warnings(self.model, {"--use": options.use, "--fix": options.fix})
         for name, written in data.written_units.items():
             require_one_unit(
                 name, [*written, *(split_value(raw)[1] for key, raw in options.use.items() if key == name)]

@@ -265,6 +265,7 @@ def _ranking(fit: Fit) -> ReportTable:
         ReportColumn("No fit because", shown="wide"),
     ]
     if not fit.ranking:
-        return ReportTable("Distributions", columns, [(fit.distribution, fit.log_likelihood, _finite(fit.aicc), None)])
+        reached = None if fit._findings.is_bound else fit.log_likelihood
+        return ReportTable("Distributions", columns, [(fit.distribution, reached, _finite(fit.aicc), None)])
     rows = [(each.distribution, each.log_likelihood, _finite(each.aicc), each.refused) for each in fit.ranking]
     return ReportTable("Distributions", columns, rows, "The best, with the lowest AICc, comes first.")

@@ -9,7 +9,6 @@ import numpy as np
 
 from relpack.analyses.fit import warnings as fit_warnings
 from relpack.analyses.fit.kinds.direction import backward_stresses
-from relpack.analyses.fit.kinds.steps import tested_conditions
 from relpack.analyses.fit.labels import in_user_unit
 from relpack.analyses.fit.modes.result import ModesFit
 from relpack.analyses.fit.pack_builder import Entry, ModelCopier
@@ -18,7 +17,6 @@ from relpack.core.errors import RelpackError, counted, listing
 from relpack.core.evaluation.model import Variable
 from relpack.core.packs.pack import Pack
 from relpack.core.quantities import units
-from relpack.core.quantities.values import measure_of, read_value
 from relpack.results.formatting import number, percent
 
 #: The name of the source that a saved fit cites for its values. With `_MARK` in its citation, it marks a saved fit.
@@ -28,8 +26,6 @@ _MARK = " by relpack "
 _ALWAYS = "1"
 #: An estimate from fewer failures than this says so wherever it is used.
 _FEW_FAILURES = 5
-#: A unit that is over this many times larger or smaller than that of a bare number has a prefix, as kV does.
-_PREFIX = 100
 _ALWAYS_BARE = ("number", "any")
 #: What a model says about the distribution of its lives. A fit replaces all of it.
 _OF_THE_DISTRIBUTION = ("shape", "sigma", "weak_share", "competes_with")
@@ -116,8 +112,10 @@ def _fitted_entry(builder: ModelCopier, fit: Fit) -> Entry:
     for name, unit in test_units.items():
         declaration = _declaration(entry, model.variables[name])
         declaration.update(unit=unit, description=f"The stress of the test, which was in {unit}")
+        if units.declared_unit(unit).dimension not in ("temperature", "ratio"):  # Those are always in °C and in %.
+            declaration["bare_in_unit"] = True
         for key in ("value", "default"):
-            if isinstance(declaration.get(key), int | float):  # A bare number would be read in volts, say, not in mV.
+            if isinstance(declaration.get(key), int | float):
                 declaration[key] = f"{declaration[key]} {unit}"
     for name, variable in model.inputs.items():
         tested = [np.ravel(run.value(name)) for run in findings.tested_runs if name in run.inputs]
@@ -165,28 +163,6 @@ def _shown_share(fit: Fit) -> str:
     return f", and the test demonstrates {share} % of it at {percent(fit.confidence)} confidence"
 
 
-def _unit_checks(fit: Fit) -> Iterator[Entry]:
-    """Yield a check for each stress that was tested in a unit such as kV, where a bare number would be in volts.
-
-    A model can't see how its input was written, so the check is for a value that is nearer to such a slip than to the
-    tested range. The usual warning about the range would not do, since use is nearly always outside it.
-    """
-    for name, unit in _test_units(fit).items():
-        try:
-            bare = read_value(1000, measure_of(unit), name) / 1000
-        except RelpackError:  # A bare number is refused in this unit.
-            continue
-        if not (bare < 1 / _PREFIX or bare > _PREFIX):
-            continue
-        tested = tested_conditions(fit._findings.estimate).stresses[name]
-        middle = float(np.abs(tested).max()) * math.sqrt(bare)
-        yield {
-            "when": f"abs({name}) {'<' if bare < 1 else '>'} {middle:.3g} and {name} != 0",
-            "warning": f"{name} is far from the tested values, which were in {unit}. A bare number is not read in "
-            f"{unit}, so write the unit after it",
-        }
-
-
 def _caveats(fit: Fit) -> Iterator[Entry]:
     """Yield what every use of the saved life must say."""
     findings = fit._findings
@@ -220,7 +196,7 @@ def _model_entry(builder: ModelCopier, fit: Fit, caveats: Sequence[Entry]) -> En
     checks = entry.pop("checks", [])
     if binding and is_saved_fit(builder.find_pack(binding.model.pack).document):
         checks = [check for check in checks if check["when"] != _ALWAYS]  # They were about the earlier fit's test.
-    if checks := [*checks, *_unit_checks(fit), *({"when": _ALWAYS} | each for each in [*_caveats(fit), *caveats])]:
+    if checks := checks + [{"when": _ALWAYS} | each for each in [*_caveats(fit), *caveats]]:
         entry["checks"] = checks
     return entry
 

@@ -54,6 +54,7 @@ def declare_variable(
         return model.set_aside(name, path, str(error))
     if entry.get("positive") and measure.low <= 0 and not _is_absolute_temperature(measure):
         measure = replace(measure, low=0.0, above=True)
+    measure = replace(measure, bare_in_unit=entry.get("bare_in_unit", False))
     derive = entry.get("derive", [])
     variable = Variable(
         name,
@@ -113,7 +114,8 @@ def read_plausible(variable: Variable, entry: Any, parse: Callable[[str], Formul
 
 def _stated_values(model: "ModelBuilder", variable: Variable, entry: dict[str, Any], path: KeyPath) -> dict[str, Any]:
     # A range may start at a value that is itself impossible, such as 0 K.
-    unbounded = replace(variable, measure=Measure(variable.measure.unit, variable.measure.difference))
+    own = variable.measure
+    unbounded = replace(variable, measure=Measure(own.unit, own.difference, bare_in_unit=own.bare_in_unit))
     values: dict[str, Any] = {}
     for key in ("value", "default", "min", "max", "plausible"):
         try:

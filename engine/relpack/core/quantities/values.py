@@ -12,13 +12,7 @@ from relpack.core.errors import RelpackError, listing
 from relpack.core.quantities import units
 from relpack.core.quantities.units import Floats, Numbers, Unit
 
-_BARE_UNITS = {
-    "temperature": units.CELSIUS,
-    "ratio": units.PERCENT,
-    "voltage": units.declared_unit("V"),
-    "current": units.declared_unit("A"),
-    "power": units.declared_unit("W"),
-}
+_BARE_UNITS = {unit.dimension: unit for unit in map(units.declared_unit, ("degC", "%", "V", "A", "W"))}
 _NEEDS_UNIT = {"capacitance": "100 nF", "frequency": "16 MHz"}
 _HOUR = np.timedelta64(1, "h")
 _YES_NO = {"true": 1.0, "yes": 1.0, "on": 1.0, "false": 0.0, "no": 0.0, "off": 0.0}
@@ -44,6 +38,7 @@ class Measure:
         high: The highest physically possible value, in `unit`.
         above: Whether `low` itself is impossible.
         yes_no: Whether the value is yes or no, which formulas see as 1 or 0.
+        bare_in_unit: Whether a bare number is in `unit`, even where it would be in volts, say, or be refused.
     """
 
     unit: Unit = units.PURE
@@ -52,11 +47,12 @@ class Measure:
     high: float = math.inf
     above: bool = False
     yes_no: bool = False
+    bare_in_unit: bool = False
 
     def written_unit(self, text: str) -> Unit:
         """Return the unit of a value that has `text` after its number. `text` is empty for a bare number."""
         dimension = self.unit.dimension
-        if dimension == "any":
+        if dimension == "any" or (self.bare_in_unit and not text):
             return self.unit
         if not text:
             return self._bare_unit()

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, counted
-from relpack.core.evaluation.model import Model, Variable
+from relpack.core.evaluation.model import Model
 from relpack.core.quantities.units import Floats
 from relpack.data.columns.column import Column
 from relpack.data.columns.contents import status_meaning
@@ -22,7 +22,8 @@ from relpack.inputs.life.layouts.wide import lengthen
 from relpack.inputs.life.plain import read_plain
 from relpack.inputs.life.read_outs import ReadOuts, Rows, lot_codes, previous_read_outs
 from relpack.inputs.life.status import Status
-from relpack.inputs.life.stresses import StressColumns, labels_of, read_profiles, read_steps
+from relpack.inputs.life.steps import read_profiles, read_steps, step_columns_of, warn_of_unused_steps
+from relpack.inputs.life.stresses import StressColumns, labels_of
 from relpack.inputs.life.tallies import find_tally, is_sample_size, stated_size
 from relpack.inputs.life.times import TableTimes, least, read_times, spans
 from relpack.inputs.life.unused import warn_of_unused
@@ -93,8 +94,7 @@ def read_life_data(
     profile = columns.role("profile") if steps is not None else None
     entry = columns.take("entry", [each for each in columns.candidates("entry") if not each.numbers_rows])
     times = read_times(columns, model)
-    step_columns = None if steps is None else _step_columns(steps, of_steps, variables)
-    step_stresses = StressColumns(step_columns, variables) if step_columns else None
+    step_columns, step_stresses = (None, None) if steps is None else step_columns_of(steps, of_steps, variables)
     stresses.guess([*fixed, *(step_stresses.found if step_stresses else ())])
     values = stresses.read()
     mode_names = _read_modes(mode_column) if mode_column else None
@@ -147,10 +147,6 @@ def _share_out(named: dict[str, str], table: Table, steps: Table | None) -> tupl
     return own, of_steps
 
 
-def _step_columns(steps: Table, named: Mapping[str, str], variables: Mapping[str, Variable]) -> Columns:
-    return Columns(replace(steps, named={}), named, [*variables, "duration", *(f"{name}_end" for name in variables)])
-
-
 def _read_rows(
     columns: Columns, times: TableTimes, conditions: list[Column], modes: Column | None, names: NDArray[np.str_] | None
 ) -> Rows:
@@ -160,7 +156,7 @@ def _read_rows(
         return ReadOuts(columns, tally, times, conditions).rows()
     status = columns.status()
     if status is None and modes and names is not None and not times.shows_survivors:
-        status = Status(modes, names == "", None, None)
+        status = _status_in_modes(modes, names, columns.warnings)
     if status is None and not times.shows_survivors:
         status = columns.status_in_remarks()
     if status is None and not times.shows_survivors:
@@ -188,6 +184,14 @@ def _read_rows(
             f"the read-out before, add {columns.option('read_out', times.column)}."
         )
     return Rows(lower, upper, count)
+
+
+def _status_in_modes(column: Column, names: NDArray[np.str_], warnings: list[str]) -> Status:
+    """Take the survivors from the modes: the rows without one, or else those with the code 0, as R and Stata write."""
+    if (names == "").any() or not (names == "0").any():
+        return Status(column, names == "", None, None)
+    warnings.append(f"{column.where}: 0 is taken to mark a survivor. If it is a mode, add a status column (F or S).")
+    return Status(column, names == "0", None, None)
 
 
 def _doubt_sample_size(columns: Columns, column: Column, count: Floats) -> None:
@@ -225,14 +229,6 @@ def _add_modes(data: LifeData, columns: Columns, column: Column, names: NDArray[
     column.take(source).refuse(data.failed & (data.modes == ""), "every failure needs its mode")
     if identity := columns.take("unit", columns.candidates("unit")[:1]):
         data.unit_ids = labels_of(identity, None)[1][source]
-
-
-def warn_of_unused_steps(columns: Columns, model: Model | None) -> None:
-    """Warn of each spare column of the steps that holds numbers which vary."""
-    for column in columns.spare:
-        if column.holds("number", "value") and len(set(column.sample)) > 1 and not column.numbers_rows:
-            why = f"{model.address} has no such input" if model else "there is no --model"
-            columns.warnings.append(f"{column.where} varies, but {why}, so it has no effect on the steps.")
 
 
 def _informative_rows(data: LifeData, origin: str, warnings: list[str]) -> NDArray[np.bool_]:
