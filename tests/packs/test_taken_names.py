@@ -84,3 +84,9 @@ def test_a_plugins_worksheet_command_is_the_one_that_runs(run, monkeypatch):
     monkeypatch.setattr(main, "_plugin_commands", lambda: own)
     assert run("worksheet").stdout == "theirs\n"
     assert "theirs" not in run("plan").output
+
+
+def test_a_condition_for_a_packs_own_fit_temperature_does_not_move_makers_figures(pack):
+    design = {"parts": [*ONE_IC, {"ref": "U2", "fit": 5}], "conditions": {"fit_temperature": 50}}
+    path = pack("fit_temperature", 'inputs.fit_temperature = { unit = "degC" }')
+    assert relpack.predict(design, "mine", packs=[path]).fit == 55

@@ -121,6 +121,20 @@ def has_figure(study: Study, lines: Indices) -> Bools:
     return found
 
 
+def has_reference(study: Study, lines: Indices) -> Bools:
+    """Return a mask of the lines that have a `fit_temperature` for their figure."""
+    found = has_key(study, lines, _REFERENCE.name)
+    if found.any() and _is_the_standards(study, _REFERENCE.name):  # A condition is then meant for its models.
+        return found & (study.stack.ranks(_REFERENCE.name, lines) >= Rank.INFERRED)
+    return found
+
+
+def _is_the_standards(study: Study, key: str) -> bool:
+    """Say whether the standard's own models have an input of this name, which then needs no maker's figure."""
+    models = study.standard.models.values() if study.standard else ()
+    return any(each.kind == "failure_rate" and key in each.variables for each in models)
+
+
 def makers_model(law: Model, standard: Pack | None) -> Binding:
     """Build the failure-rate model of a part with a `fit_temperature`: its maker's figure times a pack's law."""
     scope = Scope(dict.fromkeys([*_FIGURES, _FACTOR], ()))
@@ -214,13 +228,11 @@ def makers_warnings(study: Study) -> Iterator[str]:
     """Warn of a `fit_temperature`, `fit_ea` or `fit_source` that has no figure, or whose figure was replaced."""
     stack, lines = study.stack, study.counted
     described = [key for key in ("fit_temperature", "fit_ea", "fit_source") if key in stack]
-    if study.standard:  # A standard's own inputs of these names need no maker's figure.
-        models = [each for each in study.standard.models.values() if each.kind == "failure_rate"]
-        described = [key for key in described if not any(key in each.variables for each in models)]
+    described = [key for key in described if not _is_the_standards(study, key)]
     if not described:
         return
     with_figure = has_figure(study, lines)
-    moves = with_figure & has_key(study, lines, "fit_temperature")
+    moves = with_figure & has_reference(study, lines)
     for key in described:
         useful, needs = (moves, "fit_temperature") if key == "fit_ea" else (with_figure, "a maker's fit or mtbf")
         for layer, positions in stack.setters(key, lines):

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from relpack.analyses.study.blocks import Batch, Block, phase_by_phase, run_batches, run_blocks
-from relpack.analyses.study.makers import fixed_rates, has_figure, has_key, makers_model, stated_rates
+from relpack.analyses.study.makers import fixed_rates, has_figure, has_reference, makers_model, stated_rates
 from relpack.analyses.study.settings.stack import NOWHERE
 from relpack.analyses.study.settings.weights import DORMANT_FACTOR, dormant_lines, takes_powered
 from relpack.analyses.study.study import Study
@@ -76,7 +76,7 @@ def steady_rates(study: Study) -> Rates:
     from_maker = np.zeros(len(study.lines), bool)
     from_maker[study.counted] = has_figure(study, study.counted)
     figured = np.flatnonzero(from_maker)
-    moves = has_key(study, figured, "fit_temperature")
+    moves = has_reference(study, figured)
     rates = Rates(study, np.full(len(study.lines), np.nan), from_maker, figured[~moves])
     if len(rates.fixed):
         rates.each[rates.fixed] = sum(added.sum(axis=0) for _, added in fixed_rates(study, rates.fixed))
