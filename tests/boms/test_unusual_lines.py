@@ -99,6 +99,11 @@ K1|G2R-1-E DC12|||relay
 U1|||RAM, HM50464P-15 (64k x 4)|ic.memory.dram
 U1|||3.3V LDO breakout|module
 X1|SH5-3|||connector.terminal_block
+J1|Conn_01x04|PinHeader_1x04_P2.54mm_Vertical_SMD_Pin1Left||connector.header
+J1|Conn_01x04|PinSocket_1x04_P2.54mm_Vertical_SMD_Pin1Right||connector.header
+U1|ESP32-S2FN4R2|||ic.processor
+U6|SP720|SOIC-16||diode.tvs
+R1|200mR|R_2512||resistor.shunt
 GL1|Neon bulbs|||lamp.neon
 U1|ESP32-S3 N16R8|||module
 U1|Sensor KY-025|||module

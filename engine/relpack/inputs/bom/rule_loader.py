@@ -95,7 +95,7 @@ def file_problems(file: TomlFile) -> list[str]:
 
     if problems := schema_problems(file, "bom-rules"):
         return problems
-    for table in ("rules", "ratings", "packages"):
+    for table in ("rules", "ratings", "packages", "alternatives"):
         for index, rule in enumerate(file.data.get(table, [])):
             problems += [file.problem((table, index, key), message) for key, message in _rule_faults(table, rule)]
     for key, patterns in file.data.get("part_numbers", {}).items():
