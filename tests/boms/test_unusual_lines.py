@@ -104,6 +104,7 @@ J1|Conn_01x04|PinSocket_1x04_P2.54mm_Vertical_SMD_Pin1Right||connector.header
 U1|ESP32-S2FN4R2|||ic.processor
 U6|SP720|SOIC-16||diode.tvs
 R1|200mR|R_2512||resistor.shunt
+C1|CC402KRX5R6BB105|||capacitor.ceramic.x5r
 GL1|Neon bulbs|||lamp.neon
 U1|ESP32-S3 N16R8|||module
 U1|Sensor KY-025|||module
