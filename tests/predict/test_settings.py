@@ -245,3 +245,9 @@ def test_the_conditions_that_counted_are_listed(film):
     result = film({"ref": "C1-C3"}, {"ref": "C4", "temperature": 20}, conditions={"temperature": 50}, rules=rules)
     found = [(each.name, each.value, each.origin.partition(",")[0], each.parts) for each in result.conditions]
     assert found == [("temperature", "50 °C", "conditions", 2), ("temperature", "70 °C", "rule", 1)]
+
+
+def test_the_missions_json_has_its_values_and_not_where_they_were_written():
+    mission = relpack.predict({"parts": [{"fit": 1}], "mission": {"service_life": "1 y"}}).to_dict()["mission"]
+    assert mission["service_life_hours"] == 8760
+    assert "places" not in mission

@@ -211,7 +211,7 @@ class Mission:
     cycles_per_day: float | None = None
     reliability: float | None = None
     mttr_hours: float | None = None
-    places: dict[str, str] = field(default_factory=dict, compare=False)
+    places: dict[str, str] = field(default_factory=dict, compare=False, metadata={"json": "never"})
 
     @property
     def duty(self) -> float:
