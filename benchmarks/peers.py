@@ -159,8 +159,8 @@ def formula() -> Iterator[Race]:
     )
 
 
-def start_up() -> Iterator[Race]:
-    command = [Path(sys.executable).with_name("relpack"), "predict", workloads.EXAMPLES / "ballast/ballast.toml"]
+def command_race(work: str, arguments: list[Any], shows: str, bar: float, goal: float) -> Race:
+    command = [Path(sys.executable).with_name("relpack"), "predict", *arguments]
 
     # Both sides start from bytecode, as they do once installed.
     environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
@@ -168,17 +168,24 @@ def start_up() -> Iterator[Race]:
     def output(arguments: list[Any]) -> str:
         return subprocess.run(arguments, capture_output=True, check=True, encoding="utf-8", env=environment).stdout
 
-    def shows_total(_: int, summary: str, __: str) -> None:
-        assert "8,504.4 FIT" in summary
+    def shows_answer(_: int, summary: str, __: str) -> None:
+        assert shows in summary
 
     runners = (lambda _: output(command), lambda _: output([sys.executable, "-c", "import numpy"]))
-    yield Race(
-        "The command `relpack predict` on the ballast",
-        "`import numpy`",
-        *timed(range(21), *runners, agree=shows_total),
-        4,
-        2.5,
-    )
+    return Race(work, "`import numpy`", *timed(range(21), *runners, agree=shows_answer), bar, goal)
+
+
+def start_up() -> Iterator[Race]:
+    ballast = [workloads.EXAMPLES / "ballast/ballast.toml"]
+    yield command_race("The command `relpack predict` on the ballast", ballast, "8,504.4 FIT", 4, 2.5)
+    with tempfile.TemporaryDirectory() as folder:
+        export = workloads.write_cad_export(Path(folder, "export.csv"), 200, 0)
+        handbook = [export, "--standard", "mil217f", "--set", "environment=GF"]
+        yield command_race("The command on a 200-line export under `mil217f`", handbook, "Range", 8, 8)
+        fides = [export, "--standard", "fides", "--profile", "car"]
+        yield command_race("The command on that export under `fides`", fides, "Range", 10, 10)
+        phased = [workloads.write_phased_design(Path(folder, "phases.toml"), export, 500)]
+        yield command_race("The command on that export with 500 phases", phased, "Range", 20, 20)
 
 
 def openturns_form(celsius: float) -> Callable[[], list[float]]:
@@ -244,7 +251,7 @@ def main() -> None:
                 f"{text.split()[0]}: {'met' if race.ratio <= most else 'missed'}"
                 for text, most in ((bar, race.bar), (goal, race.goal))
             ]
-            cells = [race.work, f"{race.ours * 1e3:.3g} ms", race.peer, f"{race.theirs * 1e3:,.4g} ms", ratio, *marks]
+            cells = [race.work, f"{race.ours * 1e3:,.4g} ms", race.peer, f"{race.theirs * 1e3:,.4g} ms", ratio, *marks]
             print(f"| {' | '.join(cells)} |", flush=True)
             missed |= race.ratio > race.bar
     sys.exit(missed)

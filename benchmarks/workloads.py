@@ -59,6 +59,16 @@ def write_cad_export(path: Path, lines: int, seed: int) -> Path:
     return path
 
 
+def write_phased_design(path: Path, bom: Path, phases: int) -> Path:
+    """A design under `mil217f` whose phases each have a temperature of their own."""
+    lines = ["format = 1", 'standard = "mil217f"', f'bom = "{bom.name}"', 'conditions.environment = "GF"']
+    for index, celsius in enumerate(np.linspace(-10, 70, phases)):
+        lines += ["[[phases]]", f'name = "phase {index}"', f"hours = {8760 / phases}"]
+        lines.append(f"conditions.temperature = {celsius:.3f}")
+    path.write_text("\n".join(lines), encoding="utf-8")
+    return path
+
+
 def write_log(path: Path, rows: int, seed: int) -> Path:
     """A logger's readings, one a minute."""
     minutes = np.arange(rows)
