@@ -150,3 +150,8 @@ def test_a_law_that_is_not_log_linear(lab):
     )
     assert curved.log_likelihood == approx(quadratic.log_likelihood, abs=1e-6)
     assert curved.parameters["weak_share"].se == approx(quadratic.parameters["weak_share"].se, rel=1e-3)
+    profiled = relpack.fit(
+        data, "lab:law", weak_share=True, bounds="likelihood", packs=[lab("a / (voltage - c) ** n", names)]
+    )
+    assert profiled.parameters["weak_share"].upper == approx(quadratic.parameters["weak_share"].upper, rel=0.02)
+    assert not any("every unit can fail" in each for each in curved.warnings)

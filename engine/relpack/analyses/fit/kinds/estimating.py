@@ -8,7 +8,7 @@ from relpack.analyses.fit.kinds.direction import backward_stresses
 from relpack.analyses.fit.solver import identifiability, multi_start
 from relpack.analyses.fit.solver.estimate import Estimate, estimate, no_life, require_determined
 from relpack.analyses.fit.solver.exposure import last_times, profiles_of
-from relpack.analyses.fit.solver.extended import ExtendedLikelihood
+from relpack.analyses.fit.solver.extended import ExtendedLikelihood, is_extended
 from relpack.analyses.fit.solver.global_search import Search
 from relpack.analyses.fit.solver.identifiability import how_to_fix
 from relpack.analyses.fit.solver.law import Conditions, Law
@@ -57,6 +57,8 @@ def estimate_extended(
     share: float | None,
 ) -> Estimate:
     """Maximise the likelihood, as `estimate` does. `share` is the held weak share, or None to estimate it."""
+    if law.curved and not is_extended(data, share):  # The search then uses the ordinary likelihood.
+        return estimate(law, [], data, distribution, sigma, spread)
     if not data.failures and (law.free or not sigma or share is None):
         raise identifiability.no_failures(data, law, spread, share != 1)
     likelihood, rivals = held_likelihood(law, data, distribution, sigma, share), NO_CURVES[:0]
