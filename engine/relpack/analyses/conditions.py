@@ -69,13 +69,18 @@ def is_single(raw: Any) -> bool:
     return not isinstance(raw, list | tuple | range) and (isinstance(raw, str | int | float) or np.ndim(raw) == 0)
 
 
+def is_unit_pair(raw: Any) -> bool:
+    """Say whether a value is a pair of numbers and their unit, such as `([300, 320], "K")`."""
+    return isinstance(raw, tuple) and len(raw) == 2 and isinstance(raw[1], str) and not isinstance(raw[0], str)
+
+
 def read_condition(variable: Variable, raw: Any, where: str, warnings: list[str], warn_as: str | None = None) -> Any:
     """Read a value, an array of bare numbers or an (array, unit) pair into the variable's unit.
 
     `where` names the condition in errors. It names it in warnings too, unless `warn_as` is given.
     """
     unit = ""
-    if isinstance(raw, tuple) and len(raw) == 2 and isinstance(raw[1], str) and not isinstance(raw[0], str):
+    if is_unit_pair(raw):
         raw, unit = raw
     if is_single(raw):
         raw = raw.item() if isinstance(raw, np.ndarray | np.generic) else raw

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from relpack.analyses.conditions import known_name, read_condition
+from relpack.analyses.conditions import is_unit_pair, known_name, read_condition
 from relpack.analyses.study.blocks import run_batches, take_lines
 from relpack.analyses.study.lines import Lines, join_lines
 from relpack.analyses.study.settings.precedence import Rank, part_stack
@@ -242,8 +242,7 @@ def _phase_name(study: Study, wanted: str) -> str:
 
 def _result_shape(overrides: Mapping[str, Any], lines: int) -> tuple[int, ...]:
     def shape(raw: Any) -> tuple[int, ...]:
-        with_unit = isinstance(raw, tuple) and len(raw) == 2 and isinstance(raw[1], str) and not isinstance(raw[0], str)
-        return tuple(np.shape(raw[0] if with_unit else raw))
+        return tuple(np.shape(raw[0] if is_unit_pair(raw) else raw))
 
     found: tuple[int, ...]
     try:

@@ -135,7 +135,7 @@ def _check_limits(result: Prediction) -> list[LimitCheck]:
         check_limits(each, each.limits) if each.limits and len(each.counted) else LimitCheck() for each in studies
     ]
     names = dict.fromkeys(each.limits.name for each in studies if each.limits and len(each.counted))
-    whole = checks[0] if len(checks) == 1 else LimitCheck.joined(("", each) for each in checks)
+    whole = checks[0] if len(checks) == 1 else LimitCheck.joined(checks)
     for ledger in result._ledger.with_parts if names else ():
         if not ledger.study.limits:
             lines, study = ledger.study.counted, ledger.study

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from relpack.analyses.conditions import is_single
+from relpack.analyses.conditions import is_single, is_unit_pair
 from relpack.analyses.study.assemblies import Tree, build_tree
 from relpack.analyses.study.lines import Lines, join_lines
 from relpack.analyses.study.settings.check_keys import Keys, fold_key
@@ -227,8 +227,7 @@ def prepare(
 def _set_layer(conditions: Mapping[str, Any]) -> Layer:
     """Build the layer of the caller's conditions. Results give their origin as "--set", in Python too."""
     for key, raw in conditions.items():
-        with_unit = isinstance(raw, tuple) and len(raw) == 2 and isinstance(raw[1], str) and not isinstance(raw[0], str)
-        if not is_single(raw[0] if with_unit else raw):
+        if not is_single(raw[0] if is_unit_pair(raw) else raw):
             raise RelpackError(
                 f"{argument_name('conditions', key)}: give one value. "
                 f"To predict the total rate at several values, use {argument_name('sweep', key, 'LOW..HIGH')}."

@@ -18,7 +18,7 @@ from relpack.analyses.study.settings.supplied import bound_layers
 from relpack.analyses.study.study import Study
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError, listing
-from relpack.core.evaluation.model import Binding, Variable
+from relpack.core.evaluation.model import Binding
 from relpack.core.evaluation.run import Given, Run
 from relpack.core.packs.pack import Pack
 from relpack.core.quantities.glossary import GLOSSARY
@@ -63,12 +63,6 @@ class _RuleOutcome:
 def limit_bindings(pack: Pack, category: str) -> list[Binding]:
     """Return the limit models that a pack has for a category."""
     return [each for each in pack.match(category).bindings if each.model.kind == "limit"] if category else []
-
-
-def limit_inputs(pack: Pack, category: str) -> dict[str, Variable]:
-    """Return the inputs that the limits of a category can use, by name."""
-    models = (binding.model for binding in limit_bindings(pack, category))
-    return {name: each for model in models for name, each in model.variables.items() if not each.is_parameter}
 
 
 def check_limits(study: Study, pack: Pack) -> LimitCheck:

@@ -1,7 +1,7 @@
 """What a derating check finds."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from relpack.analyses.study.blocks import Block
@@ -118,13 +118,13 @@ class LimitCheck:
         self.least_ratings.sort(key=lambda each: (each.value is not None, each.unit, -(each.value or 0)))
 
     @staticmethod
-    def joined(checks: Iterable[tuple[str, "LimitCheck"]]) -> "LimitCheck":
-        """Join the checks of a system's designs. Each comes with the prefix of its designators, such as "supply/"."""
+    def joined(checks: Iterable["LimitCheck"]) -> "LimitCheck":
+        """Join the checks of a system's designs."""
         whole = LimitCheck()
-        for prefix, check in checks:
-            for name in ("margins", "unchecked", "least_ratings"):
-                renamed = (replace(each, refs=[prefix + ref for ref in each.refs]) for each in getattr(check, name))
-                getattr(whole, name).extend(renamed)
+        for check in checks:
+            whole.margins += check.margins
+            whole.unchecked += check.unchecked
+            whole.least_ratings += check.least_ratings
             whole.checked_parts += check.checked_parts
             whole.partly_checked_parts += check.partly_checked_parts
             whole.unchecked_parts += check.unchecked_parts

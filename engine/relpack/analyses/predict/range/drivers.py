@@ -9,7 +9,7 @@ import numpy as np
 
 from relpack.analyses.predict.line_results import Ledger
 from relpack.analyses.predict.range.doubts import CATEGORY, Doubt, without_plausible_values
-from relpack.analyses.study.settings.weights import DORMANT_AT_MOST, DORMANT_FACTOR
+from relpack.analyses.study.settings.weights import DORMANT_AT_MOST, DORMANT_FACTOR, DORMANT_REASON
 from relpack.core.errors import listing
 from relpack.core.evaluation.model import Variable
 from relpack.core.quantities.units import Floats
@@ -134,7 +134,7 @@ def _input_driver(name: str, moved: list[_Moved], fit: float) -> Driver:
     ledger, line = ranked[0]
     if name == DORMANT_FACTOR.name and line in ledger.rates.assumed_dormant:  # It is no input of a model.
         assumed = value = "0"
-        plausible, reason, keys = f"0 to {DORMANT_AT_MOST[0]}", DORMANT_AT_MOST[1], [name]
+        plausible, reason, keys = f"0 to {DORMANT_AT_MOST}", DORMANT_REASON, [name]
     else:
         doubts, first = _widest_doubts(name, moved), ledger.swings.doubt(name, line)
         assumed = listing(dict.fromkeys(_span(each.variable, [each.assumed]) for each in doubts), _MOST_VALUES)

@@ -180,7 +180,7 @@ def _dormant_swing(study: Study, rates: Rates, categories: dict[int, Alternative
     """
     lines, swing = rates.assumed_dormant, np.zeros_like(together)
     # It has the lowest rank, so a factor that is given for some phases stays.
-    harshest = Layer("the range", Rank.OUTER, {DORMANT_FACTOR.name: Stated(DORMANT_AT_MOST[0], "the range")})
+    harshest = Layer("the range", Rank.OUTER, {DORMANT_FACTOR.name: Stated(DORMANT_AT_MOST, "the range")})
     if len(fixed := np.intersect1d(lines, rates.fixed)):
         swing[1, fixed] = sum(added.sum(axis=0) for _, added in fixed_rates(study, fixed, [harshest]))
         swing[1, fixed] -= rates.each[fixed]

@@ -38,11 +38,11 @@ def with_usable_mtbfs(columns: Mapping[str, Column], warnings: list[str]) -> Map
         warnings.append(_first_problem(column, alone, "it holds no number, so it is not used"))
     if (both := beside_rate & ~is_remark).any():
         differs = np.zeros(len(column), bool)
-        differs[both] = ~_agree(*(_only(each, both) for each in (columns["fit"], column)))[both]
+        differs[both] = ~_agree(*(_blank_except(each, both) for each in (columns["fit"], column)))[both]
         if differs.any():
             warnings.append(_first_problem(column, differs, "it does not match the fit beside it, which is used"))
     unused = is_remark | beside_rate
-    return {**columns, "mtbf": _only(column, ~unused)} if unused.any() else columns
+    return {**columns, "mtbf": _blank_except(column, ~unused)} if unused.any() else columns
 
 
 def _agree(rates: Column, mtbfs: Column) -> Bools:
@@ -58,7 +58,7 @@ def _first_problem(column: Column, wrong: Bools, reason: str) -> str:
     return column.problem(first, reason + (f" (and so for {counted(len(others), 'more row')})" if others else ""))
 
 
-def _only(column: Column, kept: Bools) -> Column:
+def _blank_except(column: Column, kept: Bools) -> Column:
     """Return a column in which the other cells are blank."""
     return column.altered(cells=[cell if keep else "" for cell, keep in zip(column.cells, kept.tolist(), strict=True)])
 
@@ -76,5 +76,5 @@ def with_known_choices(inferred: Layer, packs: Iterable[Pack]) -> Layer:
             texts, codes = cells.column.factorize()
             known = np.array([not text or all(is_readable(text, each) for each in variables) for text in texts])
             if not known.all():
-                values[name] = Cells(_only(cells.column, known[codes]), cells.index)
+                values[name] = Cells(_blank_except(cells.column, known[codes]), cells.index)
     return replace(inferred, values=values)

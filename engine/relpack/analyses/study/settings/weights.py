@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 #: The share of its rate that a part keeps while the product is off, unless its model takes `powered`.
 DORMANT_FACTOR = Variable("dormant_factor", measure=Measure(low=0.0), default=0.0)
 #: The most that an assumed `dormant_factor` could plausibly be, and why.
-DORMANT_AT_MOST = 0.1, "parts fail in storage too; a tenth of the operating rate is relpack's own judgement of the most"
+DORMANT_AT_MOST = 0.1
+DORMANT_REASON = "parts fail in storage too; a tenth of the operating rate is relpack's own judgement of the most"
 #: The name of the model that moves a maker's rate to the part's temperature. No pack's model can have this name.
 MAKERS_RATE = "maker's rate"
 _CYCLES_PER_DAY = Variable("cycles_per_day", measure=Measure(low=0.0))
