@@ -70,7 +70,7 @@ def _split(text: str, is_seconds: bool) -> tuple[str, str, str]:
     """Return a cell's time, its mark ("above", "below", "range" or ""), and the start of its range."""
     if len(text) > _LONGEST:
         return text, "", ""
-    if "outset" in hints(text) and len(text.split()) == 1:
+    if text[:1].isalpha() and " " not in text and "outset" in hints(text):
         return "0", "", ""
     if match := _BRACKETED.fullmatch(text):
         return (match[1], "above", "") if match[2].casefold() in NO_UPPER else (match[2], "range", match[1])

@@ -164,12 +164,14 @@ def only_rows(table: Table, rows: Indices) -> Table:
 
 def with_first_row(table: Table) -> Table:
     """Return a table of measurements with its header as a row of data, if that header is just like the rows."""
+    if table.path is None:
+        return table
     kinds = {
         each: next((kind for kind in ("date", "number") if is_of_kind(each.header.strip("<>+"), kind)), None)
         for each in table.columns
     }
     measured = {column: kind for column, kind in kinds.items() if kind}
-    if table.path is None or not measured or not all(map(_starts_with_digits, measured)):
+    if not measured or not all(map(_starts_with_digits, measured)):
         return table
     for column in (each for each in table.columns if each not in measured):
         is_alike = any(is_of_kind(column.header, kind) and column.holds(kind) for kind in ("value", "status"))
@@ -195,7 +197,10 @@ def _starts_with_digits(column: Column) -> bool:
 
 def lone_cells(table: Table) -> dict[int, tuple[Column, str]]:
     """Return each text that is alone in its row, with its column, by the row's index. Numbers are not listed."""
-    if len(table.columns) < 2:
+    # A full column of numbers, or any two full columns, leave no text alone. This spares most tables the search.
+    if len(table.columns) < 2 or any(each.is_stored_as_numbers and each.present.all() for each in table.columns):
+        return {}
+    if all(each.present.all() for each in table.columns[:2]):
         return {}
     filled = np.sum([each.present for each in table.columns], axis=0)
     lone = np.flatnonzero(filled == 1)

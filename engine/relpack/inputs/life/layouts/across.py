@@ -73,8 +73,9 @@ def _under_one_header(table: Table) -> list[Column]:
     """Return a column of times and the columns without a header that follow it, if there are enough of them."""
     headed = max((at for at, each in enumerate(table.columns) if each.header), default=0)
     found = table.columns[headed:]
-    is_alike = not any(each.holds("yes_no") or each.holds("status") for each in found)
-    return found if len(found) >= _FEWEST_ACROSS and is_clock(found[0]) and is_alike else []
+    if len(found) < _FEWEST_ACROSS or not is_clock(found[0]):
+        return []
+    return [] if any(each.holds("yes_no") or each.holds("status") for each in found) else found
 
 
 def by_list(table: Table) -> LongTable | None:

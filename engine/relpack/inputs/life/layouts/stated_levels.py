@@ -28,7 +28,7 @@ def with_levels_as_headers(table: Table) -> Table:
 
 def _from_first_row(table: Table) -> Table | None:
     """Join a row such as "85 °C, 105 °C" to the titles above it."""
-    if len(table) < 2:
+    if len(table) < 2 or sum(isinstance(each.cells[0], str) for each in table.columns) < 2:
         return None
     firsts = {each: cell_text(each.cells[0]) for each in table.columns}
     stated = [each for each, text in firsts.items() if text[:1].isalnum() and (level_of(text) or read_out_of(text))]

@@ -104,7 +104,8 @@ def _counts_failures(column: Column, level: LevelHeader) -> bool:
 
 def _by_end_of_test(table: Table) -> LongTable | None:
     """Read a unit that has no time of failure as a survivor, if a second column gives its time on test."""
-    clocks = [each for each in table.columns if is_clock(each) and not each.holds("date")]
+    clocks = list(filter(is_clock, table.columns))
+    clocks = [each for each in clocks if len(clocks) > 1 and not each.holds("date")]
     failed = [each for each in clocks if "failure" in hints(each.header) or each.key == "ttf"]
     if len(clocks) != 2 or len(failed) != 1 or failed[0].present.all():
         return None
