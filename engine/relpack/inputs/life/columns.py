@@ -29,6 +29,8 @@ ROLES = (
 _COUNT = Measure(low=0.0, high=1e15)
 #: What people write beside a number of units, as in "x3" and "40 pcs".
 _PIECES = re.compile(r"^[x×] ?(?=\d)|(?<=\d) ?(?:[x×]|pcs?\.?|ea|units?|stk\.?|개|个|個)$", re.IGNORECASE)
+#: Three lots of 77 units may be written "3 x 77".
+_LOTS_OF = re.compile(r"^(\d{1,3}) ?[x×*] ?(\d{1,6})$")
 #: A row of survivors stands out as a count if it holds at least this many units, and this many times any failed row's.
 _MANY_SURVIVORS, _SURVIVORS_PER_FAILURE = 5, 3
 
@@ -150,7 +152,8 @@ def whole_numbers(column: Column) -> Floats:
     # Brackets in such a header hold a remark, as in "Failures (cumulative)", and not a unit.
     column = column.altered(unit="") if column.unit else column
     if column.numerals.codes is not None:
-        column = column.altered(cells=[_PIECES.sub("", text) for text in column.texts()])
+        texts = (_LOTS_OF.sub(lambda match: str(int(match[1]) * int(match[2])), text) for text in column.texts())
+        column = column.altered(cells=[_PIECES.sub("", text) for text in texts])
     count = column.numbers(_COUNT, [])
     column.refuse(count > np.floor(count), "a whole number of units is wanted")
     return count

@@ -42,6 +42,8 @@ def holds_dates(column: Column) -> bool:
 
 def time_of_day(columns: Columns, date: Column) -> Column | None:
     """Return the column after a column of dates, if it holds times of day."""
+    if len(columns.table.columns) < 4:  # Two dates and their two times are needed.
+        return None
     following = columns.table.columns[columns.table.columns.index(date) + 1 :][:1]
     if not following or not following[0].sample or not all(map(_TIME_OF_DAY.fullmatch, following[0].sample)):
         return None

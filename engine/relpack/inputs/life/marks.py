@@ -20,6 +20,7 @@ _ABOVE = re.compile(rf"(?:>=?|[≥＞≧])\s*(\d.*)|({_NUMBER})\s*[+*]\s*([^\W\d
 _BELOW = re.compile(r"(?:<=?|[≤＜≦])\s*(\d.*)")
 _RANGE = re.compile(rf"({_NUMBER})\s*([^\W\deE]*)\s*(?:[-–—~]|\.\.|\bto\b)\s*({_NUMBER})\s*([^\W\d]*)")
 _BRACKETED = re.compile(r"[(\[] ?(\d[\d.]*) ?[,;] ?([^\s,;]+?) ?[)\]]")
+_THOUSANDS = re.compile(r"(\d+(?:\.\d{1,2})?) ?k(\+?)")
 _WITH_WORD = re.compile(r"(\d.*?)\s*\(?([^\W\d]+)\)?")
 _LONGEST = 60
 
@@ -72,6 +73,8 @@ def _split(text: str, is_seconds: bool) -> tuple[str, str, str]:
         return text, "", ""
     if text[:1].isalpha() and " " not in text and "outset" in hints(text):
         return "0", "", ""
+    if match := _THOUSANDS.fullmatch(text):
+        return f"{match[1]}e3", "above" if match[2] else "", ""
     if match := _BRACKETED.fullmatch(text):
         return (match[1], "above", "") if match[2].casefold() in NO_UPPER else (match[2], "range", match[1])
     if match := _ABOVE.fullmatch(text):

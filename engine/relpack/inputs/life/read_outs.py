@@ -11,7 +11,7 @@ from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Indices, groups
 from relpack.inputs.life.columns import Columns, is_clock, whole_numbers
 from relpack.inputs.life.shares import failed_by_share, share_kind
-from relpack.inputs.life.tallies import Tally
+from relpack.inputs.life.tallies import Tally, doubt_exact_times
 from relpack.inputs.life.times import TableTimes, both_ends, refuse_dead_on_arrival
 from relpack.inputs.life.words import hints
 
@@ -47,7 +47,16 @@ def lot_codes(columns: Columns, conditions: list[Column]) -> tuple[Indices, bool
         codes = np.unique(codes * len(texts) + own, return_inverse=True)[1]
     for column in labels:
         columns.assign("lot", column)
+        if "lots" in column.name.split("_") and "lot" not in columns.named and _counts_lots(column):
+            columns.warnings.append(
+                f"{column.where} is not used to multiply the units. If each row's numbers are those of one lot, give "
+                "the totals of all its lots."
+            )
     return codes, any("lot" in hints(each.header) or "lot" in columns.named for each in labels)
+
+
+def _counts_lots(column: Column) -> bool:
+    return column.holds("small_whole_number") and not column.numbers_rows and set(column.sample) != {"1"}
 
 
 def _is_label(column: Column) -> bool:
@@ -124,6 +133,8 @@ class ReadOuts:
                 )
         else:
             self._follow_removals()
+            if not (is_exact or is_read_out or self.has_intervals):
+                doubt_exact_times(self.columns, column, self.failed)
             is_exact = not is_read_out
         lower = self.time if is_exact and not self.has_intervals else self.start
         refuse_dead_on_arrival(column, np.where(self.failed > 0, self.time, np.inf))
@@ -154,7 +165,7 @@ class ReadOuts:
         size = whole_numbers(counted) + (0 if tally.size else self.failed)
         is_whole = True
         for lot in groups(self.lots):
-            runs = [] if tally.size_role == "lot_size" else self._runs(lot)
+            runs = [] if tally.size_role == "lot_size" else self._latest_first(lot, size) or self._runs(lot)
             if not all(len(rows) > 1 for rows in runs) and tally.size_role != "at_risk":
                 self._warn_of_separate_lots(counted, runs)
                 runs = []
@@ -165,6 +176,12 @@ class ReadOuts:
             self.leaving[alone] = size[alone] - self.failed[alone]
         tally.failures.refuse(self.leaving < 0, "more units failed than were on test")
         return is_whole and not np.any((self.failed > 0) & (self.leaving > 0))
+
+    def _latest_first(self, lot: Indices, size: Floats) -> list[Indices]:
+        """Return a lot's rows as one run in reverse, if in that order each size falls by the failures before it."""
+        rows = lot[::-1]
+        follows = (np.diff(self.time[rows]) > 0) & (np.diff(size[rows]) == -self.failed[rows][:-1])
+        return [rows] if follows.all() and self.failed[rows][:-1].any() else []
 
     def _runs(self, lot: Indices) -> list[Indices]:
         """Split a lot's rows wherever the time fails to rise."""

@@ -16,6 +16,8 @@ from relpack.inputs.life.words import hints, says_only
 _SIZE_ROLES = ("at_risk", "lot_size", "sample_size")
 #: A row with at least this many units looks like a lot, of which only some failed.
 _FEWEST_IN_A_LOT = 10
+#: Hints by which a header of times says whether they are exact.
+_TELLING = frozenset(["failure", "read_out"])
 _STATED_SIZE = re.compile(r"\b(?:(?:n|ss) ?[=:]|(?:sample size|units (?:on test|tested)) ?[=:]?) ?(\d{1,9})\b", re.I)
 
 
@@ -84,6 +86,10 @@ def find_tally(columns: Columns, has_open_intervals: bool) -> Tally | None:
         return tally
     if has_open_intervals and not tally.is_cumulative:  # The row with no end holds the survivors.
         columns.named["count"] = columns.take("count", failing)
+        roles = {columns.role_of(each): each for each in columns.table.columns}
+        time = roles.get("time")
+        if time and "time_lower" not in roles and time.share("number") > 0.5 and not hints(time.header) & _TELLING:
+            doubt_exact_times(columns, time, tally.failures.numerals.values[:-1])
         return None
     if not stated and tally.failures.numbers_rows and tally.failures not in columns.candidates("status"):
         return None  # The column numbers the failures.
@@ -163,6 +169,15 @@ def _without_failures(columns: Columns) -> Tally | None:
     return Tally(survivors.altered(), None, size, size_role, survivors, removed, has_failures=False)
 
 
+def doubt_exact_times(columns: Columns, time: Column, failed: Floats) -> None:
+    """Warn that times are read as exact, if most have several failures, as read-outs do."""
+    if 2 * np.count_nonzero(failed > 1) >= max(int(np.count_nonzero(failed)), 1):
+        columns.warnings.append(
+            f"{time.where} is read as the exact times of failure. If each failure happened at some time since the "
+            f"read-out before, add {columns.option('read_out', time)}."
+        )
+
+
 def is_sample_size(column: Column) -> bool:
     """Return whether a header names the number of units that were tested."""
     return "sample" in hints(column.header) or (says_only(column.header, "perhaps_sample") and column.key != "sample")
@@ -174,6 +189,8 @@ def _hinting(found: list[Column], *groups: str) -> list[Column]:
 
 def _holds_counts(column: Column) -> bool:
     said = hints(column.header)
+    if "sample" in said and column.sample and all(text[:1].isdigit() and "x" in text for text in column.sample):
+        return True
     return (
         ("not_a_count" not in said or "to_date" in column.name)
         and not is_clock(column)

@@ -1,7 +1,6 @@
 """Finding and reading a life test's times, and combining them with its statuses."""
 
 import math
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,13 +17,12 @@ from relpack.inputs.life.columns import Columns, could_be_counts, is_clock
 from relpack.inputs.life.dates import Dated, holds_dates, read_dates, time_of_day
 from relpack.inputs.life.marks import NO_LOWER, NO_UPPER, Marked, without_marks
 from relpack.inputs.life.status import Status
+from relpack.inputs.life.time_scales import Trio, check_scale, with_titles_unit
 from relpack.inputs.life.words import hints
-from relpack.inputs.table.stated_units import as_clock, clock_header, clock_unit, split_multiplier, take_unit_column
+from relpack.inputs.table.stated_units import as_clock, clock_header, clock_unit, take_unit_column
 
 _BARE_ENDS = (("start", "end"), ("from", "to"), ("left", "right"), ("l", "r"))
 _TIME_WORDS = frozenset(["time", "hours", "cycles", "days"])
-_STATED_UNIT = re.compile(r"(?:\bin |[(\[:=] ?)([^\W\d]+)[)\].]*$|^([^\W\d]+) to fail", re.IGNORECASE)
-_Trio = tuple[Column | None, Column | None, Column | None]
 
 
 @dataclass(frozen=True)
@@ -69,7 +67,7 @@ def read_times(columns: Columns, model: Model | None) -> TableTimes:
     trio = trio or _by_hints(columns, model)
     taken = [column for column in trio if column]
     unit_column = take_unit_column(columns, "time_unit", taken, "time")
-    trio = trio if unit_column else _with_titles_unit(trio, columns)
+    trio = trio if unit_column else with_titles_unit(trio, columns)
     time, lower, upper = (
         without_marks(column, blanks, columns.warnings) if column else None
         for column, blanks in zip(trio, ((), NO_LOWER, NO_UPPER), strict=True)
@@ -86,41 +84,7 @@ def read_times(columns: Columns, model: Model | None) -> TableTimes:
     return _with_marked_ends(times, lower, upper)
 
 
-def _with_titles_unit(trio: _Trio, columns: Columns) -> _Trio:
-    """Give times that have no unit the one that a title states, as "All times in days" does."""
-    taken = [each for each in trio if each]
-    if not columns.table.titles or any(clock_header(each.header, each.unit)[1:] != (1, None) for each in taken):
-        return trio
-    stated = {unit: title for title in columns.table.titles if (unit := _unit_in_title(title))}
-    if len(stated) != 1:
-        return trio
-    ((unit, title),) = stated.items()
-    if clock_unit(unit) != units.HOUR:
-        columns.warnings.append(
-            f"{taken[0].where} has no unit, so it takes the one in the title {title!r}. If that is wrong, put the "
-            "unit in the header."
-        )
-    time, lower, upper = (each.altered(unit=unit) if each else None for each in trio)
-    return time, lower, upper
-
-
-def _unit_in_title(title: str) -> str | None:
-    """Return the unit, with any multiplier, in which a title says that the times are. "1000 h test" gives none."""
-    plain, multiplier = split_multiplier(title)
-    stated = _STATED_UNIT.search(plain)
-    if stated is None or any(map(str.isdigit, plain)):
-        return None
-    said = hints(plain[: stated.start()])
-    if not (stated[2] or "time" in said or plain.casefold().startswith("unit")):
-        return None
-    # "HTOL life test (1000 h)" gives the test's length, and not a multiplier.
-    if multiplier != 1 and "lot" in said and not re.search(r"[x×^]\s?10|10[³^]", title):
-        return None
-    unit = clock_unit((stated[1] or stated[2]).casefold())
-    return f"{f'x{multiplier:.0f} ' * (multiplier != 1)}{unit.symbol}" if unit else None
-
-
-def _named_or_usual(columns: Columns, model: Model | None) -> _Trio | None:
+def _named_or_usual(columns: Columns, model: Model | None) -> Trio | None:
     """Take the columns of the time and of an interval's ends that the user named, or that have usual headers."""
     named = columns.named
     if time := named.get("time") or named.get("failure_time") or named.get("read_out"):
@@ -173,7 +137,7 @@ def holds_times(column: Column) -> bool:
     return 2 * sum(text[:1].isdigit() or is_of_kind(text, "number") for text in texts) > len(texts)
 
 
-def _interval_by_hints(columns: Columns, spare: list[Column]) -> _Trio | None:
+def _interval_by_hints(columns: Columns, spare: list[Column]) -> Trio | None:
     """Take two columns such as "Last good (h)" and "Found failed (h)" as the ends of an interval."""
     starts = [each for each in spare if "start" in hints(each.header) and "end" not in hints(each.header)]
     ends = [each for each in spare if "end" in hints(each.header)]
@@ -188,7 +152,7 @@ def _interval_by_hints(columns: Columns, spare: list[Column]) -> _Trio | None:
     return None, columns.assign("time_lower", starts[0]), columns.assign("time_upper", ends[0])
 
 
-def _other_end(columns: Columns, lower: Column | None, upper: Column | None) -> _Trio:
+def _other_end(columns: Columns, lower: Column | None, upper: Column | None) -> Trio:
     """Complete an interval of which only one end has a usual header."""
     others = [each for each in _undated(columns.spare) if is_clock(each) and holds_times(each)]
     if len(others) != 1:
@@ -196,7 +160,7 @@ def _other_end(columns: Columns, lower: Column | None, upper: Column | None) -> 
     return None, lower or columns.assign("time_lower", others[0]), upper or columns.assign("time_upper", others[0])
 
 
-def _by_hints(columns: Columns, model: Model | None) -> _Trio:
+def _by_hints(columns: Columns, model: Model | None) -> Trio:
     """Take the time from a header in another language, or else from the only column that could hold times."""
     numeric = [each for each in _undated(columns.spare) if holds_times(each) and not each.numbers_rows]
     if pair := _interval_by_hints(columns, [each for each in numeric if hints(each.header) & {"start", "end"}]):
@@ -244,6 +208,7 @@ def _in_its_unit(
     multiplier = clock_header(first.header, first.unit).multiplier
     if multiplier > 1 and np.any(first.numerals.values >= multiplier / 2):
         warnings.append(f"{first.where}: as its header says, each number is multiplied by {multiplier:,.0f}.")
+    check_scale(first, warnings)
     return TableTimes(first, unit, bare)
 
 

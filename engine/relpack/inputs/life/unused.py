@@ -49,6 +49,10 @@ def warn_of_unused(columns: Columns, model: Model | None, grouping: Column | Non
         elif not is_counted and "identity" in said and (ranges := _ranges(column)).any():
             advice = "this row counts as one unit. If it stands for several, add a column count"
             columns.warnings.append(column.problem(int(ranges.argmax()), advice))
+        elif "scale" in said and column.holds("number") and set(column.sample) != {"1"}:
+            columns.warnings.append(f"{column.where} is not used. If it multiplies the times, multiply them by it.")
+        elif not is_counted and _may_count_lots(columns, column, roles):
+            columns.doubt(column, "sample_size", "each row counts as one unit")
         elif "remark" in said:
             _warn_of_remarks(columns, column)
         elif not is_counted and _may_count(column, within):
@@ -60,6 +64,16 @@ def warn_of_unused(columns: Columns, model: Model | None, grouping: Column | Non
                 columns.warnings[-1] += pooled
         elif (warning := _effect(columns, column, model, roles)) and _varies(column, within):
             columns.warnings.append(warning)
+
+
+def _may_count_lots(columns: Columns, column: Column, roles: set[str | None]) -> bool:
+    """Return whether a column may size each row's lot: by its header, or as one large number beside small ones."""
+    if not hints(column.header).isdisjoint(("count", "sample")):
+        return not column.holds("number", "value") and all(text[0].isdigit() for text in column.sample)
+    if "status" in roles or len(set(column.sample)) > 1 or not could_be_counts(column):
+        return False
+    size = column.numerals.values
+    return any(could_be_counts(each) and np.all(each.numerals.values < size / 2) for each in columns.spare)
 
 
 def _ranges(column: Column) -> Bools:

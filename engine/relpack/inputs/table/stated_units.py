@@ -19,12 +19,15 @@ from relpack.inputs.table.words import is_unit_header, multiplier_words, time_un
 _TIME_UNITS = time_unit_words()
 _MULTIPLIER_WORDS = multiplier_words()
 _SUPERSCRIPTS = str.maketrans({digit: f"^{value}" for value, digit in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")})
-_POWER = r"(?P<power>10 ?(?:\^|\*\*) ?\d|1[eE]\+?0?\d|1(?:[,. ]000)+|10{1,9})(?![\d.,]\d|\d)"
+_POWER = r"(?P<power>10 ?(?:\^|\*\*) ?\d|1[eE]\+?0?\d|1(?:[,. ]000)+|10{1,9})(?![\d.,]\d|\d| ?[\^eE][-+−]?\d|⁻)"
 _MULTIPLIERS = [
     re.compile(rf"(?:(?<![^\W_])[xX]|[×*]) ?{_POWER}"),
+    re.compile(r"(?:(?<![^\W_])[xX]|×) ?(?P<number>[2-9]\d?00+)(?![\d.,])"),
+    re.compile(r"(?<=[ _(\[])(?:(?P<power>1[eE]\d)(?![^\W_])|(?P<zeros>'000|1,?000'?s)\b)"),
     re.compile(rf"(?:(?<=[(\[])(?:in )?|/ ?|(?<= )in ){_POWER}(?:'?s\b)?(?: of\b| ?[x×]\B| ?[x×] )?"),
     re.compile(rf"(?:\bin )?(?:(?<![A-Za-z\d])'?)(?P<word>{'|'.join(_MULTIPLIER_WORDS)})(?![a-z])\.?(?: of\b)?", re.I),
     re.compile(r"(?<![^\W_])(?P<prefix>[kK]ilo|[mM]ega|[kKM])[ _-]?(?=(?i:cyc|hours|hrs))"),
+    re.compile(r"(?i:(?<=cycles[ _])|(?<=hours[ _])|(?<=to failure ))[(\[]?(?P<prefix>[kKM])[)\]]?$"),
     re.compile(r"(?i:(?<=cycles [(\[])|(?<=hours [(\[]))(?P<prefix>[kKM])(?=[)\]])"),
 ]
 
@@ -61,6 +64,10 @@ def split_multiplier(header: str) -> tuple[str, float]:
 
 
 def _multiplier(found: dict[str, str]) -> float:
+    if found.get("zeros"):
+        return 1e3
+    if "number" in found:
+        return float(found["number"])
     if "word" in found:
         return _MULTIPLIER_WORDS[found["word"].casefold()]
     if "prefix" in found:

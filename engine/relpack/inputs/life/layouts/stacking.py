@@ -58,7 +58,7 @@ def stack(table: Table, blocks: Sequence[ColumnBlock], more: Mapping[str, list[s
 
 def _shared_unit(header: str, like: Column, blocks: Sequence[ColumnBlock]) -> str:
     """Return the unit of time that the stacked columns' headers, or a row of units, give them all."""
-    if "failures" in header and not is_clock(Column(header, [])):
+    if ("failures" in header or header == "survivors") and not is_clock(Column(header, [])):
         return ""
     found = {clock_header(block.columns[header].header, block.columns[header].unit)[1:] for block in blocks}
     stated = {each for each in found if each != (1, None)}
