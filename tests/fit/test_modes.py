@@ -149,3 +149,13 @@ def test_names_of_units_that_may_merely_be_reused():
     assert "8 units would have survived that mode" in " ".join(relpack.fit(reused, modes="mode").warnings)
     with pytest.raises(relpack.RelpackError, match="different counts"):
         relpack.fit(reused | {"count": [1] * 5 + [2] * 6}, modes="mode")
+
+
+@pytest.mark.parametrize(
+    ("times", "modes"), [([100, 100, 200, 200, 300, 300], "ababab"), ([100, 200, 300, 100, 200, 300], "aaabbb")]
+)
+def test_a_sample_is_not_counted_once_for_each_mode(times, modes):
+    data = {"time": times, "mode": list(modes), "failures": [1, 3, 2, 2, 5, 4], "sample_size": [40] * 6}
+    with pytest.raises(relpack.RelpackError, match="count twice"):
+        relpack.fit(data, modes="mode")
+    assert relpack.fit(data, modes="mode", columns={"lot_size": "sample_size"}, fix={"shape": 1}).units == 240

@@ -240,3 +240,20 @@ def test_other_headers_for_a_ramp(start, end):
 def test_what_is_not_used_of_the_steps_is_said(more, warning):
     fit = relpack.fit(TIMES, "voltage-power", steps=STEPS | more, fix={"n": 3})
     assert warning in " ".join(fit.warnings)
+
+
+def test_a_ramp_may_end_under_the_name_with_which_it_starts():
+    def fit(start, end, **more):
+        steps = {"duration": [400], start: [90], end: [130]}
+        return relpack.fit(TIMES, "arrhenius", steps=steps, fix={"ea": 0.5}, **more)
+
+    usual = estimates(fit("temperature", "temperature_end"))
+    assert estimates(fit("Temp (°C)", "Temp end (°C)")) == approx(usual)
+    assert estimates(fit("x", "x_end", columns={"temperature": "x"})) == approx(usual)
+    assert "makes no ramp" in " ".join(fit("temperature", "rate (K/h)").warnings)
+
+
+def test_steps_of_an_input_that_another_overrides():
+    steps = {"duration": [200, 200], "temperature_max": [100, 140]}
+    fit = relpack.fit(TIMES | {"temperature_swing": [100] * 11}, "coffin-manson", steps=steps, fix={"n": 2})
+    assert "The steps of temperature_max have no effect" in " ".join(fit.warnings)

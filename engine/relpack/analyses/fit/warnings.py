@@ -41,11 +41,21 @@ def cautions(findings: Findings, parameters: Mapping[str, Parameter]) -> Iterato
             f"The law has life growing as {name} rises, which is the wrong way for a stress. Check the sign of any "
             f"held value and the column of {name}. If both are right, the test does not show that {name} does harm."
         )
+    yield from _of_idle_steps(findings)
     yield from _of_weak_share(findings)
     yield from _of_extrapolation(findings)
     if not findings.is_bound:
         yield from _of_bounds(findings, parameters)
     yield from (f"{note.text}." for run in [*findings.tested_runs, *findings.use_runs] for note in warning_notes(run))
+
+
+def _of_idle_steps(findings: Findings) -> Iterator[str]:
+    """Warn of a stepped stress that the model takes only to derive an input which is also given."""
+    if steps := findings.estimate.data.steps:
+        for name, values in steps.start.items():
+            changes = (values != values[0]).any() or name in steps.end
+            if changes and not any(name in run.inputs for run in findings.tested_runs):
+                yield f"The steps of {name} have no effect, because what the model would work out from it is given too."
 
 
 def _of_weak_share(findings: Findings) -> Iterator[str]:

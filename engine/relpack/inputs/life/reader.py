@@ -153,7 +153,11 @@ def _read_rows(
     """Read how many units failed or survived at each time, from counts of failures or from statuses."""
     has_open_intervals = times.shows_survivors and times.upper is not None and bool(np.isnan(times.upper).any())
     if tally := find_tally(columns, has_open_intervals):
-        return ReadOuts(columns, tally, times, conditions).rows()
+        read_outs = ReadOuts(columns, tally, times, conditions)
+        rows = read_outs.rows()
+        if modes and names is not None and (tally.size or tally.survivors) and tally.size_role != "lot_size":
+            _require_one_sample(read_outs, modes, names)
+        return rows
     status = columns.status()
     if status is None and modes and names is not None and not times.shows_survivors:
         status = _status_in_modes(modes, names, columns.warnings)
@@ -184,6 +188,21 @@ def _read_rows(
             f"the read-out before, add {columns.option('read_out', times.column)}."
         )
     return Rows(lower, upper, count)
+
+
+def _require_one_sample(read_outs: ReadOuts, modes: Column, names: NDArray[np.str_]) -> None:
+    """Refuse counts by mode that repeat their sample's size, since its survivors would count once for each mode."""
+    repeats = np.zeros(len(names), bool)
+    for lot in groups(read_outs.lots):
+        before, after = lot[:-1], lot[1:]
+        starts_again = (read_outs.time[after] <= read_outs.time[before]) & (names[after] != names[before])
+        repeats[after] = starts_again & (read_outs.leaving[before] > 0) & (names[before] != "")
+    modes.refuse(
+        repeats,
+        "this mode seems to share its sample with the row above, whose survivors would then count twice. In place of "
+        "the sample's size, give each row a count and a status, with one row for the survivors. If the rows are "
+        f"separate lots, add {argument_name('columns', 'lot_size', 'COLUMN')}",
+    )
 
 
 def _status_in_modes(column: Column, names: NDArray[np.str_], warnings: list[str]) -> Status:

@@ -21,6 +21,7 @@ from relpack.inputs.table.stated_units import take_unit_column
 
 _STARTS = ("start", "from", "begin", "initial")
 _ENDS = ("end", "to", "until", "stop", "final")
+_OF_RAMPS = frozenset([*_ENDS, "rate", "ramp", "slope"])
 #: What a header may call a time on the test's clock, beside one of the words above.
 _CLOCKS = ("", "time", "hours", "min", "time_min", "cycles", "step", "segment")
 _STEP_NUMBERS = ("step", "step_no", "step_number", "segment", "stage")
@@ -50,7 +51,7 @@ def read_steps(columns: Columns, stresses: StressColumns, times: TableTimes, giv
         raise RelpackError(f"{table.origin} has no rows of data.")
     profile = columns.role("profile")
     names, codes = labels_of(profile, "profile") if profile else ([""], np.zeros(len(table), np.intp))
-    ramps = {name: columns.take(f"{name}_end", columns.matching(*_headers([name], _ENDS))) for name in stresses.found}
+    ramps = {name: _ramp_end(columns, name, column) for name, column in stresses.found.items()}
     _warn_of_order(columns, codes)
     duration = _durations(columns, times, codes)
     stresses.guess(given)
@@ -61,6 +62,12 @@ def read_steps(columns: Columns, stresses: StressColumns, times: TableTimes, giv
             if (values := stresses.read_column(name, ramp, zero_allowed=True, blanks=True)) is not None:
                 end[name] = np.where(np.isnan(values), start[name], values)
     return Steps(names, codes, duration, start, end)
+
+
+def _ramp_end(columns: Columns, name: str, start: Column) -> Column | None:
+    """Take the column of a stress at the end of each step. Its header may use the name that `start` has, as "Temp"."""
+    own = "_".join(word for word in start.key.split("_") if word not in _STARTS)
+    return columns.take(f"{name}_end", columns.matching(*_headers({name, own} - {""}, _ENDS)))
 
 
 def _previous(values: Floats, profiles: Indices, first: float) -> Floats:
@@ -117,12 +124,20 @@ def _between(columns: Columns, times: TableTimes, profiles: Indices, end: Column
 
 
 def warn_of_unused_steps(columns: Columns, model: Model | None) -> None:
-    """Warn of each spare column of the steps that holds numbers which vary, unless it only numbers the steps."""
+    """Warn of each spare column of numbers that seems to describe a ramp, or that varies and is not a step's number."""
     numbering = columns.matching(*_STEP_NUMBERS)
     for column in columns.spare:
-        is_stress = bool(column.unit or hints(column.header) & {"stress", "end"})
-        is_label = (column.numbers_rows or column in numbering) and not is_stress
-        if column.holds("number", "value") and len(set(column.sample)) > 1 and not is_label:
+        if not column.holds("number", "value"):
+            continue
+        is_label = (column.numbers_rows or column in numbering) and not (
+            column.unit or "stress" in hints(column.header)
+        )
+        if not _OF_RAMPS.isdisjoint(column.key.split("_")) and not is_clock(column):
+            columns.warnings.append(
+                f"{column.where} is not used, so it makes no ramp. For a ramp, give the stress at the end of each step "
+                "in a column such as voltage_end."
+            )
+        elif len(set(column.sample)) > 1 and not is_label:
             why = f"{model.address} has no such input" if model else "there is no --model"
             columns.warnings.append(f"{column.where} varies, but {why}, so it has no effect on the steps.")
 
