@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from relpack.inputs.table.grid import Grid
-from relpack.inputs.table.non_data_rows import COMMENT
+from relpack.inputs.table.non_data_rows import COMMENT, is_rule
 from relpack.inputs.table.table import comparable, keys_of
 
 _SEARCHED_ROWS = 200
@@ -72,7 +72,8 @@ def _under_title_block(rows: dict[int, list[str]], first: int) -> int | None:
 
 def _first_full_row(rows: dict[int, list[str]]) -> int:
     """Return the index of the first row of words that is about as wide as the rows below it."""
-    indices = [index for index, row in rows.items() if not (COMMENT.match(row[0]) and row[0] != "#")] or list(rows)
+    indices = [index for index, row in rows.items() if not (COMMENT.match(row[0]) and row[0] != "#")]
+    indices = [index for index in indices if not is_rule(rows[index])] or list(rows)
     spans = [max(position for position, text in enumerate(rows[index]) if text) + 1 for index in indices]
     for at, index in enumerate(indices):
         texts = [text for text in rows[index] if text]
