@@ -5,6 +5,7 @@ import math
 import pytest
 from pytest import approx
 
+import relpack
 from relpack_lifetest import design_test
 
 ADHESIVE = {
@@ -136,3 +137,15 @@ def test_the_command_gives_the_functions_result_and_a_report(run, tmp_path):
     page = tmp_path / "plan.html"
     assert run(*COMMAND.split(), "--json", "--report", page).json == design_test(**ADHESIVE).to_dict()
     assert "Precision against the mildest level" in page.read_text(encoding="utf-8")
+
+
+def test_a_saved_weak_share_or_mode_is_not_planned_for_as_the_whole(examples, tmp_path):
+    data, saved = examples / "life-test/modes.csv", tmp_path / "saved.toml"
+    test = {"use": {"temperature": 50}, "highest": {"temperature": 140}, "units": 100, "test_duration": 3000}
+    relpack.fit(data, "arrhenius", modes="mode", save_pack=saved)
+    assert "first fail by arrhenius-bond" in " ".join(
+        design_test("saved:arrhenius-oxide", packs=[saved], **test).warnings
+    )
+    relpack.fit(data, "arrhenius", fix={"weak_share": "95%"}, save_pack=saved)
+    with pytest.raises(relpack.RelpackError, match="Only 95 % of the units"):
+        design_test("saved:arrhenius", packs=[saved], **test)

@@ -46,6 +46,8 @@ class ModelView:
         distribution: For a life model, "weibull" or "lognormal" if it states one, or None.
         shape: The Weibull shape that it states, or None.
         sigma: The lognormal standard deviation of ln(life) that it states, or None.
+        weak_share: The share of parts (0 to 1) that can fail in this way. It is 1 unless the model states less.
+        competes_with: The names of the models of its pack that are other modes of the same failure.
 
     Examples:
         >>> import relpack
@@ -63,6 +65,8 @@ class ModelView:
     distribution: str | None
     shape: float | None
     sigma: float | None
+    weak_share: float
+    competes_with: tuple[str, ...]
 
 
 def _variable_view(variable: Variable) -> VariableView:
@@ -91,4 +95,6 @@ def model_view(model: Model) -> ModelView:
         distribution=model.distribution,
         shape=model.shape,
         sigma=model.sigma,
+        weak_share=model.weak_share,
+        competes_with=model.competes_with,
     )

@@ -85,6 +85,12 @@ def design_test(
     """
     packs = arguments.several(packs)
     view = arguments.life_model(model, registry, packs)
+    if view.weak_share < 1:
+        raise RelpackError(
+            f"Only {100 * view.weak_share:.3g} % of the units can fail by {view.address}, but these plans take every "
+            "unit to be able to. To plan for the weak units alone, name the law that was fitted, give its values, and "
+            f"give that share of your units in {argument_name('units')}."
+        )
     total = arguments.whole_number(units, "units", _FEWEST_FAILURES, _MOST_UNITS)
     duration = arguments.positive(test_duration, view.unit, "test_duration")
     level = arguments.share(confidence, "confidence", bare_percent=True)
@@ -138,6 +144,11 @@ def design_test(
         _law=law,
         _precision=precision,
     )
+    if view.competes_with:
+        result.warnings.append(
+            f"The plans are for {view.address} alone. Units that first fail by {listing(view.competes_with)} are lost "
+            "to it, so expect fewer of its failures and wider bounds."
+        )
     for evaluation in evaluations:
         result.credit(evaluation)
     return result
