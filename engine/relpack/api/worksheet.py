@@ -22,7 +22,7 @@ from relpack.core.errors import RelpackError
 from relpack.core.files import write_file
 from relpack.core.plugins.registry import PathLike, Registry, registry_for
 from relpack.core.quantities.glossary import GLOSSARY
-from relpack.data.columns.column import cell_text
+from relpack.data.columns.cells import cell_text
 from relpack.data.design import PART_KEYS, Design
 from relpack.data.worksheet import REF, SHEET, FilledSheet, KeptWorkbook, Slot, is_written_by_relpack
 from relpack.inputs.extensions import design_extensions

@@ -23,7 +23,7 @@ from relpack.core.packs.pack import Pack
 from relpack.core.quantities.glossary import usual_measure
 from relpack.core.quantities.units import FIT, Floats
 from relpack.core.quantities.values import Measure, measure_of
-from relpack.data.columns.column import cell_text
+from relpack.data.columns.cells import cell_text
 from relpack.data.columns.string_array import Bools, Indices
 from relpack.data.design import RandomCondition
 

@@ -5,7 +5,7 @@ import io
 from typing import Any
 
 from relpack.analyses.worksheet.layout import SheetColumn, SheetLayout
-from relpack.data.columns.column import cell_text
+from relpack.data.columns.cells import cell_text
 from relpack.data.worksheet import REF
 
 

@@ -9,7 +9,7 @@ from relpack.analyses.worksheet.parts import CATEGORY, MAKERS_KEYS, PartInput, P
 from relpack.core.evaluation.model import Variable
 from relpack.core.quantities.glossary import GLOSSARY
 from relpack.data import worksheet as names
-from relpack.data.columns.column import cell_text
+from relpack.data.columns.cells import cell_text
 from relpack.data.worksheet import FilledSheet, SheetRow, Slot
 
 _LEADING = (names.REF, names.WHAT, names.HOW_MANY, names.TO_CHECK, names.RATE, names.SWING)

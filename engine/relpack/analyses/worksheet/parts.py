@@ -20,7 +20,7 @@ from relpack.core.evaluation.model import Model, Variable
 from relpack.core.quantities.glossary import GLOSSARY, usual_measure
 from relpack.core.quantities.units import Floats
 from relpack.core.quantities.values import measure_of
-from relpack.data.columns.column import cell_text
+from relpack.data.columns.cells import cell_text
 from relpack.data.design import Design, RandomCondition, Stated
 from relpack.data.worksheet import Slot, design_slots
 

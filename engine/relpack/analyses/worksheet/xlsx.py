@@ -24,7 +24,7 @@ from relpack.analyses.worksheet.xlsx_cells import (
 )
 from relpack.analyses.worksheet.xlsx_guide import write_guide
 from relpack.data import worksheet as names
-from relpack.data.columns.column import cell_text
+from relpack.data.columns.cells import cell_text
 from relpack.data.worksheet import CellFormula, KeptWorkbook
 
 _WIDTHS = {names.WHAT: 14, names.HOW_MANY: 5.5, names.TO_CHECK: 8, names.RATE: 8, names.SWING: 8}

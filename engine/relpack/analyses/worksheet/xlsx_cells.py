@@ -6,8 +6,7 @@ import math
 from typing import Any
 
 from relpack.analyses.worksheet.parts import Urgency
-from relpack.data.columns.cells import Percent, Suffixed
-from relpack.data.columns.column import cell_text
+from relpack.data.columns.cells import Percent, Suffixed, cell_text
 from relpack.data.worksheet import AUTHOR, CellFormula
 
 Style = dict[str, Any]

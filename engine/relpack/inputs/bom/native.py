@@ -9,7 +9,8 @@ from relpack.core import size_limits
 from relpack.core.errors import counted, listing
 from relpack.core.quantities.values import Measure
 from relpack.data.bom import Bom
-from relpack.data.columns.column import Column, cell_text
+from relpack.data.columns.cells import cell_text
+from relpack.data.columns.column import Column
 from relpack.inputs.bom.checks import mismatch_warnings, warn_of_duplicates
 from relpack.inputs.bom.columns.designator_columns import looks_like_designators
 from relpack.inputs.bom.columns.input_columns import only_rows

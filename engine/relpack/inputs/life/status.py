@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
-from relpack.data.columns.column import Column, cell_text
+from relpack.data.columns.cells import cell_text
+from relpack.data.columns.column import Column
 from relpack.data.columns.contents import status_meaning
 from relpack.data.columns.string_array import Bools, Indices, factorize
 from relpack.inputs.life.words import HEADER_SENSES, hints
@@ -19,8 +20,12 @@ _LEGEND = re.compile(r"\b([01])\s*[=:]\s*([^\W\d]+(?:[ -][^\W\d]+)?)")
 _QUALIFIED = re.compile(r"(.+?)(?: ?[(:,] ?| [-–] )(.+)")
 _TICKS = frozenset("x✓✔")
 _SURVIVOR_MARKS = frozenset("+*")
+#: The most distinct values that `_few_values` looks for.
 _FEW = 8
+#: A column with fewer cells than this is quicker to read without arrays.
 _SHORT = 200
+#: Only this many characters of a status and its remark are read.
+_LONGEST_STATUS = 200
 
 
 class Status(NamedTuple):
@@ -69,7 +74,7 @@ def _few_values(cells: NDArray[Any]) -> tuple[list[str], Indices] | None:
 
 def _meaning(text: str) -> str | None:
     """Return what a status means. It may have a remark that does not go against it, as in "Failed (short)"."""
-    if (meaning := status_meaning(text)) or not (match := _QUALIFIED.fullmatch(text[:_SHORT])):
+    if (meaning := status_meaning(text)) or not (match := _QUALIFIED.fullmatch(text[:_LONGEST_STATUS])):
         return meaning
     meaning = status_meaning(match[1])
     remark = match[2].rstrip(")")

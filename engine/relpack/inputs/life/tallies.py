@@ -63,7 +63,7 @@ def find_tally(columns: Columns, has_open_intervals: bool) -> Tally | None:
     sizes = sizes or [each for each in others if says_only(each.header, "count", "perhaps_count")]
     if not (sizes or survivors or removed or "sample_size" in named):
         is_count = "several" in hints(failing[0].header) or np.any(failing[0].numerals.values > 1)
-        sizes = (_stated_size(columns) if is_count else []) or (
+        sizes = (_stated_size_column(columns) if is_count else []) or (
             [] if has_open_intervals else _likely_size(columns, failing[0], others)
         )
     is_stated = bool(stated) or any(map(named.get, (*_SIZE_ROLES, "survivors", "removed")))
@@ -107,7 +107,7 @@ def stated_size(columns: Columns) -> int | None:
     return stated.pop() if len(stated) == 1 else None
 
 
-def _stated_size(columns: Columns) -> list[Column]:
+def _stated_size_column(columns: Columns) -> list[Column]:
     """Return the stated size as a column. Beside levels or lots there is none, since it may be that of them all."""
     if len(columns.table.columns) > 2 or (size := stated_size(columns)) is None:
         return []
@@ -156,7 +156,7 @@ def _without_failures(columns: Columns) -> Tally | None:
     sizes = list(filter(is_sample_size, others)) or [
         each for each in lots if says_only(each.header, "count", "perhaps_count")
     ]
-    sizes = sizes or _stated_size(columns)
+    sizes = sizes or _stated_size_column(columns)
     size_role = next((role for role in _SIZE_ROLES if role in named), "sample_size")
     # Beside a plain list of failures, such a column is only worked out for a plot.
     if not (sizes or statuses or named.get(size_role) or named.get("survivors") or np.any(_times(columns) == 0)):
@@ -201,7 +201,11 @@ def _holds_counts(column: Column) -> bool:
 def _failure_columns(columns: Columns) -> list[Column]:
     """Return the columns that may count failures. New failures are preferred to a running total of them."""
     found = [each for each in columns.hinting("failure") if "not" not in each.name.split("_")]
-    if len(found) == 1 == len(columns.spare) and "several" not in hints(found[0].header) and not _stated_size(columns):
+    if (
+        len(found) == 1 == len(columns.spare)
+        and "several" not in hints(found[0].header)
+        and not _stated_size_column(columns)
+    ):
         return []  # This is a plain status, with nothing beside it.
     found = [each for each in found if "=" not in _STATED_SIZE.sub("", each.header) and _holds_counts(each)]
     return [each for each in found if "cumulative" not in hints(each.header)] or found

@@ -75,10 +75,11 @@ def _amounts(roles: ColumnRoles, column: Column, unit: units.Unit) -> Weights:
 def _hinting(roles: ColumnRoles, *groups: str) -> list[Column]:
     """Return the spare columns of numbers whose header has a word of one of these groups of hints."""
     found = [each for each in roles.spare if not hints(each.header).isdisjoint(groups)]
-    return [each for each in found if each.holds("number", "value") or _is_duration(each)]
+    return [each for each in found if each.holds("number", "value") or _holds_amounts(each)]
 
 
-def _is_duration(column: Column) -> bool:
+def _holds_amounts(column: Column) -> bool:
+    """Return whether a column holds amounts, which could be durations, and not timestamps."""
     return not column.holds_timestamps() and not np.isnan(column.numerals.values).all()
 
 
@@ -185,7 +186,7 @@ def _by_hints(roles: ColumnRoles) -> tuple[str, Column, Column | None]:
     stamps = [column for column in roles.spare if column.holds_timestamps()]
     plain = {each: _without_period(each)[0] for each in roles.spare}
     timed = [each for each, own in plain.items() if clock_header(own.header, own.unit).unit]
-    timed = [each for each in dict.fromkeys([*timed, *_hinting(roles, "clock", "duration")]) if _is_duration(each)]
+    timed = [each for each in dict.fromkeys([*timed, *_hinting(roles, "clock", "duration")]) if _holds_amounts(each)]
     starts, ends = ([each for each in stamps or timed if end in hints(each.header)] for end in ("start", "end"))
     if len(starts) == len(ends) == 1 and starts != ends:
         return "start", starts[0], ends[0]

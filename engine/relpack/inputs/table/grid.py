@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from relpack.core import size_limits
 from relpack.core.errors import RelpackError
-from relpack.data.columns.column import cell_text
+from relpack.data.columns.cells import cell_text
 from relpack.data.columns.string_array import Bools, Indices, Packed
 
 

@@ -15,7 +15,8 @@ from relpack.core import size_limits
 from relpack.core.errors import RelpackError, suggestion
 from relpack.core.packs.categories import Categories, ancestors, fold_category
 from relpack.core.quantities.glossary import SPELLINGS
-from relpack.data.columns.column import Column, cell_text
+from relpack.data.columns.cells import cell_text
+from relpack.data.columns.column import Column
 from relpack.data.columns.headers import split_header
 from relpack.data.columns.string_array import Indices
 from relpack.data.design import LABEL_KEYS, Design, DesignRule, Stated

@@ -19,7 +19,8 @@ from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Model, Variable
 from relpack.core.evaluation.run import Given
 from relpack.core.quantities.values import require_one_unit, split_numeral
-from relpack.data.columns.column import Column, cell_text
+from relpack.data.columns.cells import cell_text
+from relpack.data.columns.column import Column
 from relpack.data.columns.string_array import Indices, groups
 from relpack.data.design import RandomCondition, Stated
 

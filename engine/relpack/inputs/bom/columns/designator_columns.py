@@ -2,7 +2,8 @@
 
 import re
 
-from relpack.data.columns.column import Column, cell_text
+from relpack.data.columns.cells import cell_text
+from relpack.data.columns.column import Column
 from relpack.data.columns.contents import is_error
 from relpack.inputs.bom.columns.layout import Layout
 from relpack.inputs.bom.columns.vocabulary import Dialect
