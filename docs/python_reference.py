@@ -71,7 +71,8 @@ def _markdown(docstring: str) -> Iterator[str]:
 def _members(owner: type) -> Iterator[str]:
     for name, member in vars(owner).items():
         is_property = isinstance(member, property | cached_property)
-        if not name.startswith("_") and (is_property or inspect.isroutine(member)) and member.__doc__:
+        is_method = inspect.isfunction(member) or isinstance(member, staticmethod | classmethod)
+        if not name.startswith("_") and (is_property or is_method) and member.__doc__:
             arguments = "" if is_property else _signature(getattr(owner, name))
             yield from ["", f"#### `{owner.__name__}.{name}{arguments}`", *_markdown(member.__doc__)]
 
