@@ -1,5 +1,6 @@
 """What `degrade` and `returns` share: finding a table's stresses, and handing worked-out life data to `relpack.fit`."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -17,6 +18,12 @@ _USUAL_STRESSES = (
     *("temperature", "temperature_rise", "temperature_min", "temperature_max", "temperature_swing", "humidity"),
     *("voltage", "current", "ripple_current", "power", "stress", "cycles_per_day", "vibration"),
     *("rated_temperature", "rated_voltage", "rated_current", "rated_ripple_current", "rated_power"),
+)
+#: How a header says that its counts are in thousands or millions, as in "shipped (k)" and "units x1000".
+_MULTIPLIER = re.compile(
+    r"thousand|million|(?<![a-z])[x×*] ?1(?:[, ]?000)+|(?<=[(\[])(?:in )?(?:'?1?,?000'?s?|k ?(?:pcs|units?)?)[)\]]"
+    r"|(?<=\w)[ _]k ?(?:pcs|units?)?$",
+    re.IGNORECASE,
 )
 _STATISTICS = ("mean", "average", "avg", "median", "min", "max", "minimum", "maximum", "std", "stdev", "sd", "sum")
 
@@ -50,6 +57,11 @@ def filled_down(column: "Column") -> Indices:
 
 def counts_in(column: "Column") -> Floats:
     """Read a column of numbers of units, with NaN for blanks. Brackets in its header hold a remark, not a unit."""
+    if multiplier := _MULTIPLIER.search(column.header):
+        raise relpack.RelpackError(
+            f"{column.where} seems to count in multiples ({multiplier[0].strip(' _([])')}). Write the numbers of units "
+            "in full, and take that out of the header."
+        )
     bare = column.altered(unit="")
     numbers = bare.numbers_in("any")
     if units := bare.unit_texts():

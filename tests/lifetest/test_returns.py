@@ -225,3 +225,9 @@ def test_the_command_reports_and_saves_the_life_in_hours(run, write, tmp_path):
     saved = relpack.evaluate("field:life", {}, packs=[pack])
     assert saved.value == approx(730 * printed["parameters"]["scale"]["estimate"])
     assert any("calendar hours" in each for each in saved.warnings)
+
+
+@pytest.mark.parametrize("header", ["shipped (k)", "shipped (thousands)", "shipped (x1000)", "shipped ('000s)"])
+def test_shipments_in_thousands_are_not_taken_for_single_units(write, header):
+    with pytest.raises(relpack.RelpackError, match="in multiples"):
+        returns(write("returns.csv", chart(*MONTHS, header=f"shipment,{header}")), columns={"shipped": header})
