@@ -42,6 +42,9 @@ def lot_codes(columns: Columns, conditions: list[Column]) -> tuple[Indices, bool
     codes = np.zeros(len(columns.table), np.intp)
     for column in [*conditions, *labels, *(each for each in stresses if not is_clock(each))]:
         texts, own = column.factorize()
+        if column not in labels and column.holds("number", "value") and len(column.unit_texts()) <= 1:
+            values = column.numerals.values  # 125 and 125.0 are one level.
+            own = own if np.isnan(values[column.present]).any() else np.unique(values, return_inverse=True)[1]
         # A label that is written only on a lot's first row holds for the rows below it.
         own = own[np.maximum.accumulate(np.where(column.present, np.arange(len(own)), 0))]
         codes = np.unique(codes * len(texts) + own, return_inverse=True)[1]

@@ -51,22 +51,28 @@ def _gives_level(column: Column) -> bool:
 
 
 def _numbered_columns(table: Table) -> list[Column]:
-    """Return the last columns, if their headers differ only by a number that rises by one."""
-    found: list[Column] = []
-    last = None
-    for column in reversed(table.columns[1:]):
+    """Return the columns whose headers differ only by a number, if those numbers could count units."""
+    series: dict[tuple[str, str], dict[int, Column]] = {}
+    for column in table.columns:
         match = _NUMBERED.fullmatch(column.header)
-        if not match or (last and (match[1], int(match[2]) + 1, match[3]) != (last[1], int(last[2]), last[3])):
-            break
-        found.insert(0, column)
-        last = match
-    if not last:
-        return []
-    said, word = hints(last[1]), last[1].strip("_ ")
-    # Under "Week 1" and "Week 2" are read-outs, and not units. A small t is a time, and a capital one a temperature.
-    if (word != "t" and said & {"stress", "read_out"}) or (clock_unit(word.casefold()) and word[-1] != "s"):
-        return []
-    return found if len(found) >= (2 if "identity" in said else _FEWEST_ACROSS) else []
+        if match and column.header != "column 1":  # In a table without a header, this holds the levels.
+            series.setdefault((match[1], match[3]), {})[int(match[2])] = column
+    for (before, _), found in series.items():
+        is_consecutive = max(found) - min(found) + 1 == len(found)
+        fewest = 2 if "identity" in hints(before) else _FEWEST_ACROSS
+        if is_consecutive and len(found) >= fewest and _names_a_unit(before.strip("_ ")):
+            return [found[number] for number in sorted(found)]
+    return []
+
+
+def _names_a_unit(word: str) -> bool:
+    """Return whether a word before a number names a unit or its time, as in "DUT 1", "t1" and "Hours 1"."""
+    if word in ("", "#", "t", "column"):  # A capital T is a temperature.
+        return True
+    if clock_unit(word.casefold()):  # Under "Week 1" is a read-out.
+        return word.endswith("s")
+    said = hints(word)
+    return said.isdisjoint(("stress", "read_out")) and not said.isdisjoint(("identity", "time", "failure"))
 
 
 def _under_one_header(table: Table) -> list[Column]:
