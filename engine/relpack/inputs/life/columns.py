@@ -31,6 +31,8 @@ _COUNT = Measure(low=0.0, high=1e15)
 _PIECES = re.compile(r"^[x×] ?(?=\d)|(?<=\d) ?(?:[x×]|pcs?\.?|ea|units?|stk\.?|개|个|個)$", re.IGNORECASE)
 #: Three lots of 77 units may be written "3 x 77".
 _LOTS_OF = re.compile(r"^(\d{1,3}) ?[x×*] ?(\d{1,6})$")
+#: In "Failures (1000 h)" and "Failures / 100", the number is no multiplier.
+_ROUND_REMARK = re.compile(r"[(\[/] ?1[0,]*0(?![\d^'s]|[,.]\d)")
 #: A row of survivors stands out as a count if it holds at least this many units, and this many times any failed row's.
 _MANY_SURVIVORS, _SURVIVORS_PER_FAILURE = 5, 3
 
@@ -149,12 +151,16 @@ def could_be_counts(column: Column) -> bool:
 
 def whole_numbers(column: Column) -> Floats:
     """Read a column of numbers of units, with NaN for blanks."""
+    multiplier = 1e3 if column.unit == "k" else split_multiplier(column.header)[1]
+    if _ROUND_REMARK.search(column.header):
+        multiplier = 1.0
     # Brackets in such a header hold a remark, as in "Failures (cumulative)", and not a unit.
     column = column.altered(unit="") if column.unit else column
     if column.numerals.codes is not None:
         texts = (_LOTS_OF.sub(lambda match: str(int(match[1]) * int(match[2])), text) for text in column.texts())
         column = column.altered(cells=[_PIECES.sub("", text) for text in texts])
     count = column.numbers(_COUNT, [])
+    count = count if multiplier == 1 else np.round(count * multiplier, 6)
     column.refuse(count > np.floor(count), "a whole number of units is wanted")
     return count
 
