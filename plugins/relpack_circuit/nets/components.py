@@ -65,6 +65,7 @@ class Component:
     pins: tuple[Pin, ...]
     amount: float | None = None
     footprint: str = ""
+    value: str = ""
 
     @cached_property
     def nets(self) -> tuple[str, ...]:
@@ -74,6 +75,10 @@ class Component:
     def is_a(self, *categories: str) -> bool:
         """Whether its category is one of these, or a child of one."""
         return any(f"{self.category}.".startswith(f"{category}.") for category in categories)
+
+    def is_listed(self, kind: str) -> bool:
+        """Whether its value fits one of the patterns for parts in names.toml, such as "own_pump"."""
+        return bool(pattern("parts", kind).search(self.value))
 
     def at_least(self, farads: float) -> bool:
         """Whether it is a capacitor of at least this size. One whose value is unknown is taken to decouple."""
@@ -114,7 +119,8 @@ def components_of(
         ref = bom_ref(part.ref).upper()
         pins = tuple(pin for pin in part.pins if pin.kind != "no_connect" or not pin.net.startswith("unconnected-"))
         line = lines.get(ref)
-        whole = Component(ref, Role.PORT, (line.category if line else "") or "", pins, footprint=part.footprint)
+        category = (line.category if line else "") or ""
+        whole = Component(ref, Role.PORT, category, pins, footprint=part.footprint, value=part.value)
         for each in _roles(whole, part, line) if pins else ():
             unsure = ref in doubtful and each.role in (Role.LINK, Role.OPTION, Role.RESISTOR)
             found.append(replace(each, role=Role.PASSIVE) if unsure and whole.is_a("resistor", "inductor") else each)
@@ -142,7 +148,8 @@ def _roles(whole: Component, part: BoardPart, line: "relpack.ResolvedLine | None
     if whole.is_a("module") and len(whole.nets) >= _PROCESSOR_NETS:
         role = Role.IC
     if whole.is_a("optocoupler"):
-        return _sides(whole)
+        sides = _sides(whole)
+        return [*sides[:-1], replace(sides[-1], role=Role.PORT)] if whole.is_listed("photovoltaic") else sides
     if whole.is_a("resistor") and not whole.is_a(*_NOT_FIXED_RESISTORS):
         return [_resistor(whole, _amount(line, "resistance", "ohm"))]
     if role in (Role.LINK, Role.INDUCTOR, Role.CAPACITOR) and len(whole.nets) > 2:

@@ -42,10 +42,11 @@ def find_domains(graph: Graph) -> None:
 
 
 def _main_ground_first(node: NetNode) -> tuple[bool, int]:
-    return not _is_main(node), -len(node.parts)
+    return not is_main(node), -len(node.parts)
 
 
-def _is_main(ground: NetNode) -> bool:
+def is_main(ground: NetNode) -> bool:
+    """Whether a ground has the usual name of a board's main one."""
     return any(net == "0" or net.lstrip("/").upper() in names.words("grounds", "main") for net in ground.nets)
 
 
@@ -55,9 +56,9 @@ def _grounds_of(graph: Graph, rail: NetNode, grounds: list[NetNode]) -> frozense
     stated: set[NetNode] = set()
     farads: dict[NetNode, float] = defaultdict(float)
     returns = [other for part, other in graph.beyond(rail, Role.CAPACITOR) if part.at_least(DECOUPLING)]
-    is_isolated = any(names.says(net, "rails", "isolated") for net in rail.nets) and not all(map(_is_main, returns))
+    is_isolated = any(names.says(net, "rails", "isolated") for net in rail.nets) and not all(map(is_main, returns))
     for part, other in graph.beyond(rail, Role.CAPACITOR, Role.PASSIVE):
-        if is_isolated and _is_main(other):
+        if is_isolated and is_main(other):
             continue
         if other.level and other.is_ground and (part.at_least(DECOUPLING) or part.polarity):
             votes.update(other.domains)
@@ -68,7 +69,7 @@ def _grounds_of(graph: Graph, rail: NetNode, grounds: list[NetNode]) -> frozense
     # A second ground that the user has not vouched for may be a virtual one, halfway up the rail.
     best = max(
         sorted(votes, key=grounds.index),
-        key=lambda ground: (_is_main(ground) and votes[ground] > 1, votes[ground], farads[ground]),
+        key=lambda ground: (is_main(ground) and votes[ground] > 1, votes[ground], farads[ground]),
         default=None,
     )
     return frozenset(stated | {best} if best else stated)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from relpack_circuit.nets import names
 from relpack_circuit.nets.components import DECOUPLING, LOGIC_VOLTS, RESERVOIR, Component, Role
+from relpack_circuit.nets.converters import may_put_out
 from relpack_circuit.nets.graph import Graph, NetNode, NetVoltage, flood
 
 #: The drop that is taken off. A real one is between 0.2 V and 0.8 V.
@@ -19,6 +20,8 @@ _SIDE_PIN_AMPERES, _WHOLE_IC_AMPERES = 4e-3, 10e-3
 _BULK = 46e-6
 #: A power IC with more nets than this is a controller or a monitor, whose load does not pass through its supply pin.
 _REGULATOR_NETS = 16
+#: These ICs may drive a net up to their own rail.
+_DRIVERS = ("ic.processor", "ic.logic", "ic.fpga", "ic.linear")
 
 
 def feed_through_diodes(graph: Graph) -> dict[NetNode, NetNode]:
@@ -81,7 +84,7 @@ def diode_feeds(graph: Graph, node: NetNode, rail_to_be: NetNode | None = None) 
         switched = [other for _, other in graph.beyond(rail, Role.INDUCTOR)]
         if any(ics.intersection(each.parts) for each in (rail, *switched)):
             return []
-    return feeds
+    return [] if any(may_put_out(graph, ic, node, highest) for ic in ics) else feeds
 
 
 def _points_at(graph: Graph, diode: Component, rail: NetNode, node: NetNode) -> bool:
@@ -180,6 +183,9 @@ def _load(graph: Graph, node: NetNode, volts: float) -> float:
         # A resistor before a regulator is there to drop volts, and one before a shunt reference is its load.
         if part.role is not Role.IC or len(part.nets) <= (_REGULATOR_NETS if part.is_a("ic.regulator") else 3):
             return math.inf
+        loads = (each for end in graph.ends(part) if not end.level for each in end.having(Role.PORT))
+        if any(each.is_listed("heavy_load") for each in loads):
+            return math.inf
         rails = [end.level.volts / volts for end in graph.ends(part) if end.level]
         if any(share >= 1 for share in rails):  # Its main current comes straight from a rail.
             amperes += _SIDE_PIN_AMPERES
@@ -213,11 +219,33 @@ def _may_leave_its_rail(graph: Graph, node: NetNode, volts: float) -> bool:
             continue
         if other.level.volts > volts if other.level else any(map(names.is_supply, other.nets)):
             return True
-    # Of several ICs, one that runs only on a higher rail may be the driver.
+        # A switch or a transistor to ground can only pull it down.
+        if not any(end.is_ground for end in graph.ends(part)) and _leads_above(graph, other, node, volts):
+            return True
     ics = node.having(Role.IC)
+    # A power IC's enable takes the voltage of its input, so a connector may bring that in.
+    if node.having(Role.PORT) and not any(_runs_on_logic_rails(graph, ic) for ic in ics):
+        return True
+    # Of several ICs, one that runs only on a higher rail may be the driver.
     for ic in ics if len(ics) > 1 else ():
         rails = [end.level.volts for end in graph.ends(ic) if end.level and end.level.volts > 0]
         listens = all(pin.kind == "input" or names.is_reset(pin.name) for pin in ic.pins if pin.net in node.nets)
-        if rails and min(rails) > volts and not listens and ic.is_a("ic.processor", "ic.logic", "ic.fpga"):
+        if rails and min(rails) > volts and not listens and ic.is_a(*_DRIVERS):
             return True
     return False
+
+
+def _leads_above(graph: Graph, start: NetNode, node: NetNode, volts: float) -> bool:
+    """Whether resistors lead from `start`, other than through `node`, to a higher rail or off the board."""
+
+    def step(each: NetNode) -> list[NetNode]:
+        return [] if each.level else [other for _, other in graph.beyond(each, Role.RESISTOR) if other is not node]
+
+    return any(each.level.volts > volts if each.level else each.having(Role.PORT) for each in flood(start, step))
+
+
+def _runs_on_logic_rails(graph: Graph, ic: Component) -> bool:
+    if ic.is_a("ic.processor", "ic.fpga", "module"):
+        return True
+    rails = [end.level.volts for end in graph.ends(ic) if end.level]
+    return not ic.is_a("ic.regulator") and 0 < max(rails, default=0) <= LOGIC_VOLTS

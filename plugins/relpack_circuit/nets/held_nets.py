@@ -42,6 +42,8 @@ def _logic_pins(graph: Graph, spans: SpanFinder, ic: Component, rails: list[NetN
     span = _around(rails, LOGIC_VOLTS)
     if not ic.is_a(*_LOGIC) or span.low < 0 or span.high > LOGIC_VOLTS or spans.has_pump(ic):
         return
+    if ic.is_listed("high_pins"):
+        return
     loose = [node for node in graph.ends(ic) if not node.level]
     if not any(rail.is_ground for rail in rails) or any(_may_be_high_supply(spans, ic, node) for node in loose):
         return
@@ -53,9 +55,14 @@ def _logic_pins(graph: Graph, spans: SpanFinder, ic: Component, rails: list[NetN
 
 def _may_be_high_supply(spans: SpanFinder, ic: Component, node: NetNode) -> bool:
     """Whether an unknown supply of a processor may be more than a backup cell or a reference, as a motor's is."""
-    from_outside = bool(node.having(Role.PORT)) or any(part.is_a("diode") for part in node.parts)
+    if not spans.is_supply(node) or spans.is_fixed(node):
+        return False
+    if any(names.says(net, "rails", "high") for net in node.nets):
+        return True
+    # A coil whose other end is on the processor too belongs to the converter for its core.
+    filtered = any(ic not in other.parts for _, other in spans.graph.beyond(node, Role.INDUCTOR))
     heavy = ic.is_a("module") or any(part.at_least(2 * RESERVOIR) for part in node.parts)
-    return spans.is_supply(node) and not spans.is_fixed(node) and from_outside and heavy
+    return heavy and (filtered or bool(node.having(Role.PORT, Role.PASSIVE, Role.WINDING)))
 
 
 def _feedback_pins(
@@ -64,7 +71,7 @@ def _feedback_pins(
     """Yield the output and the input of each of an amplifier's feedback resistors."""
     if not ic.is_a("ic.linear") or isinstance(supplies := spans.supplies_of(ic), str):
         return
-    if not all(supply.level for supply in supplies):
+    if ic.is_listed("high_pins") or not all(supply.level for supply in supplies):
         return
     span = _around(list(dict.fromkeys([*rails, *supplies])))
     kinds = {graph.node[pin.net]: pin.kind for pin in ic.pins}
@@ -72,10 +79,20 @@ def _feedback_pins(
         # Without the kinds of pins, only a negative supply tells an amplifier from a monitor of a high rail.
         if node.level or not (kind == "output" or (not kind and span.low < 0)):
             continue
+        if kind == "output" and _is_pulled_beyond(graph, node, span):
+            continue
         for resistor, other in graph.beyond(node, Role.RESISTOR):
             is_feedback = other in kinds and not other.level and (resistor.amount or 0) >= _FEEDBACK_OHMS
             if is_feedback and not (node.having(Role.PORT) or other.having(Role.PORT)):
                 yield from ((node, span), (other, span))
+
+
+def _is_pulled_beyond(graph: Graph, node: NetNode, span: Span) -> bool:
+    """Whether an output has a resistor to a supply that may be beyond `span`, as an open collector would."""
+    return any(
+        not span.low <= other.level.volts <= span.high if other.level else any(map(names.is_supply, other.nets))
+        for _, other in graph.beyond(node, Role.RESISTOR)
+    )
 
 
 def _setting_pins(
@@ -83,7 +100,11 @@ def _setting_pins(
 ) -> Iterator[tuple[NetNode, Span]]:
     """Yield the pins that have nothing but one resistor to a rail, which sets a mode, a current or a frequency."""
     ends = graph.ends(ic)
-    unknown_supply = any(
+    if not any(rail.level and rail.level.volts <= 0 for rail in rails):
+        return  # It floats, or stands on a negative supply that is not known.
+    # A pump with no coil is no bootstrap, and may run the IC far above its rails.
+    pumped = spans.has_pump(ic) and not any(spans.coil_on(end) for end in ends if not end.level)
+    unknown_supply = (pumped and _around(rails).high <= LOGIC_VOLTS) or any(
         not spans.is_fixed(end) and spans.is_supply(end) and not spans.is_internal(end) for end in ends
     )
     for node in ends:

@@ -10,6 +10,8 @@ from relpack_circuit.stress import some
 
 #: A user's figure within this share of a name's is the same rail, stated more exactly.
 _NEAR = 0.25
+#: A link of at least this many ohms may be the resistor of a snubber.
+_SNUBBER_OHMS = 0.4
 
 
 def join_links(graph: Graph, claims: Mapping[str, NetVoltage]) -> list[str]:
@@ -104,6 +106,7 @@ def _join_filters(graph: Graph, claims: Mapping[str, NetVoltage]) -> None:
     def is_steady(node: NetNode) -> bool:
         # A switch node may have a snubber or a resonant capacitor, but never a reservoir.
         switched = any(part.is_a("transistor", "diode") for part in node.parts)
+        switched = switched or any((part.amount or 0) >= _SNUBBER_OHMS for part in node.having(Role.LINK))
         if node.level and node.level.origin != "name":
             return True
         if graph.is_switch_node(node):

@@ -91,7 +91,8 @@ def named_rail(net: str) -> NamedRail | None:
     if _has_word(rest, "rails", "signals") or _has_word(rest, "rails", "not_direct"):
         return None
     # A second number makes it a range, a choice or a fraction, and a final minus sign makes it the supply's return.
-    if re.search(r"\dV|^[-/_~ ]*\d\d|/\d|-$", rest) or not volts or _ends_a_choice(net):
+    # A tilde marks an alternating voltage.
+    if re.search(r"\dV|^[-/_~ ]*\d\d|/\d|-$|~", rest) or not volts or _ends_a_choice(net):
         return None
     if volts in _spellings()["rails"]["mains"] and not found["sign"] and "DC" not in name:
         return None

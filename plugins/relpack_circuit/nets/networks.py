@@ -106,7 +106,8 @@ def _only_senses(graph: Graph, ic: Component, node: NetNode) -> bool:
     decoupled = any(part.at_least(DECOUPLING) for part in node.parts)
     if any(pin.kind in ACTIVE_PINS or (decoupled and names.is_supply(pin.name)) for pin in pins):
         return False
-    if len(graph.ends(ic)) <= 2:  # A shunt reference sets the voltage itself.
+    # A shunt reference sets the voltage itself. Its spare pads may have nets of their own.
+    if sum(len(end.parts) > 1 or not names.is_generated(end.name) for end in graph.ends(ic)) <= 2:
         return False
     # In a file without the kinds of pins, an IC that has no other supply runs on this node.
     others = [end for end in graph.ends(ic) if end is not node and not end.is_ground]

@@ -6,12 +6,14 @@ from dataclasses import replace
 
 from relpack_circuit.nets import names
 from relpack_circuit.nets.components import DECOUPLING, RESERVOIR, Role
-from relpack_circuit.nets.domains import find_domains
+from relpack_circuit.nets.domains import find_domains, is_main
 from relpack_circuit.nets.graph import Graph, NetNode, NetVoltage
 from relpack_circuit.nets.links import disagree, join_links, listed
 
 #: A plain diode drops at most this many volts.
 _MOST_DROP = 1.2
+#: The two resistors that make a virtual ground differ by at most this factor.
+_LEG_RATIO = 4
 
 
 def find_rails(graph: Graph, stated: Mapping[str, NetVoltage | None]) -> list[str]:
@@ -40,6 +42,7 @@ def find_rails(graph: Graph, stated: Mapping[str, NetVoltage | None]) -> list[st
         if node in believed:
             warnings += _settle(graph, node, believed[node], stated)
     warnings += _drop_stale_names(graph)
+    _drop_virtual_grounds(graph)
     find_domains(graph)
     return warnings
 
@@ -149,6 +152,38 @@ def _settle(
     return []
 
 
+def _drop_virtual_grounds(graph: Graph) -> None:
+    """Disbelieve the name of a second ground that a divider or an IC holds between a rail and the main ground."""
+    grounds = [node for node in graph.nodes if node.is_ground]
+    mains = [node for node in grounds if is_main(node)]
+    for node in grounds:
+        named = node.level and node.level.origin == "ground" and node not in mains
+        if named and any(_is_virtual(graph, node, main) for main in mains):
+            _forget(graph, node)
+
+
+def _is_virtual(graph: Graph, node: NetNode, main: NetNode) -> bool:
+    legs = [(part.amount or 0, other) for part, other in graph.beyond(node, Role.RESISTOR)]
+    lower = [ohms for ohms, other in legs if other is main]
+    upper = [ohms for ohms, other in legs if other.level and not other.is_ground]
+    if any(1 / _LEG_RATIO <= up / down <= _LEG_RATIO for up in upper for down in lower):
+        return True
+    # A capacitor across a barrier is small, and an isolator has a rail on each side.
+    decoupled = any(part.at_least(DECOUPLING) and other is main for part, other in graph.beyond(node, Role.CAPACITOR))
+    for ic in node.having(Role.IC):
+        ends = graph.ends(ic)
+        drives = any(pin.kind == "output" and graph.node[pin.net] is node for pin in ic.pins)
+        if main in ends and sum(bool(end.level) and not end.is_ground for end in ends) == 1 and (decoupled or drives):
+            return True
+    return False
+
+
+def _forget(graph: Graph, node: NetNode) -> None:
+    node.level = None
+    for net in node.nets:
+        del graph.levels[net]
+
+
 def _drop_stale_names(graph: Graph) -> list[str]:
     """Disbelieve a name if a diode feeds its net from a stated rail that is much higher."""
     warnings = []
@@ -162,8 +197,5 @@ def _drop_stale_names(graph: Graph) -> list[str]:
                     f"{diode.ref} feeds {named.net} from {feed.net} ({feed.volts:g} V), so the voltage in its name is "
                     "not used."
                 )
-                node = graph.node[diode.polarity[1]]
-                node.level = None
-                for net in node.nets:
-                    del graph.levels[net]
+                _forget(graph, graph.node[diode.polarity[1]])
     return warnings

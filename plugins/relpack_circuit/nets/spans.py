@@ -83,6 +83,8 @@ class SpanFinder:
         for node in group:
             if reason := self._opening(node):
                 return reason
+        if fet := self._driven_high_side(group):
+            return f"the gate of {fet.ref} may be driven beyond the rails"
         edge = [other for node in group for other in self._conducting(node) if self._ends_a_group(other)]
         for ic in dict.fromkeys(part for node in group for part in node.having(Role.IC)):
             supplies = self.supplies_of(ic)
@@ -97,6 +99,19 @@ class SpanFinder:
             return f"{_name(group[0])} lies between rails whose grounds are not joined"
         # A rail may be switched off or loaded, so the span always reaches down to the ground.
         return Span(min(0, *(span.low for span in spans)), max(0, *(span.high for span in spans)), rails)
+
+    def _driven_high_side(self, group: list[NetNode]) -> Component | None:
+        """Return a FET off the ground that a power IC drives through resistors. Such ICs often hide a pump."""
+        ics = (part for node in group for part in node.having(Role.IC))
+        if all(ic.is_a("ic.processor", "ic.fpga", "ic.logic", "ic.memory", "module") for ic in ics):
+            return None
+        for node in group:
+            for part in node.parts:
+                if part.is_a("transistor") and not part.is_a("transistor.bjt") and not self._is_grounded(part):
+                    gates = part.nets_named("gate")
+                    if not gates or any(net in node.nets for net in gates):
+                        return part
+        return None
 
     def _opening(self, node: NetNode) -> str | None:
         """Say what could take a node beyond the rails around it, if anything."""
@@ -161,7 +176,9 @@ class SpanFinder:
         return self._ics[ic]
 
     def has_pump(self, ic: Component) -> bool:
-        """Whether an IC has a flying or a bootstrap capacitor."""
+        """Whether an IC has a flying or a bootstrap capacitor, or is known to have them inside it."""
+        if ic.is_listed("own_pump"):
+            return True
         ends = self.graph.ends(ic)
         loose = (node for node in ends if node not in self._fixed)
         return any(self._is_pump(*pair, ends) for node in loose for pair in self.graph.beyond(node, Role.CAPACITOR))
