@@ -11,6 +11,8 @@ from relpack_circuit.spice.waveforms import SimulationRun
 
 #: A diode counts as reversed from this many volts, so that numerical noise does not.
 _REVERSED_VOLTS = 1e-3
+#: A body diode that conducts drops between these voltages.
+_BODY_DIODE_VOLTS = 0.4, 2.5
 #: The ports of a subcircuit that models a transistor: the two of its channel, by their usual names.
 _CHANNELS = (("d", "s"), ("drain", "source"), ("c", "e"), ("collector", "emitter"))
 
@@ -26,8 +28,8 @@ def measure(element: Element, run: SimulationRun) -> dict[str, Measured]:
     """Measure an element's voltage, current and power."""
     is_diode = element.kind == "d"
     terminals = _terminals(element)
-    if terminals is None:
-        reason = "it is a subcircuit whose pins can't be told apart"
+    if terminals is None or element.conditional:
+        reason = "it is inside an .if" if element.conditional else "it is a subcircuit whose pins can't be told apart"
         return dict.fromkeys(("voltage", "current", "power"), Measured(None, reason))
     high, low = (run.voltage(element.nodes[at]) for at in terminals)
     volts = None if high is None or low is None else high - low
@@ -37,6 +39,9 @@ def measure(element: Element, run: SimulationRun) -> dict[str, Measured]:
         "voltage": Measured(None, "the raw file does not hold the voltages of its nodes"),
         "current": Measured(None, f"the raw file does not hold its current{hint}"),
     }
+    if volts is not None and amps is not None and _may_lack_body_diode(element, run, volts):
+        amps = None
+        found["current"] = Measured(None, "`savecurrents` leaves out its body diode; use `.probe alli` instead")
     if volts is not None:
         reverse = float(-volts.min())
         if is_diode and reverse > _REVERSED_VOLTS:
@@ -52,6 +57,15 @@ def measure(element: Element, run: SimulationRun) -> dict[str, Measured]:
     return found
 
 
+def _may_lack_body_diode(element: Element, run: SimulationRun, volts: Floats) -> bool:
+    """Whether a power MOSFET's body diode may conduct, while ngspice has saved only the current of its channel."""
+    if element.kind != "m" or element.has_bulk or run.vector(*_terminal_vectors(element, "d")) is not None:
+        return False
+    # Its type is not known here, but it can block a high voltage in one direction only.
+    low, high = _BODY_DIODE_VOLTS
+    return any(low < peak < high for peak in (volts.max(), -volts.min()))
+
+
 def _terminals(element: Element) -> tuple[int, int] | None:
     """Return the places of the two nodes between which an element's stress is taken."""
     if element.kind in "qmjz":
@@ -65,15 +79,23 @@ def _terminals(element: Element) -> tuple[int, int] | None:
 
 def _saved_current(element: Element, run: SimulationRun, terminal: str) -> Floats | None:
     """Return the current into a terminal, such as "c" for a collector. It is "" for a part with two."""
-    name, path = element.name.lower(), [step.lower() for step in element.path]
-    ngspice = ".".join([element.kind, *path, name]) if path else name
-    vector = f"@{ngspice}[i{terminal or ('d' if element.kind == 'd' else '')}]"
-    names = [f"i({vector})", vector] + ([] if terminal else [f"i({ngspice})", f"{ngspice}#branch"])
+    vector = f"@{_ngspice_name(element)}[i{terminal or ('d' if element.kind == 'd' else '')}]"
+    return run.vector(*_terminal_vectors(element, terminal), f"i({vector})", vector)
+
+
+def _ngspice_name(element: Element) -> str:
+    return ".".join([element.kind, *element.path, element.name] if element.path else [element.name]).lower()
+
+
+def _terminal_vectors(element: Element, terminal: str) -> list[str]:
+    """Return the names under which the whole current into a terminal may be saved."""
+    name, path, ngspice = element.name.lower(), [step.lower() for step in element.path], _ngspice_name(element)
+    names = [] if terminal else [f"i({ngspice})", f"{ngspice}#branch"]
     names += [f"i({ngspice}:{terminal})", f"{ngspice}:{terminal}#branch"]  # as `.probe alli` saves it
     # LTspice puts § after the first letter of a name that did not start with it.
     for own in (name, name.replace("§", ""), name.rpartition("§")[2]):
         names.append(f"i{terminal}({':'.join([*path, own])})")
-    return run.vector(*names)
+    return names
 
 
 def _current(element: Element, run: SimulationRun, place: int, volts: Floats | None) -> Floats | None:
@@ -83,7 +105,7 @@ def _current(element: Element, run: SimulationRun, place: int, volts: Floats | N
         ports = [*element.ports[place : place + 1], str(place + 1)]
         return run.vector(*(f"ix({path}{own}:{port})" for own in (name, name[1:]) for port in ports))
     saved = _saved_current(element, run, {"q": "c", "m": "d", "j": "d", "z": "d"}.get(element.kind, ""))
-    if saved is not None or volts is None or not element.value or len(element.words) > 1:
+    if saved is not None or volts is None or not element.value or len(element.words) > 1 or element.altered:
         return saved
     if element.kind == "r":
         return volts / element.value

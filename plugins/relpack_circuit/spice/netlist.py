@@ -25,6 +25,7 @@ CATEGORIES = {
     "j": "transistor.jfet",
     "z": "transistor",
 }
+_ALTER = re.compile(r"^[ \t]*+alter(param)?[ \t]++@?([^\s=\[]++)", re.M)
 _DEEPEST, _MOST_FILES = 20, 200
 
 
@@ -38,6 +39,9 @@ class Element:
         words: What follows the nodes: its value or its model, then any parameters.
         path: The instances of subcircuits that hold it, the outermost first.
         ports: For an instance of a subcircuit, the names of that subcircuit's ports, if the netlist has them.
+        has_bulk: Whether a MOSFET has a fourth node. One that has none is a power MOSFET, with a body diode.
+        altered: Whether a control block changes it, so that its written value may not be the simulated one.
+        conditional: Whether it is inside an `.if`, and so may not have been simulated.
     """
 
     name: str
@@ -45,6 +49,9 @@ class Element:
     words: tuple[str, ...]
     path: tuple[str, ...] = ()
     ports: tuple[str, ...] = ()
+    has_bulk: bool = False
+    altered: bool = False
+    conditional: bool = False
 
     @property
     def kind(self) -> str:
@@ -62,7 +69,7 @@ class Element:
     @property
     def value(self) -> float | None:
         """A resistor's, a capacitor's or an inductor's value, if it is a plain number that no parameter scales."""
-        scaled = any(word.lower().startswith(("m=", "scale=")) for word in self.words)
+        scaled = any(word.lower().startswith(("m=", "scale=", *"*/+-")) for word in self.words[1:])
         return number(self.words[0]) if self.words and not scaled else None
 
     def parameter(self, name: str) -> float | None:
@@ -75,6 +82,8 @@ class Element:
 class _Subcircuit:
     ports: list[str]
     lines: list[list[str]] = field(default_factory=list)
+    conditional: set[int] = field(default_factory=set)
+    open_conditions: int = 0
 
 
 @dataclass
@@ -104,6 +113,13 @@ def read_netlist(path: Path, text: str | None = None) -> Netlist:
     warnings = []
     if reader.missing:
         warnings.append(f"{path} includes {some(reader.missing)}, which can't be found, so no part in it is listed.")
+    if conditional := list(dict.fromkeys(each.ref for each in elements if each.conditional)):
+        warnings.append(
+            f"{path} has {some(conditional)} inside an .if, which is not evaluated. Every branch is listed, and gets "
+            "no simulated stress. Keep only the branch that is built."
+        )
+    if altered := [each.ref for each in elements if each.altered]:
+        warnings.append(f"{path} alters {some(altered)} in a control block, so other values may have been simulated.")
     return Netlist(elements, reader.files, warnings)
 
 
@@ -135,6 +151,7 @@ class _NetlistReader:
         self.subcircuits: dict[str, _Subcircuit] = {}
         self.globals = {"0"}
         self.parameters: dict[str, str] = {}
+        self.altered: set[str] = set()
         self.files: list[Path] = []
         self.missing: list[str] = []
         self.written = 0
@@ -142,6 +159,11 @@ class _NetlistReader:
     def read(self, path: Path, text: str, open_blocks: list[_Subcircuit]) -> None:
         """Sort a file's statements into the top level and the subcircuits."""
         self.files.append(path)
+        for is_parameter, name in _ALTER.findall(text.lower()):
+            if is_parameter:
+                self.parameters[f"step {name}"] = ""
+            else:
+                self.altered.add(name)
         for words in _statements(text, has_title=len(self.files) == 1):
             command = words[0].lower()
             if command == ".subckt" and len(words) > 1:
@@ -152,13 +174,20 @@ class _NetlistReader:
             elif command == ".global":
                 self.globals.update(word.lower() for word in words[1:])
             elif command == ".param" and len(open_blocks) == 1:
-                self.parameters |= {key.lower(): text for key, _, text in (word.partition("=") for word in words[1:])}
+                # A formula may have spaces in it, so a value runs up to the next name.
+                given = (each.partition("=") for each in re.split(r" (?=\w+=)", " ".join(words[1:])))
+                self.parameters |= {key.lower(): text for key, _, text in given}
+            elif command.partition("(")[0] in (".if", ".endif"):
+                open_blocks[-1].open_conditions += -1 if command == ".endif" else 1
             elif command == ".step":  # A stepped parameter has no single value.
                 self.parameters |= {f"step {word.lower()}": "" for word in words[1:]}
             elif command in (".include", ".inc") and len(words) > 1:
                 self._include(path, " ".join(words[1:]).strip("\"'"), open_blocks)
             elif command[0].isascii() and command[0].isalpha():
-                open_blocks[-1].lines.append(words)
+                block = open_blocks[-1]
+                if block.open_conditions > 0:
+                    block.conditional.add(len(block.lines))
+                block.lines.append(words)
 
     def _include(self, parent: Path, name: str, open_blocks: list[_Subcircuit]) -> None:
         path = parent.parent / name.replace("\\", "/")
@@ -177,11 +206,11 @@ class _NetlistReader:
 
     def flatten(self, block: _Subcircuit, path: tuple[str, ...], outer: Mapping[str, str]) -> Iterator[Element]:
         """Yield the elements of a block. `outer` gives the node outside for each of its ports."""
-        for words in block.lines:
+        for at, words in enumerate(block.lines):
             self.written += 1
             if self.written > PARTS or len(path) > _DEEPEST:
                 raise RelpackError(f"{self.path}: its subcircuits nest too deeply, or hold over {PARTS:,} elements.")
-            element = self._element(words, path, outer)
+            element = replace(self._element(words, path, outer), conditional=at in block.conditional)
             inner = self.subcircuits.get(element.words[0].lower()) if element.kind == "x" else None
             if inner and len(inner.ports) != len(element.nodes):
                 raise RelpackError(
@@ -190,7 +219,8 @@ class _NetlistReader:
                 )
             if inner and _is_block_of_parts(element, inner):
                 ports = dict(zip(inner.ports, element.nodes, strict=True))
-                yield from self.flatten(inner, (*path, element.name.replace("§", "")), ports)
+                for each in self.flatten(inner, (*path, element.name.replace("§", "")), ports):
+                    yield replace(each, conditional=True) if element.conditional else each
             else:
                 yield replace(element, ports=tuple(inner.ports)) if inner else element
 
@@ -208,12 +238,14 @@ class _NetlistReader:
             return own if own in self.globals or own.startswith("$g_") else ".".join([*path, own]).lower()
 
         after = rest[count:]
+        has_bulk = kind == "m" and len([word for word in _before_parameters(after) if word.lower() != "off"]) == 2
         if kind in "mq":  # Its model follows a bulk or a substrate node, if it has one.
             named = [word for word in _before_parameters(after) if number(word) is None and word.lower() != "off"]
             after = named[-1:] or after
         elif after and not path and f"step {(key := after[0].strip('{}').lower())}" not in self.parameters:
             after[0] = self.parameters.get(key, after[0]) if kind in "rclv" else after[0]
-        return Element(name, tuple(map(node, rest[:count])), tuple(after), path)
+        altered = ".".join([kind, *path, name] if path else [name]).lower() in self.altered
+        return Element(name, tuple(map(node, rest[:count])), tuple(after), path, has_bulk=has_bulk, altered=altered)
 
 
 def _before_parameters(words: list[str]) -> list[str]:

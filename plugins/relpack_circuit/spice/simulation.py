@@ -66,7 +66,8 @@ def simulate(request: Request, lines: Mapping[str, "relpack.ResolvedLine"]) -> S
     unmatched, differing = [], []
     with np.errstate(all="ignore"):
         warnings = [*netlist.warnings, *_check_nodes(elements, runs[0], request)]
-        for element in elements:
+        # An element with a part's very name goes first, so that CC1 can't take C1 from it.
+        for element in sorted(elements, key=lambda each: each.name.upper() not in lines):
             ref = _designator(element, lines)
             if ref is None or ref in stresses:
                 unmatched.append(element.ref)
@@ -113,7 +114,7 @@ def _check_nodes(elements: list[Element], run: SimulationRun, request: Request) 
         )
     stale = []
     for element in elements:
-        if element.kind == "r" and element.value and len(element.words) == 1:
+        if element.kind == "r" and element.value and len(element.words) == 1 and not element.altered:
             found = measure(element, run)
             amps, watts = found["current"].value, found["power"].value
             if amps and watts and watts > 1e-9 and not math.isclose(watts, amps * amps * element.value, rel_tol=0.1):
