@@ -141,6 +141,8 @@ def _roles(whole: Component, part: BoardPart, line: "relpack.ResolvedLine | None
         role = Role.INDUCTOR
     elif role is Role.LINK and is_doubtful_link(part):
         role = Role.PORT
+    if role is Role.PASSIVE and whole.is_listed("piezo"):
+        role = Role.PORT
     if whole.category == "led" and pattern("parts", "infrared").search(part.value):
         whole = replace(whole, category="led.infrared")
     if is_named(part, "fuse_holder") and len(whole.nets) == 2:

@@ -15,13 +15,13 @@ def may_put_out(graph: Graph, ic: Component, node: NetNode, volts: float) -> boo
     pins = [pin for pin in ic.pins if graph.node[pin.net] is node]
     if all(pin.kind == "input" or pin.name.upper() in names.words("pins", "supply_in") for pin in pins):
         return False
-    if ic.category != "ic" and not ic.is_a("ic.regulator", "power_supply"):
-        return False
     ends = [end for end in graph.ends(ic) if end is not node and not end.is_ground]
     loose = [end for end in ends if not end.level]
     highest = max((end.level.volts for end in ends if end.level), default=0)
-    if highest > volts:
+    if highest > volts and not ic.is_a("ic.processor", "ic.fpga", "ic.memory"):
         return True
+    if ic.category != "ic" and not ic.is_a("ic.regulator", "power_supply"):
+        return False
     if coils := [(end, far) for end in loose for _, far in graph.beyond(end, Role.INDUCTOR)]:
         return any(_may_boost(graph, ic, node, volts, *coil) for coil in coils)
     if any(names.says(net, "rails", "sources") for end in loose for net in end.nets):

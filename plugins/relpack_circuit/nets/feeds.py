@@ -78,6 +78,8 @@ def diode_feeds(graph: Graph, node: NetNode, rail_to_be: NetNode | None = None) 
     highest = max((rail.level.volts if rail.level else math.inf for rail, _ in feeds), default=0)
     if not feeds or relays - clamped or _may_be_lifted(graph, node, highest):
         return []
+    if any(not other.level or other.level.volts > highest for _, other in graph.beyond(node, Role.OPEN)):
+        return []
     # A converter that has both the rail and the node may lift one above the other, with the diode only as a bypass.
     ics = modules.union(node.having(Role.IC))
     for rail, _ in feeds:

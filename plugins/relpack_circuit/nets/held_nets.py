@@ -105,7 +105,7 @@ def _setting_pins(
     # A pump with no coil is no bootstrap, and may run the IC far above its rails.
     pumped = spans.has_pump(ic) and not any(spans.coil_on(end) for end in ends if not end.level)
     unknown_supply = (pumped and _around(rails).high <= LOGIC_VOLTS) or any(
-        not spans.is_fixed(end) and spans.is_supply(end) and not spans.is_internal(end) for end in ends
+        not spans.is_fixed(end) and spans.may_feed(ic, end) for end in ends
     )
     for node in ends:
         feeds = [other for _, other in graph.beyond(node, Role.RESISTOR)]
@@ -117,5 +117,7 @@ def _setting_pins(
             continue
         if 0 < level.volts <= LOGIC_VOLTS and _around(rails).low == 0:
             yield node, Span(0, LOGIC_VOLTS, (feeds[0],))
-        elif not (unknown_supply or ic.is_a("ic.interface")):  # A line driver may swing beyond its rails.
-            yield node, _around([*rails, feeds[0]], LOGIC_VOLTS)
+        elif not (
+            unknown_supply or ic.is_listed("own_pump") or ic.is_a("ic.interface")
+        ):  # A line driver may swing beyond its rails.
+            yield node, _around([*rails, *spans.rails_behind_resistors(ic), feeds[0]], LOGIC_VOLTS)

@@ -104,6 +104,9 @@ def _only_senses(graph: Graph, ic: Component, node: NetNode) -> bool:
     """Whether an IC can be taken to draw no current from a node."""
     pins = [pin for pin in ic.pins if graph.node[pin.net] is node]
     decoupled = any(part.at_least(DECOUPLING) for part in node.parts)
+    named = (pin.name.upper().strip("~{}!/#").rstrip("0123456789") for pin in pins if pin.kind != "input")
+    if not names.words("pins", "driving").isdisjoint(named):
+        return False
     if any(pin.kind in ACTIVE_PINS or (decoupled and names.is_supply(pin.name)) for pin in pins):
         return False
     # A shunt reference sets the voltage itself. Its spare pads may have nets of their own.

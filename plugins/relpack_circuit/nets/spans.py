@@ -15,6 +15,10 @@ from relpack_circuit.nets.graph import Graph, NetNode, flood, share_a_ground
 
 #: A supply that a rail feeds through at most this many ohms is that rail, filtered.
 _FILTER_OHMS = 1000
+#: An IC may run on a rail through at most the first of these, and on a connector's supply through less than the second.
+_DROPPER_OHMS, _SUPPLY_OHMS = 22_000, 100
+#: A lower rail on an analog IC may be only its reference.
+_LEAST_ANALOG_VOLTS = 2.7
 
 
 @dataclass(frozen=True)
@@ -188,7 +192,7 @@ class SpanFinder:
         supplies = [
             node for node in ends if node in self._fixed and not (node.level and node.level.origin == "divider")
         ]
-        typed = any(pin.kind == "power_in" for pin in ic.pins)
+        typed = _is_typed(ic)
         if self.has_pump(ic) or any(self.coil_on(node) for node in ends if node not in self._fixed):
             return f"{ic.ref} may make voltages beyond its rails"
         # A large capacitor on an amplifier's output couples it to the next stage, and is no sign of a supply.
@@ -199,13 +203,35 @@ class SpanFinder:
                 continue
             if self._is_filtered_rail(node):
                 supplies += [rail for _, rail in self.graph.beyond(node, Role.RESISTOR)]
-            elif not self.is_internal(node) and (self.is_supply(node) or (not typed and self._may_be_supply(node))):
+            elif self.may_feed(ic, node):
                 return f"the voltage of {ic.ref}'s supply {_name(node)} is not known"
-        if all(node.is_ground for node in supplies):
+        supplies += self.rails_behind_resistors(ic)
+        live = {node for node in supplies if not node.is_ground}
+        spans = [self._fixed[node] for node in supplies]
+        swing = max((span.high for span in spans), default=0) - min((span.low for span in spans), default=0)
+        if not live or (not typed and ic.is_a("ic.linear") and swing < _LEAST_ANALOG_VOLTS):
             return f"no supply of {ic.ref} is known"
+        if not typed and len(live) < 2 and ic.is_listed("two_supplies"):
+            return f"the second supply of {ic.ref} is not known"
         if not any(node.is_ground or (node.level and node.level.volts < 0) for node in supplies):
             return f"the ground of {ic.ref} is not known"
         return supplies
+
+    def may_feed(self, ic: Component, node: NetNode) -> bool:
+        """Whether a node whose voltage is not known may be a supply of an IC."""
+        return not self.is_internal(node) and (
+            self.is_supply(node) or (not _is_typed(ic) and self._may_be_supply(node))
+        )
+
+    def rails_behind_resistors(self, ic: Component) -> list[NetNode]:
+        """Return the rails that may supply an IC through a resistor, in a file that does not say which pins do."""
+        found = []
+        for node in () if _is_typed(ic) else self.graph.ends(ic):
+            legs = [(part.amount or 0, other) for part, other in self.graph.beyond(node, Role.RESISTOR)]
+            is_tap = any(other.is_ground for _, other in legs)
+            if node not in self._fixed and not is_tap and self.graph.is_smoothed(node, DECOUPLING):
+                found += [other for ohms, other in legs if other in self._fixed and ohms <= _DROPPER_OHMS]
+        return found
 
     def _is_pump(self, capacitor: Component, other: NetNode, ends: list[NetNode]) -> bool:
         """Whether a capacitor on an IC's pin is a flying or a bootstrap capacitor, and not one for feedback."""
@@ -226,7 +252,13 @@ class SpanFinder:
         ):
             return False
         diodes = any(part.is_a("diode", "transistor") for part in node.parts)
-        return diodes or bool(node.having(Role.PORT)) or any(map(self.is_supply, resistors))
+        legs = self.graph.beyond(node, Role.RESISTOR)
+        near = [node, *(other for part, other in legs if (part.amount or 0) < _SUPPLY_OHMS)]
+        return diodes or any(each.having(Role.PORT) for each in near) or any(map(self.is_supply, resistors))
+
+
+def _is_typed(ic: Component) -> bool:
+    return any(pin.kind == "power_in" for pin in ic.pins)
 
 
 def _name(node: NetNode) -> str:
