@@ -57,7 +57,7 @@ def _may_be_high_supply(spans: SpanFinder, ic: Component, node: NetNode) -> bool
     """Whether an unknown supply of a processor may be more than a backup cell or a reference, as a motor's is."""
     if not spans.is_supply(node) or spans.is_fixed(node):
         return False
-    if any(names.says(net, "rails", "high") for net in node.nets):
+    if any(names.label(net).upper().lstrip("+") in names.words("rails", "high") for net in node.nets):
         return True
     # A coil whose other end is on the processor too belongs to the converter for its core.
     filtered = any(ic not in other.parts for _, other in spans.graph.beyond(node, Role.INDUCTOR))

@@ -48,7 +48,7 @@ class SpanFinder:
         for node, rail in [*below.items(), *((node, node.rests_at) for node in graph.nodes if node.rests_at)]:
             assert rail.level
             self._found[node] = Span(0, rail.level.volts, (rail,))
-        self._fixed = dict(self._found)
+        self._fixed = {node: span for node, span in self._found.items() if isinstance(span, Span)}
         self._held: dict[NetNode, Span] = {}
 
     def hold(self, held: Mapping[NetNode, Span]) -> None:
