@@ -1,4 +1,4 @@
 """Versions of the program and of its file formats."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 FORMAT = 1
