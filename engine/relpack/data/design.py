@@ -185,7 +185,6 @@ class Assembly:
     place: str = ""
     design: "Design | None" = None
     mttr_hours: float | None = None
-    mttr_place: str = ""
 
     @property
     def redundant(self) -> bool:

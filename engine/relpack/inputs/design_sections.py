@@ -278,7 +278,6 @@ class DesignSections:
             conditions,
             self.file.place(path),
             mttr_hours=self._number(entry, path, "mttr", _TIME),
-            mttr_place=self.file.place((*path, "mttr")) if "mttr" in entry else "",
         )
 
 
