@@ -5,10 +5,11 @@ import tomllib
 from pathlib import Path
 
 import pytest
+import relpack_standards
 
 import relpack
 
-STANDARDS = Path(__file__).parents[2] / "standards"
+STANDARDS = Path(relpack_standards.__file__).parent
 PACK = relpack.Registry().pack("fides")
 ON = {"hours": 1000, "powered": "yes", "temperature": 40, "cycles": 10, "temperature_swing": 20}
 

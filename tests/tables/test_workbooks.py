@@ -2,6 +2,8 @@
 
 import os
 import struct
+import subprocess
+import sys
 import threading
 from datetime import datetime
 
@@ -135,13 +137,19 @@ def test_xls(table):
         table(xls(cells)[:700], "t.xls")
 
 
-def test_a_panic_in_the_xls_library_is_not_printed(table, capfd):
+def test_a_panic_in_the_xls_library_is_not_printed(table, tmp_path):
+    """The command runs in a process of its own, since standard error is left alone where there are other threads."""
     label, number = (0x204, 0, struct.pack("<HB", 1, 0) + b"a"), (0x203, 0, struct.pack("<d", 1))
     more_merged_cells_than_it_holds = (0xE5, 0, b"\xff" * 4)
+    damaged = xls([label, number, more_merged_cells_than_it_holds])
     with pytest.raises(RelpackError, match="damaged") as caught:
-        table(xls([label, number, more_merged_cells_than_it_holds]), "t.xls")
+        table(damaged, "t.xls")
     assert type(caught.value.__cause__).__name__ == "PanicException"
-    assert capfd.readouterr().err == ""
+    (tmp_path / "life.xls").write_bytes(damaged)
+    done = subprocess.run(
+        [sys.executable, "-m", "relpack", "fit", tmp_path / "life.xls"], capture_output=True, text=True
+    )
+    assert (done.returncode, "damaged" in done.stderr, "panicked" in done.stderr) == (2, True, False)
 
 
 def test_a_workbook_that_is_cut_short(table, xlsx):

@@ -163,7 +163,7 @@ def tornado(result: Prediction) -> Iterator[Figure]:
     figure.rows(names, [span(result, each.low, each.high) for each in shown])
     figure.bars([each.low * unit.per_fit for each in shown], "kindest", start=total, colour="main")
     figure.bars([each.high * unit.per_fit for each in shown], "harshest", start=total, colour="second")
-    figure.rule(f"as assumed, {unit.text(result.fit)}", x=total, colour="ink")
+    figure.rule("as assumed", x=total, colour="ink")
     low, high = (end * unit.per_fit for end in (min(each.low for each in shown), max(each.high for each in shown)))
     margin = 0.04 * (high - low)
     yield figure.x_axis(with_unit("Total failure rate", unit.symbol), low=max(low - margin, 0), high=high + margin)
