@@ -1,10 +1,13 @@
 """Leaving out a second table of the same parts, such as a list by value under a list by designator."""
 
+import re
 from bisect import bisect
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
 from relpack.core.errors import counted
+from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.lines import ExportLine
 from relpack.inputs.table import Table
 
@@ -55,11 +58,68 @@ def without_repeats(
                 for name in line.refs:
                     named[name] = named[name] | folded if name in named else folded
     if repeated:
-        warnings.append(
-            f"{table.origin}:{table.rows[min(line.index for line in repeated)]}: parts that are listed elsewhere in "
-            f"the file are listed again here. They are counted once ({counted(len(repeated), 'line')} left out)."
-        )
+        warnings.append(_warning(table, repeated))
     return lines
+
+
+def without_other_tables(
+    lines: list[ExportLine], table: Table, sections: list[int], dialect: Dialect, warnings: list[str]
+) -> list[ExportLine]:
+    """Drop a later table that has other columns but the same designators, such as a cart or a placement list.
+
+    Its cells do not line up with the first table's, so its designators are looked for in every column.
+    """
+    columns = [column.texts() for column in table.columns]
+    headers = {at for at in _after_gaps(table) if _is_other_header(table, [cells[at] for cells in columns], dialect)}
+    # The headers in `sections` are not rows of the table, and the cells under them are already in their columns.
+    starts = sorted(headers | {bisect(table.rows, row) for row in sections})
+    ordered = sorted(lines, key=lambda line: line.index)
+    indices = [line.index for line in ordered]
+    above: set[str] = set()
+    dropped: set[int] = set()
+    for start, end in pairwise([0, *starts, len(table)]) if starts else ():
+        within = ordered[bisect(indices, start - 1) : bisect(indices, end - 1)]
+        block = [line for line in within if line.index not in headers]
+        is_misread = start in headers or not any(line.refs for line in block)
+        if above and is_misread and (repeated := _naming_only(above, block, columns)):
+            warnings.append(_warning(table, repeated))
+            dropped |= {line.index for line in repeated} | (headers & {start})
+        else:
+            above.update(name for line in block for name in line.refs)
+    return [line for line in lines if line.index not in dropped]
+
+
+def _naming_only(known: set[str], block: list[ExportLine], columns: Sequence[Sequence[str]]) -> list[ExportLine]:
+    """Return the lines of a block that repeat the `known` designators, if one of its columns lists them all again."""
+    for cells in columns:
+        words = [set(re.findall(r"[^\s,;]+", cells[line.index])) for line in block]
+        repeated = [line for line, names in zip(block, words, strict=True) if names and names <= known]
+        # Another board would hardly have nearly all the same designators and nearly no others.
+        if len(repeated) >= _MOSTLY * len(block) and len(known & set().union(*words)) >= _MOSTLY * len(known):
+            return repeated
+    return []
+
+
+def _after_gaps(table: Table) -> list[int]:
+    """Return the indices of the rows that may be a header: the first and the second after each blank row."""
+    firsts = [at for at in range(1, len(table)) if table.rows[at] > table.rows[at - 1] + 1]
+    return sorted({at for first in firsts for at in (first, first + 1) if at < len(table)})
+
+
+def _is_other_header(table: Table, cells: list[str], dialect: Dialect) -> bool:
+    """Whether a row is the header of a table whose columns mostly mean something else than the first table's."""
+    filled = [(column.header, text) for column, text in zip(table.columns, cells, strict=True) if text]
+    known = sum(bool(dialect.column_roles(text)) for _, text in filled)
+    alike = sum(bool(dialect.column_roles(first).keys() & dialect.column_roles(text).keys()) for first, text in filled)
+    is_worded = not any(character.isdigit() for _, text in filled for character in text[:1])
+    return len(filled) > 1 and known > 0 and is_worded and alike < len(filled) / 2
+
+
+def _warning(table: Table, repeated: list[ExportLine]) -> str:
+    return (
+        f"{table.origin}:{table.rows[min(line.index for line in repeated)]}: parts that are listed elsewhere in "
+        f"the file are listed again here. They are counted once ({counted(len(repeated), 'line')} left out)."
+    )
 
 
 def _without_copied_sections(

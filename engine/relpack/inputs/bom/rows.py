@@ -12,7 +12,7 @@ from relpack.inputs.bom.columns.vocabulary import Dialect
 from relpack.inputs.bom.designator_cells import marked_designators, read_designators, require_few_enough
 from relpack.inputs.bom.lines import ExportLine
 from relpack.inputs.bom.not_fitted import FittingMark
-from relpack.inputs.bom.repeats import without_repeats
+from relpack.inputs.bom.repeats import without_other_tables, without_repeats
 from relpack.inputs.table import Table
 
 _LEGEND = re.compile(r"\s*[=:-]\s*\w")  # What follows the mark in a legend, such as "DNP = do not populate".
@@ -48,6 +48,7 @@ class LineReader:
         lines: list[ExportLine] = []
         listed: set[str] = set()
         heading = ""  # The heading in force, if it says that the parts under it are not fitted.
+        lists_alternates = False
         for line in map(self._line, range(len(self._table))):
             if lines and self._continues(lines[-1], line):
                 lines[-1].refs += line.refs
@@ -55,6 +56,7 @@ class LineReader:
                 continue
             elif (remark := self._remark(line)) is not None:
                 heading = self._apply_remark(remark, line.index, lines)
+                lists_alternates = self._announces_alternates(remark)
             elif self._is_note(line, listed) and not self._is_alternate(lines, line):
                 self._dropped.append(self._quoted(self._names[line.index], line.index))
             elif self._lacks_quantity(line):
@@ -66,6 +68,8 @@ class LineReader:
             else:
                 if heading:
                     line.skip = ("not_fitted", f"it is listed under the heading {heading!r:.80}")
+                elif lists_alternates and line.refs and listed.issuperset(line.refs):
+                    line.skip = ("excluded", "another source for a part that is listed above it")
                 elif self._is_alternate(lines, line):
                     line.skip = ("excluded", f"another source for row {self._table.rows[lines[-1].index]}")
                 lines.append(line)
@@ -76,6 +80,7 @@ class LineReader:
                 f"quantity left out: {listing(self._dropped, 3)}."
             )
         texts = {line.index: [*self._naming[line.index][:1], *self._ordering[line.index]] for line in lines}
+        lines = without_other_tables(lines, self._table, sections, self._dialect, self._warnings)
         return without_repeats(lines, texts, self._table, sections, self._warnings)
 
     def marked(self, lines: list[ExportLine], marks: dict[int, FittingMark]) -> list[ExportLine]:
@@ -144,7 +149,8 @@ class LineReader:
         """Return the text of a row that is a heading or a note, or None. Such a row has only one filled cell."""
         name, quantity = self._names[line.index], self._quantities[line.index]
         cells = [text for text in (name, quantity, *self._rest[line.index]) if text]
-        if len(cells) != 1 or (looks_like_designators(name) and not _is_sentence(name)):
+        is_named = looks_like_designators(name) or self._dialect.is_part_name(name)
+        if len(cells) != 1 or (is_named and not _is_sentence(name)):
             return None
         lists_only_names = len(self._table.columns) == 1 or (
             not self._layout.designators and self._layout.quantity is None
@@ -171,6 +177,12 @@ class LineReader:
             f"{self._table.origin}: the lines under {self._quoted(remark, index)} are taken as not fitted."
         )
         return remark
+
+    def _announces_alternates(self, heading: str) -> bool:
+        """Whether a heading such as "Alternatives" or "Substitute parts" stands over second sources."""
+        words = re.findall(r"\w+", heading.casefold())
+        starts = (" ".join(words[:count]).removesuffix("s") for count in (1, 2))
+        return any(self._dialect.is_a("alternate", start) for start in starts)
 
     def _is_alternate(self, lines: list[ExportLine], line: ExportLine) -> bool:
         """Whether a line only offers a second source for the part above it."""
