@@ -1,6 +1,7 @@
 """Finding the columns that hold designators, by their headers and their cells."""
 
 import re
+from string import ascii_uppercase
 
 from relpack.data.columns.cells import cell_text
 from relpack.data.columns.column import Column
@@ -15,6 +16,7 @@ _DESIGNATORS = re.compile(
     rf"(?:{_ONE_DESIGNATOR})"
     rf"(?:\s?[,;:，(]|\s?(?:-|\.\.)\s?[A-Z]*\d+\b|\s(?:{_ONE_DESIGNATOR})\b|$)"
 )
+_TYPE_NAME = re.compile(r"[A-Z]{2,4}[1-9]\d{1,3}[A-Z]?")
 #: Columns that only a CAD tool or a distributor writes.
 TOOL_ROLES = ("footprint", "symbol", "supplier_number")
 
@@ -46,6 +48,7 @@ def find_designators(layout: Layout, dialect: Dialect) -> list[Column]:
         return _without_part_numbers(convincing, layout, dialect)
     shares |= {column: designator_share(column, dialect) for column in layout.unknown}
     for columns, least in ((layout.all("maybe_designator"), 0.4), (layout.unknown, 0.5)):
+        columns = [column for column in columns if not _holds_type_names(column, dialect)]
         best = max(columns, key=shares.__getitem__, default=None)
         if best is not None and shares[best] >= least and not _counts_parts(best):
             for column in named:
@@ -58,6 +61,16 @@ def find_designators(layout: Layout, dialect: Dialect) -> list[Column]:
     if named and named[0].sample:
         return named[:1]
     return _leading_designators(layout, dialect) or named[:1]
+
+
+def _holds_type_names(column: Column, dialect: Dialect) -> bool:
+    """Whether the cells that are shaped like designators are mostly short part numbers, such as BC817 and SS14."""
+    alike = [text for text in column.sample if looks_like_designators(text)]
+    usual = re.compile(rf"{dialect.any_of('common_designators', capitals=True)}\d")
+    numbers = [text for text in alike if _TYPE_NAME.fullmatch(text) and not usual.match(text)]
+    # Designators share their letters and count up, as in CN101 and CN102. Part numbers seldom do.
+    families = {text.rstrip(ascii_uppercase)[:-1] for text in numbers}
+    return len(numbers) > 0.6 * len(alike) and len(families) > 0.75 * len(set(numbers))
 
 
 def _counts_parts(column: Column) -> bool:

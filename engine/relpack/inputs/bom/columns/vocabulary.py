@@ -114,7 +114,10 @@ class Dialect:
     @cached_property
     def _part_name(self) -> re.Pattern[str]:
         letters, purpose = self.any_of("common_designators", capitals=True), self.any_of("designator_purposes")
-        return re.compile(rf"{letters}(?:_[A-Za-z]{{2,}}\d?|(?i:{purpose})(?:_\w+|\d\d?|[a-cx])?)(?:$|\s?[,;])")
+        named = rf"{letters}(?:_[A-Za-z]{{2,}}\d?|(?i:{purpose})(?:_\w+|\d\d?|[a-cx])?)"
+        # Textbooks give a passive part one small letter, as in Rb and Ce. Rx is a receiver.
+        lettered = rf"{self.any_of('passive_designators', capitals=True)}[a-wyz]"
+        return re.compile(rf"(?:{named}|{lettered})(?:$|\s?[,;])")
 
     @cached_property
     def contacts(self) -> re.Pattern[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from relpack.data.bom import Evidence
@@ -15,6 +16,7 @@ from relpack.inputs.bom.recognition.weights import ScoringWeights
 FAMILY = "family"
 
 _LONGEST_NOTE = 30  # A note as long as this is prose, and may be about anything.
+_LONG_NUMBER = 7  # A shorter code may be a marking or a label, which resembles a family by chance.
 _FIELDS_WITH_PART_NUMBERS = ("value", "part_number", "supplier_number", "symbol", "other")
 _ONE_NUMBER = re.compile(r"[^\s_]{5,}")
 _PIECES = re.compile(r"[^\s_,;()]+")
@@ -45,6 +47,8 @@ class Clue(NamedTuple):
     place: str
     #: Whether it fills its cell and leaves no doubt: a whole part number of a narrow family, or a plain description.
     is_exact: bool = False
+    #: For a part number, about how many of its characters the family fixes.
+    specificity: float = 0
 
     def as_evidence(self) -> Evidence:
         return Evidence("category", "category", self.rule.category, self.place)
@@ -58,6 +62,7 @@ class ClueFinder:
         self._weights = weights
         self._asides = dialect.marks.get("aside", set())
         self._labelled = dialect.marks.get("labelled_categories", set())
+        self._passives = dialect.marks.get("passive_designators", set())
         self._seen: dict[tuple[RuleSet, Cell, str | None, bool], list[Clue]] = {}
 
     def find(self, rules: RuleSet, letters: str, cells: Sequence[Cell], kind: str | None) -> list[Clue]:
@@ -83,8 +88,17 @@ class ClueFinder:
         reliable = [rule for rule in designator_rules if rule.weight >= weights.reliable_weight and not rule.refines]
         if kind is not None:
             return clues
+        if any(rule.weight >= weights.sure_weight for rule in reliable):
+            clues = [self._beside_sure_designator(rules, clue) for clue in clues]
         clues = self._against_description(clues)
         return self._against_designator(clues, reliable) if reliable else clues
+
+    def _beside_sure_designator(self, rules: RuleSet, clue: Clue) -> Clue:
+        """Ask more of a part number beside a letter such as R or C, which other passive parts take but few chips do."""
+        if not clue.is_exact or clue.source != FAMILY or clue.specificity >= self._weights.exact_narrow_family:
+            return clue
+        passives = {rule.kind for letters in self._passives for rule in rules.designators.get(letters.upper(), ())}
+        return clue._replace(is_exact=clue.rule.kind in passives)
 
     def _against_description(self, clues: list[Clue]) -> list[Clue]:
         """Lower the loose matches of part numbers that contradict a plain description."""
@@ -204,7 +218,8 @@ class ClueFinder:
                 ):
                     is_sure = _is_sure(match, weights)
                     is_exact = bool(is_whole) and is_sure
-                    clues.append((number, Clue(match.rule, score * match.rule.weight, FAMILY, place, is_exact)))
+                    clue = Clue(match.rule, score * match.rule.weight, FAMILY, place, is_exact, match.specificity)
+                    clues.append((number, clue))
         return clues
 
     def _as_model(self, rules: RuleSet, number: str, cell: Cell, kind: str | None) -> list[RuleMatch]:
@@ -226,7 +241,7 @@ class ClueFinder:
 
 def _is_sure(match: RuleMatch, weights: ScoringWeights) -> bool:
     """Whether a family fixes enough of a part number that another maker is unlikely to use the same letters."""
-    needed = min(max(weights.exact_family, len(match.found) / 2), weights.exact_long_family)
+    needed = weights.exact_long_family if len(match.found) >= _LONG_NUMBER else weights.exact_family
     return match.specificity >= needed and match.rule.weight >= weights.specific_weight
 
 
@@ -235,7 +250,9 @@ def _is_plain(match: RuleMatch, phrases: list[RuleMatch], words: list[str], weig
     if match.rule.weight < weights.specific_weight or match not in phrases:
         return False
     known = {word for each in phrases if each.rule.kind == match.rule.kind for word in each.found.split()}
-    others = [word for word in words if len(word) > 2 and word.isalpha() and word not in known]
+    # The word after a number is its unit, as in "32 bit".
+    worded = [word for before, word in pairwise(["", *words]) if not before.isdigit()]
+    others = [word for word in worded if len(word) > 2 and word.isalpha() and word not in known]
     return len(others) < len(known)
 
 

@@ -77,6 +77,8 @@ class Recogniser:
         ends = [f"*{first[at:]}" for at in range(1, len(first))]
         starts = [f"{first[:at]}*" for at in range(len(first) - 1, 0, -1)]
         named = [name[0]] if self._is_part_name(designator) else []
+        if named and len(designator) == 2:
+            leading = []  # The small letter is a subscript: Rt is a timing resistor, though RT1 is a thermistor.
         for letters in (*leading, *named, *numbered, *later_pieces, *ends, *starts):
             if any(letters in rules.designators for rules in self._rule_sets):
                 return letters

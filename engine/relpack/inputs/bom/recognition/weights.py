@@ -26,6 +26,7 @@ class ScoringWeights:
     sure_weight: float
     exact_family: float
     exact_long_family: float
+    exact_narrow_family: float
     supporting_score: float
     least_score: float
     least_score_without_designator: float
