@@ -30,6 +30,7 @@ def one_line(board, header, *cells, **keywords):
         # These only start like another maker's family, so their letters are right.
         ("R1", "MP930-10.0-1%", "resistor"),
         ("C1", "CT4-0805Y104M500", "capacitor"),
+        ("L1", "ME3220-103KL", "inductor"),
         ("D1", "IR26-21C/L110", "led"),
         ("L1", "RN112-4-02-0M7", "inductor.choke"),
     ],
@@ -96,6 +97,11 @@ def test_a_second_board_with_the_same_designators_is_counted(board):
     assert board(f"{BOARD}\n{other}").placed == 10
 
 
+def test_a_heading_of_two_cells_is_no_header(board):
+    other = "Power,board\nR1 R2,2,47k,\nC1,1,1uF,\nU1,1,NE555,\nQ1,1,BC847,\n"
+    assert sum(line["quantity"] for line in board(f"{BOARD}\n{other}").result["parts"]) == 10
+
+
 def test_alternatives_under_a_heading_are_not_counted(board):
     assert board(f"{BOARD}\nAlternatives\nU1,1,LM2904,\nQ1,1,2N7002,\nD1,1,1N4148,\n").placed == 6
 
@@ -121,6 +127,16 @@ def test_short_part_numbers_are_not_designators(board, header):
     found = board(f"{header},Adet\nATMEGA328P-AU,1\nSS14,2\nBC817,4\n")
     counts = {line["category"]: line["quantity"] for line in found.result["parts"]}
     assert counts == {"ic.processor": 1, "diode.schottky": 2, "transistor.bjt": 4}
+
+
+@pytest.mark.parametrize("headers", ["Reference,Location", "Referencia,Posición", "Ref,Sigla"])
+def test_part_numbers_headed_like_designators(board, headers):
+    found = board(f"{headers},Package\nBC817,Q1,SOT-23\nBAS316,D1,SOD-323\nTL072,U1,SOIC-8\n")
+    assert found.categories == {"Q1": "transistor.bjt", "D1": "diode.switching", "U1": "ic.linear"}
+
+
+def test_counts_with_a_sign_under_a_doubtful_header(board):
+    assert board("Description,Needed\nResistor 10k,12x\nCapacitor 100nF,7x\nSchottky diode,2x\n").placed == 21
 
 
 def test_designators_with_long_numbers_stay_designators(board):

@@ -109,10 +109,10 @@ def _after_gaps(table: Table) -> list[int]:
 def _is_other_header(table: Table, cells: list[str], dialect: Dialect) -> bool:
     """Whether a row is the header of a table whose columns mostly mean something else than the first table's."""
     filled = [(column.header, text) for column, text in zip(table.columns, cells, strict=True) if text]
-    known = sum(bool(dialect.column_roles(text)) for _, text in filled)
+    has_designators = any({"designator", "maybe_designator"} & dialect.column_roles(text).keys() for _, text in filled)
     alike = sum(bool(dialect.column_roles(first).keys() & dialect.column_roles(text).keys()) for first, text in filled)
     is_worded = not any(character.isdigit() for _, text in filled for character in text[:1])
-    return len(filled) > 1 and known > 0 and is_worded and alike < len(filled) / 2
+    return len(filled) > 1 and has_designators and is_worded and alike < len(filled) / 2
 
 
 def _warning(table: Table, repeated: list[ExportLine]) -> str:

@@ -45,6 +45,9 @@ def find_designators(layout: Layout, dialect: Dialect) -> list[Column]:
         return named
     shares = {column: designator_share(column, dialect) for column in (*named, *layout.all("maybe_designator"))}
     if convincing := [column for column in named if shares[column] >= 0.3]:
+        if len(convincing) == 1 and (truer := _truer_designators(convincing[0], layout, dialect)) is not None:
+            layout.give("part_number", convincing[0])
+            return [truer]
         return _without_part_numbers(convincing, layout, dialect)
     shares |= {column: designator_share(column, dialect) for column in layout.unknown}
     for columns, least in ((layout.all("maybe_designator"), 0.4), (layout.unknown, 0.5)):
@@ -61,6 +64,19 @@ def find_designators(layout: Layout, dialect: Dialect) -> list[Column]:
     if named and named[0].sample:
         return named[:1]
     return _leading_designators(layout, dialect) or named[:1]
+
+
+def _truer_designators(headed: Column, layout: Layout, dialect: Dialect) -> Column | None:
+    """Find the designators under another header, if the column that is headed like them holds part numbers."""
+    usual = re.compile(rf"{dialect.any_of('common_designators', capitals=True)}[1-9]\d{{0,2}}\b")
+    numbers = [text for text in headed.sample if re.search(r"\d\d", text) and not usual.match(text)]
+    if len(numbers) <= 0.6 * len(headed.sample):
+        return None
+    for column in (*layout.all("maybe_designator"), *layout.unknown):
+        names = set(filter(usual.match, column.sample))
+        if len(names) > 0.6 * len(column.sample) and column.present[headed.present].mean() > 0.8:
+            return column
+    return None
 
 
 def _holds_type_names(column: Column, dialect: Dialect) -> bool:

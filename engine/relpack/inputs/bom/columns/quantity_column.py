@@ -36,7 +36,8 @@ def quantity_by_contents(layout: Layout, dialect: Dialect, pack_inputs: PackInpu
 
     Beside designators, the column must agree with them. Without designators, it must be the only likely one.
     """
-    columns = [each for each in layout.unknown if _holds_counts(each, dialect) and not _numbers_rows(each)]
+    possible = [*layout.all("maybe_quantity"), *layout.unknown]
+    columns = [each for each in possible if _holds_counts(each, dialect) and not _numbers_rows(each)]
     hinted = [each for each in columns if dialect.mentions("quantity", each.header)]
     if any(names.sample for names in layout.designators):
         columns = [each for each in columns if _agrees(each, layout.designators[0], dialect)][:1]
