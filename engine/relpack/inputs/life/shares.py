@@ -15,9 +15,10 @@ def share_kind(column: Column) -> str | None:
     said = hints(column.header)
     if said.isdisjoint(("failure", "survivors", "surviving_share", "cumulative")) or "stress" in said:
         return None
-    if "share" not in said and (column.is_stored_as_numbers or column.unit_texts() != ["%"]):
-        return None
     if not column.holds("number", "value") or is_clock(column) or "criteri" in column.name:
+        return None
+    # This test reads every cell, so it comes after those that read only a sample.
+    if "share" not in said and (column.is_stored_as_numbers or column.unit_texts() != ["%"]):
         return None
     return "failures" if "failure" in said or said.isdisjoint(("survivors", "surviving_share")) else "survivors"
 
