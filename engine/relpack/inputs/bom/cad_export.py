@@ -56,9 +56,16 @@ def read_export(
     searched = [column for column in table.columns if column not in layout.all("sheet")]
     lines = reader.marked(lines, find_marks(layout, searched, dialect, warnings))
     warn_of_error_cells(layout)
-    warnings += _quantity_warnings(table, lines)
     parts = [part for line in lines for part in _by_kind(line, inference, categories.normalise(stated[line.index]))]
     parts = [(line, _with_own_rate(found) if has_rate[line.index] else found) for line, found in parts]
+    bridges = {line for line, found in parts if _is_one_bridge(line, found)}
+    warnings += _quantity_warnings(table, [line for line in lines if line not in bridges])
+    for line in bridges:
+        line.refs = line.refs[:1]
+    warnings += [
+        f"{table.origin}:{row}: the four diodes are counted as one bridge, because the quantity is 1."
+        for row in sorted(table.rows[line.index] for line in bridges if not line.skip)
+    ]
     is_schematic = _is_mostly_named([line for line, _ in parts])
     if is_schematic:
         warnings += _leave_out_accessories(table, parts)
@@ -138,6 +145,11 @@ def _by_kind(line: ExportLine, inference: RowInference, stated: str) -> list[tup
     return [(replace(line, refs=refs, stated=None), by_category[category]) for category, refs in names.items()]
 
 
+def _is_one_bridge(line: ExportLine, found: Finding) -> bool:
+    """Whether a line names a single bridge rectifier after the four diodes that the schematic draws."""
+    return found.verdict.category == "diode.bridge" and (len(line.refs), line.stated) == (4, 1)
+
+
 def _with_own_rate(found: Finding) -> Finding:
     """Adjust the finding for a line that states its own `fit` or `mtbf`. It is counted even if it is not recognised."""
     if found.verdict.category in ("", NOT_ELECTRONIC):
@@ -146,7 +158,9 @@ def _with_own_rate(found: Finding) -> Finding:
 
 
 def _if_countable(line: ExportLine, found: Finding) -> Finding:
-    """Make a line unresolved if it has no designators and its quantity can't be read."""
+    """Make a line unresolved if it has no designators and its quantity can't be read, or if it is in doubt."""
+    if line.doubt and found.verdict.category != NOT_ELECTRONIC:
+        return Finding(Verdict(doubt=line.doubt), {}, [])
     if not line.unreadable or line.refs or found.verdict.category == NOT_ELECTRONIC:
         return found
     return Finding(Verdict(doubt=f"its quantity, {line.unreadable!r:.40}, is not a number of parts"), {}, [])

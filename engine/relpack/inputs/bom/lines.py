@@ -19,6 +19,7 @@ class ExportLine:
         stated: The quantity that the row states, or None if that is blank or unreadable.
         unreadable: The text of a quantity that could not be read.
         skip: The reason for leaving the line out, and what in the file shows it.
+        doubt: Why the line can be neither counted nor left out.
     """
 
     index: int
@@ -26,6 +27,7 @@ class ExportLine:
     stated: int | None
     unreadable: str = ""
     skip: tuple[SkipReason, str] | None = None
+    doubt: str = ""
 
     @property
     def is_numbered(self) -> bool:

@@ -43,6 +43,7 @@ def find_marks(
         if column not in flags:
             is_value = column in layout.all("value", "part_number", "notes")
             marked = _marked_texts(column, is_value, dialect, warnings)
+            marked += _unneeded_texts(column, layout, dialect, warnings)
             _add(marks, column, marked)
             if marked and column not in (*layout.designators, layout.quantity, *layout.all(*WORDING, "notes")):
                 layout.note_use("not_fitted", column)
@@ -50,6 +51,21 @@ def find_marks(
     for column in flags:
         _add(marks, column, _flagged_texts(column, column in layout.all("not_fitted"), dialect, warnings))
     return marks
+
+
+def _unneeded_texts(column: Column, layout: Layout, dialect: Dialect, warnings: list[str]) -> list[int]:
+    """Return the indices of a column's distinct texts that say "not needed" of the part itself."""
+    is_seller = dialect.is_a("seller_headers", column.header)
+    if not is_seller and column not in layout.all("value", "notes"):
+        return []
+    distinct = column.factorize()[0]
+    found = [code for code, text in enumerate(distinct) if dialect.is_a("not_needed", text.strip("()!. "))]
+    if found and is_seller:
+        warnings.append(
+            f"{column.origin}: lines with {listing(repr(distinct[code]) for code in found)} in column "
+            f"{column.header!r} are taken as not fitted. Clear those cells if the parts only need no ordering."
+        )
+    return found
 
 
 def _open_passives(layout: Layout, dialect: Dialect) -> dict[int, FittingMark]:

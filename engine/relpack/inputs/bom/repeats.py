@@ -42,7 +42,11 @@ def without_repeats(
             listed |= {line for line, key in keys.items() if key in unnamed}
         unnamed.update(key for line, key in keys.items() if not line.skip)
         is_second_table = len(listed) >= _MOSTLY * len(block) and sum(line.quantity for line in listed) > 2
+        if is_second_table:
+            _doubt_other_design([line for line in block if line not in listed and not line.skip], named)
         for line in block:
+            if line.doubt:
+                continue
             if is_second_table:
                 # A line of such a table that does not match is an older or a newer form of the same line.
                 is_repeat = line in listed or (bool(line.refs) and named.keys() >= set(line.refs))
@@ -60,6 +64,17 @@ def without_repeats(
     if repeated:
         warnings.append(_warning(table, repeated))
     return lines
+
+
+def _doubt_other_design(differing: list[ExportLine], named: Mapping[str, set[str]]) -> None:
+    """Put the `differing` lines of a second table in doubt, if they both replace parts and add some.
+
+    Such a table is another design and no copy, and nothing says which of the two is built.
+    """
+    is_known = {named.keys() >= set(line.refs) for line in differing if line.refs}
+    if is_known == {True, False}:
+        for line in differing:
+            line.doubt = "it belongs to another version of the design in the same file. Keep only the one that is built"
 
 
 def without_other_tables(

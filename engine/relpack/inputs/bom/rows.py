@@ -29,6 +29,7 @@ class LineReader:
         self._names = [" ".join(dict.fromkeys(cells)).strip() for cells in self._rows_of(layout.designators)]
         self._naming = self._rows_of(layout.all(*_NAMING, "category", "kind"))
         self._ordering = self._rows_of(layout.all(*_ORDERING))
+        self._prices = self._rows_of([c for c in table.columns if dialect.mentions("price", c.header)])
         counting = [layout.quantity] if layout.quantity is not None else []
         self._quantities = ["".join(cells) for cells in self._rows_of(counting)]
         self._written = counting[0].texts() if counting else []
@@ -196,6 +197,7 @@ class LineReader:
         )
         if line.refs and not self._dialect.is_a("alternate", line.refs[0]):
             differs = self._ordering[line.index] != self._ordering[above.index]
+            differs |= self._prices[line.index] != self._prices[above.index]
             same_value = (
                 bool(self._naming[line.index]) and self._naming[line.index][:1] == self._naming[above.index][:1]
             )

@@ -13,10 +13,13 @@ from relpack.inputs.bom.recognition.finding import Finding
 from relpack.inputs.bom.rule_loader import entries
 
 
-def with_alternatives(findings: Mapping[int, Finding], rules: Sequence[Mapping[str, Any]]) -> dict[int, Finding]:
+def with_alternatives(
+    findings: Mapping[int, Finding], rules: Sequence[Mapping[str, Any]], refs: Sequence[str]
+) -> dict[int, Finding]:
     """Add to each finding the other categories that it could have.
 
-    They come from the first `[[alternatives]]` entry that fits the line, and from clues that nearly won.
+    They come from the first `[[alternatives]]` entry that fits the line, and from clues that nearly won. `refs` holds
+    each line's designators.
     """
     categories = {found.verdict.category for found in findings.values()}
     listed = {name for category in categories if category for name in ancestors(category)}
@@ -26,7 +29,10 @@ def with_alternatives(findings: Mapping[int, Finding], rules: Sequence[Mapping[s
         if listed.isdisjoint(entries(rule.get("unless_listed"))) and _suits_board(rule, packages):
             for category in entries(rule["category"]):
                 by_category.setdefault(category, []).append(rule)
-    return {line: _doubted(found, by_category.get(found.verdict.category, ())) for line, found in findings.items()}
+    return {
+        line: _doubted(found, by_category.get(found.verdict.category, ()), refs[line])
+        for line, found in findings.items()
+    }
 
 
 def _suits_board(rule: Mapping[str, Any], packages: list[str]) -> bool:
@@ -37,14 +43,14 @@ def _suits_board(rule: Mapping[str, Any], packages: list[str]) -> bool:
     return sum(name in wanted for name in packages) >= max(2, 0.75 * len(packages))
 
 
-def _doubted(found: Finding, rules: Collection[Mapping[str, Any]]) -> Finding:
+def _doubted(found: Finding, rules: Collection[Mapping[str, Any]], refs: str) -> Finding:
     verdict = found.verdict
     if "category" not in found.inputs:
         return found  # The line states its category, or has none.
     others, reasons = list(verdict.rivals), []
     if others:
         reasons.append("some clues on the line point elsewhere")
-    if rule := next((rule for rule in rules if _fits(rule, found)), None):
+    if rule := next((rule for rule in rules if _fits(rule, found, refs)), None):
         others += entries(rule["could_be"])
         reasons.append(rule["reason"])
         if assumed := rule.get("assume"):
@@ -59,12 +65,16 @@ def _doubted(found: Finding, rules: Collection[Mapping[str, Any]]) -> Finding:
     return found._replace(plausible={**found.plausible, "category": Alternatives(tuple(others), "; ".join(reasons))})
 
 
-def _fits(rule: Mapping[str, Any], found: Finding) -> bool:
+def _fits(rule: Mapping[str, Any], found: Finding, refs: str) -> bool:
     """Whether a line meets all of an entry's conditions. A condition on pins fails if they are not known."""
     conditions = {"designator_alone": found.verdict.by_designator, "unidentified": not found.verdict.identified}
     if "only_if" in rule and not conditions[rule["only_if"]]:
         return False
     if not found.verdict.sources.isdisjoint(entries(rule.get("unless_from"))):
+        return False
+    if "designator_pattern" in rule and not re.search(rule["designator_pattern"], refs):
+        return False
+    if "pattern" in rule and not re.search(rule["pattern"], found.text):
         return False
     if "unless_pattern" in rule and re.search(rule["unless_pattern"], found.text):
         return False

@@ -90,7 +90,7 @@ class ClueFinder:
             return clues
         if any(rule.weight >= weights.sure_weight for rule in reliable):
             clues = [self._beside_sure_designator(rules, clue) for clue in clues]
-        clues = self._against_description(clues)
+        clues = self._against_description(self._against_narrow_family(clues))
         return self._against_designator(clues, reliable) if reliable else clues
 
     def _beside_sure_designator(self, rules: RuleSet, clue: Clue) -> Clue:
@@ -99,6 +99,22 @@ class ClueFinder:
             return clue
         passives = {rule.kind for letters in self._passives for rule in rules.designators.get(letters.upper(), ())}
         return clue._replace(is_exact=clue.rule.kind in passives)
+
+    def _against_narrow_family(self, clues: list[Clue]) -> list[Clue]:
+        """Lower the wide families that contradict a narrow one. A shop's own code may resemble a wide one by chance."""
+        weights = self._weights
+        narrow = [
+            clue.rule
+            for clue in clues
+            if clue.specificity >= weights.exact_narrow_family and clue.score >= weights.least_score
+        ]
+        allowed = {each for rule in narrow for each in (rule.kind, *rule.also)}
+        return [
+            clue._replace(score=clue.score * weights.aside_share, is_exact=False)
+            if narrow and 0 < clue.specificity < weights.exact_narrow_family and clue.rule.kind not in allowed
+            else clue
+            for clue in clues
+        ]
 
     def _against_description(self, clues: list[Clue]) -> list[Clue]:
         """Lower the loose matches of part numbers that contradict a plain description."""
@@ -143,13 +159,13 @@ class ClueFinder:
     def _in_cell(self, rules: RuleSet, cell: Cell, kind: str | None, repeated: bool) -> list[Clue]:
         """Find a cell's clues. If its text is `repeated` from another column, its phrases do not count again."""
         text = cell.text
-        if cell.field in _FIELDS_WITH_PART_NUMBERS:
+        numbers = self._part_number_clues(rules, cell, kind)
+        if cell.field in _FIELDS_WITH_PART_NUMBERS or (cell.field == "description" and numbers):
             for part_number in self._dialect.patterns("not_words"):
                 text = part_number.sub("0", text)
         words = tokens(text)
         phrases = [match for match in rules.in_words(words, cell.field, kind) if match.rule.kind != "none"]
         patterns = [match for match in rules.in_text(cell.text, cell.field, kind) if match.rule.kind != "none"]
-        numbers = self._part_number_clues(rules, cell, kind)
         if not phrases and not patterns and not (numbers and len(cell.text.split()) > 1):
             return [clue for _, clue in numbers]
 

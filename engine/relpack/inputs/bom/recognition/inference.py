@@ -24,6 +24,7 @@ from relpack.inputs.bom.rule_loader import RuleFiles
 
 _LONGEST_CELL = 300
 _AFTER_NAME = re.compile(r"(?<=[a-z]{3})[-_]")
+_SHOPS_PREFIX = re.compile(r"(?<= )\d{2,3}-(?=[A-Z]{2})")
 _LINK = re.compile(r"(?:\w+://|www\.)[^/\s]*|\?\S*")
 
 
@@ -81,7 +82,7 @@ class RowInference:
 
     def store(self, bom: Bom, findings: Mapping[int, Finding]) -> None:
         """Store a whole BOM's findings in it, with the other categories that each line could have."""
-        record(bom, with_alternatives(findings, self._alternatives))
+        record(bom, with_alternatives(findings, self._alternatives, bom.refs))
 
     def _cached(self, letters: str, stated: str, cells: tuple[Cell, ...]) -> Finding:
         key = (letters, stated, cells)
@@ -108,6 +109,7 @@ class RowInference:
             verdict = Verdict(refined.category, sets=refined.sets)
         else:
             verdict = self._recogniser.recognise(letters, cells)
+        text = "\n".join(cell.text for cell in cells)
         inputs = dict(verdict.sets)
         evidence = list(verdict.evidence)
         evidence += [Evidence("family_rating", name, value) for name, value in inputs.items()]
@@ -129,7 +131,7 @@ class RowInference:
                 guessed.discard(rating.name)  # The line itself confirms the family's value.
         if not stated and verdict.category not in ("", NOT_ELECTRONIC):
             inputs["category"] = verdict.category
-        return Finding(verdict, inputs, evidence, frozenset(guessed), plausible, "\n".join(cell.text for cell in cells))
+        return Finding(verdict, inputs, evidence, frozenset(guessed), plausible, text)
 
 
 def _columns_by_field(layout: Layout, dialect: Dialect) -> list[tuple[str, Column]]:
@@ -153,9 +155,9 @@ def _columns_by_field(layout: Layout, dialect: Dialect) -> list[tuple[str, Colum
 
 
 def _link_as_words(text: str) -> str:
-    """Keep only the path of a link. Shops join a maker's name to its part number there with a hyphen."""
+    """Keep only the path of a link. Shops join a maker's name or code to its part number there with a hyphen."""
     path = _LINK.sub("", text).replace("/", " ")
-    return _AFTER_NAME.sub(" ", path) if "://" in text else path
+    return _AFTER_NAME.sub(" ", _SHOPS_PREFIX.sub("", path)) if "://" in text else path
 
 
 def _plain(text: str) -> str:
