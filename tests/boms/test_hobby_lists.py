@@ -11,7 +11,19 @@ def shopping(board, line):
     return board(f"Description,Quantity\n{line},1\n10k resistor,4\nRed LED,2\n")
 
 
-@pytest.mark.parametrize("line", ["MPU6050", "NRF24L01+", "BH1750", "USB charger", "Motion sensor", "A4988"])
+@pytest.mark.parametrize(
+    "line",
+    [
+        "MPU6050",
+        "NRF24L01+",
+        "BH1750",
+        "USB charger",
+        "Motion sensor",
+        "A4988",
+        "USB-TTL adapter",
+        "433MHz transmitter",
+    ],
+)
 def test_a_board_named_after_its_chip_or_job_is_not_rated_as_a_chip(board, line):
     found = shopping(board, line)
     assert "module" in categories(found)
@@ -19,7 +31,8 @@ def test_a_board_named_after_its_chip_or_job_is_not_rated_as_a_chip(board, line)
 
 
 @pytest.mark.parametrize(
-    "line", ["MPU6050 QFN-24", "DS3231SN", "NE555", "ATmega328P", "DS18B20 temperature sensor", "Battery charger IC"]
+    "line",
+    ["MPU6050 QFN-24", "DS3231SN", "NE555", "ATTINY", "ATmega328P", "DS18B20 temperature sensor", "Battery charger IC"],
 )
 def test_a_bare_chip_in_a_shopping_list_is_rated(board, line):
     assert shopping(board, line).result["complete"]
@@ -90,3 +103,8 @@ def test_a_link_or_a_mounting_style_shows_a_leaded_capacitor(board):
     link = "https://shop.example/ProductDetail/581-SR215C224KAR"
     found = board(f"Ref,Description,Footprint,Link\nC1,Capacitor 0.22uF,,{link}\nC2,Ceramic capacitor 22pF,TH,\n")
     assert set(found.categories.values()) == {"capacitor.ceramic.leaded"}
+
+
+def test_a_distributors_code_shows_a_bare_chip(board):
+    found = board("Description,Qty,Notes\nTP4056,1,C382139 at LCSC\n10k resistor,4,\nRed LED,2,\n")
+    assert "ic.regulator" in categories(found)

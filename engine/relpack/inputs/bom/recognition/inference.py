@@ -78,6 +78,10 @@ class RowInference:
                     if self._recogniser.has_clue(cell.text, cell.field):
                         self._layout.note_use("notes", column)
                 return second_try
+        if not letters and verdict.category.startswith("ic."):
+            # A distributor's code anywhere on the line tells a bare chip from a board that is named after it.
+            words = [word for cell in self._other_cells(index).values() for word in cell.text.split()]
+            return found._replace(text="\n".join([found.text, *filter(self._dialect.is_order_code, words)]))
         return found
 
     def store(self, bom: Bom, findings: Mapping[int, Finding]) -> None:
