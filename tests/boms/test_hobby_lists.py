@@ -108,3 +108,8 @@ def test_a_link_or_a_mounting_style_shows_a_leaded_capacitor(board):
 def test_a_distributors_code_shows_a_bare_chip(board):
     found = board("Description,Qty,Notes\nTP4056,1,C382139 at LCSC\n10k resistor,4,\nRed LED,2,\n")
     assert "ic.regulator" in categories(found)
+
+
+def test_an_unknown_column_may_say_that_a_capacitor_has_leads(board):
+    found = board("Ref,Description,SMD or TH\nC1,Ceramic capacitor 22pF,TH\nC2,Ceramic capacitor 10nF,SMD\n")
+    assert found.categories == {"C1": "capacitor.ceramic.leaded", "C2": "capacitor.ceramic"}

@@ -23,6 +23,7 @@ from relpack.inputs.bom.recognition.weights import load_weights
 from relpack.inputs.bom.rule_loader import RuleFiles
 
 _LONGEST_CELL = 300
+_SHORT_CELL = 15
 _AFTER_NAME = re.compile(r"(?<=[a-z]{3})[-_]")
 _SHOPS_PREFIX = re.compile(r"(?<= )\d{2,3}-(?=[A-Z]{2})")
 _LINK = re.compile(r"(?:\w+://|www\.)[^/\s]*|\?\S*")
@@ -82,6 +83,10 @@ class RowInference:
             # A distributor's code anywhere on the line tells a bare chip from a board that is named after it.
             words = [word for cell in self._other_cells(index).values() for word in cell.text.split()]
             return found._replace(text="\n".join([found.text, *filter(self._dialect.is_order_code, words)]))
+        if verdict.category == "capacitor.ceramic" and "footprint" not in verdict.sources:
+            # A column that is not otherwise read may say how the part is mounted, as in "TH".
+            texts = [column.texts()[index] for column in self._others]
+            return found._replace(text="\n".join([found.text, *(text for text in texts if len(text) < _SHORT_CELL)]))
         return found
 
     def store(self, bom: Bom, findings: Mapping[int, Finding]) -> None:
