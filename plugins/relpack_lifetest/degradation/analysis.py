@@ -86,8 +86,11 @@ def degrade(
     Examples:
         >>> import relpack_lifetest
         >>> result = relpack_lifetest.degrade(
-        ...     "examples/degradation/capacitors.csv", "linear", fails_at_share="80%",
-        ...     model="thermal:arrhenius", use={"temperature": 55},
+        ...     "examples/degradation/capacitors.csv",
+        ...     "linear",
+        ...     fails_at_share="80%",
+        ...     model="thermal:arrhenius",
+        ...     use={"temperature": 55},
         ... )
         >>> round(result.parameters["ea"].estimate, 1), len(result.paths)
         (0.6, 24)

@@ -76,8 +76,15 @@ def design_test(
     Examples:
         >>> import relpack_lifetest
         >>> result = relpack_lifetest.design_test(
-        ...     "thermal:arrhenius", {"ea": 0.726}, shape=1.667, expect="0.1%", by="183 d",
-        ...     use={"temperature": 50}, highest={"temperature": 120}, units=300, test_duration="183 d",
+        ...     "thermal:arrhenius",
+        ...     {"ea": 0.726},
+        ...     shape=1.667,
+        ...     expect="0.1%",
+        ...     by="183 d",
+        ...     use={"temperature": 50},
+        ...     highest={"temperature": 120},
+        ...     units=300,
+        ...     test_duration="183 d",
         ... )
         >>> best = result.plans["optimum"]
         >>> [round(level) for level in best.levels], best.units, round(best.se_log_b10, 2)

@@ -64,8 +64,13 @@ class DesignedTest(relpack.Result):
     Examples:
         >>> import relpack_lifetest
         >>> result = relpack_lifetest.design_test(
-        ...     "electrical:voltage-power", {"a": "1e6 h", "n": 2}, shape=2,
-        ...     use={"voltage": 10}, highest={"voltage": 60}, units=40, test_duration="1000 h",
+        ...     "electrical:voltage-power",
+        ...     {"a": "1e6 h", "n": 2},
+        ...     shape=2,
+        ...     use={"voltage": 10},
+        ...     highest={"voltage": 60},
+        ...     units=40,
+        ...     test_duration="1000 h",
         ... )
         >>> round(result.B10), result.plans["compromise"].units
         (3246, [24, 8, 8])
