@@ -113,3 +113,15 @@ def test_a_distributors_code_shows_a_bare_chip(board):
 def test_an_unknown_column_may_say_that_a_capacitor_has_leads(board):
     found = board("Ref,Description,SMD or TH\nC1,Ceramic capacitor 22pF,TH\nC2,Ceramic capacitor 10nF,SMD\n")
     assert found.categories == {"C1": "capacitor.ceramic.leaded", "C2": "capacitor.ceramic"}
+
+
+@pytest.mark.parametrize("value", ["ESP-12F(ESP8266MOD)", "ESP8266 ESP-07S", "ESP8266_ESP-01"])
+def test_a_module_named_beside_its_chip_is_the_module(board, value):
+    assert "module" in categories(board(f"Reference,Value\nU1,{value}\nR1,10k\n"))
+
+
+@pytest.mark.parametrize(
+    ("line", "is_terminal"), [("Screw Terminaal", True), ("Screw connector", True), ("M3 screw", False)]
+)
+def test_a_screw_terminal_in_any_spelling_is_no_fastener(board, line, is_terminal):
+    assert ("connector.terminal_block" in categories(shopping(board, line))) == is_terminal
