@@ -60,7 +60,7 @@ def _rate_marks(study: Study, rates: Rates) -> Iterator[Mark]:
     for block in rates.blocks:
         for note in assumptions(block.run):
             yield mark(note.name, note.text, block.lines_where(note.rows))
-        for name, text, lines in _guessed_ratings(study, block):
+        for name, text, lines in guessed_ratings(study, block):
             yield mark(name, text, lines)
     yield mark(DORMANT_FACTOR.name, "0", rates.assumed_dormant)
 
@@ -80,7 +80,7 @@ def _wearout_marks(study: Study, lives: Sequence[Block]) -> Iterator[Mark]:
             yield Mark("distribution", "exponential", mechanism.lines, "distribution", of_wearout=True)
 
 
-def _guessed_ratings(study: Study, block: Block) -> Iterator[tuple[str, str, Indices]]:
+def guessed_ratings(study: Study, block: Block) -> Iterator[tuple[str, str, Indices]]:
     """Yield the name, value and lines of each guessed rating that a run used.
 
     The BOM reader guesses a rating when the BOM states none but one is usual for that kind of part.

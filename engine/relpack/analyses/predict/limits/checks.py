@@ -11,6 +11,7 @@ import numpy as np
 from relpack.analyses.diagnostics import assumptions
 from relpack.analyses.predict.limits.missing import least_passing, only_missing_number, passes, rounded_up, ways_to_give
 from relpack.analyses.predict.limits.records import LeastRating, LimitCheck, Margin, Unchecked, excess
+from relpack.analyses.study.assumptions import guessed_ratings
 from relpack.analyses.study.blocks import Block, run_blocks
 from relpack.analyses.study.settings.precedence import Rank
 from relpack.analyses.study.settings.stack import Layer
@@ -43,15 +44,13 @@ class _RuleOutcome:
         margins: The check in each line's worst phase.
         gaps: The reasons why a line could not be checked.
         ratings: The least value that would pass, by line and missing input. It is infinite if none would.
-        assumed: What each of those values rests on, by the same key.
         stressed: The lines whose applied stress, or a bound of it, is known. An optional rule concerns only those.
         blocks: The runs that gave a margin or a rating.
     """
 
     margins: dict[int, Margin] = field(default_factory=dict)
     gaps: dict[int, list[str]] = field(default_factory=lambda: defaultdict(list))
-    ratings: dict[tuple[int, str], float] = field(default_factory=dict)
-    assumed: dict[tuple[int, str], dict[str, str]] = field(default_factory=dict)
+    ratings: dict[tuple[int, str], _Least] = field(default_factory=dict)
     stressed: set[int] = field(default_factory=set)
     blocks: list[Block] = field(default_factory=list)
 
@@ -87,9 +86,9 @@ def check_limits(study: Study, pack: Pack) -> LimitCheck:
             for line, reasons in outcome.gaps.items():
                 for reason in reasons if line in outcome.stressed or not binding.optional else ():
                     unchecked[reason].add(line)
-            for key, value in outcome.ratings.items():
-                if key not in ratings or value > ratings[key].value:
-                    ratings[key] = _Least(value, binding, outcome.assumed[key])
+            for key, least in outcome.ratings.items():
+                if key not in ratings or least.value > ratings[key].value:
+                    ratings[key] = least
     with_gaps = set[int]().union(*unchecked.values())
     check.unchecked = [Unchecked(*_parts(study, lines), reason) for reason, lines in unchecked.items()]
     check.least_ratings = list(_least_ratings(study, ratings))
@@ -225,9 +224,11 @@ def _add_ratings(study: Study, block: Block, on_bound: Bools, outcome: _RuleOutc
         block.lines.tolist(), least_passing(block, name).tolist(), on_bound, _assumed(study, block), strict=True
     )
     for line, value, bound, assumed in found:
-        # A bound can't show that no rating would pass.
-        if not (bound and math.isinf(value)) and value >= outcome.ratings.get((line, name), value):
-            outcome.ratings[line, name], outcome.assumed[line, name] = value, assumed
+        # NaN means that low values pass too. A bound can't show that no rating would pass.
+        if math.isnan(value) or (bound and math.isinf(value)):
+            continue
+        if (earlier := outcome.ratings.get((line, name))) is None or value >= earlier.value:
+            outcome.ratings[line, name] = _Least(value, block.run.binding, assumed)
 
 
 def _is_applied_stress(name: str) -> bool:
@@ -237,7 +238,7 @@ def _is_applied_stress(name: str) -> bool:
 
 def _assumed(study: Study, block: Block) -> list[dict[str, str]]:
     """Return what each line of a block assumes: the model's defaults, and the ratings guessed from the BOM."""
-    run, bom = block.run, study.design.bom
+    run = block.run
     found: list[dict[str, str]] = [{} for _ in block.lines]
     for note in assumptions(run):
         applies = block.grid(note.rows).any(axis=0)
@@ -246,10 +247,8 @@ def _assumed(study: Study, block: Block) -> list[dict[str, str]]:
         for position in np.flatnonzero(applies).tolist():
             text = note.text if own is None else run.model.variables[note.name].show(own[:, position].max())
             found[position][note.name] = text
-    for name, guessed in bom.guessed.items() if bom else ():
-        if bom and name in run.inputs and name in run.given and run.given[name].rank == Rank.INFERRED:
-            in_bom = study.lines.in_bom[block.lines]
-            texts, codes = bom.inferred[name].factorize()
-            for position in np.flatnonzero(guessed[in_bom]).tolist():
-                found[position][name] = texts[codes[in_bom[position]]]
+    by_line = dict(zip(block.lines.tolist(), found, strict=True))
+    for name, text, lines in guessed_ratings(study, block):
+        for line in lines.tolist():
+            by_line[line][name] = text
     return found

@@ -41,21 +41,21 @@ def basis_facts(result: Prediction, values: list[Mapping[str, UsedValue]]) -> It
     """Yield the facts that only reports show. `values` has the inputs of each line of `result.parts`."""
     standards = result._ledger.system.standards
     for pack in standards:
-        yield Fact("Standard", pack.full_title, note=_about(result, pack), in_terminal=False)
+        yield Fact("Standard", pack.full_title, note=_about(result, pack))
     for name in [*_EXPECTED, *(name for name, term in GLOSSARY.items() if term.shared and name not in _EXPECTED)]:
         text = _condition(result, values, name)
         if text or (standards and name in _EXPECTED):
             label = _EXPECTED.get(name, name.replace("_", " ").capitalize())
-            yield Fact(label, text or _in_place_of(result, name), in_terminal=False)
+            yield Fact(label, text or _in_place_of(result, name))
     if makers := [line for line in result.parts if line.makers_figure]:
         refs = format_refs([ref for line in makers for ref in line.refs], 12)
         note = f"{refs}; Working by part gives their sources" if refs else "Working by part gives their sources"
-        yield Fact("Makers' figures", counted(sum(map(part_count, makers)), "part"), note=note, in_terminal=False)
+        yield Fact("Makers' figures", counted(sum(map(part_count, makers)), "part"), note=note)
     if missing := list(_not_counted(result)):
-        yield Fact("Not counted", "; ".join(missing), in_terminal=False)
+        yield Fact("Not counted", "; ".join(missing))
     if standards:
         meaning = "A handbook rate compares designs and finds their weak parts. It is no forecast of field returns."
-        yield Fact("Meaning", meaning, in_terminal=False)
+        yield Fact("Meaning", meaning)
 
 
 def _in_place_of(result: Prediction, name: str) -> str:
