@@ -16,6 +16,11 @@ from relpack.core.quantities.glossary import GLOSSARY
 from relpack.core.quantities.units import ANY
 from relpack.core.quantities.values import read_array, require_one_unit, split_numeral
 
+#: More of a condition in one of these dimensions normally shortens life.
+HARSHER_WHEN_HIGHER = ("temperature", "ratio", "voltage", "current", "power", "any")
+#: The inputs that only shrink a stress, as the cold end of a temperature cycle does when it rises.
+LOWER_ENDS = frozenset(term.span[1] for term in GLOSSARY.values() if term.span)
+
 
 @dataclass(frozen=True)
 class Subject:

@@ -17,8 +17,8 @@ from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.evaluation.model import Model
 from relpack.core.plugins.registry import PathLike, Registry, registry_for
-from relpack.inputs.life.columns import EXPECTED_HEADERS
 from relpack.inputs.life.reader import LifeTable, read_life_data
+from relpack.inputs.life.words import EXPECTED_HEADERS
 from relpack.inputs.table import Table, TableOptions, read_table
 
 

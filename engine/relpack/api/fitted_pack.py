@@ -13,12 +13,11 @@ from relpack.analyses.fit.result import Fit, GroupedFit
 from relpack.analyses.fit.to_pack import is_saved_fit, pack_document, pack_name
 from relpack.analyses.packs.examples import check_pack
 from relpack.api.arguments import several
+from relpack.core import size_limits
 from relpack.core.arguments import argument_name
 from relpack.core.errors import RelpackError
 from relpack.core.files import read_text, write_file
 from relpack.core.plugins.registry import PathLike, Registry, registry_for
-
-_LARGEST_SAVED_FIT = 20_000_000
 
 
 def name_for(path: Path, registry: Registry) -> str:
@@ -41,7 +40,7 @@ def _require_replaceable(path: Path) -> None:
     try:
         if not path.is_file() or not path.stat().st_size:
             return
-        if is_saved_fit(tomli.loads(read_text(path, _LARGEST_SAVED_FIT))):
+        if is_saved_fit(tomli.loads(read_text(path, size_limits.TOML_BYTES))):
             return
     except (RelpackError, OSError, ValueError, RecursionError):
         pass

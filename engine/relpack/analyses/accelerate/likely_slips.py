@@ -7,6 +7,7 @@ import numpy as np
 
 from relpack.analyses.accelerate.exposure import Exposure
 from relpack.analyses.accelerate.sides import Conditions
+from relpack.analyses.conditions import HARSHER_WHEN_HIGHER, LOWER_ENDS
 from relpack.core.errors import listing
 from relpack.core.evaluation.model import Model
 from relpack.core.evaluation.run import Run
@@ -15,8 +16,6 @@ from relpack.data.columns.headers import fold
 
 #: A temperature without a unit that is above this may be in kelvin rather than °C.
 _LIKE_KELVIN = 273.0
-#: More of a condition with one of these dimensions is a harsher stress.
-_STRESS_DIMENSIONS = ("temperature", "ratio", "voltage", "current", "power", "any")
 
 
 def kelvin_warnings(model: Model, written: Mapping[str, Conditions]) -> list[str]:
@@ -40,7 +39,7 @@ def reversed_stress_warnings(use: Exposure, test: Exposure) -> list[str]:
     variables, warnings = run.model.variables, []
     for name, given in run.given.items():
         variable = variables[name]
-        is_stress = variable.measure.unit.dimension in _STRESS_DIMENSIONS and not _lengthens_life(name)
+        is_stress = variable.measure.unit.dimension in HARSHER_WHEN_HIGHER and not _lengthens_life(name)
         if variable.is_parameter or variable.choices or not is_stress or name not in use.inputs:
             continue
         other = max(use.span(name), key=lambda value: abs(value - given.value))
@@ -57,5 +56,4 @@ def reversed_stress_warnings(use: Exposure, test: Exposure) -> list[str]:
 
 def _lengthens_life(name: str) -> bool:
     """Return whether more of an input makes life longer by nature: a rating, or the cold end of a swing."""
-    subtracted = [term.span[1] for term in GLOSSARY.values() if term.span]
-    return name in subtracted or (name in GLOSSARY and GLOSSARY[name].rating) or name.startswith("rated_")
+    return name in LOWER_ENDS or (name in GLOSSARY and GLOSSARY[name].rating) or name.startswith("rated_")

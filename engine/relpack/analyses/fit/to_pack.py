@@ -13,15 +13,13 @@ from relpack.analyses.fit.labels import in_user_unit
 from relpack.analyses.fit.modes.result import ModesFit
 from relpack.analyses.fit.pack_builder import Entry, ModelCopier
 from relpack.analyses.fit.result import Fit, GroupedFit
+from relpack.analyses.study.settings.fitted import FIT_MARK, FIT_SOURCE
 from relpack.core.errors import RelpackError, counted, listing
 from relpack.core.evaluation.model import Variable
 from relpack.core.packs.pack import Pack
 from relpack.core.quantities import units
 from relpack.results.formatting import number, percent
 
-#: The name of the source that a saved fit cites for its values. With `_MARK` in its citation, it marks a saved fit.
-_SOURCE = "fit"
-_MARK = " by relpack "
 #: The condition of a check that applies to every use of a model.
 _ALWAYS = "1"
 #: An estimate from fewer failures than this says so wherever it is used.
@@ -34,7 +32,7 @@ _OF_THE_DISTRIBUTION = ("shape", "sigma", "weak_share", "competes_with")
 def is_saved_fit(document: Mapping[str, Any]) -> bool:
     """Check whether the contents of a TOML file are a pack that a fit wrote."""
     try:
-        return "pack" in document and _MARK in document["sources"][_SOURCE]["citation"]
+        return "pack" in document and FIT_MARK in document["sources"][FIT_SOURCE]["citation"]
     except (KeyError, TypeError):
         return False
 
@@ -82,7 +80,7 @@ def _state(entry: Entry, variable: Variable, value: Any, key: str = "value", cit
         declaration.pop("derive", None)
     declaration[key] = _written(variable, value)
     if cite:
-        declaration["source"] = _SOURCE
+        declaration["source"] = FIT_SOURCE
 
 
 def _fitted_entry(builder: ModelCopier, fit: Fit) -> Entry:
@@ -94,11 +92,11 @@ def _fitted_entry(builder: ModelCopier, fit: Fit) -> Entry:
             f"{beyond[0]} is too large or too small to be saved in a pack. Give the stress in another unit."
         )
     if not (binding := law.binding):
-        scale = {"unit": fit.unit, "value": {**law.held, **values}["scale"], "source": _SOURCE}
+        scale = {"unit": fit.unit, "value": {**law.held, **values}["scale"], "source": FIT_SOURCE}
         return {
             "kind": "life",
             "unit": fit.unit,
-            "source": _SOURCE,
+            "source": FIT_SOURCE,
             "scale": "scale",
             "formula": "scale",
             "parameters": {"scale": scale},
@@ -144,7 +142,7 @@ def _example(name: str, fit: Fit) -> Entry:
         "given": given,
         "expect": f"{life:.9g} {fit.unit}",
         "rtol": 1e-6,
-        "source": _SOURCE,
+        "source": FIT_SOURCE,
     }
 
 
@@ -217,8 +215,8 @@ def pack_document(
     builder, names = ModelCopier(find_pack), list[str]()
     is_bound = all(fit._findings.is_bound for fit in fits.values())
     method = "Lower confidence bound from" if is_bound else "Maximum-likelihood fit of"
-    citation = f"{method} {origin}{_MARK}{result.versions['relpack']}"
-    builder.sections["sources"][_SOURCE] = {"citation": citation, "status": "read"}
+    citation = f"{method} {origin}{FIT_MARK}{result.versions['relpack']}"
+    builder.sections["sources"][FIT_SOURCE] = {"citation": citation, "status": "read"}
     models, binding = builder.sections["models"], next(iter(fits.values()))._findings.estimate.law.binding
     compete = isinstance(result, ModesFit) and len(fits) > 1
     caveats = [{"warning": text.rstrip(".")} for text in warnings]

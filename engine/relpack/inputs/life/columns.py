@@ -14,12 +14,10 @@ from relpack.data.columns.column import Column
 from relpack.data.columns.contents import status_meaning
 from relpack.data.columns.string_array import Bools
 from relpack.inputs.life.status import Status, looks_like_status, read_status
-from relpack.inputs.life.words import EXPECTED_HEADERS, TIERS, hints, says_only
+from relpack.inputs.life.words import TIERS, hints, says_only
 from relpack.inputs.table import ColumnRoles, Table
 from relpack.inputs.table.stated_units import clock_header, split_multiplier
 from relpack.inputs.table.table import keys_of
-
-__all__ = ["EXPECTED_HEADERS", "Columns", "is_clock", "whole_numbers"]
 
 ROLES = (
     *("time", "failure_time", "read_out", "time_lower", "time_upper", "time_unit", "start_date", "end_date", "entry"),

@@ -2,16 +2,12 @@
 
 import numpy as np
 
+from relpack.analyses.conditions import HARSHER_WHEN_HIGHER, LOWER_ENDS
 from relpack.analyses.fit.kinds.steps import tested_conditions
 from relpack.analyses.fit.solver.estimate import Estimate
 from relpack.analyses.fit.solver.law import Conditions
 from relpack.core.errors import RelpackError
-from relpack.core.quantities.glossary import GLOSSARY, RATINGS
-
-#: More of a stress in one of these dimensions normally shortens life.
-_HARSHER_WHEN_HIGHER = ("temperature", "ratio", "voltage", "current", "power", "any")
-#: The inputs that only shrink a stress, as the cold end of a temperature cycle does when it rises.
-_LOWER_ENDS = frozenset(term.span[1] for term in GLOSSARY.values() if term.span)
+from relpack.core.quantities.glossary import RATINGS
 
 
 def backward_stresses(estimate: Estimate, use: Conditions | None = None) -> list[str]:
@@ -20,7 +16,7 @@ def backward_stresses(estimate: Estimate, use: Conditions | None = None) -> list
     others = {name: values[0].item() for name, values in tested.items()}
     for name, values in tested.items():
         dimension = estimate.law.variable(name).measure.unit.dimension
-        if dimension not in _HARSHER_WHEN_HIGHER or name in _LOWER_ENDS or name in RATINGS:
+        if dimension not in HARSHER_WHEN_HIGHER or name in LOWER_ENDS or name in RATINGS:
             continue
         every = np.append(values, in_use.get(name, []))
         try:

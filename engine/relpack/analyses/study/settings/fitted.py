@@ -2,6 +2,10 @@
 
 from relpack.core.evaluation.model import Model
 
+#: The name of the source that a saved fit cites for its values. With `FIT_MARK` in its citation, it marks a saved fit.
+FIT_SOURCE = "fit"
+FIT_MARK = " by relpack "
+
 
 def fitted_names(model: Model) -> set[str]:
     """Return the variables whose values belong to a saved fit. There are none if the model is not one.
@@ -14,8 +18,8 @@ def fitted_names(model: Model) -> set[str]:
         each.name
         for each in variables
         if each.source
-        and each.source.name == "fit"
-        and " by relpack " in each.source.citation
+        and each.source.name == FIT_SOURCE
+        and FIT_MARK in each.source.citation
         and each.value is not None
     }
     if not cited:
