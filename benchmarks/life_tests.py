@@ -1,7 +1,6 @@
 """Steps and competing modes beside surpyval: the same inputs, with the answers compared before a time counts."""
 
 import os
-import sys
 import warnings
 from collections.abc import Iterator
 from functools import partial
@@ -12,7 +11,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import numpy as np
 import surpyval
 import workloads
-from peers import Race, all_close, timed
+from peers import Race, all_close, report, timed
 from surpyval.univariate.competing_risks import ParametricCompetingRisksRegression
 
 import relpack
@@ -97,12 +96,7 @@ def races() -> Iterator[Race]:
 
 def main() -> None:
     warnings.simplefilter("ignore", UserWarning)  # surpyval warns of a mode with fewer than 10 failures.
-    print("| Work | relpack | surpyval | Times as fast | Bar |\n|---|---|---|---|---|")
-    missed = []
-    for race in races():
-        print(f"| {race.work} | {1e3 * race.ours:.1f} ms | {1e3 * race.theirs:.0f} ms | {1 / race.ratio:.0f} | {BAR} |")
-        missed += [race.work] if race.ratio > race.bar else []
-    sys.exit(f"Under the bar: {'; '.join(missed)}" if missed else 0)
+    report(races())
 
 
 if __name__ == "__main__":

@@ -237,24 +237,28 @@ def form() -> Iterator[Race]:
 
 
 def _words(ratio: float, as_speed: bool) -> str:
-    return f"{1 / ratio:.3g}× as fast" if as_speed else f"{ratio:.3g}× its time"
+    return f"{float(f'{1 / ratio:.3g}'):,g}× as fast" if as_speed else f"{ratio:.3g}× its time"
+
+
+def report(races: Iterable[Race]) -> None:
+    """Print a table of the races as they finish, and exit 1 if any misses its bar."""
+    print("| Work | relpack | Beside | Its time | Ratio | Bar | Goal |\n|---|---|---|---|---|---|---|")
+    missed = False
+    for race in races:
+        ratio, bar, goal = (_words(each, race.bar <= 1) for each in (race.ratio, race.bar, race.goal))
+        marks = [
+            f"{text.split()[0]}: {'met' if race.ratio <= most else 'missed'}"
+            for text, most in ((bar, race.bar), (goal, race.goal))
+        ]
+        cells = [race.work, f"{race.ours * 1e3:,.4g} ms", race.peer, f"{race.theirs * 1e3:,.4g} ms", ratio, *marks]
+        print(f"| {' | '.join(cells)} |", flush=True)
+        missed |= race.ratio > race.bar
+    sys.exit(missed)
 
 
 def main() -> None:
     groups = {group.__name__: group for group in (fits, big_bom, formula, start_up, form)}
-    print("| Work | relpack | Beside | Its time | Ratio | Bar | Goal |\n|---|---|---|---|---|---|---|")
-    missed = False
-    for name in sys.argv[1:] or groups:
-        for race in groups[name]():
-            ratio, bar, goal = (_words(each, race.bar <= 1) for each in (race.ratio, race.bar, race.goal))
-            marks = [
-                f"{text.split()[0]}: {'met' if race.ratio <= most else 'missed'}"
-                for text, most in ((bar, race.bar), (goal, race.goal))
-            ]
-            cells = [race.work, f"{race.ours * 1e3:,.4g} ms", race.peer, f"{race.theirs * 1e3:,.4g} ms", ratio, *marks]
-            print(f"| {' | '.join(cells)} |", flush=True)
-            missed |= race.ratio > race.bar
-    sys.exit(missed)
+    report(race for name in sys.argv[1:] or groups for race in groups[name]())
 
 
 if __name__ == "__main__":

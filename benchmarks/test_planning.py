@@ -1,7 +1,6 @@
 """The design of a test beside surpyval: the same inputs, with the answers compared before a time counts."""
 
 import os
-import sys
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -10,7 +9,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
 import surpyval
-from peers import Race, all_close, timed
+from peers import Race, all_close, report, timed
 from surpyval import life_models
 from surpyval.test_planning import accelerated_test_plan
 
@@ -57,14 +56,5 @@ def races() -> Iterator[Race]:
         yield Race(f"Three test plans, {name}", "surpyval", *times, 1 / BAR, 1 / GOAL)
 
 
-def main() -> None:
-    print("| Work | relpack | surpyval | Times as fast | Bar |\n|---|---|---|---|---|")
-    missed = []
-    for race in races():
-        print(f"| {race.work} | {1e3 * race.ours:.1f} ms | {1e3 * race.theirs:.0f} ms | {1 / race.ratio:.0f} | {BAR} |")
-        missed += [race.work] if race.ratio > race.bar else []
-    sys.exit(f"Under the bar: {'; '.join(missed)}" if missed else 0)
-
-
 if __name__ == "__main__":
-    main()
+    report(races())
