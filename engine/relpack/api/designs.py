@@ -80,12 +80,12 @@ def open_design(
     """Read a design, and return it with a registry that holds its packs.
 
     A design from `load_design` keeps the registry that it was loaded with, unless `registry` is given. It is read again
-    only if it is given a worksheet or a plugin's option.
+    only if it is given a worksheet, columns or a plugin's option.
     """
     require_text(profile=profile)
     remembered = _REGISTRIES.get(source) if registry is None and isinstance(source, Design) else None
     registry = registry_for(registry or remembered, packs)
-    if remembered and worksheet is None and not plugin_options and not profile:
+    if remembered and worksheet is None and not plugin_options and not profile and not columns:
         registry.added_packs()
         return source, registry
     extensions = design_extensions(registry)
@@ -95,11 +95,11 @@ def open_design(
     reader = DesignReader(registry, extensions, partial(_finished, registry, extensions))
     if not isinstance(source, Design):
         design = reader.read(source, request)
-    elif worksheet is None and not request.plugin_options:
+    elif worksheet is None and not request.plugin_options and not columns:
         design = source
     else:
         loaded = source
-        source, request = _with_first_request(loaded, request)
+        source, request = _with_first_request(loaded, request, columns)
         design = reader.read(source, request)
         if loaded.profile and loaded.profile.argument:
             profile = profile or loaded.profile.raw
@@ -129,15 +129,19 @@ def _given(options: Mapping[str, Any], extensions: list[DesignExtension]) -> dic
     return {name: value for name, value in options.items() if value is not None and (value or not known[name].pairs)}
 
 
-def _with_first_request(design: Design, request: DesignRequest) -> tuple[Any, DesignRequest]:
+def _with_first_request(
+    design: Design, request: DesignRequest, columns: Mapping[str, str] | None
+) -> tuple[Any, DesignRequest]:
     """Return the source of a loaded design, and the request that it was loaded with, updated from a later one."""
     if design not in _SOURCES:
         names = [*request.plugin_options, *([] if request.worksheet is None else ["worksheet"])]
+        names += ["columns"] if columns else []
         raise RelpackError(f"{design.origin} was loaded in another process, so give {listing(names)} to load_design.")
     source, first = _SOURCES[design]
     worksheet = first.worksheet if request.worksheet is None else request.worksheet
     options = {**first.plugin_options, **request.plugin_options}
-    return source, replace(first, worksheet=worksheet, plugin_options=options)
+    table_options = with_columns(first.table_options, columns) or first.table_options
+    return source, replace(first, table_options=table_options, worksheet=worksheet, plugin_options=options)
 
 
 def _finished(
